@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace MarNode.CommandLine.Images;
+
+internal static class ImageCommands
+{
+    public static IEnumerable<Command> Create() => [];
+}

@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace MarNode.CommandLine.Network;
+
+internal static class NetworkCommands
+{
+    public static IEnumerable<Command> Create() => [];
+}

@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace MarNode.CommandLine.Projections;
+
+internal static class ProjectionCommands
+{
+    public static IEnumerable<Command> Create() => [];
+}
