@@ -1,0 +1,78 @@
+using System.Buffers;
+using MarNode.Tomography.Kernels;
+
+namespace MarNode.Tomography;
+
+/// <summary>The filter of FBP as a direct convolution, whose cost falls with the number of channels that are not zero.</summary>
+internal sealed class RampFilter
+{
+    /// <summary>The half-width, in channels, to which a window's impulse response is cut.</summary>
+    private const int WindowReach = 16;
+
+    private readonly int _channels;
+    private readonly float[] _response;
+
+    /// <param name="channels">The length of a view.</param>
+    /// <param name="kernel">The window.</param>
+    /// <param name="scale">The factor on the response at a distance in channels. For a plain ramp it is 1 / channel spacing.</param>
+    public RampFilter(int channels, ReconstructionKernel kernel, Func<int, double> scale)
+    {
+        _channels = channels;
+        _response = new float[channels - 1 + ShiftedSum.RoundUp(channels)];
+        var window = WindowResponse(kernel);
+        var reach = window.Length / 2;
+        for (var distance = 0; distance < channels; distance++)
+        {
+            var value = 0.0;
+            for (var k = -reach; k <= reach; k++)
+            {
+                value += window[k + reach] * Ramp(distance - k);
+            }
+
+            _response[channels - 1 + distance] = _response[channels - 1 - distance] = (float)(value * scale(distance));
+        }
+    }
+
+    /// <summary>Filters one view. <paramref name="filtered"/> may be the view itself.</summary>
+    public void Apply(ReadOnlySpan<float> view, Span<float> filtered)
+    {
+        var taps = ArrayPool<Tap>.Shared.Rent(_channels);
+        var buffer = ArrayPool<float>.Shared.Rent(ShiftedSum.RoundUp(_channels));
+        var count = 0;
+        for (var channel = 0; channel < _channels; channel++)
+        {
+            if (view[channel] != 0)
+            {
+                taps[count++] = new Tap(_channels - 1 - channel, view[channel]);
+            }
+        }
+
+        var sum = buffer.AsSpan(0, ShiftedSum.RoundUp(_channels));
+        sum.Clear();
+        ShiftedSum.Add(sum, _response, taps.AsSpan(0, count));
+        sum[.._channels].CopyTo(filtered);
+        ArrayPool<float>.Shared.Return(buffer);
+        ArrayPool<Tap>.Shared.Return(taps);
+    }
+
+    /// <summary>The band-limited ramp at unit spacing (Kak and Slaney, chapter 3).</summary>
+    private static double Ramp(int distance) => distance == 0 ? 0.25 : distance % 2 == 0 ? 0 : -1 / (Math.PI * Math.PI * distance * distance);
+
+    private static double[] WindowResponse(ReconstructionKernel kernel) => kernel switch
+    {
+        ReconstructionKernel.Ramp => [1],
+        ReconstructionKernel.Soft => [0.25, 0.5, 0.25],
+        ReconstructionKernel.Standard => InverseTransform(frequency => double.SinPi(frequency) / (Math.PI * frequency)),
+        ReconstructionKernel.Sharp => InverseTransform(frequency => (1 + 1.2 * Math.Pow(double.SinPi(2 * frequency), 2)) * Math.Sqrt(double.CosPi(0.9 * frequency))),
+        _ => throw new ArgumentOutOfRangeException(nameof(kernel)),
+    };
+
+    private static double[] InverseTransform(Func<double, double> gain)
+    {
+        const int steps = 256;
+        var frequencies = Enumerable.Range(0, steps).Select(step => (step + 0.5) / (2 * steps)).ToArray();
+        var response = Enumerable.Range(-WindowReach, 2 * WindowReach + 1).Select(k => frequencies.Sum(f => gain(f) * double.CosPi(2 * f * k))).ToArray();
+        var total = response.Sum();
+        return Array.ConvertAll(response, value => value / total);
+    }
+}
