@@ -1,0 +1,23 @@
+using MarNode.Correction.Pipelines;
+
+namespace MarNode.Correction.Catalog;
+
+/// <summary>Every pipeline, by name.</summary>
+public static class PipelineCatalog
+{
+    public static string DefaultName => NmarPipeline.Definition.Name;
+
+    public static IReadOnlyList<PipelineDefinition> All { get; } =
+    [
+        LinearPipeline.Definition,
+        NmarPipeline.Definition,
+    ];
+
+    /// <exception cref="PipelineException">The name is unknown, or an option is unknown or out of range.</exception>
+    public static Pipeline Create(string name, IEnumerable<KeyValuePair<string, string>>? options = null)
+    {
+        var definition = All.FirstOrDefault(definition => definition.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+            ?? throw new PipelineException($"There is no pipeline '{name}'. Choose one of {string.Join(", ", All.Select(definition => definition.Name))}.");
+        return definition.Create(options ?? []);
+    }
+}

@@ -1,0 +1,59 @@
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction;
+
+/// <summary>A slice with metal, as an image and as a virtual or measured sinogram, both on the <see cref="Attenuation"/> scale.</summary>
+internal sealed class MetalScan
+{
+    private Sinogram? _sinogram;
+    private Mask? _trace;
+
+    /// <param name="slice">The uncorrected slice.</param>
+    /// <param name="metal">Its metal.</param>
+    /// <param name="projector">The geometry of the sinogram.</param>
+    /// <param name="measured">What the scanner measured, or null to project the slice.</param>
+    public MetalScan(CtSlice slice, Mask metal, Projector projector, Sinogram? measured = null)
+    {
+        (Slice, Metal, Projector, _sinogram, IsMeasured) = (slice, metal, projector, measured, measured is not null);
+        Image = slice.Hu.Map(Attenuation.FromHu);
+        if (slice.Padding is not null)
+        {
+            Image.Fill(slice.Padding, Attenuation.Air);
+        }
+    }
+
+    public CtSlice Slice { get; }
+
+    /// <summary>The uncorrected image, with padding as air.</summary>
+    public Image Image { get; }
+
+    public Mask Metal { get; }
+
+    public Projector Projector { get; }
+
+    public bool IsMeasured { get; }
+
+    public Sinogram Sinogram => _sinogram ??= Project(Image);
+
+    /// <summary>The rays that cross the metal or its blurred rim.</summary>
+    public Mask Trace => _trace ??= MetalTrace.Of(Metal.Dilate(MetalTrace.RimPixels), Projector);
+
+    public Sinogram Project(Image image) => Projector.Project(image);
+
+    /// <summary>The image of a repaired sinogram. Only the change is reconstructed, so that the rest keeps its sharpness.</summary>
+    public Image Reconstruct(Sinogram repaired) => Image + Projector.Reconstruct(repaired - Sinogram);
+
+    /// <summary>A corrected image in HU, with the metal and the padding put back.</summary>
+    public Image ToHu(Image corrected)
+    {
+        var hu = corrected.Map(Attenuation.ToHu);
+        hu.CopyFrom(Slice.Hu, Metal);
+        if (Slice.Padding is not null)
+        {
+            hu.CopyFrom(Slice.Hu, Slice.Padding);
+        }
+
+        return hu;
+    }
+}

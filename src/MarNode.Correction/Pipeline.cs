@@ -1,0 +1,36 @@
+using MarNode.Correction.Detection;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction;
+
+/// <summary>A correction method with its options. It works on the calling thread, may serve many threads, and is deterministic.</summary>
+public abstract class Pipeline
+{
+    private protected Pipeline()
+    {
+    }
+
+    public string Name { get; internal set; } = "";
+
+    /// <summary>The name and the value of every option, in a fixed order: two pipelines with the same text give the same result.</summary>
+    public string Settings { get; internal set; } = "";
+
+    /// <summary>Corrects a slice through its virtual sinogram. A slice without metal comes back as it is.</summary>
+    public SliceCorrection Correct(CtSlice slice, SliceMetal metal)
+    {
+        var grid = slice.Hu.Grid;
+        return metal.PixelCount == 0
+            ? new SliceCorrection(slice.Hu, "unchanged: no metal", 0, 0)
+            : Run(new MetalScan(slice, metal.ToMask(), ParallelGeometry.Covering(grid).CreateProjector(grid)));
+    }
+
+    internal SliceCorrection Run(MetalScan scan)
+    {
+        var (image, action) = Correct(scan);
+        var streaks = new StreakMeter(scan);
+        return new SliceCorrection(scan.ToHu(image), action ?? Name, streaks.Measure(scan.Image), streaks.Measure(image));
+    }
+
+    internal abstract Corrected Correct(MetalScan scan);
+}

@@ -1,0 +1,33 @@
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Steps;
+
+/// <summary>The rays that cross a set of pixels.</summary>
+internal static class MetalTrace
+{
+    /// <summary>How far the scanner's blur carries metal beyond a threshold's outline.</summary>
+    public const double RimPixels = 1;
+
+    public static Mask Of(Mask pixels, Projector projector)
+    {
+        var (geometry, grid) = (projector.Geometry, projector.Grid);
+        var runs = Enumerable.Range(0, pixels.Height).SelectMany(y => pixels.Runs(y).Select(run => (Y: grid.YMm(y), Left: grid.XMm(run.Start), Right: grid.XMm(run.End - 1)))).ToArray();
+        var trace = new Mask(geometry.Channels, geometry.Views);
+        var half = grid.PixelMm / 2;
+        for (var view = 0; view < geometry.Views && runs.Length > 0; view++)
+        {
+            // Half a pixel's shadow, taken at the axis: a fan's magnification changes it by a fraction of a channel only.
+            var centre = geometry.ChannelOf(view, 0, 0);
+            var reach = Math.Abs(geometry.ChannelOf(view, half, 0) - centre) + Math.Abs(geometry.ChannelOf(view, 0, half) - centre);
+            foreach (var run in runs)
+            {
+                var (a, b) = (geometry.ChannelOf(view, run.Left, run.Y), geometry.ChannelOf(view, run.Right, run.Y));
+                var start = (int)Math.Clamp(Math.Ceiling(Math.Min(a, b) - reach), 0, geometry.Channels);
+                var end = (int)Math.Clamp(Math.Floor(Math.Max(a, b) + reach) + 1, start, geometry.Channels);
+                trace.Row(view)[start..end].Fill(true);
+            }
+        }
+
+        return trace;
+    }
+}
