@@ -1,0 +1,110 @@
+using System.Text;
+
+namespace MarNode.Dicom;
+
+/// <summary>A value of Specific Character Set (PS3.5 6.1). An absent or unknown one is read as Latin-1, which loses no byte.</summary>
+public sealed class DicomCharacterSet
+{
+    private const byte Escape = 0x1B;
+
+    private readonly CodeElement initial;
+
+    private DicomCharacterSet(CodeElement initial) => this.initial = initial;
+
+    internal static DicomCharacterSet Default { get; } = new(CodeElement.Latin1);
+
+    public string Decode(ReadOnlySpan<byte> text)
+    {
+        if (Ascii.IsValid(text) && !text.Contains(Escape))
+        {
+            return Encoding.ASCII.GetString(text);
+        }
+
+        var decoded = new StringBuilder();
+        for (var cursor = new Cursor(text, initial); cursor.MoveNext();)
+        {
+            decoded.Append(cursor.Repertoire.Decode(text[cursor.Start..cursor.End]));
+        }
+
+        return decoded.ToString();
+    }
+
+    /// <summary>
+    /// The longest start of <paramref name="text"/> within both limits that splits no character.
+    /// It ends in the ASCII state, so that ASCII can be appended.
+    /// </summary>
+    public byte[] Truncate(ReadOnlySpan<byte> text, int maxCharacters, int maxBytes)
+    {
+        var (end, shifted) = (0, false);
+        var backToAscii = initial.Term == "13" ? "\e(J"u8 : "\e(B"u8;
+        for (var cursor = new Cursor(text, initial); maxCharacters-- > 0 && cursor.MoveNext();)
+        {
+            if (cursor.End + (cursor.Low.IsDoubleByte ? backToAscii.Length : 0) > maxBytes)
+            {
+                break;
+            }
+
+            (end, shifted) = (cursor.End, cursor.Low.IsDoubleByte);
+        }
+
+        return shifted ? [.. text[..end], .. backToAscii] : text[..end].ToArray();
+    }
+
+    internal static DicomCharacterSet FromTerms(string[] terms)
+    {
+        var known = terms.Select(Normalize).Select(term => Array.Find(CodeElement.All, element => element.Term == term));
+        return known.FirstOrDefault(element => element is { IsLowHalf: false }) is { } high ? new DicomCharacterSet(high) : Default;
+    }
+
+    /// <summary>Encodes without code extensions; a character outside the first repertoire becomes a question mark.</summary>
+    internal byte[] Encode(string text) => initial.Encoding.GetBytes(text);
+
+    /// <summary>Keeps what tells terms apart, so that "ISO IR 100" and "iso-ir_100" are understood too.</summary>
+    private static string Normalize(string term) =>
+        string.Concat(term.ToUpperInvariant().Where(char.IsAsciiLetterOrDigit))
+            .Replace("ISO2022IR", "", StringComparison.Ordinal).Replace("ISOIR", "", StringComparison.Ordinal);
+
+    /// <summary>Steps from character to character, following ISO 2022 escape sequences.</summary>
+    private ref struct Cursor(ReadOnlySpan<byte> text, CodeElement high)
+    {
+        private readonly ReadOnlySpan<byte> text = text;
+        private CodeElement high = high;
+
+        public CodeElement Low { get; private set; } = CodeElement.Ascii;
+
+        public int Start { get; private set; }
+
+        public int End { get; private set; }
+
+        public readonly CodeElement Repertoire => text[Start] switch { >= 0x80 => high, <= 0x20 => CodeElement.Ascii, _ => Low };
+
+        public bool MoveNext()
+        {
+            Start = End;
+            while (Selected() is { } selected)
+            {
+                (Low, high) = selected.IsLowHalf ? (selected, high) : (Low, selected);
+                Start += 1 + selected.Escape.Length;
+            }
+
+            if (Start == text.Length)
+            {
+                return false;
+            }
+
+            End = Start + Repertoire.CharacterLength(text[Start..]);
+            return true;
+        }
+
+        private readonly CodeElement? Selected()
+        {
+            if (text[Start..] is not [Escape, .. var rest])
+            {
+                return null;
+            }
+
+            var sequence = Encoding.Latin1.GetString(rest[..Math.Min(3, rest.Length)]);
+            return Array.Find(CodeElement.All, element => element.Escape != "" && sequence.StartsWith(element.Escape, StringComparison.Ordinal));
+        }
+    }
+}

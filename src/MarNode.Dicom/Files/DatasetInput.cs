@@ -1,0 +1,90 @@
+namespace MarNode.Dicom;
+
+/// <summary>Buffered forward reading with look-ahead, from a seekable stream or one that is being inflated.</summary>
+internal sealed class DatasetInput(Stream stream)
+{
+    private const int BufferSize = 8192;
+
+    private readonly long length = stream.CanSeek ? stream.Length - stream.Position : DicomLimits.MaxInflatedBytes;
+    private readonly byte[] buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, 16, BufferSize) : BufferSize];
+    private int start;
+    private int end;
+
+    /// <summary>The number of bytes consumed so far.</summary>
+    public long Position { get; private set; }
+
+    /// <summary>Up to <paramref name="count"/> of the next few bytes; fewer only at the end.</summary>
+    public ReadOnlySpan<byte> Peek(int count)
+    {
+        if (end - start < count)
+        {
+            buffer.AsSpan(start..end).CopyTo(buffer);
+            (start, end) = (0, end - start);
+            end += Fill(buffer.AsSpan(end), count - end);
+        }
+
+        return buffer.AsSpan(start, Math.Min(count, end - start));
+    }
+
+    /// <summary>Refuses a length that the rest of the input cannot hold, before anything is allocated for it.</summary>
+    public void Expect(long count)
+    {
+        if (count > length - Position)
+        {
+            throw stream.CanSeek
+                ? CutShort()
+                : new DicomFormatException($"The data set inflates to more than the limit of {DicomLimits.MaxInflatedBytes >> 30} GiB.");
+        }
+    }
+
+    public void Read(Span<byte> destination)
+    {
+        var buffered = buffer.AsSpan(start, Consume(destination.Length));
+        buffered.CopyTo(destination);
+        var rest = destination[buffered.Length..];
+        if (!rest.IsEmpty && Fill(rest, rest.Length) < rest.Length)
+        {
+            throw CutShort();
+        }
+    }
+
+    public void Skip(long count)
+    {
+        count -= Consume(count);
+        if (count > 0 && stream.CanSeek)
+        {
+            stream.Seek(count, SeekOrigin.Current);
+            return;
+        }
+
+        while (count > 0)
+        {
+            var read = Fill(buffer.AsSpan(0, (int)Math.Min(count, buffer.Length)), 1);
+            count -= read > 0 ? read : throw CutShort();
+        }
+    }
+
+    public static DicomFormatException CutShort() => new("The data ends in the middle of an element.");
+
+    /// <summary>Advances by <paramref name="count"/> and returns how many of those bytes were in the buffer.</summary>
+    private int Consume(long count)
+    {
+        Expect(count);
+        var buffered = (int)Math.Min(count, end - start);
+        start += buffered;
+        Position += count;
+        return buffered;
+    }
+
+    private int Fill(Span<byte> destination, int atLeast)
+    {
+        try
+        {
+            return stream.ReadAtLeast(destination, atLeast, throwOnEndOfStream: false);
+        }
+        catch (Exception exception) when (exception is InvalidDataException || exception.GetType().Name == "ZLibException")
+        {
+            throw new DicomFormatException("The deflated data set is corrupt.", exception);
+        }
+    }
+}
