@@ -1,0 +1,90 @@
+using MarNode.Tomography.Kernels;
+using MarNode.Tomography.ParallelBeam;
+
+namespace MarNode.Tomography.FanBeam;
+
+/// <summary>
+/// Sorts a fan's rays into parallel beams and reconstructs those. A turn measures every line twice; the mean of the two, each
+/// interpolated on its own channels, cancels the aliasing of a detector that is offset by a quarter channel.
+/// </summary>
+internal sealed class FanReconstruction
+{
+    /// <summary>Over this many channels at an end of the detector, a line's weight passes to its opposite ray.</summary>
+    private const double FadeChannels = 16;
+
+    private readonly FanGeometry _fan;
+    private readonly InstructionSet _instructions;
+    private readonly ParallelProjector _parallel;
+    private readonly int _stride;
+
+    /// <summary>For each parallel channel, the fan's channels that measure it, in either half of the turn.</summary>
+    private readonly Tap[][] _taps;
+
+    public FanReconstruction(FanGeometry fan, ImageGrid grid, InstructionSet instructions)
+    {
+        (_fan, _instructions) = (fan, instructions);
+
+        // Detail finer than the corners of the image's spectrum would only come back as aliasing.
+        var pitchMm = Math.Max(fan.RayOf(0, fan.CentreChannel + 1).OffsetMm, grid.PixelMm / Math.Sqrt(2));
+
+        // The filter needs the whole view however small the image, and its tails reach into the corners of a large one.
+        var fieldMm = Math.Max(-fan.RayOf(0, 0).OffsetMm, fan.RayOf(0, fan.Channels - 1).OffsetMm);
+        var radiusMm = Math.Max(fieldMm, double.Hypot(grid.Width, grid.Height) / 2 * grid.PixelMm);
+        var beams = new ParallelGeometry((fan.Views + 1) / 2, 2 * (int)(radiusMm / pitchMm) + 3, pitchMm);
+        _parallel = new ParallelProjector(beams, grid, instructions);
+        _stride = beams.Views + ShiftedSum.RoundUp(beams.Views);
+        _taps = [.. Enumerable.Range(0, beams.Channels).Select(beam => TapsOf(beams.RayOf(0, beam).OffsetMm, pitchMm, beams.Views))];
+    }
+
+    public Image Reconstruct(Sinogram sinogram, ReconstructionKernel kernel)
+    {
+        var beams = new Sinogram(_parallel.Geometry.Views, _parallel.Geometry.Channels);
+        using (var byChannel = new Scratch(_fan.Channels * _stride))
+        {
+            Transposition.Add(sinogram.Values, _fan.Channels, _fan.Channels, _fan.Views, byChannel.Span, _stride);
+            var turn = new Turn(_fan.Views);
+            for (var channel = 0; channel < _fan.Channels; channel++)
+            {
+                var line = byChannel.Span.Slice(channel * _stride, 2 * beams.Views);
+                line[.._fan.Views].CopyTo(turn.Values);
+                turn.Resample(-_fan.FanAngleOf(channel), line);
+            }
+
+            var length = ShiftedSum.RoundUp(beams.Views);
+            using var byBeam = new Scratch(beams.Channels * length);
+            for (var beam = 0; beam < beams.Channels; beam++)
+            {
+                ShiftedSum.Add(byBeam.Span.Slice(beam * length, length), byChannel.Span, _taps[beam], _instructions);
+            }
+
+            Transposition.Add(byBeam.Span, length, beams.Views, beams.Channels, beams.Values, beams.Channels);
+        }
+
+        return _parallel.Reconstruct(beams, kernel);
+    }
+
+    private Tap[] TapsOf(double offsetMm, double pitchMm, int halfTurn)
+    {
+        var (direct, opposite) = (Coverage(offsetMm), Coverage(-offsetMm));
+        return [.. Side(offsetMm, direct, 0), .. Side(-offsetMm, opposite, halfTurn)];
+
+        IEnumerable<Tap> Side(double sideMm, double coverage, int firstView) => coverage == 0
+            ? []
+            : Aperture.Weights(ChannelAt(sideMm), pitchMm / _fan.RayOf(0, _fan.CentreChannel + 1).OffsetMm).Select(term =>
+                new Tap(Math.Clamp(term.Sample, 0, _fan.Channels - 1) * _stride + firstView, (float)(term.Weight * coverage / (direct + opposite))));
+    }
+
+    /// <summary>1 for a line well within the detector, falling to 0 at its ends.</summary>
+    private double Coverage(double offsetMm)
+    {
+        if (Math.Abs(offsetMm) >= _fan.SourceToCentreMm)
+        {
+            return 0;
+        }
+
+        var channel = ChannelAt(offsetMm);
+        return Math.Clamp(Math.Min(channel + 0.5, _fan.Channels - 0.5 - channel) / FadeChannels, 0, 1);
+    }
+
+    private double ChannelAt(double offsetMm) => _fan.ChannelAt(Math.Asin(offsetMm / _fan.SourceToCentreMm));
+}
