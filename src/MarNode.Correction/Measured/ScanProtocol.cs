@@ -1,0 +1,29 @@
+using MarNode.Correction.Spectral;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Measured;
+
+/// <summary>How projections were measured, and which image is wanted from them.</summary>
+/// <param name="Geometry">The rays.</param>
+/// <param name="Grid">The image.</param>
+/// <param name="WaterPerMm">The attenuation that is 0 HU.</param>
+public sealed record ScanProtocol(ScanGeometry Geometry, ImageGrid Grid, double WaterPerMm)
+{
+    public ReconstructionKernel Kernel { get; init; } = ReconstructionKernel.Ramp;
+
+    public int Slices { get; init; } = 1;
+
+    /// <summary>The table position of the first slice.</summary>
+    public double FirstSliceMm { get; init; }
+
+    public double SliceSpacingMm { get; init; } = 1;
+
+    public double? Kvp { get; init; }
+
+    /// <summary>The bins of a photon-counting detector; null for one energy.</summary>
+    public EnergyBins? Bins { get; init; }
+
+    public int BinCount => Bins is null ? 1 : 2;
+
+    public double PositionMm(int slice) => FirstSliceMm + slice * SliceSpacingMm;
+}
