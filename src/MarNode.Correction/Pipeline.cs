@@ -16,6 +16,9 @@ public abstract class Pipeline
     /// <summary>The name and the value of every option, in a fixed order: two pipelines with the same text give the same result.</summary>
     public string Settings { get; internal set; } = "";
 
+    /// <summary>Why this pipeline cannot correct a reconstructed image, or null if it can.</summary>
+    public virtual string? WhyNotImages => null;
+
     /// <summary>Corrects a slice through its virtual sinogram. A slice without metal comes back as it is.</summary>
     public SliceCorrection Correct(CtSlice slice, SliceMetal metal)
     {
