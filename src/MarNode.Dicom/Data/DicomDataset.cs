@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace MarNode.Dicom;
 
@@ -70,6 +71,7 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
     };
 
     /// <summary>Sets numbers in the dictionary's VR. A DS keeps as many digits as fit its 16 bytes; US or SS follows Pixel Representation.</summary>
+    [OverloadResolutionPriority(1)] // Otherwise a leading 0 would be taken for a VR.
     public DicomDataset Set(DicomTag tag, params ReadOnlySpan<double> values) => Set(tag, DicomDictionary.VROf(tag, HasSignedPixels), values);
 
     public DicomDataset Set(DicomTag tag, DicomVR vr, params ReadOnlySpan<double> values) => SetBytes(tag, vr, NumberValues.Encode(values, vr));

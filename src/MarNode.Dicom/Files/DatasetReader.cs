@@ -15,12 +15,20 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
 
     private long heldBytes;
 
-    public static DicomDataset Read(Stream stream, DicomTransferSyntax syntax, StoredDataset? stored = null, bool stopAtPixels = false)
+    public static DicomDataset Read(Stream stream, DicomTransferSyntax syntax)
+    {
+        var dataset = new DicomDataset();
+        ReadInto(dataset, stream, syntax, stored: null, stopAtPixels: false);
+        return dataset;
+    }
+
+    /// <summary>After an exception, <paramref name="dataset"/> holds the elements in front of the damage.</summary>
+    public static void ReadInto(DicomDataset dataset, Stream stream, DicomTransferSyntax syntax, StoredDataset? stored, bool stopAtPixels)
     {
         using var inflater = syntax.IsDeflated ? new DeflateStream(stream, CompressionMode.Decompress, leaveOpen: true) : null;
         var input = new DatasetInput(inflater ?? stream);
         var mislabelled = !syntax.IsExplicitVR && ElementHeader.LooksExplicit(input.Peek(8));
-        return new DatasetReader(input, stored).ReadTopLevel(mislabelled ? DicomTransferSyntax.ExplicitVRLittleEndian : syntax, stopAtPixels);
+        new DatasetReader(input, stored).ReadTopLevel(dataset, mislabelled ? DicomTransferSyntax.ExplicitVRLittleEndian : syntax, stopAtPixels);
     }
 
     /// <summary>Reads the file meta information, and not a byte of the data set behind it.</summary>
@@ -47,9 +55,8 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
 
     private static bool IsPixels(DicomTag tag) => tag == DicomTag.PixelData || tag == DicomTag.FloatPixelData || tag == DicomTag.DoubleFloatPixelData;
 
-    private DicomDataset ReadTopLevel(DicomTransferSyntax syntax, bool stopAtPixels)
+    private void ReadTopLevel(DicomDataset dataset, DicomTransferSyntax syntax, bool stopAtPixels)
     {
-        var dataset = new DicomDataset();
         try
         {
             // Zeros where an element should start are a medium's padding.
@@ -62,8 +69,6 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
         {
             // Junk after complete pixel data takes nothing from the image.
         }
-
-        return dataset;
     }
 
     private ElementHeader PeekHeader(DicomTransferSyntax syntax) => ElementHeader.Parse(input.Peek(ElementHeader.MaxSize), syntax);

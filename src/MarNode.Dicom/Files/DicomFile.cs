@@ -23,10 +23,18 @@ public sealed class DicomFile
     public DicomTransferSyntax TransferSyntax => Meta.TransferSyntax;
 
     /// <summary>Reads a file. Pixel data and other large values stay in it until they are used, so it must stay in place; no handle is kept.</summary>
-    public static DicomFile Open(string path) => Open(path, stopAtPixels: false);
+    public static DicomFile Open(string path) => Open(path, stopAtPixels: false, out var damage) is var file && damage is null ? file : throw damage;
 
     /// <summary>Reads a file up to its pixel data, which may be damaged or missing.</summary>
-    public static DicomFile OpenHeader(string path) => Open(path, stopAtPixels: true);
+    public static DicomFile OpenHeader(string path) => Open(path, stopAtPixels: true, out var damage) is var file && damage is null ? file : throw damage;
+
+    /// <summary>Reads a file up to its pixel data or the first damage in its data set, which <paramref name="problem"/> then describes.</summary>
+    public static DicomFile OpenHeader(string path, out string? problem)
+    {
+        var file = Open(path, stopAtPixels: true, out var damage);
+        problem = damage?.Message;
+        return file;
+    }
 
     /// <summary>Reads all of a seekable stream into memory.</summary>
     public static DicomFile Open(Stream stream)
@@ -68,11 +76,22 @@ public sealed class DicomFile
 
     internal static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
 
-    private static DicomFile Open(string path, bool stopAtPixels)
+    private static DicomFile Open(string path, bool stopAtPixels, out DicomFormatException? damage)
     {
         using var stream = OpenRead(path);
         var meta = DicomFileMeta.Read(stream);
         var stored = new StoredDataset(stream.Name, stream.Position, meta.TransferSyntax.IsDeflated);
-        return new DicomFile(DatasetReader.Read(stream, meta.TransferSyntax, stored, stopAtPixels), meta);
+        var dataset = new DicomDataset();
+        try
+        {
+            DatasetReader.ReadInto(dataset, stream, meta.TransferSyntax, stored, stopAtPixels);
+            damage = null;
+        }
+        catch (DicomFormatException exception)
+        {
+            damage = exception;
+        }
+
+        return new DicomFile(dataset, meta);
     }
 }

@@ -1,0 +1,103 @@
+using System.Buffers;
+using System.Diagnostics.CodeAnalysis;
+
+namespace MarNode.Dicom.Network;
+
+/// <summary>Cuts messages into the PDUs that the peer takes, and sends many of them in each write.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "A semaphore whose wait handle is never asked for holds nothing to release.")]
+internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
+{
+    private const int BatchSize = 256 << 10;
+
+    private readonly int fragmentSize = FragmentSize(peerMaxPduLength);
+    private readonly SemaphoreSlim turn = new(1);
+    private byte[] batch = [];
+    private int batched;
+    private int lastMessageId;
+
+    public DimseCommand NewRequest(AcceptedContext context, CommandField operation) =>
+        DimseCommand.Request(context, operation, (ushort)Interlocked.Increment(ref lastMessageId));
+
+    public async ValueTask SendAsync(DimseCommand command, Stream? dataset, CancellationToken cancellation)
+    {
+        await turn.WaitAsync(cancellation);
+        (batch, batched) = (ArrayPool<byte>.Shared.Rent(dataset is null ? 4096 : 2 * BatchSize), 0);
+        try
+        {
+            await AddAsync(new Fragment(command.Context.Id, IsCommand: true, IsLast: true, command.ToBytes()), cancellation);
+            if (dataset is not null)
+            {
+                await AddDatasetAsync(command.Context, dataset, cancellation);
+            }
+
+            await FlushAsync(cancellation);
+        }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(batch);
+            turn.Release();
+        }
+    }
+
+    /// <summary>Even, as PS3.8 annex E asks, and with room for the PDU's header, which some peers count against their maximum.</summary>
+    private static int FragmentSize(uint maxPduLength) => maxPduLength switch
+    {
+        0 or > BatchSize => BatchSize - PduEncoder.DataOverhead,
+        < 8 => 1,
+        < 32 => (int)maxPduLength - Fragment.HeaderSize & ~1,
+        _ => (int)maxPduLength - PduEncoder.DataOverhead & ~1,
+    };
+
+    private async ValueTask AddDatasetAsync(AcceptedContext context, Stream dataset, CancellationToken cancellation)
+    {
+        var chunk = ArrayPool<byte>.Shared.Rent(BatchSize);
+        var size = (BatchSize - 2) / fragmentSize * fragmentSize;
+        try
+        {
+            // One byte is read ahead, to know which fragment is the last.
+            var filled = await dataset.ReadAtLeastAsync(chunk.AsMemory(0, size + 1), size + 1, throwOnEndOfStream: false, cancellation);
+            while (filled > size)
+            {
+                await AddAsync(new Fragment(context.Id, IsCommand: false, IsLast: false, chunk.AsMemory(0, size)), cancellation);
+                await FlushAsync(cancellation);
+                chunk[0] = chunk[size];
+                filled = 1 + await dataset.ReadAtLeastAsync(chunk.AsMemory(1, size), size, throwOnEndOfStream: false, cancellation);
+            }
+
+            // Files often lack the padding that PS3.5 A.5 puts after a deflated data set.
+            if (context.TransferSyntax.IsDeflated && filled % 2 == 1)
+            {
+                chunk[filled++] = 0;
+            }
+
+            await AddAsync(new Fragment(context.Id, IsCommand: false, IsLast: true, chunk.AsMemory(0, filled)), cancellation);
+        }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(chunk);
+        }
+    }
+
+    private async ValueTask AddAsync(Fragment whole, CancellationToken cancellation)
+    {
+        var rest = whole.Bytes;
+        do
+        {
+            var length = Math.Min(Math.Min(fragmentSize, rest.Length), batch.Length - PduEncoder.DataOverhead);
+            if (batched + PduEncoder.DataOverhead + length > batch.Length)
+            {
+                await FlushAsync(cancellation);
+            }
+
+            batched += PduEncoder.EncodeData(whole with { Bytes = rest[..length], IsLast = whole.IsLast && length == rest.Length }, batch.AsSpan(batched));
+            rest = rest[length..];
+        }
+        while (!rest.IsEmpty);
+    }
+
+    private async ValueTask FlushAsync(CancellationToken cancellation)
+    {
+        await link.SendDataAsync(batch.AsMemory(0, batched), cancellation);
+        batched = 0;
+    }
+}

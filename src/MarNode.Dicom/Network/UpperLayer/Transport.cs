@@ -1,0 +1,124 @@
+using System.Buffers;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
+
+namespace MarNode.Dicom.Network;
+
+/// <summary>A TCP or TLS connection on which every wait has a time limit and every failure is a <see cref="DicomNetworkException"/>.</summary>
+internal sealed class Transport : IDisposable
+{
+    private readonly Socket socket;
+    private Stream stream;
+    private byte[] buffer = ArrayPool<byte>.Shared.Rent(4096);
+    private int start;
+    private int end;
+
+    public Transport(Socket socket)
+    {
+        this.socket = socket;
+        socket.NoDelay = true;
+        stream = new NetworkStream(socket, ownsSocket: true);
+    }
+
+    /// <summary>Whether the peer has sent something, or closed, so that a read would not wait.</summary>
+    public bool HasInput => end > start || socket.Poll(0, SelectMode.SelectRead);
+
+    /// <summary>Runs <paramref name="wait"/> for at most <paramref name="timeout"/>. The activity completes "while ...".</summary>
+    public static async ValueTask GuardAsync(string activity, TimeSpan timeout, Func<CancellationToken, ValueTask> wait, CancellationToken cancellation)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(timeout);
+        try
+        {
+            await wait(deadline.Token);
+        }
+        catch (Exception exception) when (exception is OperationCanceledException or IOException or SocketException or AuthenticationException or ObjectDisposedException)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            throw new DicomNetworkException(
+                deadline.IsCancellationRequested ? $"Timed out after {timeout.TotalSeconds:0.###} s while {activity}."
+                : exception is EndOfStreamException ? $"The peer closed the connection while this end was {activity}."
+                : $"Failed while {activity}: {exception.GetBaseException().Message.TrimEnd('.')}.",
+                exception);
+        }
+    }
+
+    public ValueTask SecureAsync(Func<SslStream, CancellationToken, Task> handshake, TimeSpan timeout, CancellationToken cancellation)
+    {
+        var secure = new SslStream(stream);
+        stream = secure;
+        return GuardAsync("negotiating TLS", timeout, token => new ValueTask(handshake(secure, token)), cancellation);
+    }
+
+    /// <summary>The next <paramref name="count"/> bytes, without consuming them. They are valid until the next call.</summary>
+    public async ValueTask<ReadOnlyMemory<byte>> PeekAsync(int count, string activity, TimeSpan timeout, CancellationToken cancellation)
+    {
+        if (end - start < count)
+        {
+            MakeRoom(count);
+            await GuardAsync(activity, timeout, token => FillAsync(count, token), cancellation);
+        }
+
+        return buffer.AsMemory(start, count);
+    }
+
+    public void Consume(int count) => start += count;
+
+    public ValueTask WriteAsync(ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation) =>
+        GuardAsync("sending", timeout, token => stream.WriteAsync(bytes, token), cancellation);
+
+    /// <summary>Ends sending and waits for the peer to close. Closing with input unread would reset the connection and lose the last PDU.</summary>
+    public ValueTask LingerAsync(TimeSpan timeout) => GuardAsync("closing", timeout, async token =>
+    {
+        await (stream is SslStream secure ? secure.ShutdownAsync().WaitAsync(token) : Task.CompletedTask);
+        socket.Shutdown(SocketShutdown.Send);
+        while (await socket.ReceiveAsync(buffer, token) > 0)
+        {
+        }
+    }, CancellationToken.None);
+
+    public void Dispose()
+    {
+        stream.Dispose();
+        ArrayPool<byte>.Shared.Return(Interlocked.Exchange(ref buffer, []));
+    }
+
+    private async ValueTask FillAsync(int count, CancellationToken cancellation)
+    {
+        while (end - start < count)
+        {
+            AcknowledgeAtOnce();
+            var read = await stream.ReadAsync(buffer.AsMemory(end), cancellation);
+            end += read > 0 ? read : throw new EndOfStreamException();
+        }
+    }
+
+    /// <summary>A peer that leaves Nagle's algorithm on, as DCMTK does, would wait 40 ms in every message for a delayed acknowledgement.</summary>
+    private void AcknowledgeAtOnce()
+    {
+        const int tcpQuickAck = 12;
+        if (OperatingSystem.IsLinux())
+        {
+            socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, tcpQuickAck, [1, 0, 0, 0]);
+        }
+    }
+
+    private void MakeRoom(int count)
+    {
+        if (start < end && start + count <= buffer.Length)
+        {
+            return;
+        }
+
+        // Room for several PDUs lets one system call fetch them all.
+        var target = count <= buffer.Length ? buffer : ArrayPool<byte>.Shared.Rent(Math.Max(count, Math.Min(8 * count, 512 << 10)));
+        buffer.AsSpan(start..end).CopyTo(target);
+        if (target != buffer)
+        {
+            ArrayPool<byte>.Shared.Return(buffer);
+        }
+
+        (buffer, start, end) = (target, 0, end - start);
+    }
+}
