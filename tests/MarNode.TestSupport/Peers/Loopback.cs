@@ -1,0 +1,40 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
+namespace MarNode.TestSupport;
+
+/// <summary>Ports for programs that cannot be told to listen on port 0.</summary>
+public static class Loopback
+{
+    /// <summary>A port that is free now. It lies below the range that the system hands out, so it is likely to stay free across a restart.</summary>
+    public static int FreePort()
+    {
+        while (true)
+        {
+            var port = Random.Shared.Next(12000, 32000);
+            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+            try
+            {
+                socket.Bind(new IPEndPoint(IPAddress.Loopback, port));
+                return port;
+            }
+            catch (SocketException exception) when (exception.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
+            {
+                // Try another.
+            }
+        }
+    }
+
+    /// <summary>Waits until <paramref name="condition"/> holds, for at most two minutes.</summary>
+    public static async Task UntilAsync(Func<Task<bool>> condition, string what)
+    {
+        for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(25))
+        {
+            if (waited.Elapsed > TimeSpan.FromMinutes(2))
+            {
+                throw new TimeoutException($"Gave up waiting for {what}.");
+            }
+        }
+    }
+}
