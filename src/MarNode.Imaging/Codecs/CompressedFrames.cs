@@ -1,0 +1,71 @@
+using System.Runtime.InteropServices;
+using MarNode.Dicom;
+
+namespace MarNode.Imaging.Codecs;
+
+/// <summary>Finds the fragments of each frame (PS3.5 A.4), with or without a usable offset table.</summary>
+internal sealed class CompressedFrames
+{
+    private const int ItemHeaderSize = 8;
+    private const int MaxFrameBytes = 256 << 20;
+
+    private readonly IReadOnlyList<DicomBuffer> fragments;
+    private readonly int[] starts;
+
+    public CompressedFrames(DicomFragmentSequence pixels, int count)
+    {
+        fragments = pixels.Fragments;
+        var indexes = Enumerable.Range(0, fragments.Count);
+        int[] found = count > fragments.Count ? []
+            : count == 1 ? [0]
+            : count == fragments.Count ? [.. indexes]
+            : FromOffsetTable(pixels.OffsetTable, count) ?? [.. indexes.Where(StartsImage)];
+        starts = found.Length == count
+            ? [.. found, fragments.Count]
+            : throw new DicomFormatException($"The {fragments.Count} fragments of the pixel data do not hold the {count} frames that its header describes.");
+    }
+
+    public byte[] Read(int index)
+    {
+        var parts = fragments.Take(starts[index]..starts[index + 1]).ToList();
+        var length = parts.Sum(part => part.Length);
+        var bytes = length <= MaxFrameBytes ? new byte[length] : throw new DicomFormatException($"A compressed frame passes the limit of {MaxFrameBytes >> 20} MiB.");
+        var filled = 0;
+        foreach (var part in parts)
+        {
+            part.Read(0, bytes.AsSpan(filled, (int)part.Length));
+            filled += (int)part.Length;
+        }
+
+        return bytes;
+    }
+
+    private int[]? FromOffsetTable(DicomBuffer table, int count)
+    {
+        if (table.Length != 4L * count)
+        {
+            return null;
+        }
+
+        var offsets = MemoryMarshal.Cast<byte, uint>(table.ToMemory().Span);
+        var found = new List<int>();
+        long position = 0;
+        for (var i = 0; i < fragments.Count && found.Count < count; position += ItemHeaderSize + fragments[i++].Length)
+        {
+            if (position == offsets[found.Count])
+            {
+                found.Add(i);
+            }
+        }
+
+        return found.Count == count ? [.. found] : null;
+    }
+
+    /// <summary>JPEG and JPEG-LS begin with SOI and JPEG 2000 with SOC, each followed by another marker.</summary>
+    private bool StartsImage(int index)
+    {
+        Span<byte> start = stackalloc byte[(int)Math.Min(4, fragments[index].Length)];
+        fragments[index].Read(0, start);
+        return start is [0xFF, 0xD8, 0xFF, _] or [0xFF, 0x4F, 0xFF, 0x51];
+    }
+}
