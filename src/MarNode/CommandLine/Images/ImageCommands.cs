@@ -4,5 +4,5 @@ namespace MarNode.CommandLine.Images;
 
 internal static class ImageCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() => [CorrectCommand.Create(), DetectCommand.Create(), PipelinesCommand.Create()];
 }

@@ -1,0 +1,67 @@
+using System.Security.Cryptography;
+using MarNode.Dicom;
+using static MarNode.Dicom.DicomTag;
+
+namespace MarNode.Imaging.Derived;
+
+/// <summary>Turns a copy of a source's header into that of its corrected image. It reads no clock, so a retry gives the same bytes.</summary>
+internal static class DerivedHeader
+{
+    private const int SeriesNumberOffset = 1000;
+
+    /// <summary>The length of an LO value (PS3.5 6.2).</summary>
+    private const int MaxDescriptionLength = 64;
+
+    /// <summary>What describes the source's pixels, bytes or making, and would be untrue of the result.</summary>
+    private static readonly DicomTag[] Stale =
+    [
+        SmallestImagePixelValue, LargestImagePixelValue, SmallestPixelValueInSeries, LargestPixelValueInSeries, IconImageSequence, HistogramSequence,
+        DigitalSignaturesSequence, MACParametersSequence, DataSetTrailingPadding, ExtendedOffsetTable, ExtendedOffsetTableLengths, PlanarConfiguration,
+        NumberOfFrames, InstanceCreationDate, InstanceCreationTime, InstanceCreatorUID, InstanceCoercionDateTime, DerivationCodeSequence,
+        SeriesDescriptionCodeSequence, MetalArtifactReductionSequence, MetalArtifactReductionApplied, MetalArtifactReductionAlgorithmIdentificationSequence,
+    ];
+
+    /// <summary>A source that comes again with one of these changed makes another image, even from the same pixels.</summary>
+    private static readonly DicomTag[] Identity =
+    [
+        SOPInstanceUID, PatientID, PatientName, PatientBirthDate, PatientSex, AccessionNumber, SeriesDescription, InstanceNumber,
+        FrameOfReferenceUID, ImagePositionPatient, ImageOrientationPatient, PixelSpacing, RescaleSlope, RescaleIntercept,
+    ];
+
+    /// <param name="image">The source's header, already holding the corrected pixel data.</param>
+    /// <param name="sourceSyntax">The transfer syntax that the source came in.</param>
+    /// <param name="frame">The source's frame, if it has several.</param>
+    /// <param name="settings">Everything beside the source that decides the result.</param>
+    public static void Apply(DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string settings)
+    {
+        var seriesUid = DicomUID.Derive(image.GetString(StudyInstanceUID) ?? "", image.GetString(SeriesInstanceUID) ?? "", Provenance.Version, settings);
+        var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
+        var instanceUid = DicomUID.Derive([seriesUid, $"{frame}", pixels, .. Identity.Select(tag => image.GetString(tag) ?? "")]);
+
+        Provenance.ReferToSource(image, image.GetString(SOPClassUID)!, image.GetString(SOPInstanceUID) ?? "", frame);
+        Provenance.Record(image, $"metal artifact reduction: {settings}");
+        image.Remove(Stale)
+            .Remove([.. image.Select(element => element.Tag).Where(tag => tag.Element == 0 || tag.Group < SOPClassUID.Group)])
+            .Set(SOPClassUID, DicomUID.CTImageStorage)
+            .Set(SOPInstanceUID, instanceUid)
+            .Set(SeriesInstanceUID, seriesUid)
+            .Set(ImageType, ["DERIVED", "SECONDARY", "AXIAL", .. image.GetStrings(ImageType).Where(value => value == "VMI")])
+            .Set(RescaleType, "HU")
+            .Set(SeriesNumber, Offset(image.GetInt32(SeriesNumber) ?? 0))
+            .SetBytes(SeriesDescription, DicomVR.LO, Description(image));
+        if (sourceSyntax.MayBeLossy && image.GetString(LossyImageCompression) is null)
+        {
+            image.Set(LossyImageCompression, "01");
+        }
+    }
+
+    private static int Offset(int seriesNumber) => seriesNumber + (seriesNumber > int.MaxValue - SeriesNumberOffset ? -SeriesNumberOffset : SeriesNumberOffset);
+
+    private static byte[] Description(DicomDataset source)
+    {
+        var suffix = " MAR"u8;
+        var original = source.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8);
+        var room = MaxDescriptionLength - suffix.Length;
+        return original.IsEmpty ? suffix[1..].ToArray() : [.. source.CharacterSet.Truncate(original, room, int.MaxValue).AsSpan().TrimEnd(" "u8), .. suffix];
+    }
+}

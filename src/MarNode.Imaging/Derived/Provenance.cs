@@ -1,0 +1,46 @@
+using MarNode.Dicom;
+
+namespace MarNode.Imaging.Derived;
+
+/// <summary>The mark that MarNode leaves on its results, and knows them by when a PACS sends them back.</summary>
+public static class Provenance
+{
+    internal const string Product = "MarNode";
+
+    /// <summary>The length of an ST value (PS3.5 6.2).</summary>
+    private const int MaxDescriptionLength = 1024;
+
+    internal static string Version { get; } = typeof(Provenance).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>Either of the two marks is enough, since some archives strip sequences and others rewrite descriptions.</summary>
+    public static bool IsOwnOutput(DicomDataset header) =>
+        header.GetSequence(DicomTag.ContributingEquipmentSequence).Any(equipment => equipment.GetString(DicomTag.Manufacturer) == Product)
+        || header.GetString(DicomTag.DerivationDescription)?.StartsWith($"{Product} ", StringComparison.Ordinal) == true;
+
+    /// <summary>Marks <paramref name="image"/> as a result, with a description of how it was made.</summary>
+    public static void Record(DicomDataset image, string derivation)
+    {
+        var description = $"{Product} {Version} {derivation}";
+        var equipment = new DicomDataset()
+            .SetSequence(DicomTag.PurposeOfReferenceCodeSequence, Code("109102", "Processing Equipment"))
+            .Set(DicomTag.Manufacturer, Product)
+            .Set(DicomTag.ManufacturerModelName, Product)
+            .Set(DicomTag.SoftwareVersions, Version);
+        image.Set(DicomTag.DerivationDescription, description[..Math.Min(description.Length, MaxDescriptionLength)])
+            .SetSequence(DicomTag.ContributingEquipmentSequence, [.. image.GetSequence(DicomTag.ContributingEquipmentSequence), equipment]);
+    }
+
+    /// <summary>Names the image or frame that <paramref name="image"/> was made from, pixel for pixel in the same place.</summary>
+    internal static void ReferToSource(DicomDataset image, string sopClassUid, string sopInstanceUid, int? frame)
+    {
+        var source = new DicomDataset()
+            .Set(DicomTag.ReferencedSOPClassUID, sopClassUid)
+            .Set(DicomTag.ReferencedSOPInstanceUID, sopInstanceUid)
+            .Set(DicomTag.SpatialLocationsPreserved, "YES")
+            .SetSequence(DicomTag.PurposeOfReferenceCodeSequence, Code("121322", "Source image for image processing operation"));
+        image.SetSequence(DicomTag.SourceImageSequence, frame is { } number ? source.Set(DicomTag.ReferencedFrameNumber, number) : source);
+    }
+
+    private static DicomDataset Code(string value, string meaning) =>
+        new DicomDataset().Set(DicomTag.CodeValue, value).Set(DicomTag.CodingSchemeDesignator, "DCM").Set(DicomTag.CodeMeaning, meaning);
+}

@@ -1,0 +1,68 @@
+using System.Globalization;
+using MarNode.Correction;
+using MarNode.Correction.Detection;
+using MarNode.Dicom;
+using MarNode.Imaging.Derived;
+using MarNode.Imaging.Sources;
+
+namespace MarNode.Imaging.Series;
+
+/// <summary>Source files in, derived images out. Only the slices being worked on are in memory, however long the series.</summary>
+public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
+{
+    private readonly string _settings = string.Create(CultureInfo.InvariantCulture, $"pipeline {pipeline.Settings}, threshold {detector.ThresholdHu} HU");
+
+    /// <summary>Looks for metal, and stores nothing.</summary>
+    public static SeriesReport Detect(SeriesJob job, MetalDetector detector, CancellationToken cancellation = default) =>
+        SeriesSurvey.Take(job, detector, cancellation).Report;
+
+    /// <summary>Bad data is an outcome. What is thrown, such as a failure to read or store, may not recur.</summary>
+    public SeriesReport Correct(SeriesJob job, CancellationToken cancellation = default)
+    {
+        if (pipeline.WhyNotImages is { } reason)
+        {
+            return new SeriesReport(SeriesOutcome.Ineligible, reason, [], []);
+        }
+
+        var (report, slices) = SeriesSurvey.Take(job, detector, cancellation);
+        if (report.Outcome != SeriesOutcome.Corrected && !(report.Outcome == SeriesOutcome.NoMetal && job.Continues))
+        {
+            return report;
+        }
+
+        // The slow slices go first, so that the quick ones fill the time in which the last of them finishes.
+        var pending = Enumerable.Range(0, slices.Count)
+            .Where(index => !job.AlreadyDerived.Contains(slices[index].Source.Path))
+            .OrderBy(index => slices[index].Metal.PixelCount == 0)
+            .ToArray();
+        var reports = report.Slices.ToArray();
+        string? seriesUid = null;
+        job.Run(SeriesStage.Correcting, pending.Length, turn => CorrectSlice(pending[turn]), cancellation);
+        return report with { Outcome = SeriesOutcome.Corrected, Slices = reports, DerivedSeriesInstanceUid = seriesUid };
+
+        void CorrectSlice(int index)
+        {
+            var (source, metal) = slices[index];
+            var (image, correction) = Derive(source, metal);
+            job.Store(image);
+            seriesUid = image.SeriesInstanceUid;
+            reports[index] = reports[index] with
+            {
+                DerivedSopInstanceUid = image.SopInstanceUid,
+                Action = correction.Action,
+                StreaksBefore = metal.PixelCount > 0 ? correction.StreaksBeforeHu : null,
+                StreaksAfter = metal.PixelCount > 0 ? correction.StreaksAfterHu : null,
+            };
+        }
+    }
+
+    private (DerivedImage Image, SliceCorrection Correction) Derive(SourceSlice source, SliceMetal metal)
+    {
+        var file = source.Open();
+        var (image, pixels) = file.Read(source.Frame);
+        var correction = pipeline.Correct(pixels.Slice, metal);
+        pixels.Store(correction.Hu, image);
+        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, _settings);
+        return (new DerivedImage(source, new DicomFile(image)), correction);
+    }
+}

@@ -1,0 +1,67 @@
+using MarNode.Correction.Detection;
+using MarNode.Dicom;
+using MarNode.Imaging.Sources;
+
+namespace MarNode.Imaging.Series;
+
+/// <summary>The first pass over a series. It decodes every slice, so that damage shows before any result is stored.</summary>
+/// <param name="Report">The finding.</param>
+/// <param name="Slices">The slices of the report, in its order, with their metal.</param>
+internal sealed record SeriesSurvey(SeriesReport Report, IReadOnlyList<(SourceSlice Source, SliceMetal Metal)> Slices)
+{
+    public static SeriesSurvey Take(SeriesJob job, MetalDetector detector, CancellationToken cancellation)
+    {
+        var series = CtSeries.Read(job.Paths, (count, body) => job.Run(SeriesStage.Reading, count, body, cancellation));
+        if (series.Unreadable.Count > 0)
+        {
+            return Failure(series.Unreadable, job.Paths.Count);
+        }
+
+        if (series.Slices.Count == 0)
+        {
+            var reason = series.Skipped.Count > 0 ? series.Skipped[0].Reason : "it has no images";
+            return new SeriesSurvey(new SeriesReport(SeriesOutcome.Ineligible, reason, [], series.Skipped), []);
+        }
+
+        var (candidates, damage) = (new SliceCandidates[series.Slices.Count], new SkippedFile?[series.Slices.Count]);
+        job.Run(SeriesStage.Detecting, candidates.Length, Examine, cancellation);
+        return damage.OfType<SkippedFile>().DistinctBy(file => file.Path).ToArray() is { Length: > 0 } damaged
+            ? Failure(damaged, job.Paths.Count)
+            : Combine(series, series.Slices.Zip(candidates).ToDictionary(), detector);
+
+        void Examine(int index)
+        {
+            try
+            {
+                candidates[index] = detector.Examine(series.Slices[index].ReadPixels());
+            }
+            catch (DicomFormatException exception)
+            {
+                damage[index] = new SkippedFile(series.Slices[index].Path, exception.Message);
+            }
+        }
+    }
+
+    private static SeriesSurvey Combine(CtSeries series, Dictionary<SourceSlice, SliceCandidates> candidates, MetalDetector detector)
+    {
+        var stacks = series.Stacks.Select(stack => detector.Combine([.. stack.Select(slice => candidates[slice])], SpacingMm(stack))).ToArray();
+        var slices = series.Slices.Zip(stacks.SelectMany(stack => stack.Slices), (source, metal) => (Source: source, Metal: metal)).ToArray();
+        var stackNumbers = series.Stacks.SelectMany((stack, index) => stack.Select(_ => index + 1));
+        var reports = slices.Zip(stackNumbers, (slice, stack) => new SliceReport(
+            slice.Source.Path, slice.Source.SopInstanceUid, slice.Source.Frame, slice.Source.InstanceNumber, slice.Source.PositionMm, stack, slice.Metal.AreaMm2));
+        var telling = Array.Find(stacks, stack => stack.HasMetal) ?? stacks.MaxBy(stack => stack.Slices.Count)!;
+        var report = new SeriesReport(telling.HasMetal ? SeriesOutcome.Corrected : SeriesOutcome.NoMetal, telling.Finding, [.. reports], series.Skipped)
+        {
+            MetalVolumeMm3 = stacks.Sum(stack => stack.VolumeMm3),
+        };
+        return new SeriesSurvey(report, slices);
+    }
+
+    private static double SpacingMm(IReadOnlyList<SourceSlice> stack) => stack.Count == 1
+        ? stack[0].Geometry.ThicknessMm
+        : stack.Skip(1).Zip(stack, (next, previous) => next.PositionMm - previous.PositionMm).Order().ElementAt((stack.Count - 2) / 2);
+
+    /// <summary>A corrected series with a hole in it would hide anatomy from whoever reads only that series.</summary>
+    private static SeriesSurvey Failure(IReadOnlyList<SkippedFile> causes, int fileCount) =>
+        new(new SeriesReport(SeriesOutcome.Failed, $"{causes.Count} of {fileCount} files cannot be read: {causes[0].Reason}", [], causes), []);
+}

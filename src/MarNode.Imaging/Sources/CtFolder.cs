@@ -1,0 +1,62 @@
+using MarNode.Dicom;
+
+namespace MarNode.Imaging.Sources;
+
+/// <summary>The DICOM files under a folder, series by series. They are known by their content, never by their names.</summary>
+/// <param name="Series">In the order of their first paths.</param>
+/// <param name="Unreadable">Damaged DICOM files, and files and folders that cannot be opened.</param>
+public sealed record CtFolder(IReadOnlyList<SeriesFiles> Series, IReadOnlyList<SkippedFile> Unreadable)
+{
+    /// <exception cref="FileNotFoundException">There is no such file or folder.</exception>
+    public static CtFolder Scan(string fileOrFolder)
+    {
+        if (!Path.Exists(fileOrFolder))
+        {
+            throw new FileNotFoundException($"There is no file or folder '{fileOrFolder}'.");
+        }
+
+        var (unreadable, series) = (new List<SkippedFile>(), new OrderedDictionary<(string?, string?), (SeriesFiles Files, List<string> Paths)>());
+        var (pending, visited) = (new Stack<string>([Path.GetFullPath(fileOrFolder)]), new HashSet<string>());
+        while (pending.TryPop(out var path))
+        {
+            try
+            {
+                if (Directory.Exists(path))
+                {
+                    var entries = visited.Add(RealPath.Of(path)) ? Directory.GetFileSystemEntries(path) : [];
+                    Array.ForEach([.. entries.OrderDescending(StringComparer.Ordinal)], pending.Push);
+                }
+                else if (ReadHeader(path) is { } header)
+                {
+                    var uid = header.GetString(DicomTag.SeriesInstanceUID);
+                    var key = (header.GetString(DicomTag.StudyInstanceUID), uid ?? Path.GetDirectoryName(path));
+                    if (!series.TryGetValue(key, out var entry))
+                    {
+                        List<string> paths = [];
+                        series[key] = entry = (new SeriesFiles(uid ?? "", header.GetString(DicomTag.SeriesDescription) ?? "", paths), paths);
+                    }
+
+                    entry.Paths.Add(path);
+                }
+            }
+            catch (Exception problem) when (problem is DicomFormatException or IOException or UnauthorizedAccessException)
+            {
+                unreadable.Add(new SkippedFile(path, problem.Message));
+            }
+        }
+
+        return new CtFolder([.. series.Values.Select(entry => entry.Files)], unreadable);
+    }
+
+    private static DicomDataset? ReadHeader(string path)
+    {
+        // Pipes and devices have no length, and opening one may never return.
+        if (new FileInfo(RealPath.Of(path)).Length == 0 || !DicomFileMeta.IsDicom(path))
+        {
+            return null;
+        }
+
+        var file = DicomFile.OpenHeader(path);
+        return file.Meta.SopClassUid == DicomUID.MediaStorageDirectoryStorage ? null : file.Dataset;
+    }
+}

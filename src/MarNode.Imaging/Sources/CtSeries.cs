@@ -1,0 +1,72 @@
+using MarNode.Dicom;
+
+namespace MarNode.Imaging.Sources;
+
+/// <summary>The files of one series, as their headers describe them.</summary>
+public sealed class CtSeries
+{
+    private CtSeries(FileContent[] files)
+    {
+        Stacks = SliceStacks.Of(files.SelectMany(file => file.Slices));
+        Slices = [.. Stacks.SelectMany(stack => stack)];
+        Skipped = [.. files.Select(file => file.Skipped).OfType<SkippedFile>()];
+        Unreadable = [.. files.Select(file => file.Unreadable).OfType<SkippedFile>()];
+    }
+
+    /// <summary>The slices that can be corrected: stack after stack, each along its normal.</summary>
+    public IReadOnlyList<SourceSlice> Slices { get; }
+
+    /// <summary>Localizers, and whatever else is not to be corrected.</summary>
+    public IReadOnlyList<SkippedFile> Skipped { get; }
+
+    /// <summary>Files that may hold slices, but are damaged or cannot be decoded.</summary>
+    public IReadOnlyList<SkippedFile> Unreadable { get; }
+
+    internal IReadOnlyList<IReadOnlyList<SourceSlice>> Stacks { get; }
+
+    public static CtSeries Read(IReadOnlyList<string> paths) => new([.. paths.Select(ReadFile)]);
+
+    internal static CtSeries Read(IReadOnlyList<string> paths, Action<int, Action<int>> loop)
+    {
+        var files = new FileContent[paths.Count];
+        loop(files.Length, index => files[index] = ReadFile(paths[index]));
+        return new CtSeries(files);
+    }
+
+    private static FileContent ReadFile(string path)
+    {
+        try
+        {
+            var file = DicomFile.OpenHeader(path);
+            return Eligibility.WhyNotItsKind(file.Dataset) is { } kind ? new FileContent([], Skipped: new SkippedFile(path, kind))
+                : Eligibility.WhyNotItsSyntax(file.TransferSyntax) is { } syntax ? new FileContent([], Unreadable: new SkippedFile(path, syntax))
+                : new FileContent(SlicesOf(path, file.Dataset));
+        }
+        catch (DicomFormatException damage)
+        {
+            return new FileContent([], Unreadable: new SkippedFile(path, damage.Message));
+        }
+    }
+
+    private static SourceSlice[] SlicesOf(string path, DicomDataset header)
+    {
+        if (!EnhancedFrames.Holds(header))
+        {
+            return [new SourceSlice(path, null, header, () => new CtFile(path))];
+        }
+
+        // Parsing the functional groups again for each frame would take quadratic time.
+        var (frames, file) = (new EnhancedFrames(header), new Lazy<CtFile>(() => new CtFile(path)));
+        return
+        [
+            .. Enumerable.Range(1, frames.Count)
+                .Select(frame => (Number: frame, Image: frames.Flatten(frame)))
+                .Where(frame => Eligibility.WhyNotSlice(frame.Image) is null)
+                .Select(frame => new SourceSlice(path, frame.Number, frame.Image, Opener(file))),
+        ];
+    }
+
+    private static Func<CtFile> Opener(Lazy<CtFile> file) => () => file.Value;
+
+    private sealed record FileContent(SourceSlice[] Slices, SkippedFile? Skipped = null, SkippedFile? Unreadable = null);
+}

@@ -1,0 +1,49 @@
+using System.Globalization;
+using MarNode.Dicom;
+using MarNode.Tomography;
+
+namespace MarNode.Imaging.Sources;
+
+/// <summary>The size of a slice and its plane in the patient (PS3.3 C.7.6.2).</summary>
+/// <param name="PositionMm">The distance along the slice's normal, which under gantry tilt is not its z.</param>
+internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, string? FrameOfReferenceUid, double PositionMm, double ThicknessMm)
+{
+    public const double SamePositionMm = 0.02;
+
+    /// <summary>Scanners round the same direction and spacing differently from slice to slice.</summary>
+    private const double RoundingTolerance = 1e-3;
+
+    private static readonly double[] Axial = [1, 0, 0, 0, 1, 0];
+
+    /// <summary>The angle between the slice and the patient's transverse plane.</summary>
+    public double TiltDegrees => double.RadiansToDegrees(Math.Acos(Math.Min(1, Math.Abs(Normal(Orientation)[2]))));
+
+    /// <summary>Text that parallel slices of one size share.</summary>
+    public string StackKey => string.Create(CultureInfo.InvariantCulture, $"{Grid.Width}x{Grid.Height} {string.Join(' ', Orientation.Select(cosine => (int)Math.Round(cosine * 100)))}");
+
+    /// <summary>Null without a size or a pixel spacing. A slice without a position is placed by its location or its number.</summary>
+    public static SliceGeometry? Of(DicomDataset image)
+    {
+        if (image.GetInt32(DicomTag.Columns) is not (> 0 and var width) || image.GetInt32(DicomTag.Rows) is not (> 0 and var height)
+            || image.GetDoubles(DicomTag.PixelSpacing) is not ([> 0] or [> 0, > 0]))
+        {
+            return null;
+        }
+
+        var spacing = image.GetDoubles(DicomTag.PixelSpacing);
+        var orientation = image.GetDoubles(DicomTag.ImageOrientationPatient) is { Length: 6 } given && Normal(given).Sum(c => c * c) is > 0.9 and < 1.1 ? given : Axial;
+        var thickness = image.GetDouble(DicomTag.SliceThickness) is > 0 and var stated ? stated : 1;
+        var position = image.GetDoubles(DicomTag.ImagePositionPatient) is { Length: 3 } corner
+            ? corner.Zip(Normal(orientation), (a, b) => a * b).Sum()
+            : image.GetDouble(DicomTag.SliceLocation) ?? (image.GetInt32(DicomTag.InstanceNumber) ?? 0) * thickness;
+        var grid = new ImageGrid(width, height, Math.Sqrt(spacing[0] * spacing[^1]));
+        return new SliceGeometry(grid, orientation, image.GetString(DicomTag.FrameOfReferenceUID), position, thickness);
+    }
+
+    public bool StacksWith(SliceGeometry other) =>
+        (Grid.Width, Grid.Height, FrameOfReferenceUid) == (other.Grid.Width, other.Grid.Height, other.FrameOfReferenceUid)
+        && Math.Abs((Grid.PixelMm / other.Grid.PixelMm) - 1) < RoundingTolerance
+        && Orientation.Zip(other.Orientation).All(pair => Math.Abs(pair.First - pair.Second) < RoundingTolerance);
+
+    private static double[] Normal(double[] o) => [(o[1] * o[5]) - (o[2] * o[4]), (o[2] * o[3]) - (o[0] * o[5]), (o[0] * o[4]) - (o[1] * o[3])];
+}

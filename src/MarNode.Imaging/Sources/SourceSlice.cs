@@ -1,0 +1,40 @@
+using MarNode.Correction;
+using MarNode.Dicom;
+
+namespace MarNode.Imaging.Sources;
+
+/// <summary>A CT image, or one frame of one, that can be corrected. It holds no pixels.</summary>
+public sealed class SourceSlice
+{
+    private readonly Func<CtFile> _open;
+
+    internal SourceSlice(string path, int? frame, DicomDataset image, Func<CtFile> open)
+    {
+        (Path, Frame, _open) = (path, frame, open);
+        SopInstanceUid = image.GetString(DicomTag.SOPInstanceUID) ?? "";
+        InstanceNumber = image.GetInt32(DicomTag.InstanceNumber);
+        AcquisitionNumber = image.GetInt32(DicomTag.AcquisitionNumber);
+        Geometry = SliceGeometry.Of(image) ?? throw new ArgumentException("The image has no geometry.", nameof(image));
+    }
+
+    public string Path { get; }
+
+    public string SopInstanceUid { get; }
+
+    /// <summary>The frame of an enhanced image, counted from 1; null for a single-frame image.</summary>
+    public int? Frame { get; }
+
+    public int? InstanceNumber { get; }
+
+    /// <summary>The distance along the slice's normal.</summary>
+    public double PositionMm => Geometry.PositionMm;
+
+    internal int? AcquisitionNumber { get; }
+
+    internal SliceGeometry Geometry { get; }
+
+    /// <exception cref="DicomFormatException">The file is damaged.</exception>
+    public CtSlice ReadPixels() => Open().Read(Frame).Pixels.Slice;
+
+    internal CtFile Open() => _open();
+}

@@ -1,0 +1,75 @@
+using System.CommandLine;
+using MarNode.Imaging.Series;
+
+namespace MarNode.CommandLine.Images;
+
+internal static class CorrectCommand
+{
+    public static Command Create()
+    {
+        var (series, pipeline) = (new SeriesArguments(), new PipelineArguments());
+        var output = new Argument<string>("OUT") { Description = "The folder for the corrected images, which mirrors IN's relative paths." };
+        var preview = new Option<bool>("--preview") { Description = "Also write before, after and difference of each slice with metal, as PNG in OUT/previews." };
+        var command = new Command("correct", "Correct every CT series with metal under a file or folder.")
+        {
+            series.Input, output, pipeline.Name, pipeline.Options, series.Threshold, series.Threads, preview,
+        };
+        command.SetAction((parsed, cancellation) => Task.Run(() =>
+        {
+            var chosen = pipeline.Create(parsed);
+            var corrector = chosen.WhyNotImages is { } reason ? throw CommandException.Usage(reason) : new SeriesCorrector(chosen, series.Detector(parsed));
+            var folder = parsed.GetRequiredValue(output);
+            if (folder.Length == 0 || File.Exists(folder))
+            {
+                throw CommandException.Usage($"OUT must be a folder, and '{folder}' is not one.");
+            }
+
+            Run(corrector, series.Open(parsed), folder, parsed.GetValue(preview), cancellation);
+        }, cancellation));
+        return command;
+    }
+
+    private static void Run(SeriesCorrector corrector, SeriesBatch batch, string folder, bool preview, CancellationToken cancellation)
+    {
+        var output = new OutputFolder(folder, batch);
+        var corrected = 0;
+        foreach (var series in batch.Series)
+        {
+            var report = batch.Run(series, job => corrector.Correct(job, cancellation), output.Save);
+            SeriesSummary.Print(batch.Title(series), report);
+            if (report.Outcome != SeriesOutcome.Corrected)
+            {
+                continue;
+            }
+
+            corrected++;
+            var withMetal = report.Slices.Where(slice => slice.MetalAreaMm2 > 0).ToArray();
+            PrintSlices(withMetal, report.Slices.Count - withMetal.Length, output);
+            batch.Loop(preview ? withMetal.Length : 0, index =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                output.SavePreview(withMetal[index]);
+            });
+        }
+
+        Console.WriteLine(corrected == 0
+            ? "Nothing was written."
+            : $"Wrote {corrected} of {batch.Series.Count} series to {folder}{(preview ? $", and previews to {output.Previews}" : "")}.");
+        batch.ThrowIfAnyFailed();
+    }
+
+    private static void PrintSlices(SliceReport[] withMetal, int withoutMetal, OutputFolder output)
+    {
+        var names = Array.ConvertAll(withMetal, slice => Terminal.Printable(output.RelativePath(slice.SourcePath, slice.Frame)));
+        var width = names.Max(name => name.Length);
+        foreach (var (name, slice) in names.Zip(withMetal))
+        {
+            Console.WriteLine($"  {name.PadRight(width)}  metal {slice.MetalAreaMm2,5:0} mm2  streaks {slice.StreaksBefore,5:0.0} -> {slice.StreaksAfter,5:0.0} HU  {slice.Action}");
+        }
+
+        if (withoutMetal > 0)
+        {
+            Console.WriteLine($"  {withoutMetal} without metal, unchanged");
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using MarNode.Dicom;
+using MarNode.Imaging.Derived;
+using MarNode.Imaging.Pictures;
+using MarNode.Imaging.Series;
+using MarNode.Imaging.Sources;
+
+namespace MarNode.CommandLine.Images;
+
+/// <summary>Where <c>correct</c> writes: each image under its source's relative path, and previews under a folder of their own.</summary>
+internal sealed class OutputFolder(string root, SeriesBatch input)
+{
+    public string Previews => Path.Combine(root, "previews");
+
+    public void Save(DerivedImage image)
+    {
+        var path = Prepare(root, RelativePath(image.Source.Path, image.Source.Frame));
+        if (File.Exists(path) && !IsEarlierResult(path))
+        {
+            throw CommandException.Usage($"'{path}' exists and is not a result of MarNode, so it is not replaced. Give another OUT.");
+        }
+
+        image.File.Save(path);
+    }
+
+    public void SavePreview(SliceReport slice)
+    {
+        var relative = RelativePath(slice.SourcePath, slice.Frame);
+        var (before, after) = (CtFile.ReadSlice(slice.SourcePath, slice.Frame), CtFile.ReadSlice(Path.Combine(root, relative)));
+        File.WriteAllBytes(Prepare(Previews, $"{WithoutExtension(relative)}.png"), SlicePng.Comparison(before.Hu, after.Hu, HuWindow.SoftTissue));
+    }
+
+    public string RelativePath(string sourcePath, int? frame) =>
+        frame is null ? input.Relative(sourcePath) : $"{WithoutExtension(input.Relative(sourcePath))}-{frame:D4}.dcm";
+
+    /// <summary>What follows the last dot of other names is often all that tells them apart, as in a UID.</summary>
+    private static string WithoutExtension(string path) => path.EndsWith(".dcm", StringComparison.OrdinalIgnoreCase) ? path[..^4] : path;
+
+    private static string Prepare(string folder, string relativePath)
+    {
+        var path = Path.GetFullPath(Path.Combine(folder, relativePath));
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        return path;
+    }
+
+    private static bool IsEarlierResult(string path)
+    {
+        try
+        {
+            return Provenance.IsOwnOutput(DicomFile.OpenHeader(path).Dataset);
+        }
+        catch (DicomFormatException)
+        {
+            return false;
+        }
+    }
+}
