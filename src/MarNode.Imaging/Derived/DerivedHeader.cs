@@ -62,6 +62,8 @@ internal static class DerivedHeader
         var suffix = " MAR"u8;
         var original = source.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8);
         var room = MaxDescriptionLength - suffix.Length;
-        return original.IsEmpty ? suffix[1..].ToArray() : [.. source.CharacterSet.Truncate(original, room, int.MaxValue).AsSpan().TrimEnd(" "u8), .. suffix];
+        // Many readers count bytes rather than characters. What they accepted of the source, they must accept of the result.
+        var maxBytes = original.Length <= MaxDescriptionLength ? room : int.MaxValue;
+        return original.IsEmpty ? suffix[1..].ToArray() : [.. source.CharacterSet.Truncate(original, room, maxBytes).AsSpan().TrimEnd(" "u8), .. suffix];
     }
 }

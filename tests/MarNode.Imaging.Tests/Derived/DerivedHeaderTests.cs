@@ -39,6 +39,7 @@ public class DerivedHeaderTests
     [InlineData("", 0, "", 0)]
     [InlineData("x", 60, "x", 60)]
     [InlineData("x", 64, "x", 60)]
+    [InlineData("€", 21, "€", 20)]
     [InlineData("ü", 64, "ü", 60)]
     [InlineData("𠮷", 61, "𠮷", 60)]
     public void Long_description_is_cut_between_characters_and_keeps_its_suffix(string character, int count, string kept, int keptCount)
