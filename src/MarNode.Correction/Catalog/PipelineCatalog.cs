@@ -11,6 +11,10 @@ public static class PipelineCatalog
     [
         LinearPipeline.Definition,
         NmarPipeline.Definition,
+        FrequencySplitPipeline.Definition,
+        CombinedPriorPipeline.Definition,
+        MultiPriorPipeline.Definition,
+        DualThresholdPipeline.Definition,
     ];
 
     /// <exception cref="PipelineException">The name is unknown, or an option is unknown or out of range.</exception>

@@ -1,24 +1,29 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Steps;
+using MarNode.Correction.Steps.Contours;
+using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Normalized MAR (Meyer et al. 2010): interpolates the sinogram after dividing it by a prior's.</summary>
-internal sealed class NmarPipeline(float airBelowHu, float boneAboveHu) : Pipeline
+internal sealed class NmarPipeline(OptionValues options) : Pipeline
 {
-    private static readonly NumberOption AirBelow = new("AirBelowHu", "The prior takes lower values for air.", TissuePrior.DefaultAirBelowHu, -950, -100);
-    private static readonly NumberOption BoneAbove = new("BoneAboveHu", "The prior takes higher values for bone.", TissuePrior.DefaultBoneAboveHu, 50, 2000);
+    private static readonly ChoiceOption Prior = new("Prior", "Tissue classes by thresholds, or recursive active contours (Nam and Baek 2017).", "thresholds", "contours");
+    private static readonly NumberOption AirBelow = new("AirBelowHu", "The thresholds prior takes lower values for air.", TissuePrior.DefaultAirBelowHu, -950, -100);
+    private static readonly NumberOption BoneAbove = new("BoneAboveHu", "The thresholds prior takes higher values for bone.", TissuePrior.DefaultBoneAboveHu, 50, 2000);
+    private static readonly NumberOption Mu = new("Mu", "The contours prior's cost of contour length. Less finds fainter and smaller regions.", ChanVese.DefaultMu, 0, 10);
 
     public static PipelineDefinition Definition { get; } = new(
-        "nmar",
-        "Normalized interpolation with a tissue prior (Meyer et al. 2010).",
-        [AirBelow, BoneAbove],
-        options => new NmarPipeline((float)options.Get(AirBelow), (float)options.Get(BoneAbove)));
+        "nmar", "Normalized interpolation with a tissue prior (Meyer et al. 2010).", [Prior, AirBelow, BoneAbove, Mu], options => new NmarPipeline(options));
 
     internal override Corrected Correct(MetalScan scan)
     {
         var rough = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace));
-        var prior = scan.Project(TissuePrior.Classify(rough, scan.Metal, airBelowHu, boneAboveHu));
+        var prior = scan.Project(PriorOf(rough, scan.Metal));
         return scan.Reconstruct(Inpaint.Normalized(scan.Sinogram, prior, scan.Trace));
     }
+
+    private Image PriorOf(Image rough, Mask metal) => options.Get(Prior) == "contours"
+        ? RecursiveContours.Prior(TissuePrior.WithoutMetal(rough, metal), options.Get(Mu))
+        : TissuePrior.Classify(rough, metal, (float)options.Get(AirBelow), (float)options.Get(BoneAbove));
 }

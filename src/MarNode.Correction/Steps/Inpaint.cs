@@ -1,8 +1,10 @@
+using System.Numerics.Tensors;
 using MarNode.Tomography;
+using MathNet.Numerics.Interpolation;
 
 namespace MarNode.Correction.Steps;
 
-/// <summary>Ways to replace the rays of a trace from their neighbours in the same view.</summary>
+/// <summary>Ways to replace the rays of a trace from their neighbours.</summary>
 internal static class Inpaint
 {
     /// <summary>Added to both sides of the quotient, so that rays through air alone are not divided by zero: 10 mm of water.</summary>
@@ -42,6 +44,50 @@ internal static class Inpaint
                 for (var channel = start; channel < end; channel++)
                 {
                     repaired[view, channel] = quotient[channel] * Norm(channel) - NormalizationFloor;
+                }
+            }
+        }
+
+        return repaired;
+    }
+
+    /// <summary>A prior's sinogram plus the linear interpolation of what it leaves unexplained, so that the two meet at the trace's edge.</summary>
+    public static Sinogram Guided(Sinogram sinogram, Sinogram prior, Mask trace)
+    {
+        var (repaired, transition) = (sinogram.Clone(), Linear(sinogram - prior, trace));
+        for (var view = 0; view < sinogram.Views; view++)
+        {
+            foreach (var (start, end) in trace.Runs(view))
+            {
+                TensorPrimitives.Add(prior.View(view)[start..end], transition.View(view)[start..end], repaired.View(view)[start..end]);
+            }
+        }
+
+        return repaired;
+    }
+
+    /// <summary>The solution of Laplace's equation over channels and views.</summary>
+    public static Sinogram Harmonic(Sinogram sinogram, Mask trace)
+    {
+        var repaired = sinogram.Clone();
+        Laplace.Fill(repaired.Values, trace);
+        return repaired;
+    }
+
+    /// <summary>A natural cubic spline through the other rays of each view. At the detector's edge the one neighbour is repeated.</summary>
+    public static Sinogram Spline(Sinogram sinogram, Mask trace)
+    {
+        var repaired = Linear(sinogram, trace);
+        for (var view = 0; view < sinogram.Views; view++)
+        {
+            var gaps = trace.Runs(view).Where(run => run.Start > 0 && run.End < sinogram.Channels).ToArray();
+            if (gaps.Length > 0)
+            {
+                var known = Enumerable.Range(0, sinogram.Channels).Where(channel => !trace[channel, view]).ToArray();
+                var spline = CubicSpline.InterpolateNaturalSorted(Array.ConvertAll(known, channel => (double)channel), Array.ConvertAll(known, channel => (double)sinogram[view, channel]));
+                foreach (var channel in gaps.SelectMany(gap => Enumerable.Range(gap.Start, gap.End - gap.Start)))
+                {
+                    repaired[view, channel] = (float)spline.Interpolate(channel);
                 }
             }
         }

@@ -1,0 +1,36 @@
+using MarNode.Correction.Catalog;
+using MarNode.Correction.Steps;
+using MarNode.Correction.Steps.Priors;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Pipelines;
+
+/// <summary>The combined prior image (Zhang and Mou 2013), and the two single-image priors that it is compared with.</summary>
+internal sealed class CombinedPriorPipeline(OptionValues options) : Pipeline
+{
+    private static readonly ChoiceOption Prior = new("Prior", "What is classified: the combined image, the interpolated one (fp-mar1) or the original (fp-mar2).", "combined", "fp-mar1", "fp-mar2");
+    private static readonly NumberOption Patch = new("PatchPixels", "The width of the patches whose correlation is taken.", 9, 3, 51, whole: true);
+    private static readonly NumberOption AirBelow = new("AirBelowHu", "The prior takes lower values for air.", -600, -950, -100);
+    private static readonly NumberOption BoneAbove = new("BoneAboveHu", "The prior takes higher values for bone.", 200, 50, 2000);
+
+    public static PipelineDefinition Definition { get; } = new(
+        "combined-prior",
+        "A prior from the better pixels of the original and the interpolated image (Zhang and Mou 2013).",
+        [Prior, Patch, AirBelow, BoneAbove],
+        options => new CombinedPriorPipeline(options));
+
+    internal override Corrected Correct(MetalScan scan)
+    {
+        var boneAboveHu = (float)options.Get(BoneAbove);
+        var source = options.Get(Prior) switch
+        {
+            "fp-mar1" => Interpolated(scan),
+            "fp-mar2" => scan.Image,
+            _ => CombinedImage.Of(scan.Image, Interpolated(scan), scan.Metal, (int)options.Get(Patch), boneAboveHu),
+        };
+        var prior = TissuePrior.Classify(source, scan.Metal, (float)options.Get(AirBelow), boneAboveHu);
+        return scan.Reconstruct(Inpaint.Guided(scan.Sinogram, scan.Project(prior), scan.Trace));
+    }
+
+    private static Image Interpolated(MetalScan scan) => scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace));
+}

@@ -1,0 +1,32 @@
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Steps.Contours;
+
+/// <summary>Outlines metal by an active contour that starts from the detector's pixels (Nam and Baek 2017, step 1).</summary>
+internal static class MetalContours
+{
+    /// <summary>Over a whole slice of twelve bits, the contour would set metal and bone against air and soft tissue.</summary>
+    private const double SurroundPixels = 3;
+
+    /// <summary>The contour runs at half height and rounds corners off. A ray that clips a corner of gold must still be in the trace.</summary>
+    private const double BlurPixels = 2;
+
+    /// <summary>The detector's pixels without the bright streaks, which beside gold or amalgam pass any fixed threshold.</summary>
+    public static Mask Segment(MetalScan scan, double mu)
+    {
+        var densest = ChanVese.Segment(scan.Image, scan.Metal, scan.Metal.Dilate(SurroundPixels), mu).Inside.And(scan.Metal);
+        var metal = densest.Dilate(BlurPixels).And(scan.Metal);
+        var others = scan.Metal.And(metal.Invert());
+        if (others.IsEmpty)
+        {
+            return metal;
+        }
+
+        // Streaks go with the metal that casts them, and lighter metal stays.
+        var lowest = scan.Image.Pixels.Where((_, i) => scan.Metal.Values[i]).Min();
+        var stayed = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, Trace(scan, metal))).Where(value => value >= lowest);
+        return metal.Or(others.And(stayed.Dilate(1)));
+    }
+
+    public static Mask Trace(MetalScan scan, Mask metal) => MetalTrace.Of(metal.Dilate(MetalTrace.RimPixels), scan.Projector);
+}
