@@ -1,0 +1,71 @@
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Routing.Delivering;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Commitment;
+
+/// <summary>The ledger's side of asking a destination to commit. Until it has, the spool keeps the object.</summary>
+internal static class DestinationCommitments
+{
+    private const int MaxObjects = 1000;
+    private const int MaxFailures = 3;
+
+    /// <summary>Gathers what is due into a new request. It is due again after <paramref name="retryMs"/>.</summary>
+    public static CommitmentRequest? Claim(LedgerSession session, string destination, long retryMs)
+    {
+        var uid = DicomUID.Generate();
+        var claimed = session.Execute(
+            $"""
+            WITH due AS MATERIALIZED (
+                SELECT id FROM deliveries
+                WHERE destination = @destination AND state = 'Uncommitted' AND due_at <= now_ms()
+                  AND NOT EXISTS (SELECT 1 FROM destinations WHERE name = @destination AND paused)
+                ORDER BY due_at LIMIT {MaxObjects} {session.SkipLocked})
+            UPDATE deliveries SET transaction_uid = @uid, due_at = now_ms() + @retryMs WHERE id IN (SELECT id FROM due)
+            """,
+            new { destination, uid, retryMs });
+        return claimed == 0 ? null : new CommitmentRequest(uid, [.. Open(session, uid).Select(row => new SopReference(row.SopClassUid, row.SopUid)).Distinct()]);
+    }
+
+    /// <summary>The destination has the request, and is asked again if no report comes in time.</summary>
+    public static void AwaitReport(LedgerSession session, string uid, long timeoutMs) =>
+        session.Execute("UPDATE deliveries SET due_at = now_ms() + @timeoutMs WHERE transaction_uid = @uid", new { uid, timeoutMs });
+
+    /// <summary>For a destination that no longer needs to commit.</summary>
+    public static void Waive(LedgerSession session, string uid) =>
+        session.Execute("UPDATE deliveries SET state = 'Delivered', transaction_uid = NULL, finished_at = now_ms() WHERE transaction_uid = @uid", new { uid });
+
+    /// <summary>An object that the destination does not commit to is sent again, and in the end parked.</summary>
+    public static void Apply(LedgerSession session, CommitmentReport report)
+    {
+        var uid = LedgerText.Clean(report.TransactionUid);
+        var committed = report.Committed.Select(item => item.SopInstanceUid).ToHashSet();
+        var failed = report.Failed.ToLookup(failure => failure.Reference.SopInstanceUid);
+        foreach (var row in Open(session, uid))
+        {
+            if (failed[row.SopUid].FirstOrDefault() is { } failure)
+            {
+                var reason = $"The destination did not commit to the object (reason {failure.Reason:X4}).";
+                var state = row.Failures + 1 < MaxFailures ? DeliveryState.Pending : DeliveryState.Parked;
+                session.Execute(
+                    "UPDATE deliveries SET state = @state, transaction_uid = NULL, failures = failures + 1, reason = @reason, due_at = now_ms() WHERE id = @Id AND transaction_uid = @uid",
+                    new { row.Id, uid, reason, state = state.ToString() });
+                session.MadeWork = true;
+                if (state == DeliveryState.Parked)
+                {
+                    Outbox.NoteParked(session, row.SeriesId, row.Destination, reason);
+                }
+            }
+            else if (committed.Contains(row.SopUid))
+            {
+                session.Execute("UPDATE deliveries SET state = 'Delivered', transaction_uid = NULL, finished_at = now_ms() WHERE id = @Id AND transaction_uid = @uid", new { row.Id, uid });
+            }
+        }
+    }
+
+    private static List<(long Id, long SeriesId, string Destination, int Failures, string SopClassUid, string SopUid)> Open(LedgerSession session, string uid) =>
+        session.Query<(long, long, string, int, string, string)>(
+            "SELECT d.id, d.series_id, d.destination, d.failures, i.sop_class_uid, i.sop_uid FROM deliveries d JOIN instances i ON i.id = d.instance_id WHERE d.transaction_uid = @uid ORDER BY d.id",
+            new { uid });
+}

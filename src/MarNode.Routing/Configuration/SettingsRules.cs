@@ -1,0 +1,159 @@
+using System.Net;
+using MarNode.Correction.Catalog;
+using MarNode.Dicom;
+using MarNode.Routing.Routes;
+using MarNode.Routing.Settings;
+using Npgsql;
+
+namespace MarNode.Routing.Configuration;
+
+/// <summary>The checks that an annotation on one setting cannot make.</summary>
+internal static class SettingsRules
+{
+    private const string Root = SettingsFile.Section;
+
+    public static void Check(MarNodeSettings settings, SettingProblems problems)
+    {
+        CheckListener(settings.Listener, problems);
+        foreach (var (name, destination) in settings.Destinations)
+        {
+            CheckDestination(destination, $"{Root}:Destinations:{name}", problems);
+        }
+
+        if (settings.PostgreSql is { } connection && !IsConnectionString(connection))
+        {
+            problems.Add($"{Root}:PostgreSql", "must have the form \"Host=db;Database=marnode;Username=marnode;Password=...\".");
+        }
+
+        if (settings.Destinations.Count == 0)
+        {
+            problems.Add($"{Root}:Destinations", "needs at least one, such as \"pacs\": { \"AeTitle\": \"PACS\", \"Host\": \"127.0.0.1\", \"Port\": 4242 }.");
+        }
+
+        if (settings.Routes.Count == 0)
+        {
+            problems.Add($"{Root}:Routes", "needs at least one, such as { \"ForwardTo\": [\"pacs\"], \"SendCorrectedTo\": [\"pacs\"] }.");
+        }
+
+        var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        foreach (var (index, route) in settings.Routes.Index())
+        {
+            if (!names.Add(Route.NameOf(route, index)))
+            {
+                problems.Add($"{Root}:Routes:{index}:Name", $"is \"{route.Name}\", like that of an earlier route.");
+            }
+
+            CheckRoute(route, settings, $"{Root}:Routes:{index}", problems);
+        }
+    }
+
+    private static void CheckListener(ListenerSettings listener, SettingProblems problems)
+    {
+        const string path = $"{Root}:Listener";
+        if (PeerOptions.ParseAddress(listener.Address) is null)
+        {
+            problems.Add($"{path}:Address", $"must be an IP address of this machine, or 0.0.0.0 for all of them, not \"{listener.Address}\".");
+        }
+
+        foreach (var (index, allowed) in listener.AllowedAddresses.Index().Where(entry => PeerOptions.ParseNetwork(entry.Item) is null))
+        {
+            problems.Add($"{path}:AllowedAddresses:{index}", $"must be an IP address, or a network such as 192.0.2.0/24, not \"{allowed}\".");
+        }
+
+        if (listener.Tls is { CertificateFile: null })
+        {
+            problems.Add($"{path}:Tls:CertificateFile", "is missing.");
+        }
+        else if (listener.Tls is { } tls)
+        {
+            CheckTls(() => PeerOptions.ServerTls(tls), $"{path}:Tls", problems);
+        }
+    }
+
+    private static void CheckDestination(DestinationSettings destination, string path, SettingProblems problems)
+    {
+        if (Uri.CheckHostName(destination.Host) == UriHostNameType.Unknown && !IPAddress.TryParse(destination.Host, out _))
+        {
+            problems.Add($"{path}:Host", $"must be a host name or an IP address without a port, not \"{destination.Host}\".");
+        }
+
+        CheckTls(() => PeerOptions.ClientTls(destination), $"{path}:Tls", problems);
+    }
+
+    private static void CheckTls(Action load, string path, SettingProblems problems)
+    {
+        try
+        {
+            load();
+        }
+        catch (Exception exception) when (exception is not OutOfMemoryException)
+        {
+            problems.Add(path, $"cannot be used: {exception.Message}");
+        }
+    }
+
+    private static void CheckRoute(RouteSettings route, MarNodeSettings settings, string path, SettingProblems problems)
+    {
+        foreach (var (keyword, patterns) in route.Match)
+        {
+            if (RouteCondition.Create(keyword, patterns) is null)
+            {
+                problems.Add($"{path}:Match:{keyword}", $"is not the keyword of a DICOM attribute.{Spelling.Suggest(keyword, [RouteCondition.Calling, RouteCondition.Called, .. DicomTag.Keywords])}");
+            }
+            else if (patterns.Count == 0)
+            {
+                problems.Add($"{path}:Match:{keyword}", "is an empty list, which nothing matches.");
+            }
+        }
+
+        foreach (var (setting, names) in new[] { (nameof(route.ForwardTo), route.ForwardTo), (nameof(route.SendCorrectedTo), route.SendCorrectedTo ?? []) })
+        {
+            foreach (var (index, name) in names.Index().Where(entry => !settings.Destinations.ContainsKey(entry.Item)))
+            {
+                problems.Add($"{path}:{setting}:{index}", $"is \"{name}\", which is not in Destinations.{Spelling.Suggest(name, settings.Destinations.Keys)}");
+            }
+        }
+
+        if (Route.CorrectedDestinations(route).Count == 0 && route.ForwardTo.Count == 0)
+        {
+            problems.Add($"{path}:ForwardTo", "is empty and the route sends no corrections, so it would drop what it takes. Name a destination here or in SendCorrectedTo.");
+        }
+
+        if (!Route.IsSwitchedOff(route))
+        {
+            var pipeline = route.Pipeline ?? PipelineCatalog.DefaultName;
+            _ = CheckPipeline(pipeline, null, $"{path}:Pipeline", problems) && CheckPipeline(pipeline, route.PipelineOptions, $"{path}:PipelineOptions", problems);
+        }
+    }
+
+    private static bool CheckPipeline(string name, IReadOnlyDictionary<string, string>? options, string path, SettingProblems problems)
+    {
+        if (options is null && PipelineCatalog.All.Any(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
+        {
+            return true;
+        }
+
+        try
+        {
+            PipelineCatalog.Create(name, options);
+            return true;
+        }
+        catch (PipelineException exception)
+        {
+            problems.Add(path, $"is wrong: {exception.Message}");
+            return false;
+        }
+    }
+
+    private static bool IsConnectionString(string text)
+    {
+        try
+        {
+            return !string.IsNullOrEmpty(new NpgsqlConnectionStringBuilder(text).Host);
+        }
+        catch (Exception exception) when (exception is ArgumentException or FormatException or KeyNotFoundException)
+        {
+            return false;
+        }
+    }
+}

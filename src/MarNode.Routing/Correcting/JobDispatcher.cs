@@ -1,0 +1,41 @@
+using MarNode.Routing.Nodes;
+using MarNode.Routing.Working;
+
+namespace MarNode.Routing.Correcting;
+
+/// <summary>
+/// Claims as few jobs as keep the workers busy, which leaves the rest to other nodes, and on top of those any that is more
+/// urgent than all that are running.
+/// </summary>
+internal sealed class JobDispatcher(NodeContext node, ICorrectionRunner runner)
+{
+    private const int MaxOvertaking = 3;
+
+    private readonly List<(Urgency Urgency, Task Task)> _running = [];
+
+    public async Task RunAsync(CancellationToken draining, CancellationToken aborting)
+    {
+        await node.RepeatAsync("Correction", () => StartNextAsync(aborting), pause: null, draining);
+        await Task.WhenAll(_running.Select(job => job.Task));
+    }
+
+    private async Task<bool> StartNextAsync(CancellationToken aborting)
+    {
+        _running.RemoveAll(job => job.Task.IsCompleted);
+        var usual = (node.Settings.Workers + 1) / 2;
+        if (_running.Count >= usual + MaxOvertaking || node.MeasureDisk().IsLow)
+        {
+            return false;
+        }
+
+        Urgency? toBeat = _running.Count < usual ? null : _running.Select(job => job.Urgency).Min(Urgency.Order);
+        var lease = Lease.NewToken();
+        if (await node.Ledger.WriteLazilyAsync(session => JobQueue.Claim(session, node.Name, lease, node.LeaseMs, node.Settings.Series, toBeat)) is not { } job)
+        {
+            return false;
+        }
+
+        _running.Add((job.Urgency, new JobRun(node, runner, job).RunAsync(aborting)));
+        return true;
+    }
+}

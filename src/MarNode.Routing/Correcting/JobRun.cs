@@ -1,0 +1,117 @@
+using MarNode.Routing.Nodes;
+using MarNode.Routing.Spooling;
+using MarNode.Routing.Storage;
+using MarNode.Routing.Working;
+using Microsoft.Extensions.Logging;
+
+namespace MarNode.Routing.Correcting;
+
+/// <summary>One try at a claimed job, from its files to its entry in the ledger.</summary>
+internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job)
+{
+    private const long FullDiskDelayMs = 30_000;
+
+    private double _progress;
+
+    public async Task RunAsync(CancellationToken aborting)
+    {
+        var started = node.Clock.GetTimestamp();
+        try
+        {
+            var (outcome, reason) = await TryAsync(aborting);
+            var seconds = node.Clock.GetElapsedTime(started).TotalSeconds;
+            node.Metrics.Corrections.Add(1, new KeyValuePair<string, object?>("outcome", outcome.ToLowerInvariant()));
+            node.Metrics.CorrectionSeconds.Add(seconds);
+            node.Logger.Log(
+                outcome == nameof(CorrectionState.Failed) ? LogLevel.Warning : LogLevel.Information,
+                "Series {SeriesId}: {Outcome} after {Seconds:F1} s. {Reason}", job.SeriesId, outcome, seconds, LedgerText.Clean(reason));
+        }
+        catch (LedgerException exception)
+        {
+            node.Logger.LogWarning("Series {SeriesId} will be corrected again when its lease has run out. {Reason}", job.SeriesId, exception.Message);
+        }
+    }
+
+    private async Task<(string Outcome, string Reason)> TryAsync(CancellationToken aborting)
+    {
+        var settings = node.Settings.Correction;
+        await using var lease = new Lease(node, session => JobQueue.Renew(session, job, node.LeaseMs, _progress));
+        using var timeout = new CancellationTokenSource(TimeSpan.FromMinutes(settings.TimeoutMinutes), node.Clock);
+        using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(lease.Lost, aborting, timeout.Token);
+        string? folder = null;
+        try
+        {
+            folder = PrivateFiles.CreateFolder(node.Spool.NewWorkPath());
+            var result = await CorrectAsync(folder, cancellation.Token);
+            await CommitAsync(result, aborting);
+            return (result.Outcome.ToString(), result.Reason);
+        }
+        catch (Exception exception) when (exception is not LedgerException)
+        {
+            var excuse = aborting.IsCancellationRequested ? "The node was stopped."
+                : lease.Lost.IsCancellationRequested ? "Another node took the series over."
+                : Directory.Exists(node.Spool.Directory.Objects) && node.MeasureDisk().IsLow ? "The spool's disk is full."
+                : null;
+            var reason = excuse ?? (timeout.IsCancellationRequested ? $"It took longer than {settings.TimeoutMinutes} minutes." : exception.Message);
+            await node.Ledger.WriteAsync(session =>
+            {
+                if (excuse is null)
+                {
+                    JobResults.Fail(session, job, reason, settings.MaxAttempts);
+                }
+                else
+                {
+                    JobResults.Release(session, job, reason, cancellation.IsCancellationRequested ? 0 : FullDiskDelayMs);
+                }
+            });
+            return (excuse is null ? nameof(CorrectionState.Failed) : "Interrupted", reason);
+        }
+        finally
+        {
+            if (folder is not null)
+            {
+                Spool.Discard(folder);
+            }
+        }
+    }
+
+    private async Task<CorrectionResult> CorrectAsync(string folder, CancellationToken cancellation)
+    {
+        var (sources, done) = await node.Ledger.ReadAsync(session => (
+            session.Query<(string SopUid, string File)>(
+                "SELECT sop_uid, file FROM instances WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL AND why_not IS NULL AND file IS NOT NULL ORDER BY id", new { job.SeriesId }),
+            JobResults.DerivedSources(session, job)));
+        if (sources.TrueForAll(source => done.Contains(source.SopUid)))
+        {
+            return done.Count > 0
+                ? new CorrectionResult(CorrectionState.Corrected, "Every slice has been corrected in this way before.")
+                : new CorrectionResult(CorrectionState.NotCorrected, "The spool holds no image of this series that can be corrected.");
+        }
+
+        var request = new CorrectionRequest(job.Plan.Recipe, [.. sources.Select(source => new SourceFile(node.Spool.PathOf(source.File), source.SopUid, done.Contains(source.SopUid)))], folder)
+        {
+            Urgency = job.Urgency,
+            Continues = done.Count > 0,
+            IsSuspect = job.Failures > 0,
+        };
+        return await runner.RunAsync(request, progress => _progress = progress, cancellation);
+    }
+
+    /// <summary>Waits out a database that is away, rather than throw minutes of work away.</summary>
+    private async Task CommitAsync(CorrectionResult result, CancellationToken aborting)
+    {
+        var files = result.Images.Count == 0 ? [] : await Task.Run(() => node.Spool.Keep([.. result.Images.Select(image => image.Path)]), CancellationToken.None);
+        while (true)
+        {
+            try
+            {
+                node.Spool.Remove(files.Except(await node.Ledger.WriteAsync(session => JobResults.Complete(session, job, result, files))));
+                return;
+            }
+            catch (LedgerException) when (!aborting.IsCancellationRequested)
+            {
+                await node.PauseAsync(TimeSpan.FromSeconds(1), aborting);
+            }
+        }
+    }
+}

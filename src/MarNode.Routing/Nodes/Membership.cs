@@ -1,0 +1,88 @@
+using MarNode.Routing.Spooling;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Nodes;
+
+/// <summary>This node's row in the ledger, and what is left of the nodes that died.</summary>
+internal sealed class Membership(NodeContext node)
+{
+    private const long DeadNodeShownMs = 86_400_000;
+
+    private long _startedAt;
+
+    /// <summary>Migrates the ledger, refuses a wrong spool, and takes back what the last run had claimed.</summary>
+    public async Task JoinAsync()
+    {
+        var directory = node.Spool.Directory;
+        await node.Ledger.MigrateAsync(session =>
+        {
+            SpoolIdentity.Check(session, directory);
+            if (!node.Ledger.IsShared)
+            {
+                session.Execute($"DELETE FROM nodes; {Lease.ExpireAll}");
+            }
+
+            // A copy of the spool has the same identity, but not the folders of the nodes that started since.
+            if (session.Query<string>($"SELECT id FROM nodes WHERE expires_at > now_ms() {session.ForUpdate}").Exists(id => !Directory.Exists(Path.Combine(directory.Work, id))))
+            {
+                throw SpoolIdentity.DifferentSpool(directory);
+            }
+
+            _startedAt = session.Now();
+            Renew(session);
+        });
+        await RenewAsync();
+    }
+
+    public async Task RenewAsync()
+    {
+        // A node makes its folder inside the transaction that adds its row, so a young folder may have no row yet.
+        var settled = node.Ledger.IsShared ? DateTime.UtcNow.AddMinutes(-1) : DateTime.MaxValue;
+        var folders = new DirectoryInfo(node.Spool.Directory.Work).GetDirectories().Where(folder => folder.LastWriteTimeUtc < settled).ToList();
+        var alive = await node.Ledger.WriteLazilyAsync(session =>
+        {
+            Renew(session);
+            session.Execute(
+                "DELETE FROM nodes WHERE expires_at < now_ms() AND (name = @Name OR expires_at < now_ms() - @DeadNodeShownMs)", new { node.Name, DeadNodeShownMs });
+            return session.Query<string>("SELECT id FROM nodes WHERE expires_at > now_ms() - @LeaseMs", new { node.LeaseMs });
+        });
+        foreach (var folder in folders.Where(folder => !alive.Contains(folder.Name)))
+        {
+            Spool.Discard(folder.FullName);
+        }
+    }
+
+    public async Task LeaveAsync()
+    {
+        try
+        {
+            await node.Ledger.WriteLazilyAsync(session => session.Execute("DELETE FROM nodes WHERE id = @Id", new { node.Id }));
+            Spool.Discard(node.Spool.WorkFolder);
+        }
+        catch (LedgerException)
+        {
+            // The row expires by itself, and the other nodes then remove the folder.
+        }
+    }
+
+    private void Renew(LedgerSession session)
+    {
+        PrivateFiles.CreateFolder(node.Spool.WorkFolder);
+        session.Execute(
+            """
+            INSERT INTO nodes (id, name, roles, version, workers, started_at, seen_at, expires_at)
+            VALUES (@Id, @Name, @roles, @version, @Workers, @startedAt, now_ms(), now_ms() + @LeaseMs)
+            ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at, expires_at = excluded.expires_at
+            """,
+            new
+            {
+                node.Id,
+                node.Name,
+                node.LeaseMs,
+                node.Settings.Workers,
+                startedAt = _startedAt,
+                roles = string.Join(", ", node.Settings.Node.Roles.Distinct()),
+                version = typeof(Membership).Assembly.GetName().Version!.ToString(3),
+            });
+    }
+}

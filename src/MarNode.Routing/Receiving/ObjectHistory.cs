@@ -1,0 +1,86 @@
+using MarNode.Routing.Delivering;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Receiving;
+
+/// <summary>What became of a SOP Instance UID so far. It tells an object that must go out from one that is going round in a loop.</summary>
+internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
+{
+    /// <summary>A loop returns an object within moments. One that comes again after this is somebody's deliberate resend.</summary>
+    private const long EchoWindowMs = 10 * 60_000;
+
+    /// <summary>The last defence, against a loop through a peer that changes the object each time.</summary>
+    private const int MaxDeliveries = 10;
+
+    /// <summary>An entry for each stored version and each of its deliveries.</summary>
+    public IReadOnlyList<Entry> Versions => entries;
+
+    public static ObjectHistory Read(LedgerSession session, string sopUid, long now) => new(
+        session.Query<Entry>(
+            """
+            SELECT i.id AS instance_id, i.series_id, i.digest, i.file, i.calling_ae, i.is_latest, i.job_id, d.id AS delivery_id, d.destination, d.state, d.finished_at
+            FROM instances i LEFT JOIN deliveries d ON d.instance_id = i.id
+            WHERE i.sop_uid = @sopUid
+            ORDER BY i.id, d.id
+            """,
+            new { sopUid }),
+        now);
+
+    /// <summary>Null if the destination has the object already, or is about to get it.</summary>
+    public PlannedDelivery? Plan(string destination, Arrival arrival)
+    {
+        var earlier = entries.FindAll(entry => entry.Destination == destination);
+        if (earlier is not [.., var last])
+        {
+            return new PlannedDelivery(destination);
+        }
+
+        if (arrival.SenderDestinations.Contains(destination) && !CameFromSameSender(earlier[0]) || earlier.Exists(entry => entry.JobId is not null))
+        {
+            return null;
+        }
+
+        if (last.Digest == arrival.Stored.Digest)
+        {
+            // An operator who sends a series twice running expects it to go through. From anyone else it is an echo.
+            var recent = earlier.Count(entry => entry.Digest == last.Digest && entry.State != DeliveryState.Parked && (entry.FinishedAt ?? now) > now - EchoWindowMs);
+            if (last.State == DeliveryState.Pending || recent > (CameFromSameSender(last) ? 1 : 0))
+            {
+                return null;
+            }
+        }
+
+        return new PlannedDelivery(destination)
+        {
+            AfterId = last.DeliveryId,
+            ParkedBecause = earlier.Count < MaxDeliveries ? null : $"This object has been sent here {MaxDeliveries} times, so it is probably going round in a loop.",
+        };
+
+        bool CameFromSameSender(Entry entry) => entry.CallingAe.Equals(arrival.Label.CallingAe, StringComparison.OrdinalIgnoreCase);
+    }
+
+    internal sealed record Entry
+    {
+        public long InstanceId { get; init; }
+
+        public long SeriesId { get; init; }
+
+        public string Digest { get; init; } = "";
+
+        public string? File { get; init; }
+
+        public string CallingAe { get; init; } = "";
+
+        public bool IsLatest { get; init; }
+
+        public long? JobId { get; init; }
+
+        public long? DeliveryId { get; init; }
+
+        public string? Destination { get; init; }
+
+        public DeliveryState? State { get; init; }
+
+        public long? FinishedAt { get; init; }
+    }
+}

@@ -1,0 +1,85 @@
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Routing.Commitment;
+using MarNode.Routing.Nodes;
+using MarNode.Routing.Spooling;
+using MarNode.Routing.Storage;
+using Microsoft.Extensions.Logging;
+
+namespace MarNode.Routing.Receiving;
+
+/// <summary>Answers senders. Success means that the file, its name and its ledger rows are all on stable storage.</summary>
+internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : IDicomReceiver
+{
+    private readonly RefusalLog _refusals = new(node);
+
+    public async Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
+    {
+        string? path = null;
+        try
+        {
+            GuardDisk();
+            path = node.Spool.NewWorkPath();
+            StoredObject stored;
+            using (var writer = new ObjectWriter(path, meta with { SourceAeTitle = peer.CallingAeTitle }))
+            {
+                stored = await writer.CopyAsync(dataset, GuardDisk, cancellation);
+            }
+
+            if (Arrival.Read(path, stored, peer, node.Live.Routes) is not { } arrival)
+            {
+                await _refusals.RecordAsync(peer, $"No route takes {stored.SopClassUid} sent to {peer.CalledAeTitle}.");
+                return DicomStatus.NotAuthorized with { Comment = "No route takes this object" };
+            }
+
+            await KeepAsync(path, arrival);
+            node.Metrics.Received.Add(1);
+            node.Metrics.ReceivedBytes.Add(stored.Bytes);
+            return DicomStatus.Success;
+        }
+        catch (Exception exception) when (exception is not (DicomNetworkException or OperationCanceledException))
+        {
+            await _refusals.RecordAsync(peer, exception.Message, inLedger: exception is not LedgerException);
+            return DicomStatus.OutOfResources with { Comment = exception is LedgerException ? "The ledger is unavailable" : "The spool cannot take this object" };
+        }
+        finally
+        {
+            if (path is not null)
+            {
+                Spool.Discard(path);
+            }
+        }
+    }
+
+    public Task<DicomStatus> RequestCommitmentAsync(DicomPeer peer, CommitmentRequest request, ICommitmentReplyChannel reply, CancellationToken cancellation) =>
+        commitments.AcceptRequestAsync(peer, request, reply);
+
+    public Task<DicomStatus> ReportCommitmentAsync(DicomPeer peer, CommitmentReport report, CancellationToken cancellation) => commitments.AcceptReportAsync(report);
+
+    public void AssociationEnded(DicomPeer peer, string? problem)
+    {
+        if (problem is not null)
+        {
+            _refusals.Warn(peer, problem);
+        }
+    }
+
+    private void GuardDisk() => node.MeasureDisk().ThrowIfLow();
+
+    private async Task KeepAsync(string path, Arrival arrival)
+    {
+        var names = node.Spool.Keep([path]);
+        try
+        {
+            if (!await node.Ledger.WriteAsync(session => Intake.Record(session, arrival, names[0])))
+            {
+                node.Spool.Remove(names);
+            }
+        }
+        catch (Exception exception) when (exception is not LedgerException { MayHaveCommitted: true })
+        {
+            node.Spool.Remove(names);
+            throw;
+        }
+    }
+}

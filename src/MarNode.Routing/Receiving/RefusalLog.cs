@@ -1,0 +1,55 @@
+using MarNode.Dicom.Network;
+using MarNode.Routing.Nodes;
+using MarNode.Routing.Storage;
+using Microsoft.Extensions.Logging;
+
+namespace MarNode.Routing.Receiving;
+
+/// <summary>Tells the administrator of senders that were turned away, without a line for each of a thousand slices.</summary>
+internal sealed class RefusalLog(NodeContext node)
+{
+    private const int MaxPerMinute = 60;
+
+    private readonly HashSet<string> _told = [];
+    private long _minute;
+
+    public async Task RecordAsync(DicomPeer peer, string reason, bool inLedger = true)
+    {
+        node.Metrics.Refused.Add(1);
+        if (!Warn(peer, $"An object was refused. {reason}") || !inLedger)
+        {
+            return;
+        }
+
+        try
+        {
+            await node.Ledger.WriteLazilyAsync(session => session.AddEvent("Refused", null, $"{peer.CallingAeTitle} at {peer.Address}: {reason}"));
+        }
+        catch (LedgerException)
+        {
+            // The log has it, and the sender keeps its object.
+        }
+    }
+
+    /// <summary>False if the same was told within the minute.</summary>
+    public bool Warn(DicomPeer peer, string problem)
+    {
+        lock (_told)
+        {
+            var minute = node.Clock.GetUtcNow().ToUnixTimeSeconds() / 60;
+            if (minute != _minute)
+            {
+                _minute = minute;
+                _told.Clear();
+            }
+
+            if (_told.Count >= MaxPerMinute || !_told.Add($"{peer.CallingAeTitle} {peer.Address} {problem}"))
+            {
+                return false;
+            }
+        }
+
+        node.Logger.LogWarning("{CallingAeTitle} at {Address}: {Problem}", LedgerText.Clean(peer.CallingAeTitle), peer.Address, LedgerText.Clean(problem));
+        return true;
+    }
+}

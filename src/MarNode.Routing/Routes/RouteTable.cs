@@ -1,0 +1,29 @@
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Routing.Settings;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Routes;
+
+/// <summary>The routes and destinations of one version of the settings.</summary>
+internal sealed class RouteTable(MarNodeSettings settings)
+{
+    public MarNodeSettings Settings => settings;
+
+    public IReadOnlyList<Route> All { get; } = [.. settings.Routes.Select((route, index) => new Route(route, index, settings.Detection))];
+
+    /// <summary>By their names as the ledger holds them.</summary>
+    public IReadOnlyDictionary<string, DestinationSettings> Destinations { get; } =
+        settings.Destinations.ToDictionary(entry => LedgerText.DestinationKey(entry.Key), entry => entry.Value);
+
+    /// <summary>The first route that matches.</summary>
+    public Route? Find(DicomPeer peer, DicomDataset header) => All.FirstOrDefault(route => route.Conditions.All(condition => condition.IsMetBy(peer, header)));
+
+    /// <summary>Whether a route asks for this called AE title, which makes it one of the node's own.</summary>
+    public bool AnswersTo(string calledAeTitle) =>
+        All.SelectMany(route => route.Conditions).Any(condition => condition.Keyword == RouteCondition.Called && condition.Fits(calledAeTitle));
+
+    /// <summary>The names of the destinations that have this AE title.</summary>
+    public string[] DestinationsTitled(string aeTitle) =>
+        [.. Destinations.Where(entry => entry.Value.AeTitle.Equals(aeTitle, StringComparison.OrdinalIgnoreCase)).Select(entry => entry.Key)];
+}

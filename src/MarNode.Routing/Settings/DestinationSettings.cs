@@ -1,0 +1,29 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace MarNode.Routing.Settings;
+
+/// <summary>A peer that the node calls.</summary>
+public sealed record DestinationSettings
+{
+    [Required, AeTitle]
+    public string AeTitle { get; init; } = "";
+
+    [Required]
+    public string Host { get; init; } = "";
+
+    [Range(1, 65535)]
+    public int Port { get; init; }
+
+    [AeTitle]
+    public string? CallingAeTitle { get; init; }
+
+    [Range(0.1, 3600)]
+    public double TimeoutSeconds { get; init; } = 60;
+
+    public bool RequireCommitment { get; init; }
+
+    public TlsSettings? Tls { get; init; }
+
+    /// <summary>The name in the destination's certificate, if that is not <see cref="Host"/>.</summary>
+    public string? TlsServerName { get; init; }
+}

@@ -1,0 +1,26 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace MarNode.Routing.Settings;
+
+/// <summary>Which objects go where, and how their series is corrected.</summary>
+public sealed record RouteSettings
+{
+    /// <summary>The value of <see cref="Pipeline"/> that switches correction off.</summary>
+    public const string NoPipeline = "none";
+
+    public string? Name { get; init; }
+
+    /// <summary>Every keyword must match one of its patterns.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<string>> Match { get; init; } = new Dictionary<string, IReadOnlyList<string>>();
+
+    public IReadOnlyList<string> ForwardTo { get; init; } = [];
+
+    public string? Pipeline { get; init; }
+
+    public IReadOnlyDictionary<string, string> PipelineOptions { get; init; } = new Dictionary<string, string>();
+
+    public IReadOnlyList<string>? SendCorrectedTo { get; init; }
+
+    [Range(-100, 100)]
+    public int Priority { get; init; }
+}

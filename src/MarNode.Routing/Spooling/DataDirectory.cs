@@ -1,0 +1,72 @@
+namespace MarNode.Routing.Spooling;
+
+/// <summary>The layout of the data directory, which every later release must be able to open.</summary>
+internal sealed class DataDirectory(string root)
+{
+    public string Root { get; } = Path.GetFullPath(root);
+
+    /// <summary>The objects that the ledger lists, in a folder for each hour.</summary>
+    public string Objects => Path.Combine(Root, "spool");
+
+    /// <summary>A folder for each running node, with what it has not finished writing.</summary>
+    public string Work => Path.Combine(Root, "work");
+
+    /// <summary>Whole objects that the ledger does not list.</summary>
+    public string Orphans => Path.Combine(Root, "orphans");
+
+    public string IdentityFile => Path.Combine(Root, "spool.id");
+
+    public string SqliteFile => Path.Combine(Root, "ledger.db");
+
+    public bool HoldsObjects => Directory.EnumerateFiles(Objects, "*", SearchOption.AllDirectories).Any();
+
+    /// <summary>A folder that holds other things already keeps its own permissions.</summary>
+    public void Create()
+    {
+        try
+        {
+            PrivateFiles.CreateFolder(Root);
+            if (!Directory.EnumerateFileSystemEntries(Root).Any())
+            {
+                TryRestrict(Root);
+            }
+
+            foreach (var folder in new[] { Objects, Work })
+            {
+                TryRestrict(PrivateFiles.CreateFolder(folder));
+            }
+
+            StableStorage.SyncFolder(Root);
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException($"The data directory {Root} cannot be used: {exception.Message} Check DataDirectory and its permissions.", exception);
+        }
+    }
+
+    /// <summary>Keeps every other process off the SQLite ledger until disposal or death.</summary>
+    public IDisposable LockSqlite()
+    {
+        var path = Path.Combine(Root, "ledger.lock");
+        try
+        {
+            return PrivateFiles.Open(path, FileMode.OpenOrCreate, FileShare.None);
+        }
+        catch (IOException) when (File.Exists(path))
+        {
+            throw new IOException($"Another MarNode is using the data directory {Root}, and an SQLite ledger serves one node. Stop it, choose another DataDirectory, or set PostgreSql on both.");
+        }
+    }
+
+    /// <summary>On a share or a volume that another account owns, the permissions are that owner's to set.</summary>
+    private static void TryRestrict(string folder)
+    {
+        try
+        {
+            PrivateFiles.Restrict(folder);
+        }
+        catch (UnauthorizedAccessException)
+        {
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using System.Buffers;
+using System.IO.Hashing;
+using MarNode.Dicom;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Spooling;
+
+/// <summary>Writes a data set, byte for byte, behind a Part 10 header, and takes its digest on the way.</summary>
+internal sealed class ObjectWriter : IDisposable
+{
+    private const int BufferBytes = 256 << 10;
+    private const long GuardIntervalBytes = 8 << 20;
+
+    private readonly FileStream _file;
+    private readonly DicomFileMeta _meta;
+    private readonly int _dataOffset;
+    private readonly XxHash128 _digest = new();
+    private readonly byte[] _buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
+    private int _buffered;
+
+    public ObjectWriter(string path, DicomFileMeta meta)
+    {
+        var header = meta.ToBytes();
+        (_meta, _dataOffset) = (meta, header.Length);
+        _file = PrivateFiles.Open(path, FileMode.CreateNew);
+        try
+        {
+            _file.Write(header);
+        }
+        catch
+        {
+            _file.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Calls <paramref name="guard"/> every few megabytes, so that a large object cannot fill the disk unnoticed.</summary>
+    public async Task<StoredObject> CopyAsync(Stream dataset, Action guard, CancellationToken cancellation)
+    {
+        var guardedBytes = 0L;
+        while (Add(await dataset.ReadAsync(_buffer.AsMemory(_buffered), cancellation)))
+        {
+            if (_file.Position - guardedBytes >= GuardIntervalBytes)
+            {
+                guardedBytes = _file.Position;
+                guard();
+            }
+        }
+
+        return Describe();
+    }
+
+    public StoredObject Copy(Stream dataset)
+    {
+        while (Add(dataset.Read(_buffer.AsSpan(_buffered))))
+        {
+        }
+
+        return Describe();
+    }
+
+    public void Dispose()
+    {
+        _file.Dispose();
+        ArrayPool<byte>.Shared.Return(_buffer);
+    }
+
+    private bool Add(int count)
+    {
+        _buffered += count;
+        if (count == 0 || _buffered == _buffer.Length)
+        {
+            _digest.Append(_buffer.AsSpan(0, _buffered));
+            _file.Write(_buffer, 0, _buffered);
+            _buffered = 0;
+        }
+
+        return count > 0;
+    }
+
+    private StoredObject Describe() => new(
+        LedgerText.Clean(_meta.SopClassUid),
+        LedgerText.Clean(_meta.SopInstanceUid),
+        LedgerText.Clean(_meta.TransferSyntax.Uid),
+        _file.Position,
+        _dataOffset,
+        Convert.ToHexStringLower(_digest.GetCurrentHash()));
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+
+namespace MarNode.Routing.Spooling;
+
+/// <summary>The object files. Their names are the node's own, and none is ever used twice.</summary>
+internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider clock)
+{
+    public const string HourFormat = "yyyyMMddHH";
+
+    private volatile string? _syncedHour;
+
+    public DataDirectory Directory => directory;
+
+    public string WorkFolder { get; } = Path.Combine(directory.Work, nodeId);
+
+    public string PathOf(string name) => Path.Combine(directory.Objects, name);
+
+    /// <summary>A path for a file or folder in the making. It goes with the node, should that die.</summary>
+    public string NewWorkPath() => Path.Combine(PrivateFiles.CreateFolder(WorkFolder), $"{Guid.NewGuid():N}.part");
+
+    /// <summary>Moves finished files into the spool, and returns their names once contents and names are on stable storage.</summary>
+    public string[] Keep(IReadOnlyList<string> workPaths)
+    {
+        var hour = clock.GetUtcNow().ToString(HourFormat, CultureInfo.InvariantCulture);
+        var folder = PrivateFiles.CreateFolder(PathOf(hour));
+        if (hour != _syncedHour)
+        {
+            StableStorage.SyncFolder(directory.Objects);
+            _syncedHour = hour;
+        }
+
+        string[] names = [.. workPaths.Select(_ => $"{hour}/{Guid.CreateVersion7():N}.dcm")];
+        try
+        {
+            foreach (var (path, name) in workPaths.Zip(names))
+            {
+                // Renaming first lets a journalling file system save the name and the contents in one commit.
+                File.Move(path, PathOf(name), overwrite: true);
+                using var file = File.OpenHandle(PathOf(name), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+                StableStorage.Sync(file);
+            }
+
+            StableStorage.SyncFolder(folder);
+            return names;
+        }
+        catch
+        {
+            Remove(names);
+            throw;
+        }
+    }
+
+    public void Remove(IEnumerable<string> names)
+    {
+        foreach (var name in names)
+        {
+            Discard(PathOf(name));
+        }
+    }
+
+    /// <summary>Deletes a file or folder if it can. What stays behind is found again by <see cref="OrphanSweep"/>.</summary>
+    public static void Discard(string path)
+    {
+        try
+        {
+            if (System.IO.Directory.Exists(path))
+            {
+                System.IO.Directory.Delete(path, recursive: true);
+            }
+            else
+            {
+                File.Delete(path);
+            }
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using System.Data.Common;
+
+namespace MarNode.Routing.Storage;
+
+/// <summary>All that differs between SQLite and PostgreSQL.</summary>
+internal abstract class Database : IAsyncDisposable
+{
+    /// <summary>Whether transactions run side by side, on any number of nodes. Otherwise one writer has the whole database.</summary>
+    public abstract bool LocksRows { get; }
+
+    /// <summary>The column definition of a generated primary key.</summary>
+    public abstract string IdColumn { get; }
+
+    /// <summary>A pooled connection on which <c>now_ms()</c> gives the time.</summary>
+    public abstract DbConnection Open();
+
+    /// <param name="connection">An open connection.</param>
+    /// <param name="synced">Whether the commit waits for stable storage.</param>
+    public abstract DbTransaction Begin(DbConnection connection, bool synced);
+
+    /// <summary>Makes nodes that start together take turns, until the transaction ends.</summary>
+    public virtual void PrepareMigration(LedgerSession session)
+    {
+    }
+
+    /// <summary>Raises <paramref name="signal"/> whenever another node announces work.</summary>
+    public virtual void Listen(Signal signal)
+    {
+    }
+
+    /// <summary>Tells the other nodes that there is work, without waiting for them.</summary>
+    public virtual void Announce()
+    {
+    }
+
+    public abstract ValueTask DisposeAsync();
+}

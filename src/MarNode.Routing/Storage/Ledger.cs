@@ -1,0 +1,144 @@
+using System.Collections.Concurrent;
+using System.Data.Common;
+using System.Net.Sockets;
+
+namespace MarNode.Routing.Storage;
+
+/// <summary>
+/// Runs transactions on the node's database. Writes that queue up behind SQLite's one writer share a commit, and so one sync;
+/// PostgreSQL groups commits by itself. A change may be run more than once, so it must touch nothing but the session.
+/// </summary>
+internal sealed class Ledger : IAsyncDisposable
+{
+    private const int ConcurrentWriters = 6;
+    private const int MaxGroup = 64;
+
+    private readonly Database _database;
+    private readonly BlockingCollection<Write> _queue = [];
+    private readonly Task[] _writers;
+
+    public Ledger(Database database)
+    {
+        _database = database;
+        _writers = [.. Enumerable.Range(0, database.LocksRows ? ConcurrentWriters : 1).Select(_ => Task.Factory.StartNew(RunWriter, TaskCreationOptions.LongRunning))];
+        database.Listen(WorkArrived);
+    }
+
+    /// <summary>Whether other nodes may be using this ledger.</summary>
+    public bool IsShared => _database.LocksRows;
+
+    public Signal WorkArrived { get; } = new();
+
+    /// <summary>Returns once the change is on stable storage.</summary>
+    /// <exception cref="LedgerException">The database is unavailable.</exception>
+    public Task<T> WriteAsync<T>(Func<LedgerSession, T> change) => EnqueueAsync(change, synced: true);
+
+    public Task WriteAsync(Action<LedgerSession> change) => WriteAsync(Returning(change));
+
+    /// <summary>For a change whose loss in a power cut only repeats work, such as a claim or the mark of a delivery.</summary>
+    public Task<T> WriteLazilyAsync<T>(Func<LedgerSession, T> change) => EnqueueAsync(change, synced: false);
+
+    public Task WriteLazilyAsync(Action<LedgerSession> change) => WriteLazilyAsync(Returning(change));
+
+    /// <summary>Runs beside the writers, and never holds them up.</summary>
+    /// <exception cref="LedgerException">The database is unavailable.</exception>
+    public Task<T> ReadAsync<T>(Func<LedgerSession, T> query) => Task.Run(() => Read(query));
+
+    /// <inheritdoc cref="ReadAsync"/>
+    public T Read<T>(Func<LedgerSession, T> query)
+    {
+        try
+        {
+            using var connection = _database.Open();
+            return query(new LedgerSession(_database, connection, transaction: null));
+        }
+        catch (Exception exception) when (IsDatabaseFailure(exception))
+        {
+            throw new LedgerException(exception, mayHaveCommitted: false);
+        }
+    }
+
+    /// <summary>Brings the schema up to date and runs <paramref name="check"/>, while no other node does either.</summary>
+    public Task MigrateAsync(Action<LedgerSession> check) => WriteAsync(session =>
+    {
+        Schema.Migrate(_database, session);
+        check(session);
+    });
+
+    public async ValueTask DisposeAsync()
+    {
+        _queue.CompleteAdding();
+        await Task.WhenAll(_writers);
+        await _database.DisposeAsync();
+        _queue.Dispose();
+    }
+
+    public static bool IsDatabaseFailure(Exception exception) => exception is DbException or SocketException or TimeoutException;
+
+    private static Func<LedgerSession, bool> Returning(Action<LedgerSession> change) => session =>
+    {
+        change(session);
+        return true;
+    };
+
+    private async Task<T> EnqueueAsync<T>(Func<LedgerSession, T> change, bool synced)
+    {
+        var write = new Write(session => change(session), synced);
+        _queue.Add(write);
+        return (T)(await write.Done.Task)!;
+    }
+
+    private void RunWriter()
+    {
+        foreach (var first in _queue.GetConsumingEnumerable())
+        {
+            List<Write> group = [first];
+            while (!_database.LocksRows && group.Count < MaxGroup && _queue.TryTake(out var next))
+            {
+                group.Add(next);
+            }
+
+            Commit(group, isRetry: false);
+        }
+    }
+
+    private void Commit(List<Write> group, bool isRetry)
+    {
+        var (connected, committing) = (false, false);
+        try
+        {
+            using var connection = _database.Open();
+            connected = true;
+            using var transaction = _database.Begin(connection, group.Exists(write => write.Synced));
+            var session = new LedgerSession(_database, connection, transaction);
+            var results = group.ConvertAll(write => write.Change(session));
+            committing = true;
+            transaction.Commit();
+            foreach (var (write, result) in group.Zip(results))
+            {
+                write.Done.SetResult(result);
+            }
+
+            if (session.MadeWork)
+            {
+                WorkArrived.Raise();
+                _database.Announce();
+            }
+        }
+        catch (Exception exception) when (connected && !committing && !isRetry && (group.Count > 1 || exception is DbException { IsTransient: true }))
+        {
+            // One bad change must not fail its neighbours. A deadlock, or a connection that died in the pool, needs only another try.
+            group.ForEach(write => Commit([write], isRetry: true));
+        }
+        catch (Exception exception)
+        {
+            var failure = committing || IsDatabaseFailure(exception) ? new LedgerException(exception, committing) : exception;
+            group.ForEach(write => write.Done.TrySetException(failure));
+        }
+    }
+
+    private sealed record Write(Func<LedgerSession, object?> Change, bool Synced)
+    {
+        public TaskCompletionSource<object?> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+}

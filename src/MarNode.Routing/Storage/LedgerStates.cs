@@ -1,0 +1,28 @@
+namespace MarNode.Routing.Storage;
+
+/// <summary>Where a job, and with it its series, stands. The ledger stores the name.</summary>
+public enum CorrectionState
+{
+    /// <summary>Only forwarded, for a reason that the ledger gives.</summary>
+    NotCorrected,
+
+    /// <summary>Waiting for the series to be complete, for a worker, or for another try.</summary>
+    Waiting,
+    Running,
+    Corrected,
+    NoMetal,
+    Failed,
+}
+
+/// <summary>Where one object stands with one destination. The ledger stores the name.</summary>
+public enum DeliveryState
+{
+    Pending,
+
+    /// <summary>Stored by a destination that has yet to commit to it.</summary>
+    Uncommitted,
+    Delivered,
+
+    /// <summary>Refused for good. It stays in the spool until an administrator tries again.</summary>
+    Parked,
+}

@@ -1,0 +1,34 @@
+using MarNode.Routing.Correcting;
+using MarNode.Routing.Spooling;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Working;
+
+/// <summary>Turns a series' files into derived files. It knows nothing of the ledger, so that it can run in a process of its own.</summary>
+internal interface ICorrectionRunner : IAsyncDisposable
+{
+    /// <summary>A result is final, even a failure; an exception is worth another try. <paramref name="progress"/> goes from 0 to 1.</summary>
+    Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation);
+}
+
+internal sealed record SourceFile(string Path, string SopUid, bool IsAlreadyDerived);
+
+internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<SourceFile> Sources, string OutputFolder)
+{
+    public Urgency Urgency { get; init; }
+
+    /// <summary>A derived series exists, so the new slices join it even if none has metal.</summary>
+    public bool Continues { get; init; }
+
+    /// <summary>It has failed before, and is kept away from other series.</summary>
+    public bool IsSuspect { get; init; }
+}
+
+internal sealed record DerivedFile(string Path, StoredObject Stored, string SourceUid, int? SourceFrame);
+
+internal sealed record CorrectionResult(CorrectionState Outcome, string Reason)
+{
+    public JobReport? Report { get; init; }
+
+    public IReadOnlyList<DerivedFile> Images { get; init; } = [];
+}

@@ -1,0 +1,60 @@
+using MarNode.CommandLine.Node;
+using MarNode.Routing.Configuration;
+using MarNode.Routing.Nodes;
+
+namespace MarNode.Hosting;
+
+/// <summary>A running node with its dashboard, in this process.</summary>
+internal sealed class NodeHost(IHost app) : IAsyncDisposable
+{
+    /// <summary>What the host may take to stop once the node has had its time to drain.</summary>
+    private static readonly TimeSpan ShutdownMargin = TimeSpan.FromSeconds(15);
+
+    public RoutingNode Node { get; } = app.Services.GetRequiredService<RoutingNode>();
+
+    public IServiceProvider Services => app.Services;
+
+    /// <summary>Returns once the listener and the dashboard answer, and tells systemd or Windows so if they started the process.</summary>
+    public static async Task<NodeHost> StartAsync(LiveSettings settings, CancellationToken cancellation)
+    {
+        // Each association holds a thread while its object is synced, and the pool would add threads only slowly.
+        ThreadPool.GetMinThreads(out var workerThreads, out var ioThreads);
+        ThreadPool.SetMinThreads(Math.Max(workerThreads, settings.Current.Listener.MaxAssociations + 16), ioThreads);
+
+        // The empty builder reads no variable and no second appsettings.json: the node's settings are the only ones.
+        var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ApplicationName = "marnode", ContentRootPath = AppContext.BaseDirectory });
+        builder.Services.AddSystemd().AddWindowsService(options => options.ServiceName = "MarNode");
+        builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(settings.Current.Node.DrainSeconds) + ShutdownMargin);
+
+        // A failed start is reported by the command, in one line.
+        builder.Logging.AddSimpleConsole(options => options.SingleLine = true).AddFilter("Microsoft", LogLevel.None);
+        builder.Services.AddSingleton(settings);
+        builder.Services.AddSingleton(services => new RoutingNode(settings, services.GetRequiredService<ILogger<RoutingNode>>(), WorkerCommand.CommandLine));
+        builder.Services.AddHostedService(services => services.GetRequiredService<RoutingNode>());
+        var app = builder.Build();
+        try
+        {
+            var host = new NodeHost(app);
+            await app.StartAsync(cancellation);
+            return host;
+        }
+        catch
+        {
+            await ((IAsyncDisposable)app).DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Returns once a signal, the service manager or <paramref name="cancellation"/> has stopped the node, and it has drained.</summary>
+    public Task WaitForShutdownAsync(CancellationToken cancellation) => app.WaitForShutdownAsync(cancellation);
+
+    public async ValueTask DisposeAsync()
+    {
+        if (!app.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopped.IsCancellationRequested)
+        {
+            await app.StopAsync();
+        }
+
+        await ((IAsyncDisposable)app).DisposeAsync();
+    }
+}

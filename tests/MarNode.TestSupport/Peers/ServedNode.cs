@@ -1,0 +1,89 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Globalization;
+using System.Net.NetworkInformation;
+using System.Text.Json.Nodes;
+
+namespace MarNode.TestSupport;
+
+/// <summary><c>marnode serve</c> as a process, with one route to a PACS on loopback. It can be killed and started again on the same data.</summary>
+public sealed class ServedNode : IAsyncDisposable
+{
+    public const string AeTitle = "MARNODE";
+
+    private readonly ConcurrentQueue<string?> _lines = new();
+    private Process? _process;
+
+    /// <summary>Writes the configuration into <paramref name="folder"/>. <paramref name="configure"/> may change its MarNode section first.</summary>
+    public ServedNode(string folder, int pacsPort, Action<JsonObject>? configure = null)
+    {
+        ConfigFile = Path.Combine(Directory.CreateDirectory(folder).FullName, "appsettings.json");
+        Settings = new JsonObject
+        {
+            ["Listener"] = new JsonObject { [nameof(Port)] = Port },
+            ["Destinations"] = new JsonObject { ["pacs"] = new JsonObject { [nameof(AeTitle)] = "PACS", ["Host"] = "127.0.0.1", [nameof(Port)] = pacsPort } },
+            ["Routes"] = new JsonArray(new JsonObject { ["Name"] = "ct", ["ForwardTo"] = new JsonArray("pacs"), ["SendCorrectedTo"] = new JsonArray("pacs") }),
+            ["Series"] = new JsonObject { ["QuietSeconds"] = 1 },
+            ["Delivery"] = new JsonObject { ["FirstRetrySeconds"] = 0.1, ["MaxRetrySeconds"] = 1 },
+            ["Dashboard"] = new JsonObject { ["Url"] = "http://127.0.0.1:0" },
+        };
+        configure?.Invoke(Settings);
+        Save();
+    }
+
+    public int Port { get; } = Loopback.FreePort();
+
+    public string ConfigFile { get; }
+
+    /// <summary>The MarNode section. <see cref="Save"/> writes changes to the file.</summary>
+    public JsonObject Settings { get; }
+
+    public int ProcessId => _process!.Id;
+
+    /// <summary>What all its runs have printed.</summary>
+    public string Log => string.Join('\n', _lines);
+
+    public void Save() => File.WriteAllText(ConfigFile, $$"""{ "MarNode": {{Settings.ToJsonString()}} }""");
+
+    /// <summary>Returns once the node listens, or at once if its roles leave out Receive.</summary>
+    public async Task<ServedNode> StartAsync()
+    {
+        var listens = Settings["Node"]?["Roles"]?.ToJsonString().Contains("Receive", StringComparison.OrdinalIgnoreCase) ?? true;
+        _process = Process.Start(new ProcessStartInfo(ProcessResult.MarNodePath, ["serve", "--config", ConfigFile]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        _process.OutputDataReceived += (_, line) => _lines.Enqueue(line.Data);
+        _process.ErrorDataReceived += (_, line) => _lines.Enqueue(line.Data);
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
+        await Loopback.UntilAsync(
+            () => _process.HasExited
+                ? throw new InvalidOperationException($"The node ended:\n{Log}")
+                : Task.FromResult(!listens || IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == Port)),
+            "the node to listen");
+        return this;
+    }
+
+    /// <summary>Sends a signal, such as STOP, CONT or TERM, to the node alone.</summary>
+    public async Task SignalAsync(string signal) =>
+        (await ProcessResult.RunAsync("/bin/sh", "-c", $"kill -{signal} {ProcessId.ToString(CultureInfo.InvariantCulture)}")).Succeeded();
+
+    /// <summary>Ends the node with a signal and returns its exit code. Its worker process must then end by itself.</summary>
+    public async Task<int> StopAsync(string signal = "KILL")
+    {
+        await SignalAsync(signal);
+        await _process!.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(2));
+        var exitCode = _process.ExitCode;
+        await DisposeAsync();
+        return exitCode;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_process is { } process)
+        {
+            _process = null;
+            process.Kill(entireProcessTree: true);
+            await process.WaitForExitAsync();
+            process.Dispose();
+        }
+    }
+}
