@@ -14,7 +14,7 @@ NEWER = [
     ("0018", "9391", "CS", "MetalArtifactReductionApplied", True),
     ("0018", "9392", "SQ", "MetalArtifactReductionAlgorithmIdentificationSequence", True),
 ]
-ENTRY = re.compile(r"\((\w{4})(?:-\w{4})?,(\w{4})\)\t(\w\w)\t(RETIRED_)?(\w+)\t\S+\t(DICOM\S*)")
+ENTRY = re.compile(r"(?m)^\((\w{4})(?:-\w{4})?,(\w{4})\)\t(\w\w)\t(RETIRED_)?(\w+)\t\S+\t(DICOM\S*)")
 
 
 def attributes(dictionary: Path) -> list[tuple[str, str, str, str, bool]]:

@@ -4,9 +4,10 @@ namespace MarNode.Dicom;
 internal sealed class DatasetInput(Stream stream)
 {
     private const int BufferSize = 8192;
+    private const int MaxPeek = 256;
 
     private readonly long length = stream.CanSeek ? stream.Length - stream.Position : DicomLimits.MaxInflatedBytes;
-    private readonly byte[] buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, 16, BufferSize) : BufferSize];
+    private readonly byte[] buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, MaxPeek, BufferSize) : BufferSize];
     private int start;
     private int end;
 
