@@ -3,7 +3,8 @@ using MarNode.Tomography;
 namespace MarNode.Correction;
 
 /// <summary>What a pipeline returns: an image on the <see cref="Attenuation"/> scale and, where its name does not say it all, what it did.</summary>
-internal readonly record struct Corrected(Image Image, string? Action = null)
+/// <remarks><c>Metal</c> is the pipeline's own outline of the metal, if it has one. It is put back in place of the detector's.</remarks>
+internal readonly record struct Corrected(Image Image, string? Action = null, Mask? Metal = null)
 {
     public static implicit operator Corrected(Image image) => new(image);
 }

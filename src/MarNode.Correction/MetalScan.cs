@@ -34,6 +34,9 @@ internal sealed class MetalScan
 
     public bool IsMeasured { get; }
 
+    /// <summary>The slices on either side, nearest first and made on demand. Only measured scans have them.</summary>
+    public IEnumerable<MetalScan> Neighbours { get; init; } = [];
+
     public Sinogram Sinogram => _sinogram ??= Project(Image);
 
     /// <summary>The rays that cross the metal or its blurred rim.</summary>
@@ -45,10 +48,10 @@ internal sealed class MetalScan
     public Image Reconstruct(Sinogram repaired) => Image + Projector.Reconstruct(repaired - Sinogram);
 
     /// <summary>A corrected image in HU, with the metal and the padding put back.</summary>
-    public Image ToHu(Image corrected)
+    public Image ToHu(Image corrected, Mask? metal = null)
     {
         var hu = corrected.Map(Attenuation.ToHu);
-        hu.CopyFrom(Slice.Hu, Metal);
+        hu.CopyFrom(Slice.Hu, metal ?? Metal);
         if (Slice.Padding is not null)
         {
             hu.CopyFrom(Slice.Hu, Slice.Padding);

@@ -1,3 +1,4 @@
+using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
@@ -22,6 +23,11 @@ public abstract class Pipeline
     /// <summary>Corrects a slice through its virtual sinogram. A slice without metal comes back as it is.</summary>
     public SliceCorrection Correct(CtSlice slice, SliceMetal metal)
     {
+        if (WhyNotImages is { } reason)
+        {
+            throw new PipelineException(reason);
+        }
+
         var grid = slice.Hu.Grid;
         return metal.PixelCount == 0
             ? new SliceCorrection(slice.Hu, "unchanged: no metal", 0, 0)
@@ -30,9 +36,9 @@ public abstract class Pipeline
 
     internal SliceCorrection Run(MetalScan scan)
     {
-        var (image, action) = Correct(scan);
+        var (image, action, metal) = Correct(scan);
         var streaks = new StreakMeter(scan);
-        return new SliceCorrection(scan.ToHu(image), action ?? Name, streaks.Measure(scan.Image), streaks.Measure(image));
+        return new SliceCorrection(scan.ToHu(image, metal), action ?? Name, streaks.Measure(scan.Image), streaks.Measure(image));
     }
 
     internal abstract Corrected Correct(MetalScan scan);

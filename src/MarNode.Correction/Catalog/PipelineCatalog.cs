@@ -15,6 +15,9 @@ public static class PipelineCatalog
         CombinedPriorPipeline.Definition,
         MultiPriorPipeline.Definition,
         DualThresholdPipeline.Definition,
+        SinogramSegmentationPipeline.Definition,
+        MonochromaticPipeline.Polynomial,
+        MonochromaticPipeline.Table,
     ];
 
     /// <exception cref="PipelineException">The name is unknown, or an option is unknown or out of range.</exception>

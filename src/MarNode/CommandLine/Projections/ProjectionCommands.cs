@@ -4,5 +4,5 @@ namespace MarNode.CommandLine.Projections;
 
 internal static class ProjectionCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() => [ReconstructCommand.Create(), CalibrateCommand.Create(), PackCommand.Create()];
 }

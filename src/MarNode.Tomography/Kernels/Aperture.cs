@@ -1,6 +1,4 @@
-using MarNode.Tomography.Kernels;
-
-namespace MarNode.Tomography.FanBeam;
+namespace MarNode.Tomography.Kernels;
 
 /// <summary>Reads a row of samples at another pitch without aliasing.</summary>
 internal static class Aperture

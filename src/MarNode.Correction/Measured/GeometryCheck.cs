@@ -1,0 +1,75 @@
+using System.Numerics.Tensors;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Measured;
+
+/// <summary>Finds geometries that fit a file's size but not its contents, from the fact that a turn measures each line twice.</summary>
+internal static class GeometryCheck
+{
+    private const double SuspectMismatch = 0.02;
+    private const double WrongMismatch = 0.15;
+
+    /// <summary>Differences are summed over this many views first, so that noise averages out and a wrong geometry does not.</summary>
+    private const int Block = 24;
+
+    /// <summary>A line integral that is certainly not air: some 25 mm of water.</summary>
+    private const float Matter = 0.5f;
+
+    /// <returns>Warnings.</returns>
+    /// <exception cref="ProjectionDataException">The geometry is not that of the data.</exception>
+    public static IEnumerable<string> Inspect(Sinogram sinogram, ScanGeometry geometry)
+    {
+        var mismatch = geometry is ParallelGeometry beams ? HalfTurnMismatch(sinogram, beams) : WholeTurnMismatch(sinogram, geometry);
+        var finding = $"Opposite rays differ by {100 * mismatch:F0}%";
+        if (mismatch > WrongMismatch)
+        {
+            throw new ProjectionDataException($"{finding}, so the geometry is not that of these projections.\nCheck Views, Channels, CentreChannel, ArcDegrees, the direction of rotation, and that the file holds view after view.");
+        }
+
+        var cutViews = Enumerable.Range(0, sinogram.Views).Count(view => sinogram[view, FarEnd(geometry)] > Matter);
+        return new[]
+        {
+            mismatch > SuspectMismatch ? $"{finding}: the object moved, or CentreChannel, the fan or the direction of rotation is wrong." : null,
+            cutViews > sinogram.Views / 50 ? "The object reaches beyond the detector, which raises HU towards the rim of the field." : null,
+            TensorPrimitives.Max(sinogram.Values) <= 0 ? "No ray is attenuated, so the image shows only air." : null,
+        }.OfType<string>();
+    }
+
+    /// <summary>The end of the detector that bounds the field. The other end of an offset detector may lie within the object.</summary>
+    private static int FarEnd(ScanGeometry geometry) => geometry.ChannelOf(0, 0, 0) > geometry.Channels / 2.0 ? 0 : geometry.Channels - 1;
+
+    private static double WholeTurnMismatch(Sinogram sinogram, ScanGeometry geometry)
+    {
+        var (difference, sums, total) = (sinogram - OppositeRays.Of(sinogram, geometry), new float[sinogram.Channels], 0.0);
+        for (var view = 0; view < sinogram.Views; view++)
+        {
+            TensorPrimitives.Add(sums, difference.View(view), sums);
+            if ((view + 1) % Math.Min(Block, sinogram.Views / 4) == 0)
+            {
+                total += sums.Where(float.IsFinite).Sum(Math.Abs);
+                Array.Clear(sums);
+            }
+        }
+
+        return total / Mass(sinogram.Values);
+    }
+
+    /// <summary>Half a turn has opposite rays only where it closes. What neighbouring views differ by anyway is taken off.</summary>
+    private static double HalfTurnMismatch(Sinogram sinogram, ParallelGeometry beams)
+    {
+        var total = 0.0;
+        for (var channel = 0; channel < beams.Channels; channel++)
+        {
+            var mirrored = (int)Math.Round(2 * beams.CentreChannel - channel);
+            if (mirrored >= 0 && mirrored < beams.Channels)
+            {
+                total += Math.Abs(sinogram[0, channel] - sinogram[beams.Views - 1, mirrored]) - Math.Abs(sinogram[0, channel] - sinogram[1, channel]);
+            }
+        }
+
+        return total / Mass(sinogram.View(0));
+    }
+
+    /// <summary>The sum of the values, but never so little that the noise of an empty scan looks like a mismatch.</summary>
+    private static double Mass(ReadOnlySpan<float> values) => Math.Max(TensorPrimitives.SumOfMagnitudes(values), Matter / 5 * values.Length);
+}

@@ -1,0 +1,76 @@
+using MarNode.Correction.Catalog;
+using MarNode.Correction.Segmentation;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Pipelines;
+
+/// <summary>Outlines the metal trace in the sinogram itself, and replaces it.</summary>
+internal sealed class SinogramSegmentationPipeline(double sigma, int iterations, double votes, bool fromOppositeView) : Pipeline
+{
+    private const string OppositeViewChoice = "opposite-view";
+
+    private static readonly ChoiceOption Replacement = new("Replacement", "What fills the trace. The opposite view needs measured projections of neighbouring slices.", "edge-matching", OppositeViewChoice);
+    private static readonly NumberOption Sigma = new("Sigma", "The width of the contour's local means, in rays.", 3, 1, 10);
+    private static readonly NumberOption Iterations = new("Iterations", "How many steps the contour takes.", 12, 1, 200, whole: true);
+    private static readonly NumberOption Votes = new("Votes", "The share of views in which a curve must lie inside the contour.", 0.7, 0.3, 1);
+
+    public static PipelineDefinition Definition { get; } = new(
+        "sinogram-segmentation",
+        "Finds the trace in the sinogram with an active contour and a Hough transform, and replaces it.",
+        [Replacement, Sigma, Iterations, Votes],
+        options => new SinogramSegmentationPipeline(options.Get(Sigma), (int)options.Get(Iterations), options.Get(Votes), options.Get(Replacement) == OppositeViewChoice));
+
+    internal override Corrected Correct(MetalScan scan)
+    {
+        var points = FindPoints(scan);
+        var trace = TraceOutline.Smooth(MetalTrace.Of(points, scan.Projector));
+        if (trace.IsEmpty)
+        {
+            return new Corrected(scan.Image, "unchanged: no metal trace stands out of the sinogram");
+        }
+
+        var repaired = EdgeMatching.Replace(scan.Sinogram, trace);
+        var action = fromOppositeView ? $"{Name}: {100 * OppositeView.Replace(repaired, trace, scan):F0}% of the trace from neighbouring slices, the rest by edge matching" : null;
+        return new Corrected(scan.Reconstruct(repaired), action, Where(points, scan.Metal));
+    }
+
+    private static Mask Where(Mask points, Mask metal)
+    {
+        var both = points.Dilate(1);
+        for (var i = 0; i < both.Values.Length; i++)
+        {
+            both.Values[i] &= metal.Values[i];
+        }
+
+        return both;
+    }
+
+    internal Mask FindPoints(MetalScan scan)
+    {
+        var geometry = scan.Projector.Geometry;
+        var region = LocalBinaryFitting.Segment(scan.Sinogram, Ridges.Find(scan.Sinogram, geometry), sigma, iterations);
+        var curves = SinusoidHough.Vote(region, geometry, scan.Image.Grid).Where(share => share >= votes);
+        return PeaksOnMetal(curves, scan.Metal);
+    }
+
+    /// <summary>Teeth and dense bone draw whole curves too, so a peak of the accumulator counts only if some point of it is as dense as metal.</summary>
+    private static Mask PeaksOnMetal(Mask curves, Mask metal)
+    {
+        var kept = new Mask(curves.Width, curves.Height);
+        var open = new Stack<int>(Enumerable.Range(0, metal.Values.Length).Where(i => metal.Values[i]));
+        while (open.TryPop(out var i))
+        {
+            if (i >= 0 && i < kept.Values.Length && curves.Values[i] && !kept.Values[i])
+            {
+                kept.Values[i] = true;
+                open.Push(i - curves.Width);
+                open.Push(i + curves.Width);
+                open.Push(i % curves.Width > 0 ? i - 1 : i);
+                open.Push((i + 1) % curves.Width > 0 ? i + 1 : i);
+            }
+        }
+
+        return kept;
+    }
+}

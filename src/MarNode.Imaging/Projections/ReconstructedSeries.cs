@@ -1,0 +1,94 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using MarNode.Correction;
+using MarNode.Correction.Detection;
+using MarNode.Correction.Measured;
+using MarNode.Dicom;
+using MarNode.Imaging.Derived;
+using static MarNode.Dicom.DicomTag;
+
+namespace MarNode.Imaging.Projections;
+
+/// <summary>The CT images of one projection object. It may serve many threads, and reads no clock, so a retry gives the same bytes.</summary>
+public sealed class ReconstructedSeries
+{
+    private const int SeriesNumberOffset = 1000;
+
+    /// <summary>The length of an LO value (PS3.5 6.2).</summary>
+    private const int MaxDescriptionLength = 64;
+
+    private readonly DicomDataset _source;
+    private readonly ScanProtocol _protocol;
+    private readonly ScanReconstructor _reconstructor;
+
+    /// <summary>Everything beside the source that decides the images; null for plain FBP.</summary>
+    private readonly string? _settings;
+    private readonly string _seed;
+
+    /// <param name="source">The projections.</param>
+    /// <param name="pipeline">The correction, or null for plain FBP.</param>
+    /// <param name="detector">Finds the metal.</param>
+    /// <exception cref="ProjectionDataException">The pipeline or the calibration does not suit the projections.</exception>
+    public ReconstructedSeries(RawDataObject source, Pipeline? pipeline, MetalDetector detector)
+    {
+        (_source, _protocol, _reconstructor) = (source.Header, source.Scan.Protocol, new ScanReconstructor(source.Scan, pipeline, detector));
+        _settings = pipeline is null ? null : string.Create(CultureInfo.InvariantCulture, $"pipeline {pipeline.Settings}, threshold {detector.ThresholdHu} HU");
+        var calibration = source.Scan.Calibration is null ? "" : CalibrationFile.Format(source.Scan.Calibration);
+        _seed = string.Join('\n', _source.GetString(StudyInstanceUID), _source.GetString(SeriesInstanceUID), Provenance.Version, _settings, _reconstructor.Kev, calibration);
+    }
+
+    public int Count => _protocol.Slices;
+
+    /// <summary>Whether an image was made by this class, corrected or not.</summary>
+    public static bool Made(DicomDataset header) => header.GetString(Manufacturer) == Provenance.Product && header.Contains(DataCollectionDiameter);
+
+    /// <inheritdoc cref="ScanReconstructor.Check"/>
+    public void Check(int slice) => _reconstructor.Check(slice);
+
+    /// <exception cref="ProjectionDataException">The slice's data cannot give a true image.</exception>
+    public (DicomFile File, ReconstructedSlice Slice) CreateImage(int slice)
+    {
+        var made = _reconstructor.Reconstruct(slice);
+        var number = (Math.Clamp(_source.GetInt32(InstanceNumber) ?? 1, 1, 100_000) - 1) * Count + slice;
+        var series = new NewCtSeries(_seed, "") { PatientName = "", PatientId = "", Kvp = _protocol.Kvp, SliceThicknessMm = _protocol.SliceSpacingMm };
+        var image = series.CreateSlice(made.Result.Hu, number).Dataset;
+        Inheritance.CopyPatientAndStudy(_source, image);
+        image.Set(ImagePositionPatient, _protocol.Grid.XMm(0), _protocol.Grid.YMm(0), _protocol.PositionMm(slice))
+            .Set(ConvolutionKernel, _protocol.Kernel.ToString().ToUpperInvariant())
+            .Set(DataCollectionDiameter, Math.Round(ScanField.DiameterMm(_protocol.Geometry), 1))
+            .Set(SeriesNumber, Math.Clamp(_source.GetInt32(SeriesNumber) ?? 0, 0, int.MaxValue / 2) + (_settings is null ? SeriesNumberOffset / 2 : SeriesNumberOffset))
+            .SetBytes(SeriesDescription, DicomVR.LO, Description());
+        if (made.Warnings.Count > 0)
+        {
+            image.Set(ImageComments, string.Join(' ', made.Warnings));
+        }
+
+        if (_settings is not null)
+        {
+            Label(image, made.Result.Action);
+        }
+
+        var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
+        string[] identity = [.. new[] { PatientID, PatientName, AccessionNumber, ImagePositionPatient, PixelSpacing }.Select(tag => image.GetString(tag) ?? "")];
+        return (new DicomFile(image.Set(SOPInstanceUID, DicomUID.Derive([_seed, _source.GetString(SOPInstanceUID) ?? "", pixels, .. identity]))), made);
+    }
+
+    /// <summary>Plain FBP gets no such mark, so that it can still be corrected as an image.</summary>
+    private void Label(DicomDataset image, string action)
+    {
+        Provenance.Record(image, $"metal artifact reduction from projections: {_settings}; {action}");
+        image.Set(ImageType, "DERIVED", "SECONDARY", "AXIAL");
+        if (_reconstructor.Kev is { } kev)
+        {
+            image.Set(ImageType, "DERIVED", "SECONDARY", "AXIAL", "VMI").SetSequence(MultienergyCTCharacteristicsSequence, new DicomDataset().Set(MonoenergeticEnergyEquivalent, kev));
+        }
+    }
+
+    private byte[] Description()
+    {
+        var suffix = Encoding.ASCII.GetBytes((_reconstructor.Kev is { } kev ? $" {kev} keV" : "") + (_settings is null ? " FBP" : " MAR"));
+        var original = _source.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8);
+        return original.IsEmpty ? suffix[1..] : [.. _source.CharacterSet.Truncate(original, MaxDescriptionLength - suffix.Length, int.MaxValue), .. suffix];
+    }
+}

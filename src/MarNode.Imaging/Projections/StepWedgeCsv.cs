@@ -1,0 +1,100 @@
+using System.Text.RegularExpressions;
+using MarNode.Correction.Measured;
+using MarNode.Correction.Spectral;
+using Microsoft.VisualBasic.FileIO;
+
+namespace MarNode.Imaging.Projections;
+
+/// <summary>Step-wedge measurements as a spreadsheet saves them: a column of thicknesses for each material, and one of counts for each bin.</summary>
+public static partial class StepWedgeCsv
+{
+    private const string Subject = "step-wedge table";
+    private const string ExampleHeader = "pmma_mm,aluminium_mm,low_counts,high_counts";
+    private const int MostTitleLines = 50;
+
+    private static readonly string[] Delimiters = [",", ";", "\t", "|"];
+
+    private static readonly Dictionary<string, string> Aliases = new()
+    {
+        ["acrylic"] = "pmma",
+        ["al"] = "aluminium",
+        ["aluminum"] = "aluminium",
+        ["cu"] = "copper",
+        ["ti"] = "titanium",
+    };
+
+    /// <param name="path">The file.</param>
+    /// <param name="materials">Those that a column may name.</param>
+    /// <exception cref="ProjectionDataException">The table cannot be read with certainty.</exception>
+    public static StepWedge Read(string path, IReadOnlyList<AttenuationCurve> materials)
+    {
+        var lines = TextFile.Read(path, Subject).ReplaceLineEndings("\n").Split('\n');
+        var header = lines.Take(MostTitleLines).SelectMany((line, index) => Delimiters.Select(delimiter => Header.Of(index, delimiter, Split(line, delimiter), materials))).FirstOrDefault(found => found is not null)
+            ?? throw new ProjectionDataException(
+                $"The {Subject} has no header like {ExampleHeader}, with one column for each of two materials and two bins.\nThe materials are {string.Join(", ", materials.Select(material => material.Name))}.");
+        var rows = lines.Index().Skip(header.Line + 1)
+            .Where(line => !line.Item.TrimStart().StartsWith('#'))
+            .Select(line => (Number: line.Index + 1, Cells: Split(line.Item, header.Delimiter)))
+            .Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(header.Cells))
+            .ToArray();
+        var numbers = new SpreadsheetNumbers([.. rows.SelectMany(row => header.Columns.Select(column => row.Cells.ElementAtOrDefault(column.Index) ?? ""))]);
+        return new StepWedge(header.First, header.Second, [.. rows.Select(row => ReadRow(row.Number, row.Cells, header, numbers))]);
+    }
+
+    public static void Write(string path, StepWedge wedge) => File.WriteAllLines(path, [
+        $"{wedge.First.Name}_mm,{wedge.Second.Name}_mm,low_counts,high_counts",
+        .. wedge.Rows.Select(row => FormattableString.Invariant($"{row.FirstMm},{row.SecondMm},{row.Low:G9},{row.High:G9}"))]);
+
+    private static (double, double, double, double) ReadRow(int line, string[] cells, Header header, SpreadsheetNumbers numbers)
+    {
+        if (cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0))
+        {
+            throw new ProjectionDataException($"Line {line} of the {Subject} has more cells than the header. If its numbers hold commas, save it with semicolons or quotes.");
+        }
+
+        var values = Array.ConvertAll(header.Columns, column =>
+        {
+            var cell = cells.ElementAtOrDefault(column.Index) ?? "";
+            var place = $"Line {line} of the {Subject} has {Excerpt.Of(cell)} under {Excerpt.Of(header.Cells[column.Index])}";
+            return numbers.Readings(cell) switch
+            {
+                [>= 0 and var value] => value * column.Scale,
+                [var a, var b] => throw new ProjectionDataException($"{place}, which may be {a} or {b}. Save it without thousands separators, or with a fourth decimal."),
+                _ => throw new ProjectionDataException($"{place}. Give a number that is not negative, or remove the line."),
+            };
+        });
+        return (values[0], values[1], values[2], values[3]);
+    }
+
+    private static string[] Split(string line, string delimiter)
+    {
+        using var parser = new TextFieldParser(new StringReader(line)) { Delimiters = [delimiter] };
+        try
+        {
+            return Array.ConvertAll(parser.ReadFields() ?? [], cell => cell.Trim('\u200B', '\uFEFF', ' '));
+        }
+        catch (MalformedLineException)
+        {
+            return line.Split(delimiter, StringSplitOptions.TrimEntries);
+        }
+    }
+
+    [GeneratedRegex("[^a-z0-9]+")]
+    private static partial Regex WordBreak();
+
+    /// <summary>Columns are the light material, the dense one, the low bin and the high bin, each with the factor to millimetres or counts.</summary>
+    private sealed record Header(int Line, string Delimiter, string[] Cells, AttenuationCurve First, AttenuationCurve Second, (int Index, double Scale)[] Columns)
+    {
+        public static Header? Of(int line, string delimiter, string[] cells, IReadOnlyList<AttenuationCurve> materials)
+        {
+            var words = Array.ConvertAll(cells, cell => WordBreak().Split(cell.ToLowerInvariant()).Select(word => Aliases.GetValueOrDefault(word, word)).ToArray());
+            int[] Naming(string name) => [.. Enumerable.Range(0, cells.Length).Where(column => name.Split('-').All(words[column].Contains))];
+            double Scale(int column) => words[column].Contains("cm") ? 10 : 1;
+            var thicknesses = materials.SelectMany(material => Naming(material.Name).Select(column => (Material: material, Column: column))).OrderBy(found => found.Material.PerMm[^1]).ToArray();
+            return (thicknesses, Naming("low"), Naming("high")) is ([var first, var second], [var low], [var high])
+                && new[] { first.Column, second.Column, low, high }.Distinct().Count() == 4 && first.Material != second.Material
+                    ? new Header(line, delimiter, cells, first.Material, second.Material, [(first.Column, Scale(first.Column)), (second.Column, Scale(second.Column)), (low, 1), (high, 1)])
+                    : null;
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using MarNode.Simulation.Materials;
+using MarNode.Simulation.Phantoms;
+using MarNode.Simulation.Scanning;
+using MarNode.Tomography;
+
+namespace MarNode.Simulation.PhotonCounting;
+
+/// <summary>
+/// An ideal detector that counts primary photons in two bins, with the beam and thresholds that Chang et al. (2023) simulate as
+/// defaults. It has no scatter, pile-up or charge sharing.
+/// </summary>
+public sealed record PhotonCountingScanner
+{
+    private const double AluminiumFilterMm = 3.6;
+
+    public int Kvp { get; init; } = 140;
+
+    public double LowKev { get; init; } = 20;
+
+    public double HighKev { get; init; } = 90;
+
+    /// <summary>Photons per channel and view without an object. Infinity gives a scan without noise.</summary>
+    public double Photons { get; init; } = 1e7;
+
+    public int Seed { get; init; } = 1;
+
+    /// <summary>The low and the high bin.</summary>
+    private Spectrum[] Bins => Spectrum.Tube(Kvp, AluminiumFilterMm) is var beam ? [beam.Bin(LowKev, HighKev), beam.Bin(HighKev, Kvp)] : [];
+
+    /// <summary>The mean counts of each bin behind the given layers. A scan without noise counts as one of 10¹⁴ photons.</summary>
+    public double[] MeanCounts(params IReadOnlyList<(Material Material, double ThicknessMm)> layers) =>
+        Array.ConvertAll(Bins, bin => Math.Min(Photons, 1e14) * bin.Transmission(layers));
+
+    /// <summary>−ln(counts / blank counts) in each bin, which is infinite where nothing was counted.</summary>
+    public Sinogram[] Measure(Phantom phantom, ScanGeometry geometry, double zMm = 0)
+    {
+        var (paths, dice) = (new PathLengths(phantom.Slice(zMm), geometry), new Dice(Seed).For((long)(1000 * zMm)));
+        return [.. Bins.Select((bin, index) =>
+        {
+            var (passed, blank) = (paths.Transmission(bin), bin.Transmission());
+            var (signal, blankSignal) = double.IsFinite(Photons) ? (PhotonNoise.Count(passed * (float)Photons, dice.For(index)), Photons * blank) : (passed, blank);
+            return new Sinogram(geometry.Views, geometry.Channels, Array.ConvertAll(signal.Values, count => (float)-Math.Log(count / blankSignal)));
+        })];
+    }
+}
