@@ -36,7 +36,10 @@ internal sealed class SliceImager(ScanProtocol protocol, MetalDetector detector)
 
         var (corrected, action, metal) = pipeline.Correct(scan);
         var plain = Reconstruct(scan.Sinogram, _projector);
-        var hu = plain.Hu + (corrected - scan.Image).Resample(protocol.Grid);
+
+        // Detail too fine for the working grid comes from a sinogram without the metal, or it would bring the finest streaks back.
+        var bridged = corrected == scan.Image ? scan.Sinogram : Inpaint.Linear(scan.Sinogram, scan.Trace);
+        var hu = PlainHu(bridged) + (corrected - scan.Reconstruct(bridged)).Resample(protocol.Grid);
         hu.CopyFrom(plain.Hu, (metal ?? scan.Metal).ToImage(scan.Image.Grid).Resample(protocol.Grid).Where(share => share >= 0.5f));
         hu.CopyFrom(plain.Hu, plain.Padding!);
         var streaks = new StreakMeter(scan);

@@ -9,11 +9,12 @@ namespace MarNode.Correction.Pipelines;
 internal sealed class SinogramSegmentationPipeline(double sigma, int iterations, double votes, bool fromOppositeView) : Pipeline
 {
     private const string OppositeViewChoice = "opposite-view";
+    private const double ReachMm = 1.5;
 
     private static readonly ChoiceOption Replacement = new("Replacement", "What fills the trace. The opposite view needs measured projections of neighbouring slices.", "edge-matching", OppositeViewChoice);
     private static readonly NumberOption Sigma = new("Sigma", "The width of the contour's local means, in rays.", 3, 1, 10);
     private static readonly NumberOption Iterations = new("Iterations", "How many steps the contour takes.", 12, 1, 200, whole: true);
-    private static readonly NumberOption Votes = new("Votes", "The share of views in which a curve must lie inside the contour.", 0.7, 0.3, 1);
+    private static readonly NumberOption Votes = new("Votes", "The least share of views in which a curve must lie inside the contour.", 0.5, 0.2, 1);
 
     public static PipelineDefinition Definition { get; } = new(
         "sinogram-segmentation",
@@ -32,45 +33,20 @@ internal sealed class SinogramSegmentationPipeline(double sigma, int iterations,
 
         var repaired = EdgeMatching.Replace(scan.Sinogram, trace);
         var action = fromOppositeView ? $"{Name}: {100 * OppositeView.Replace(repaired, trace, scan):F0}% of the trace from neighbouring slices, the rest by edge matching" : null;
-        return new Corrected(scan.Reconstruct(repaired), action, Where(points, scan.Metal));
+        return new Corrected(scan.Reconstruct(repaired), action, points.And(scan.Metal));
     }
 
-    private static Mask Where(Mask points, Mask metal)
-    {
-        var both = points.Dilate(1);
-        for (var i = 0; i < both.Values.Length; i++)
-        {
-            both.Values[i] &= metal.Values[i];
-        }
-
-        return both;
-    }
-
-    internal Mask FindPoints(MetalScan scan)
+    /// <summary>The points whose curves make up the trace.</summary>
+    private Mask FindPoints(MetalScan scan)
     {
         var geometry = scan.Projector.Geometry;
         var region = LocalBinaryFitting.Segment(scan.Sinogram, Ridges.Find(scan.Sinogram, geometry), sigma, iterations);
-        var curves = SinusoidHough.Vote(region, geometry, scan.Image.Grid).Where(share => share >= votes);
-        return PeaksOnMetal(curves, scan.Metal);
-    }
+        var peaks = SinusoidHough.Peaks(SinusoidHough.Vote(region, geometry, scan.Image.Grid), votes);
 
-    /// <summary>Teeth and dense bone draw whole curves too, so a peak of the accumulator counts only if some point of it is as dense as metal.</summary>
-    private static Mask PeaksOnMetal(Mask curves, Mask metal)
-    {
-        var kept = new Mask(curves.Width, curves.Height);
-        var open = new Stack<int>(Enumerable.Range(0, metal.Values.Length).Where(i => metal.Values[i]));
-        while (open.TryPop(out var i))
-        {
-            if (i >= 0 && i < kept.Values.Length && curves.Values[i] && !kept.Values[i])
-            {
-                kept.Values[i] = true;
-                open.Push(i - curves.Width);
-                open.Push(i + curves.Width);
-                open.Push(i % curves.Width > 0 ? i - 1 : i);
-                open.Push((i + 1) % curves.Width > 0 ? i + 1 : i);
-            }
-        }
+        // Teeth and dense bone draw whole curves too, so a peak counts only beside something as dense as metal.
+        var points = peaks.And(scan.Metal.Dilate(ReachMm / scan.Image.PixelMm));
 
-        return kept;
+        // The contour's smoothing thins a trace of a few rays, which gets its dense rim back here.
+        return points.Or(points.Dilate(1).And(scan.Metal));
     }
 }

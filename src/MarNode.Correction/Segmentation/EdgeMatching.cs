@@ -13,8 +13,8 @@ internal static class EdgeMatching
     /// <summary>The slants that are tried, in views per channel.</summary>
     private static readonly float[] Slants = [0, -0.25f, 0.25f, -0.5f, 0.5f, -1, 1];
 
-    /// <summary>The difference in value that costs as much as the way straight across: 10 mm of water.</summary>
-    private const float MatchScale = 10 * Attenuation.Water;
+    /// <summary>The difference in value that costs as much as the way straight across: 30 mm of water.</summary>
+    private const float MatchScale = 30 * Attenuation.Water;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Sinogram Replace(Sinogram sinogram, Mask trace)

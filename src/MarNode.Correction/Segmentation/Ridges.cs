@@ -10,8 +10,8 @@ internal static class Ridges
     private const double NarrowestMm = 3;
     private const double WidestMm = 100;
 
-    /// <summary>The height of a ridge over its width. Cortical bone adds about 1200 to the tissue around it.</summary>
-    private const float Steepness = 1500;
+    /// <summary>The height of a ridge over its width. Cortical bone adds about this much to the tissue around it.</summary>
+    private const float Steepness = 1100;
 
     /// <summary>No ridge is lower than this, so that noise makes none.</summary>
     private const float Lowest = 8 * Attenuation.Water;

@@ -12,6 +12,10 @@ internal static class SinusoidHough
     /// <summary>So many views vote, evenly spread, that a count fits a byte.</summary>
     private const int MostVoters = 255;
 
+    /// <summary>A point is on a peak if it has this share of the most votes within the reach.</summary>
+    private const double Plateau = 0.8;
+    private const double PeakReachMm = 3;
+
     /// <summary>For the point at each pixel, the share of views in which its curve lies inside <paramref name="region"/>.</summary>
     public static Image Vote(Mask region, ScanGeometry geometry, ImageGrid grid)
     {
@@ -45,6 +49,28 @@ internal static class SinusoidHough
         }
 
         return shares;
+    }
+
+    /// <summary>The local maxima of the votes, which for anything wider than a point are plateaus.</summary>
+    public static Mask Peaks(Image shares, double fewest)
+    {
+        var (highest, next, width) = (shares.Pixels.ToArray(), shares.Pixels.ToArray(), shares.Width);
+        for (var round = 0; round < Math.Max(2, PeakReachMm / shares.PixelMm); round++)
+        {
+            foreach (var shift in new[] { 1, width })
+            {
+                TensorPrimitives.Max(highest.AsSpan(..^shift), highest.AsSpan(shift), next.AsSpan(..^shift));
+                TensorPrimitives.Max(next.AsSpan(..^shift), next.AsSpan(shift), highest.AsSpan(shift));
+            }
+        }
+
+        var peaks = new Mask(width, shares.Height);
+        for (var i = 0; i < highest.Length; i++)
+        {
+            peaks.Values[i] = shares.Pixels[i] >= Math.Max(fewest, Plateau * highest[i]);
+        }
+
+        return peaks;
     }
 
     /// <summary>Each channel over two whole turns. The second half of a turn of parallel beams is the first one mirrored.</summary>
