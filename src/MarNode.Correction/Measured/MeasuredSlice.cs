@@ -12,9 +12,10 @@ internal sealed record MeasuredSlice(Sinogram[] Bins, Mask[] Starved, string[] W
     {
         var bins = Enumerable.Range(0, scan.Protocol.BinCount).Select(bin => scan.Read(slice, bin)).ToArray();
         var mended = Array.ConvertAll(bins, BadRays.Mend);
+        string Prefix(int bin) => bins.Length == 1 ? "" : bin == 0 ? "Low bin: " : "High bin: ";
         return new MeasuredSlice(
             bins,
             Array.ConvertAll(mended, bin => bin.Starved),
-            [.. mended.Select(bin => bin.Warning).OfType<string>(), .. GeometryCheck.Inspect(bins[^1], scan.Protocol.Geometry)]);
+            [.. mended.Select((found, bin) => found.Warning?.Insert(0, Prefix(bin))).OfType<string>(), .. GeometryCheck.Inspect(bins[^1], scan.Protocol.Geometry)]);
     }
 }

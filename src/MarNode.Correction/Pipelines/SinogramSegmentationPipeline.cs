@@ -1,6 +1,7 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Segmentation;
 using MarNode.Correction.Steps;
+using MarNode.Correction.Steps.Contours;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;

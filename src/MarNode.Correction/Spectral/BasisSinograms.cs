@@ -1,4 +1,7 @@
+using System.Numerics.Tensors;
 using MarNode.Correction.Measured;
+using MarNode.Correction.Steps;
+using MarNode.Correction.Steps.Contours;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Spectral;
@@ -21,33 +24,34 @@ internal sealed class BasisSinograms
 
     public BasisSinograms(MeasuredSlice slice, EnergyBins bins, DetectorModel model, IDecomposition decomposition)
     {
-        var (low, high) = (slice.Bins[0], slice.Bins[1]);
+        var (starvedLow, unusable) = (Starved(slice, 0, bins.LowBlankCounts), Starved(slice, 1, bins.HighBlankCounts));
+        var (low, high) = (LowFromHigh(slice.Bins[0], slice.Bins[1], starvedLow), slice.Bins[1]);
         (_calibration, _first, _second) = (model.Calibration, new Sinogram(low.Views, low.Channels), new Sinogram(low.Views, low.Channels));
-        var (deepestLow, deepestHigh) = (Math.Log(bins.LowBlankCounts / FewestCounts), Math.Log(bins.HighBlankCounts / FewestCounts));
-        var unusable = new Mask(low.Channels, low.Views);
         var (crossing, outside, farOutside) = (0, 0, 0);
         for (var ray = 0; ray < low.Values.Length; ray++)
         {
             var (firstMm, secondMm) = decomposition.Decompose(low.Values[ray], high.Values[ray]);
             (_first.Values[ray], _second.Values[ray]) = ((float)firstMm, (float)secondMm);
-            var starved = slice.Starved[0].Values[ray] || slice.Starved[1].Values[ray] || low.Values[ray] > deepestLow || high.Values[ray] > deepestHigh;
-            unusable.Values[ray] = starved || double.IsNaN(firstMm + secondMm);
+            unusable.Values[ray] |= double.IsNaN(firstMm + secondMm);
             if (high.Values[ray] > Matter)
             {
                 var beyond = Math.Max(Math.Abs(firstMm / model.ThickestFirstMm - 0.5), Math.Abs(secondMm / model.ThickestSecondMm - 0.5)) - 0.5;
                 crossing++;
-                outside += starved || beyond <= Slack ? 0 : 1;
-                farOutside += starved || beyond <= 1 ? 0 : 1;
+                outside += beyond <= Slack ? 0 : 1;
+                farOutside += beyond <= 1 ? 0 : 1;
             }
         }
 
         double Share(int rays) => (double)rays / Math.Max(crossing, 1);
-        (UnusableShare, OutsideShare, FarOutsideShare) = (Share(unusable.Count), Share(outside), Share(farOutside));
+        (StarvedLowShare, UnusableShare, OutsideShare, FarOutsideShare) = (Share(starvedLow.Count), Share(unusable.Count), Share(outside), Share(farOutside));
         BadRays.Interpolate(_first, unusable);
         BadRays.Interpolate(_second, unusable);
     }
 
-    /// <summary>Of the rays through the object, those that had too few counts or no solution, and were interpolated.</summary>
+    /// <summary>Of the rays through the object, those with too few counts in the low bin.</summary>
+    public double StarvedLowShare { get; }
+
+    /// <summary>Those that had too few counts in the high bin or no solution, and were interpolated.</summary>
     public double UnusableShare { get; }
 
     /// <summary>Those whose thicknesses the wedge does not have.</summary>
@@ -61,5 +65,32 @@ internal sealed class BasisSinograms
     {
         var scale = Attenuation.Water / _calibration.Water.At(kev);
         return _first * (float)(scale * _calibration.First.At(kev)) + _second * (float)(scale * _calibration.Second.At(kev));
+    }
+
+    private static Mask Starved(MeasuredSlice slice, int bin, double blankCounts)
+    {
+        var deepest = Math.Log(blankCounts / FewestCounts);
+        return slice.Bins[bin].Where(integral => integral > deepest).Or(slice.Starved[bin]);
+    }
+
+    /// <summary>The low bin starves first. The high bin then still has the ray's shape, and only the ratio of the two is interpolated.</summary>
+    private static Sinogram LowFromHigh(Sinogram low, Sinogram high, Mask starved)
+    {
+        var (mended, ratios) = (low.Clone(), new float[low.Channels]);
+        for (var view = 0; view < low.Views; view++)
+        {
+            foreach (var (start, end) in starved.Runs(view))
+            {
+                for (var channel = Math.Max(start - 1, 0); channel < Math.Min(end + 1, low.Channels); channel++)
+                {
+                    ratios[channel] = Math.Max(low[view, channel], Matter) / Math.Max(high[view, channel], Matter);
+                }
+
+                Inpaint.Bridge(ratios, start, end);
+                TensorPrimitives.Multiply(ratios.AsSpan(start..end), high.View(view)[start..end], mended.View(view)[start..end]);
+            }
+        }
+
+        return mended;
     }
 }

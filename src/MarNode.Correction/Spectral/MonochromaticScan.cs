@@ -11,6 +11,7 @@ internal sealed class MonochromaticScan
     /// <summary>Above this share of the rays through the object, a fault is worth a warning or a repair.</summary>
     private const double NotableShare = 0.002;
 
+    private const double MostStarvedLow = 0.03;
     private const double MostFarOutside = 0.5;
 
     private readonly MeasuredScan _scan;
@@ -40,14 +41,14 @@ internal sealed class MonochromaticScan
 
         var (sinogram, streaks, action) = (basis.At(Kev), new StreakMeter(conventional), $"{_method.Name} at {Kev} keV");
         var before = streaks.Measure(conventional.Image);
-        if (basis.UnusableShare <= NotableShare || conventional.Metal.IsEmpty)
+        if ((basis.UnusableShare <= NotableShare && basis.StarvedLowShare <= MostStarvedLow) || conventional.Metal.IsEmpty)
         {
             return new SliceCorrection(_imager.PlainHu(sinogram), action, before, streaks.Measure(conventional.Projector.Reconstruct(sinogram)));
         }
 
         // No decomposition brings back photons that never arrived.
         var repair = PipelineCatalog.Create(PipelineCatalog.DefaultName);
-        warnings.Add($"{100 * basis.UnusableShare:F1}% of the rays through the object have too few counts to be decomposed, so {repair.Name} repairs the metal trace as well.");
+        warnings.Add($"{100 * Math.Max(basis.UnusableShare, basis.StarvedLowShare):F1}% of the rays through the object have too few counts to be decomposed, so {repair.Name} repairs the metal trace as well.");
         return _imager.Correct(_imager.Examine(sinogram), repair) with { Action = $"{action}, then {repair.Name}", StreaksBeforeHu = before };
     }
 
