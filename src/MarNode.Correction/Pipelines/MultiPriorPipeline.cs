@@ -39,7 +39,7 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline
             ending = Ending(residuals);
         }
 
-        return new Corrected(best, $"{Name}: {ending} in iteration {residuals.Count}, with {100 * residuals.Min() / Math.Max(residuals[0], 1):0}% of the first residual");
+        return new Corrected(best, $"{Name}: {ending} in iteration {residuals.Count}, with {100 * residuals.Min() / Math.Max(residuals[0], 1):0}% of the first residual", metal);
     }
 
     /// <summary>Step 2: the sum of the subregions' sinograms that best explains the rays outside the trace.</summary>

@@ -25,7 +25,7 @@ public sealed class Scanner
         _spectrum = Spectrum.Tube(_settings.Kvp).EnergyWeighted();
         _waterCorrection = new WaterCorrection(_spectrum);
         var grid = new ImageGrid(_settings.Matrix, _settings.Matrix, (_settings.FieldOfViewMm ?? phantom.FieldOfViewMm) / _settings.Matrix);
-        Projector = (_settings.Geometry ?? new ParallelGeometry(720, 768, phantom.FieldOfViewMm / 768)).CreateProjector(grid);
+        Projector = _settings.GeometryAcross(Math.Max(phantom.FieldOfViewMm, _settings.FieldOfViewMm ?? 0)).CreateProjector(grid);
     }
 
     public Projector Projector { get; }
@@ -57,7 +57,7 @@ public sealed class Scanner
     }
 
     /// <summary>A copy in which the pixels that an implant fills by a third or more, and no others, reach <see cref="ImplantHu"/>.</summary>
-    public Image PaintImplants(Image hu, double zMm)
+    private Image PaintImplants(Image hu, double zMm)
     {
         var (painted, grid) = (hu.Map(value => Math.Min(value, ImplantHu - 1)), hu.Grid);
         var implants = _phantom.Slice(zMm).Parts.Where(part => part.IsMetal).Select(part => part.Shape).ToArray();

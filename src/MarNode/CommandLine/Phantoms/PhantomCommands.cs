@@ -1,8 +1,9 @@
 using System.CommandLine;
+using MarNode.CommandLine.Phantoms.Evaluation;
 
 namespace MarNode.CommandLine.Phantoms;
 
 internal static class PhantomCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() => [SimulateCommand.Create(), EvaluateCommand.Create()];
 }

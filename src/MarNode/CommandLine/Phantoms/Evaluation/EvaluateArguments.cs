@@ -1,0 +1,58 @@
+using System.CommandLine;
+using System.Globalization;
+using MarNode.CommandLine.Images;
+using MarNode.Correction;
+using MarNode.Correction.Catalog;
+using MarNode.Imaging.Pictures;
+
+namespace MarNode.CommandLine.Phantoms.Evaluation;
+
+internal sealed class EvaluateArguments
+{
+    public Argument<string> Scan { get; } = new("SCAN") { Description = "A DICOM file, or the folder of one CT series." };
+
+    public Argument<string[]> Others { get; } = new("OTHER") { Description = "More series of the same slices, such as results of 'marnode correct'.", Arity = ArgumentArity.ZeroOrMore };
+
+    public Option<string> Truth { get; } = new("--truth") { Description = "The same slices without artifacts, for MSE, PSNR, NRMSE and SSIM.", HelpName = "PATH" };
+
+    public Option<string[]> Pipelines { get; } = new("--pipeline") { Description = "Also rate this pipeline's correction of SCAN; 'all' takes every one. May be repeated.", HelpName = "NAME[:OPTION=VALUE...]" };
+
+    public Option<string[]> Regions { get; } = new("--region") { Description = $"{Region.Syntax}, in pixels. May be repeated. [default: whole, tissue and metal]", HelpName = "REGION" };
+
+    public Option<string> Background { get; } = new("--background") { Description = "A uniform region without artifacts, for CNR and the artifact index. [default: the quietest soft tissue]", HelpName = "REGION" };
+
+    public Option<int?> Slice { get; } = new("--slice") { Description = "Only this slice, counted from 1 towards the head. [default: all]", HelpName = "N" };
+
+    public Option<string> Csv { get; } = new("--csv") { Description = "Also write the table to this file.", HelpName = "FILE" };
+
+    public Option<string> Picture { get; } = new("--picture") { Description = "Write a PNG of the images side by side, over their errors.", HelpName = "FILE" };
+
+    public Option<string> Window { get; } = new("--window") { Description = "The picture's window in HU.", HelpName = "CENTRE,WIDTH", DefaultValueFactory = _ => "40,400" };
+
+    public SeriesArguments Detection { get; } = new();
+
+    public (string Label, Pipeline Pipeline)[] CreatePipelines(ParseResult parsed)
+    {
+        var labels = (parsed.GetValue(Pipelines) ?? []).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).SelectMany(label =>
+            label.Equals("all", StringComparison.OrdinalIgnoreCase) ? PipelineCatalog.All.Select(definition => definition.Name).Where(name => PipelineCatalog.Create(name).WhyNotImages is null) : [label]);
+        return [.. labels.Distinct().Select(label => (label, CreatePipeline(label.Split(':'))))];
+    }
+
+    public HuWindow ParseWindow(ParseResult parsed) =>
+        parsed.GetRequiredValue(Window).Split(',').Select(part => float.TryParse(part, CultureInfo.InvariantCulture, out var hu) && float.IsFinite(hu) ? hu : (float?)null).ToArray() is [{ } centre, > 0 and { } width]
+            ? new HuWindow(centre, width)
+            : throw CommandException.Usage($"--window takes CENTRE,WIDTH in HU, not '{parsed.GetValue(Window)}'.");
+
+    private static Pipeline CreatePipeline(string[] nameAndOptions)
+    {
+        try
+        {
+            var pipeline = PipelineCatalog.Create(nameAndOptions[0], nameAndOptions[1..].Select(option => option.Split('=', 2)).Select(pair => KeyValuePair.Create(pair[0], pair.ElementAtOrDefault(1) ?? "")));
+            return pipeline.WhyNotImages is { } reason ? throw CommandException.Usage(reason) : pipeline;
+        }
+        catch (PipelineException wrong)
+        {
+            throw CommandException.Usage(wrong.Message);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using System.Globalization;
+using MarNode.Tomography;
+
+namespace MarNode.CommandLine.Phantoms.Evaluation;
+
+/// <summary>A named part of every slice.</summary>
+/// <param name="Name">Its name in the table.</param>
+/// <param name="Pixels">Finds it in a slice.</param>
+/// <param name="MayHoldObject">Whether circularity means anything there.</param>
+internal sealed record Region(string Name, Func<SliceSet, Mask> Pixels, bool MayHoldObject = false)
+{
+    public const string Syntax = "[NAME=]X,Y,RADIUS or [NAME=]X,Y,WIDTH,HEIGHT";
+
+    private const float AirBelowHu = -500;
+    private const double MetalMarginMm = 2;
+
+    public static IReadOnlyList<Region> Standard { get; } =
+    [
+        new("whole", slice => slice.Unpadded),
+        new("tissue", slice => Without((slice.Truth ?? slice.Images[0]).Where(hu => hu > AirBelowHu), slice.Unpadded.Invert(), AroundMetal(slice))),
+        new("metal", AroundMetal, MayHoldObject: true),
+    ];
+
+    /// <summary>A disc around a pixel, or a rectangle from its top left pixel.</summary>
+    public static Region Parse(string option, string text, ImageGrid grid)
+    {
+        var numbers = text[(text.LastIndexOf('=') + 1)..].Split(',').Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN).ToArray();
+        Func<int, int, bool> holds = (Array.TrueForAll(numbers, double.IsFinite) ? numbers : []) switch
+        {
+            [var x, var y, var radius] => (column, row) => radius > 0 && double.Hypot(column - x, row - y) <= radius,
+            [var x, var y, var width, var height] => (column, row) => column >= x && column < x + width && row >= y && row < y + height,
+            _ => throw CommandException.Usage($"{option} takes {Syntax} in pixels, not '{text}'."),
+        };
+        var mask = new Mask(grid.Width, grid.Height);
+        for (var i = 0; i < mask.Values.Length; i++)
+        {
+            mask.Values[i] = holds(i % grid.Width, i / grid.Width);
+        }
+
+        return mask.IsEmpty
+            ? throw CommandException.Usage($"{option} {text} is empty: it holds no pixel of the {grid.Width} x {grid.Height} image.")
+            : new Region(text.LastIndexOf('=') is > 0 and var end ? text[..end] : text, slice => Without(mask, slice.Unpadded.Invert()), MayHoldObject: true);
+    }
+
+    private static Mask AroundMetal(SliceSet slice) => slice.Metal.Dilate(Math.Clamp(MetalMarginMm / slice.Images[0].PixelMm, 2, slice.Metal.Width));
+
+    private static Mask Without(Mask mask, params Mask[] others)
+    {
+        var rest = new Mask(mask.Width, mask.Height);
+        mask.Values.CopyTo(rest.Values, 0);
+        foreach (var other in others)
+        {
+            for (var i = 0; i < rest.Values.Length; i++)
+            {
+                rest.Values[i] &= !other.Values[i];
+            }
+        }
+
+        return rest;
+    }
+}
