@@ -2,6 +2,7 @@ using System.CommandLine;
 using MarNode.CommandLine.Images;
 using MarNode.CommandLine.Projections;
 using MarNode.Correction.Measured;
+using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Phantoms;
@@ -68,9 +69,13 @@ internal static class SimulateCommand
             var (zMm, name) = (protocol.PositionMm(index), $"{index + 1:D4}.dcm");
             var withoutMetal = Task.Run(() => scanner.Truth(zMm), cancellation);
             var measured = scanner.Measure(zMm);
-            scan.CreateSlice(scanner.Reconstruct(measured), index).Save(Path.Combine(output.Scan, name));
-            truth.CreateSlice(withoutMetal.GetAwaiter().GetResult(), index).Save(Path.Combine(output.Truth, name));
+            At(zMm, scan).CreateSlice(scanner.Reconstruct(measured), index).Save(Path.Combine(output.Scan, name));
+            At(zMm, truth).CreateSlice(withoutMetal.GetAwaiter().GetResult(), index).Save(Path.Combine(output.Truth, name));
             return measured;
         }
+
+        // Images reconstructed from the projections lie at the table's position, and must match these.
+        NewCtSeries At(double zMm, NewCtSeries series) =>
+            series with { Customize = image => image.Set(DicomTag.ImagePositionPatient, protocol.Grid.XMm(0), protocol.Grid.YMm(0), zMm) };
     }
 }
