@@ -63,7 +63,7 @@ internal static class EvaluateCommand
         foreach (var (done, index) in indices.Index())
         {
             cancellation.ThrowIfCancellationRequested();
-            progress.Write($"Evaluating {done + 1}/{indices.Length}");
+            progress.Show(new MarNode.Imaging.Series.SeriesProgress(default, 0, 1));
             var slice = series.Read(index);
             table.Add(slice);
             kept = index == shown ? slice : kept;
