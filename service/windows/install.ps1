@@ -1,0 +1,61 @@
+#Requires -Version 5.1
+#Requires -RunAsAdministrator
+<#
+.SYNOPSIS
+Installs MarNode as a Windows service, or upgrades it. Configuration and data are never replaced.
+#>
+$ErrorActionPreference = 'Stop'
+
+function Invoke-Program {
+    $program, $arguments = $args
+    & $program @arguments | Out-Null
+    if ($LASTEXITCODE -ne 0) { throw "'$args' ended with exit code $LASTEXITCODE." }
+}
+
+$package = Split-Path $PSScriptRoot
+$program = Join-Path $env:ProgramFiles 'MarNode'
+$state = Join-Path $env:ProgramData 'MarNode'
+$config = Join-Path $state 'appsettings.json'
+$account = 'NT SERVICE\MarNode'
+$system, $administrators = '*S-1-5-18', '*S-1-5-32-544'
+
+if (-not (Test-Path (Join-Path $package 'marnode.exe')) -or $package -eq $program) {
+    throw 'Run this script from a newly unpacked package.'
+}
+if (Test-Path $config) {
+    Invoke-Program (Join-Path $package 'marnode.exe') check-config --config $config
+}
+
+# The copy is made while the old version still runs, so the service is down only briefly.
+if (Test-Path "$program.new") { Remove-Item "$program.new" -Recurse -Force }
+Copy-Item $package "$program.new" -Recurse
+
+$service = Get-Service MarNode -ErrorAction SilentlyContinue
+$running = $service -and $service.Status -eq 'Running'
+if ($running) { Stop-Service MarNode }
+Get-Process marnode -ErrorAction SilentlyContinue | Where-Object Path -Like "$program\*" | Wait-Process -Timeout 150
+if (Test-Path $program) { Remove-Item $program -Recurse -Force }
+Move-Item "$program.new" $program
+
+if (-not $service) {
+    $command = '"{0}" serve --config "{1}"' -f (Join-Path $program 'marnode.exe'), $config
+    New-Service MarNode -BinaryPathName $command -StartupType Automatic -Description 'DICOM router with metal artifact reduction' | Out-Null
+    Invoke-Program sc.exe config MarNode 'obj=' $account
+    Invoke-Program sc.exe failure MarNode 'reset=' 86400 'actions=' restart/5000/restart/5000/restart/60000
+}
+
+# Any user may read ProgramData and create folders in it, so this one takes neither its rights nor its owner from there.
+$data = Join-Path $state 'data'
+New-Item $data -ItemType Directory -Force | Out-Null
+Invoke-Program icacls.exe $state /setowner $administrators
+Invoke-Program icacls.exe $state /inheritance:r /grant:r "${system}:(OI)(CI)F" "${administrators}:(OI)(CI)F" "${account}:(OI)(CI)RX"
+Invoke-Program icacls.exe $data /grant:r "${account}:(OI)(CI)F"
+if (-not (Test-Path $config)) { Copy-Item (Join-Path $program 'appsettings.json') $config }
+
+if ($running) {
+    Start-Service MarNode
+    'MarNode is upgraded and running.'
+}
+else {
+    "MarNode is installed. Name your PACS in $config, then run: Start-Service MarNode"
+}

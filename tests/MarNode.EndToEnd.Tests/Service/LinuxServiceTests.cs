@@ -1,0 +1,77 @@
+namespace MarNode.EndToEnd.Tests.Service;
+
+/// <summary>The scripts and the unit, installed into a scratch tree by systemd's own tools.</summary>
+public sealed class LinuxServiceTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    private string Config => _folder["root/etc/marnode/appsettings.json"];
+
+    public void Dispose() => _folder.Dispose();
+
+    [SkippableFact]
+    public async Task Install_upgrade_and_removal_keep_configuration_and_data()
+    {
+        await InstallAsync();
+        var account = File.ReadLines(_folder["root/etc/passwd"]).Single(line => line.StartsWith("marnode:", StringComparison.Ordinal)).Split(':');
+        Assert.Equal($"700 {account[2]}\n640 0\n", (await ProcessResult.RunAsync("stat", "-c", "%a %u", _folder["root/var/lib/marnode"], Config)).Output);
+        Assert.Contains("\"DataDirectory\": \"/var/lib/marnode\"", File.ReadAllText(Config));
+        var enabled = _folder["root/etc/systemd/system/multi-user.target.wants/marnode.service"];
+        Assert.NotNull(new FileInfo(enabled).LinkTarget);
+
+        File.AppendAllText(Config, "// edited");
+        File.WriteAllText(_folder["root/var/lib/marnode/image"], "");
+        File.WriteAllText(_folder["root/opt/marnode/old.dll"], "");
+        (await RunAsync("package/service/install.sh")).Succeeded();
+        Assert.Equal(["marnode"], Directory.GetDirectories(_folder["root/opt"]).Select(Path.GetFileName));
+        Assert.False(File.Exists(_folder["root/opt/marnode/old.dll"]));
+
+        (await RunAsync("root/opt/marnode/service/uninstall.sh")).Succeeded();
+        Assert.Empty(Directory.GetFileSystemEntries(_folder["root/opt"]));
+        Assert.Null(new FileInfo(enabled).LinkTarget);
+        Assert.EndsWith("// edited", File.ReadAllText(Config));
+        Assert.True(File.Exists(_folder["root/var/lib/marnode/image"]));
+    }
+
+    [SkippableFact]
+    public async Task Upgrade_changes_nothing_if_the_new_version_refuses_the_configuration()
+    {
+        await InstallAsync();
+        File.WriteAllText(Config, """{ "MarNode": { "Gone": 1 } }""");
+        File.WriteAllText(_folder["root/opt/marnode/old.dll"], "");
+
+        var result = await RunAsync("package/service/install.sh");
+
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("Gone", result.Error);
+        Assert.True(File.Exists(_folder["root/opt/marnode/old.dll"]));
+    }
+
+    [SkippableFact]
+    public async Task Unit_passes_verification_and_is_hardened()
+    {
+        var analyze = Require.Program("systemd-analyze", "systemd");
+        var unit = File.ReadAllText(Path.Combine(Repository.Root, "service/linux/marnode.service"));
+        File.WriteAllText(_folder["marnode.service"], unit.Replace("/opt/marnode/marnode", ProcessResult.MarNodePath, StringComparison.Ordinal));
+
+        var verified = (await ProcessResult.RunAsync(analyze, "verify", _folder["marnode.service"])).Succeeded();
+
+        Assert.DoesNotContain("marnode.service", verified.Error);
+        (await ProcessResult.RunAsync(analyze, "security", "--offline=true", "--threshold=20", _folder["marnode.service"])).Succeeded();
+    }
+
+    /// <summary>Lays out a package whose program hands over to the one under test, and installs it.</summary>
+    private async Task InstallAsync()
+    {
+        Require.Program("systemd-sysusers", "systemd");
+        Skip.IfNot(Environment.IsPrivilegedProcess, "Only root can give files to the service's account.");
+        Directory.CreateDirectory(_folder["root"]);
+        Directory.CreateDirectory(_folder["package"]);
+        (await ProcessResult.RunAsync("cp", "-R", Path.Combine(Repository.Root, "service/linux"), _folder["package/service"])).Succeeded();
+        File.Copy(Path.Combine(Repository.Root, "appsettings.json"), _folder["package/appsettings.json"]);
+        File.CreateSymbolicLink(_folder["package/marnode"], ProcessResult.MarNodePath);
+        (await RunAsync("package/service/install.sh")).Succeeded();
+    }
+
+    private Task<ProcessResult> RunAsync(string script) => ProcessResult.RunAsync(_folder[script], "--root", _folder["root"]);
+}
