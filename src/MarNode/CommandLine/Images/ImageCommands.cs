@@ -1,8 +1,9 @@
 using System.CommandLine;
+using MarNode.CommandLine.Demo;
 
 namespace MarNode.CommandLine.Images;
 
 internal static class ImageCommands
 {
-    public static IEnumerable<Command> Create() => [CorrectCommand.Create(), DetectCommand.Create(), PipelinesCommand.Create()];
+    public static IEnumerable<Command> Create() => [DemoCommand.Create(), CorrectCommand.Create(), DetectCommand.Create(), PipelinesCommand.Create()];
 }
