@@ -1,0 +1,26 @@
+using MarNode.Imaging.Derived;
+using MarNode.Simulation.Phantoms;
+using MarNode.Simulation.Scanning;
+using MarNode.Tomography;
+
+namespace MarNode.Benchmarks.Series;
+
+/// <summary>Series of any length made of two slices of the hip phantom: one through both prostheses, one above them.</summary>
+internal sealed class BenchmarkScan
+{
+    private readonly Image _withMetal;
+    private readonly Image _withoutMetal;
+
+    public BenchmarkScan(int matrix = 512)
+    {
+        var scanner = new Scanner(Phantom.Hip, new ScanSettings { Matrix = matrix });
+        (_withMetal, _withoutMetal) = (scanner.Scan(0), scanner.Scan(20));
+    }
+
+    /// <summary>Writes a new series and returns its folder.</summary>
+    public string Save(string folder, int slices, int withMetal)
+    {
+        new NewCtSeries(folder, "Benchmark").Save(folder, Enumerable.Range(0, slices).Select(index => index < withMetal ? _withMetal : _withoutMetal));
+        return folder;
+    }
+}

@@ -1,0 +1,30 @@
+using System.Data.Common;
+using Dapper;
+using Microsoft.Data.Sqlite;
+using Npgsql;
+
+namespace MarNode.EndToEnd.Tests.Soak;
+
+/// <summary>Reads a node's ledger for itself, rather than taking the node's word.</summary>
+internal sealed class LedgerProbe(string dataDirectory, string? postgreSql = null)
+{
+    /// <summary>Deliveries that are not done, parked ones included, and corrections that have not finished.</summary>
+    public long Backlog => Count("SELECT (SELECT count(*) FROM deliveries WHERE state <> 'Delivered') + (SELECT count(*) FROM jobs WHERE finished_at IS NULL)");
+
+    public Task UntilEmptyAsync() => Loopback.UntilAsync(
+        async () =>
+        {
+            // Counting reads every delivery, which must not crowd out the node.
+            await Task.Delay(200);
+            return Backlog == 0;
+        },
+        "an empty queue");
+
+    public long Count(string sql)
+    {
+        using DbConnection connection = postgreSql is null
+            ? new SqliteConnection($"Data Source={Path.Combine(dataDirectory, "ledger.db")};Mode=ReadWrite;Pooling=False")
+            : new NpgsqlConnection($"{postgreSql};Pooling=False;GssEncryptionMode=Disable");
+        return connection.ExecuteScalar<long>(sql, commandTimeout: 0);
+    }
+}
