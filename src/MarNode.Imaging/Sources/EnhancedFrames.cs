@@ -15,6 +15,8 @@ internal sealed class EnhancedFrames
         ReferencedImageEvidenceSequence, SourceImageEvidenceSequence, ReferencedRawDataSequence, ContrastBolusAgentSequence, PixelData,
     ];
 
+    private static readonly DicomTag[] RequiredEvenIfEmpty = [KVP, AcquisitionNumber, SliceThickness, Manufacturer, Laterality];
+
     /// <summary>The attributes of functional groups that a CT image holds under the same tag.</summary>
     private static readonly HashSet<DicomTag> Shared =
     [
@@ -49,7 +51,7 @@ internal sealed class EnhancedFrames
     {
         _perFrame = header.GetSequence(PerFrameFunctionalGroupsSequence);
         _framesBefore = header.GetInt32(ConcatenationFrameOffsetNumber) ?? 0;
-        _common.Set(KVP, "").Set(AcquisitionNumber, "").Set(SliceThickness, "");
+        Array.ForEach(RequiredEvenIfEmpty, tag => _common.Set(tag, ""));
         foreach (var element in header.Where(element => !MultiFrameOnly.Contains(element.Tag)))
         {
             _common.Set(element);

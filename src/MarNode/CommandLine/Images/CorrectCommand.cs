@@ -60,7 +60,7 @@ internal static class CorrectCommand
 
     private static void PrintSlices(SliceReport[] withMetal, int withoutMetal, OutputFolder output)
     {
-        var names = Array.ConvertAll(withMetal, slice => Terminal.Printable(output.RelativePath(slice.SourcePath, slice.Frame)));
+        var names = Array.ConvertAll(withMetal, slice => Terminal.Printable(Path.GetFileName(output.RelativePath(slice.SourcePath, slice.Frame))));
         var width = names.Max(name => name.Length);
         foreach (var (name, slice) in names.Zip(withMetal))
         {

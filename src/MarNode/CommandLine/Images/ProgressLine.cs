@@ -12,7 +12,7 @@ internal sealed class ProgressLine(string title) : IDisposable
 
     public void Dispose() => Write("");
 
-    private void Write(string text)
+    public void Write(string text)
     {
         if (Console.IsErrorRedirected)
         {

@@ -1,0 +1,107 @@
+using MarNode.Dicom;
+using MarNode.Imaging.Series;
+using MarNode.Imaging.Sources;
+using static MarNode.Dicom.DicomTag;
+
+namespace MarNode.Imaging.Tests.Sources;
+
+public class EnhancedFramesTests
+{
+    [Theory]
+    [InlineData(DicomUID.EnhancedCTImageStorage, false)]
+    [InlineData(DicomUID.EnhancedCTImageStorage, true)]
+    [InlineData(DicomUID.LegacyConvertedEnhancedCTImageStorage, false)]
+    public void Each_frame_becomes_the_ct_image_that_a_single_frame_would(string sopClass, bool deflated)
+    {
+        using var plain = Scan.WithMetal();
+        using var scan = new Scan();
+        scan.Add(Enhanced(sopClass), deflated ? DicomTransferSyntax.DeflatedExplicitVRLittleEndian : null);
+
+        var (expected, derived) = (plain.Correct().Derived, scan.Correct().Derived);
+
+        Assert.Equal(expected.Select(Scan.Words), derived.Select(Scan.Words));
+        Assert.All(
+            new[] { SOPClassUID, ImagePositionPatient, ImageOrientationPatient, PixelSpacing, RescaleIntercept, ImageType, NumberOfFrames },
+            tag => Assert.Equal(expected.Select(image => image.GetString(tag)), derived.Select(image => image.GetString(tag))));
+        Assert.Equal([3, 2, 1], derived.Select(image => image.GetInt32(InstanceNumber)));
+        Assert.Equal([3, 2, 1], derived.Select(image => image.GetItem(SourceImageSequence)!.GetInt32(ReferencedFrameNumber)));
+        Assert.Equal(sopClass, derived[0].GetItem(SourceImageSequence)!.GetString(ReferencedSOPClassUID));
+        Assert.Equal((120, 251), (derived[0].GetInt32(KVP), derived[0].GetInt32(XRayTubeCurrent)));
+        Assert.Equal(3, derived.DistinctBy(image => image.GetString(SOPInstanceUID)).Count());
+    }
+
+    [SkippableFact]
+    public async Task Derived_frame_is_a_valid_ct_image()
+    {
+        using var scan = new Scan();
+        scan.Add(Enhanced(DicomUID.EnhancedCTImageStorage));
+
+        Assert.Empty(await Validator.ErrorsAsync(scan.Correct().Derived[1]));
+    }
+
+    [SkippableFact]
+    public async Task Series_joined_by_gdcm_gives_the_pixels_of_its_single_frames()
+    {
+        using var plain = Scan.WithMetal();
+        using var scan = new Scan();
+        (await ProcessResult.RunAsync(Require.Program("gdcmtar", "libgdcm-tools"), "--enhance", "-i", plain.Folder.Path, "-o", scan.Folder.Path)).Succeeded();
+        scan.Paths.AddRange(Directory.GetFiles(scan.Folder.Path, "new.dcm", SearchOption.AllDirectories));
+
+        var (report, derived) = scan.Correct();
+
+        Assert.Equal([1, 2, 3], report.Slices.Select(slice => slice.Frame));
+        Assert.Equal(plain.Correct().Derived.Select(Scan.Words), derived.Select(Scan.Words));
+        Assert.Empty((await Validator.ErrorsAsync(derived[1])).Except(await Validator.ErrorsAsync(scan.Paths[0])));
+    }
+
+    [Fact]
+    public void Scanner_correction_is_recognised_in_a_functional_group()
+    {
+        var image = Enhanced(DicomUID.EnhancedCTImageStorage);
+        image.GetItem(SharedFunctionalGroupsSequence)!.SetSequence(MetalArtifactReductionSequence, new DicomDataset().Set(MetalArtifactReductionApplied, "YES"));
+
+        Assert.Contains("already", Eligibility.WhyNot(image, DicomTransferSyntax.ExplicitVRLittleEndian));
+    }
+
+    [Fact]
+    public void Frame_without_a_functional_group_fails_the_series()
+    {
+        using var scan = new Scan();
+        var image = Enhanced(DicomUID.EnhancedCTImageStorage);
+        scan.Add(image.SetSequence(PerFrameFunctionalGroupsSequence, image.GetSequence(PerFrameFunctionalGroupsSequence).Take(2)));
+
+        var report = scan.Correct().Report;
+
+        Assert.Equal(SeriesOutcome.Failed, report.Outcome);
+        Assert.Contains("3 frames", report.Reason);
+    }
+
+    /// <summary>The slices of <see cref="Scan.WithMetal"/> as frames, from the head down.</summary>
+    private static DicomDataset Enhanced(string sopClass)
+    {
+        var slices = Enumerable.Range(0, 3).Reverse().Select(index => Scan.Slice(index, metal: index == 1)).ToArray();
+        var image = slices[0].Clone();
+        DicomDataset Move(DicomDataset slice, params DicomTag[] tags)
+        {
+            image.Remove(tags);
+            return tags.Aggregate(new DicomDataset(), (item, tag) => item.Set(slice[tag]!));
+        }
+
+        var shared = new DicomDataset()
+            .SetSequence(PixelMeasuresSequence, Move(slices[0], PixelSpacing, SliceThickness))
+            .SetSequence(PlaneOrientationSequence, Move(slices[0], ImageOrientationPatient))
+            .SetSequence(FrameVOILUTSequence, Move(slices[0], WindowCenter, WindowWidth))
+            .SetSequence(FrameAnatomySequence, new DicomDataset().Set(FrameLaterality, "U"))
+            .SetSequence(CTImageFrameTypeSequence, new DicomDataset().Set(FrameType, @"ORIGINAL\PRIMARY\VOLUME\NONE"));
+        _ = sopClass == DicomUID.EnhancedCTImageStorage
+            ? shared.SetSequence(CTXRayDetailsSequence, new DicomDataset().Set(KVP, 120)).SetSequence(CTExposureSequence, new DicomDataset().Set(XRayTubeCurrentInmA, 250.7))
+            : shared.SetSequence(UnassignedSharedConvertedAttributesSequence, new DicomDataset().Set(KVP, 120).Set(XRayTubeCurrent, 251));
+        var perFrame = Array.ConvertAll(slices, slice => new DicomDataset()
+            .SetSequence(PlanePositionSequence, Move(slice, ImagePositionPatient))
+            .SetSequence(PixelValueTransformationSequence, Move(slice, RescaleIntercept, RescaleSlope, RescaleType)));
+        return image.Remove(KVP, AcquisitionNumber, Laterality).Set(SOPClassUID, sopClass).Set(NumberOfFrames, slices.Length)
+            .SetSequence(SharedFunctionalGroupsSequence, shared)
+            .SetSequence(PerFrameFunctionalGroupsSequence, perFrame)
+            .SetBytes(PixelData, DicomVR.OW, slices.SelectMany(slice => slice.GetBytes(PixelData).ToArray()).ToArray());
+    }
+}
