@@ -21,14 +21,14 @@ internal sealed class CombinedPriorPipeline(OptionValues options) : Pipeline
 
     internal override Corrected Correct(MetalScan scan)
     {
-        var boneAboveHu = (float)options.Get(BoneAbove);
+        var (airBelowHu, boneAboveHu) = ((float)options.Get(AirBelow), (float)options.Get(BoneAbove));
         var source = options.Get(Prior) switch
         {
             "fp-mar1" => Interpolated(scan),
             "fp-mar2" => scan.Image,
-            _ => CombinedImage.Of(scan.Image, Interpolated(scan), scan.Metal, (int)options.Get(Patch), boneAboveHu),
+            _ => CombinedImage.Of(scan.Image, Interpolated(scan), scan.Metal, (int)options.Get(Patch), airBelowHu, boneAboveHu),
         };
-        var prior = TissuePrior.Classify(source, scan.Metal, (float)options.Get(AirBelow), boneAboveHu);
+        var prior = TissuePrior.Classify(source, scan.Metal, airBelowHu, boneAboveHu);
         return scan.Reconstruct(Inpaint.Guided(scan.Sinogram, scan.Project(prior), scan.Trace));
     }
 

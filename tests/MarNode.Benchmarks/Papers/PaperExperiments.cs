@@ -34,11 +34,11 @@ internal sealed class PaperExperiments : IBenchmark
         report.Finish();
     }
 
-    /// <summary>They show a patient with a clip, one with a filling and one with a hip prosthesis, and give no figures.</summary>
+    /// <summary>They show a patient with a clip, one with a filling and one with a hip prosthesis, and give no figures. The last three phantoms are added.</summary>
     private static void ZhangAndMou(Report report)
     {
         Report.Start("Zhang and Mou (2013): MSE in HU², and as a share of li's", "li", "fp-mar1", "fp-mar2", "combined-prior");
-        foreach (var phantom in new[] { Phantom.Clips, Phantom.Jaw, Phantom.Hip })
+        foreach (var phantom in new[] { Phantom.Clips, Phantom.Jaw, Phantom.Hip, Phantom.HipStem, Phantom.Spine, Phantom.Chest })
         {
             var trial = new MeasuredTrial(phantom, new ScanSettings());
             Image[] results = [trial.Correct("li"), trial.Correct("combined-prior", "Prior", "fp-mar1"), trial.Correct("combined-prior", "Prior", "fp-mar2"), trial.Correct("combined-prior")];
@@ -51,13 +51,14 @@ internal sealed class PaperExperiments : IBenchmark
     /// <summary>The thesis corrects twelve-bit images of rods in a phantom, through their virtual sinograms.</summary>
     private static void Sobri(Report report)
     {
-        Report.Start("Sobri (2021): artifact index in HU, 2 to 12 mm from the rods", "uncorrected", "laplace", "spline");
+        Report.Start("Sobri (2021): artifact index in HU, 2 to 12 mm from the rods", "uncorrected", "laplace", "spline", "laplace, narrow trace", "spline, narrow trace");
         var indices = new List<double[]>();
         foreach (var metal in new[] { Material.Titanium, Material.Steel, Material.CobaltChrome, Material.Copper })
         {
             var scanner = new Scanner(Phantom.Rod with { Metal = metal });
             var (scan, truth) = (scanner.Scan(), scanner.Truth());
-            Image[] results = [scan, Pipelines.Correct(scan, "dual-threshold"), Pipelines.Correct(scan, "dual-threshold", "Interpolation", "spline")];
+            string[] spline = ["Interpolation", "spline"], narrow = ["LowerMm", "4", "UpperMm", "6"];
+            Image[] results = [scan, .. new[] { [], spline, narrow, [.. spline, .. narrow] }.Select(options => Pipelines.Correct(scan, "dual-threshold", options))];
             var rods = truth.Where(hu => hu >= Scanner.ImplantHu);
             var (near, far) = (rods.Dilate(2 / scan.PixelMm), rods.Dilate(12 / scan.PixelMm));
             Array.ForEach([.. Enumerable.Range(0, far.Values.Length).Where(i => near.Values[i])], i => far.Values[i] = false);
@@ -65,8 +66,8 @@ internal sealed class PaperExperiments : IBenchmark
             report.Add($"rod, {metal}", [.. indices[^1].Select(index => $"{index:0}")], [.. results, truth]);
         }
 
-        report.Add("mean", [.. Enumerable.Range(0, 3).Select(column => $"{indices.Average(row => row[column]):0}")], []);
-        report.Add("published mean", ["99", "66", "141"], []);
+        report.Add("mean", [.. Enumerable.Range(0, indices[0].Length).Select(column => $"{indices.Average(row => row[column]):0}")], []);
+        report.Add("published mean", ["99", "66", "141", "", ""], []);
         report.Finish();
     }
 

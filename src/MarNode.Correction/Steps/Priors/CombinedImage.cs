@@ -9,7 +9,7 @@ internal static class CombinedImage
     /// <summary>The ε of equation 2, in HU²: far below the noise of any patch.</summary>
     private const float Epsilon = 1e-3f;
 
-    public static Image Of(Image original, Image interpolated, Mask metal, int patchPixels, float boneAboveHu)
+    public static Image Of(Image original, Image interpolated, Mask metal, int patchPixels, float airBelowHu, float boneAboveHu)
     {
         var (originalHu, interpolatedHu) = (original.Map(Attenuation.ToHu), interpolated.Map(Attenuation.ToHu));
         originalHu.Fill(metal, 0);
@@ -18,13 +18,10 @@ internal static class CombinedImage
 
         // Equation 3 has C^LI = −C(LI, A), so this sum is C^O − C^LI. Interpolation is linear, so one map does for both.
         var excess = Correlation(originalHu, artifacts, patchPixels) + Correlation(interpolatedHu, artifacts, patchPixels);
-        var bone = new Mask(original.Width, original.Height);
-        for (var i = 0; i < bone.Values.Length; i++)
-        {
-            bone.Values[i] = Math.Min(originalHu.Pixels[i], interpolatedHu.Pixels[i]) > boneAboveHu;
-        }
 
-        Laplace.Fill(excess.Pixels, bone);
+        // The correlation tells artifacts from anatomy only where the anatomy is near 0 HU throughout the patch.
+        var boneOrAir = interpolatedHu.Where(hu => hu > boneAboveHu || hu < airBelowHu);
+        Laplace.Fill(excess.Pixels, boneOrAir.Dilate(patchPixels / 2 * Math.Sqrt(2)));
 
         var combined = interpolated.Clone();
         combined.CopyFrom(original, excess.Where(difference => difference < 0));
