@@ -65,7 +65,7 @@ internal static class SimulateCommand
         Sinogram ScanSlice(int index, ProgressLine progress)
         {
             cancellation.ThrowIfCancellationRequested();
-            progress.Show(new MarNode.Imaging.Series.SeriesProgress(default, 0, 1));
+            progress.Write($"Scanning {index + 1}/{slices.Count}");
             var (zMm, name) = (protocol.PositionMm(index), $"{index + 1:D4}.dcm");
             var withoutMetal = Task.Run(() => scanner.Truth(zMm), cancellation);
             var measured = scanner.Measure(zMm);

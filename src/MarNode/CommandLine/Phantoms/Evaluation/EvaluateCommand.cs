@@ -63,7 +63,7 @@ internal static class EvaluateCommand
         foreach (var (done, index) in indices.Index())
         {
             cancellation.ThrowIfCancellationRequested();
-            progress.Show(new MarNode.Imaging.Series.SeriesProgress(default, 0, 1));
+            progress.Write($"Evaluating {done + 1}/{indices.Length}");
             var slice = series.Read(index);
             table.Add(slice);
             kept = index == shown ? slice : kept;

@@ -28,7 +28,7 @@ internal sealed class QualityTable(IReadOnlyList<string> images, IReadOnlyList<R
 
     public void Add(SliceSet slice)
     {
-        var quiet = background?.Pixels(slice) ?? QuietBackground.Of(slice.Truth ?? slice.Images[0]);
+        var quiet = background?.Pixels(slice) ?? QuietBackground.Of(slice.Images[0]);
         var rated = slice.Images.Select(image => new RatedSlice(image, slice.Truth, rangeHu)).ToArray();
         foreach (var (region, rows) in regions.Zip(_rows))
         {
