@@ -19,6 +19,12 @@ internal static class GeometryCheck
     /// <exception cref="ProjectionDataException">The geometry is not that of the data.</exception>
     public static IEnumerable<string> Inspect(Sinogram sinogram, ScanGeometry geometry)
     {
+        var roughness = Roughness(sinogram, sinogram.Channels);
+        if (roughness > SuspectMismatch && roughness > 3 * Roughness(sinogram, sinogram.Views))
+        {
+            throw new ProjectionDataException($"The projections run smoothly in rows of {sinogram.Views} values, not of {sinogram.Channels}.\nSwap Views and Channels, or write the file view after view.");
+        }
+
         var mismatch = geometry is ParallelGeometry beams ? HalfTurnMismatch(sinogram, beams) : WholeTurnMismatch(sinogram, geometry);
         var finding = $"Opposite rays differ by {100 * mismatch:F0}%";
         if (mismatch > WrongMismatch)
@@ -37,6 +43,14 @@ internal static class GeometryCheck
 
     /// <summary>The end of the detector that bounds the field. The other end of an offset detector may lie within the object.</summary>
     private static int FarEnd(ScanGeometry geometry) => geometry.ChannelOf(0, 0, 0) > geometry.Channels / 2.0 ? 0 : geometry.Channels - 1;
+
+    /// <summary>How much the values differ from those one row on, if rows have this length.</summary>
+    private static double Roughness(Sinogram sinogram, int rowLength)
+    {
+        var steps = new float[sinogram.Values.Length - rowLength];
+        TensorPrimitives.Subtract(sinogram.Values.AsSpan(rowLength), sinogram.Values.AsSpan(0, steps.Length), steps);
+        return TensorPrimitives.SumOfMagnitudes(steps) / Mass(sinogram.Values);
+    }
 
     private static double WholeTurnMismatch(Sinogram sinogram, ScanGeometry geometry)
     {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Measured;
@@ -8,10 +9,18 @@ namespace MarNode.Correction.Measured;
 /// <param name="Warnings">What was found.</param>
 internal sealed record MeasuredSlice(Sinogram[] Bins, Mask[] Starved, string[] Warnings)
 {
+    /// <summary>The mean excess of the high bin's line integrals that noise cannot explain.</summary>
+    private const float SwappedBy = 0.005f;
+
     public static MeasuredSlice Read(MeasuredScan scan, int slice)
     {
         var bins = Enumerable.Range(0, scan.Protocol.BinCount).Select(bin => scan.Read(slice, bin)).ToArray();
         var mended = Array.ConvertAll(bins, BadRays.Mend);
+        if (bins is [var low, var high] && TensorPrimitives.Sum(high.Values) - TensorPrimitives.Sum(low.Values) > SwappedBy * low.Values.Length)
+        {
+            throw new ProjectionDataException("The first bin is attenuated less than the second, which no matter does. Check that the low bin comes first.");
+        }
+
         string Prefix(int bin) => bins.Length == 1 ? "" : bin == 0 ? "Low bin: " : "High bin: ";
         return new MeasuredSlice(
             bins,

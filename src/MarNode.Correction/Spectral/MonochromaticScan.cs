@@ -60,7 +60,7 @@ internal sealed class MonochromaticScan
         var basis = new BasisSinograms(slice, _scan.Protocol.Bins!, _model, _decomposition);
         return basis.FarOutsideShare <= MostFarOutside && basis.UnusableShare <= MostFarOutside
             ? basis
-            : throw new ProjectionDataException($"Most rays through the object lie far outside the calibration ({Wedge}) or have too few counts.\nCalibrate with thicker steps, and check BlankCounts and that the low bin comes first.");
+            : throw new ProjectionDataException($"Most rays through the object lie far outside the calibration ({Wedge}) or have too few counts.\nCalibrate with thicker steps, and check BlankCounts.");
     }
 
     /// <summary>Tries energies on the slice with the densest ray. An image is linear in the two materials, so two reconstructions give all.</summary>

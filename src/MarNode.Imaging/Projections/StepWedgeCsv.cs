@@ -82,6 +82,9 @@ public static partial class StepWedgeCsv
     [GeneratedRegex("[^a-z0-9]+")]
     private static partial Regex WordBreak();
 
+    [GeneratedRegex(@"(?<![a-z])(in(?!\s*[mc]m)|inch|inches|[uµμ]?m|g/cm)(?![a-z])", RegexOptions.IgnoreCase)]
+    private static partial Regex OtherUnit();
+
     /// <summary>Columns are the light material, the dense one, the low bin and the high bin, each with the factor to millimetres or counts.</summary>
     private sealed record Header(int Line, string Delimiter, string[] Cells, AttenuationCurve First, AttenuationCurve Second, (int Index, double Scale)[] Columns)
     {
@@ -89,7 +92,9 @@ public static partial class StepWedgeCsv
         {
             var words = Array.ConvertAll(cells, cell => WordBreak().Split(cell.ToLowerInvariant()).Select(word => Aliases.GetValueOrDefault(word, word)).ToArray());
             int[] Naming(string name) => [.. Enumerable.Range(0, cells.Length).Where(column => name.Split('-').All(words[column].Contains))];
-            double Scale(int column) => words[column].Contains("cm") ? 10 : 1;
+            double Scale(int column) => OtherUnit().IsMatch(cells[column])
+                ? throw new ProjectionDataException($"The {Subject} has the column {Excerpt.Of(cells[column])}. Give thicknesses in mm or cm.")
+                : words[column].Contains("cm") ? 10 : 1;
             var thicknesses = materials.SelectMany(material => Naming(material.Name).Select(column => (Material: material, Column: column))).OrderBy(found => found.Material.PerMm[^1]).ToArray();
             return (thicknesses, Naming("low"), Naming("high")) is ([var first, var second], [var low], [var high])
                 && new[] { first.Column, second.Column, low, high }.Distinct().Count() == 4 && first.Material != second.Material

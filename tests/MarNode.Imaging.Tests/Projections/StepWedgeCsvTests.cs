@@ -1,0 +1,45 @@
+using System.Text;
+using MarNode.Correction.Measured;
+using MarNode.Correction.Spectral;
+using MarNode.Imaging.Projections;
+
+namespace MarNode.Imaging.Tests.Projections;
+
+public class StepWedgeCsvTests
+{
+    private const string Header = "pmma_mm,aluminium_mm,low_counts,high_counts\n";
+
+    private static readonly AttenuationCurve[] Materials = [new("aluminium", [0.04]), new("pmma", [0.02]), new("copper", [0.2])];
+
+    [Theory]
+    [InlineData(Header + "0,0,1234567,200000\n12.5,2,4500.25,1000\n", "utf-8")]
+    [InlineData("sep=;\r\nKeil für März;;;\r\n;;;\r\nPMMA (mm);Al (mm);Low;High\r\n0;0;1.234.567;200.000\r\n\r\n12,5;2;4.500,25;1.000\r\n", "latin1")]
+    [InlineData("High bin\tNote\tAluminum [cm]\tLow bin\tAcrylic [cm]\r2E+05\tblank\t0\t1 234 567\t0\r1e3\t\t0.2\t4500.25\t1.25\r", "utf-16")]
+    [InlineData(Header + "\"0\",\"0\",\"1,234,567\",\"200,000\",\n# repeat\n" + Header + " 12.5 , 2 ,\"4,500.25\",\"1,000\"", "utf-16BE")]
+    public void A_table_from_any_spreadsheet_gives_the_same_wedge(string text, string encoding)
+    {
+        var wedge = Read(text, encoding);
+
+        Assert.Equal(("pmma", "aluminium"), (wedge.First.Name, wedge.Second.Name));
+        Assert.Equal([(0, 0, 1234567, 200000), (12.5, 2, 4500.25, 1000)], wedge.Rows);
+    }
+
+    [Theory]
+    [InlineData("", "no header like pmma_mm")]
+    [InlineData("wood_mm,aluminium_mm,low,high\n0,0,1,1", "The materials are aluminium, pmma, copper")]
+    [InlineData("pmma (inch),aluminium (inch),low,high\n0,0,1,1", "in mm or cm")]
+    [InlineData(Header + "0,0,9,9\n1,1,NaN,5", "Line 3 of the step-wedge table has 'NaN' under 'low_counts'")]
+    [InlineData(Header + "0,-1,9,9", "'-1' under 'aluminium_mm'")]
+    [InlineData(Header + "0,0,9", "'' under 'high_counts'")]
+    [InlineData(Header + "12,5,0,9,9", "more cells than the header")]
+    [InlineData("pmma;al;low;high\n0;0;1,234;500", "may be 1234 or 1.234")]
+    public void What_is_not_certain_is_refused_with_its_place(string text, string message) =>
+        Assert.Contains(message, Assert.Throws<ProjectionDataException>(() => Read(text, "utf-8")).Message, StringComparison.Ordinal);
+
+    private static StepWedge Read(string text, string encoding)
+    {
+        using var folder = new TempFolder();
+        File.WriteAllText(folder["wedge.csv"], text, Encoding.GetEncoding(encoding));
+        return StepWedgeCsv.Read(folder["wedge.csv"], Materials);
+    }
+}
