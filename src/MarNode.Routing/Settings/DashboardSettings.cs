@@ -1,7 +1,45 @@
+using System.ComponentModel.DataAnnotations;
+using System.Net;
+using MarNode.Routing.Configuration;
+
 namespace MarNode.Routing.Settings;
 
 /// <summary>The web pages, the JSON API, <c>/health</c> and <c>/metrics</c>.</summary>
-public sealed record DashboardSettings
+public sealed record DashboardSettings : IValidatableObject
 {
+    public bool Enabled { get; init; } = true;
+
     public string Url { get; init; } = "http://127.0.0.1:8080";
+
+    /// <summary>By name, which ignores letter case. With any user, everyone must sign in.</summary>
+    public IReadOnlyDictionary<string, UserSettings> Users { get; init; } = new Dictionary<string, UserSettings>();
+
+    public TlsSettings? Tls { get; init; }
+
+    /// <summary>The addresses or networks of reverse proxies that serve the dashboard over HTTPS.</summary>
+    public IReadOnlyList<string> TrustedProxies { get; init; } = [];
+
+    /// <summary>The host names that browsers use, beside those of the URL, the machine and the certificate.</summary>
+    public IReadOnlyList<string> AllowedHosts { get; init; } = [];
+
+    public bool HidePatientNames { get; init; }
+
+    /// <summary>A host name stands for every address of the machine.</summary>
+    public IPEndPoint ToEndPoint()
+    {
+        var url = new Uri(Url);
+        return new IPEndPoint(PeerOptions.ParseAddress(url.IdnHost) ?? IPAddress.Any, url.Port);
+    }
+
+    public IEnumerable<IPNetwork> ProxyNetworks() => TrustedProxies.Select(text => PeerOptions.ParseNetwork(text)!.Value);
+
+    IEnumerable<ValidationResult> IValidatableObject.Validate(ValidationContext validationContext) =>
+        Enabled ? DashboardRules.Check(this).Select(problem => new ValidationResult(problem.Text, [problem.Setting])) : [];
+}
+
+public sealed record UserSettings
+{
+    /// <summary>What <c>marnode hash-password</c> prints.</summary>
+    [Required, Secret]
+    public string PasswordHash { get; init; } = "";
 }

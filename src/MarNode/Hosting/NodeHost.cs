@@ -1,6 +1,8 @@
 using MarNode.CommandLine.Node;
+using MarNode.Dashboard;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Nodes;
+using MarNode.Telemetry;
 
 namespace MarNode.Hosting;
 
@@ -11,6 +13,9 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
     private static readonly TimeSpan ShutdownMargin = TimeSpan.FromSeconds(15);
 
     public RoutingNode Node { get; } = app.Services.GetRequiredService<RoutingNode>();
+
+    /// <summary>Null if the dashboard is switched off.</summary>
+    public string? DashboardUrl => app.Services.GetRequiredService<DashboardServer>().Address;
 
     public IServiceProvider Services => app.Services;
 
@@ -25,11 +30,10 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ApplicationName = "marnode", ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSystemd().AddWindowsService(options => options.ServiceName = "MarNode");
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(settings.Current.Node.DrainSeconds) + ShutdownMargin);
-
-        // A failed start is reported by the command, in one line.
-        builder.Logging.AddSimpleConsole(options => options.SingleLine = true).AddFilter("Microsoft", LogLevel.None);
+        builder.Services.AddNodeLogs(settings.Current);
         builder.Services.AddSingleton(settings);
         builder.Services.AddSingleton(services => new RoutingNode(settings, services.GetRequiredService<ILogger<RoutingNode>>(), WorkerCommand.CommandLine));
+        builder.Services.AddSingleton<DashboardServer>().AddHostedService(services => services.GetRequiredService<DashboardServer>());
         builder.Services.AddHostedService(services => services.GetRequiredService<RoutingNode>());
         var app = builder.Build();
         try

@@ -1,0 +1,92 @@
+using MarNode.Routing.Configuration;
+using MarNode.Routing.Settings;
+
+namespace MarNode.Routing.Monitoring;
+
+/// <summary>Says what an administrator should know about a node's state, and what to do.</summary>
+internal static class Diagnosis
+{
+    public static IEnumerable<Problem> OfDisk(NodeStatus status)
+    {
+        if (status.Disk is not { } disk)
+        {
+            yield return new(Health.Unhealthy, "The spool cannot be reached.", "Senders are refused. Check that DataDirectory is mounted and writable.");
+        }
+        else if (disk.IsLow)
+        {
+            yield return new(Health.Unhealthy, "The disk is full.", "Senders are refused and keep their objects. Free some space, or let the backlog go out.");
+        }
+        else if (disk.IsTight)
+        {
+            yield return new(Health.Degraded, "The disk is nearly full.", "Delivered objects are removed before their time. Senders will be refused if it fills further.");
+        }
+    }
+
+    public static IEnumerable<Problem> OfSettings(LiveSettings settings)
+    {
+        if (settings.ReloadError is { } error)
+        {
+            yield return new(Health.Degraded, "The edited configuration is invalid, so the old one stays in force.", error);
+        }
+        else if (settings.AwaitingRestart.Count > 0)
+        {
+            yield return new(Health.Degraded, "An edit to the configuration waits for a restart.", $"It changes {string.Join(", ", settings.AwaitingRestart)}.");
+        }
+    }
+
+    public static IEnumerable<Problem> OfDestination(DestinationStatus destination)
+    {
+        var name = destination.Name;
+        switch (destination.State)
+        {
+            case DestinationState.Failing:
+                yield return new(Health.Degraded, $"{name} is failing, with {Count(destination.Waiting, "object")} waiting.", $"{destination.LastError} The node keeps trying.");
+                break;
+            case DestinationState.Paused:
+                yield return new(Health.Degraded, $"{name} is paused, with {Count(destination.Waiting, "object")} waiting.", "Nothing goes to it until it is resumed.");
+                break;
+            case DestinationState.Removed:
+                yield return new(Health.Degraded, $"{name} has a backlog, but is not in the configuration.", "Its objects stay in the spool. Add a destination of this name, and they go there.");
+                break;
+        }
+
+        if (destination.Parked > 0)
+        {
+            yield return new(Health.Degraded, $"{name} has {Count(destination.Parked, "object")} parked.", "They could not be delivered, and stay in the spool. Remove the cause, then retry.")
+            {
+                Series = SeriesFilter.Attention,
+            };
+        }
+    }
+
+    public static IEnumerable<Problem> OfWork(NodeStatus status, string? recentRefusal)
+    {
+        if (status.Corrections.FailedLastDay > 0)
+        {
+            yield return new(Health.Degraded, $"{status.Corrections.FailedLastDay} series could not be corrected in the last day.", "The forwarding of originals is not affected.")
+            {
+                Series = SeriesFilter.Attention,
+            };
+        }
+
+        if (recentRefusal is not null)
+        {
+            yield return new(Health.Degraded, "A sender was refused in the last hour.", recentRefusal);
+        }
+
+        foreach (var dead in status.Nodes.Where(node => !node.Alive))
+        {
+            yield return new(Health.Degraded, $"The node {dead.Name} has gone silent.", "The other nodes take its work over.");
+        }
+
+        foreach (var (role, work) in new[] { (NodeRole.Correct, status.Corrections.Waiting), (NodeRole.Deliver, status.Destinations.Sum(destination => destination.Waiting)) })
+        {
+            if (work > 0 && !status.Nodes.Any(node => node.Alive && node.Roles.Contains(role.ToString())))
+            {
+                yield return new(Health.Degraded, $"No running node has the role {role}.", "Work waits for one. Check Node:Roles.");
+            }
+        }
+    }
+
+    internal static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count:N0} {noun}s";
+}

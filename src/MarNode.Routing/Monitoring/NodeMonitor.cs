@@ -1,0 +1,92 @@
+using System.Diagnostics.Metrics;
+using MarNode.Routing.Nodes;
+using MarNode.Routing.Spooling;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Monitoring;
+
+/// <summary>Reads how a node is doing and what it has done. But for the status, a reading throws <see cref="LedgerException"/> while the database is away.</summary>
+public sealed class NodeMonitor(RoutingNode node)
+{
+    /// <summary>A load balancer should hear of a database that hangs before its own probe gives up.</summary>
+    private static readonly TimeSpan LedgerPatience = TimeSpan.FromSeconds(4);
+
+    private readonly NodeContext _context = node.Context;
+
+    public static string Version { get; } = typeof(NodeMonitor).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>The counters of this node's run.</summary>
+    public Meter Meter => _context.Metrics.Received.Meter;
+
+    /// <summary>Whether patients' names and IDs are withheld, and left out of searches.</summary>
+    public bool HidesPatients => _context.Settings.Dashboard.HidePatientNames;
+
+    public async Task<NodeStatus> StatusAsync()
+    {
+        var listener = _context.Settings.Listener;
+        var own = new NodeStatus
+        {
+            Name = _context.Name,
+            Version = Version,
+            Listener = node.Port is { } port ? new ListenerStatus(listener.AeTitle, listener.Address, port, listener.Tls is not null, node.ActiveAssociations) : null,
+            Disk = MeasureDisk(),
+        };
+        var status = await WithLedgerAsync(own);
+        Problem[] stopping = node.IsStopping ? [new(Health.Unhealthy, "The node is stopping.", "It finishes what is under way, and takes nothing new.")] : [];
+        return status with
+        {
+            Problems = [.. stopping.Concat(Diagnosis.OfDisk(own)).Concat(status.Problems).Concat(Diagnosis.OfSettings(_context.Live)).OrderByDescending(problem => problem.Severity)],
+        };
+    }
+
+    public Task<SeriesPage> SearchAsync(SeriesQuery query) => _context.Ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients));
+
+    /// <summary>Null if there is no such series.</summary>
+    public Task<SeriesDetail?> SeriesAsync(long id) => _context.Ledger.ReadAsync(session => SeriesQueries.Detail(session, id, HidesPatients));
+
+    /// <summary>The slices that a correction looked at. Null if the series has no such correction.</summary>
+    public Task<IReadOnlyList<SliceDetail>?> SlicesAsync(long seriesId, long correctionId) => _context.Ledger.ReadAsync(session => SliceQueries.Slices(session, seriesId, correctionId));
+
+    /// <summary>The spool file of an image that <see cref="SlicesAsync"/> names. Null if there is none, or none any more.</summary>
+    public async Task<string?> ImagePathAsync(long imageId) =>
+        await _context.Ledger.ReadAsync(session => session.First<string>("SELECT file FROM instances WHERE id = @imageId AND why_not IS NULL", new { imageId })) is { } file
+            ? _context.Spool.PathOf(file)
+            : null;
+
+    /// <summary>What people did, and whom the node refused, the latest first.</summary>
+    public Task<ActivityPage> ActivityAsync(long? before) => _context.Ledger.ReadAsync(session => EventQueries.Activity(session, before));
+
+    private async Task<NodeStatus> WithLedgerAsync(NodeStatus own)
+    {
+        try
+        {
+            return await _context.Ledger.ReadAsync(session =>
+            {
+                var status = own with
+                {
+                    LedgerAvailable = true,
+                    Corrections = StatusQueries.Corrections(session),
+                    Destinations = StatusQueries.Destinations(session, _context.Live.Routes.Destinations),
+                    Nodes = StatusQueries.Nodes(session),
+                };
+                return status with { Problems = [.. status.Destinations.SelectMany(Diagnosis.OfDestination), .. Diagnosis.OfWork(status, StatusQueries.RecentRefusal(session))] };
+            }).WaitAsync(LedgerPatience);
+        }
+        catch (Exception exception) when (exception is LedgerException or TimeoutException)
+        {
+            return own with { Problems = [new(Health.Unhealthy, "The ledger is unavailable.", $"Senders are refused until it is back. {exception.GetBaseException().Message}")] };
+        }
+    }
+
+    private DiskSpace? MeasureDisk()
+    {
+        try
+        {
+            return _context.MeasureDisk();
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Monitoring;
+
+/// <param name="Series">Where it stands.</param>
+/// <param name="Corrections">The latest first.</param>
+/// <param name="LeftOut">Why objects were not considered for correction, with how many.</param>
+/// <param name="Timeline">From receipt to delivery.</param>
+public sealed record SeriesDetail(SeriesSummary Series, IReadOnlyList<CorrectionDetail> Corrections, IReadOnlyList<LeftOutObjects> LeftOut, IReadOnlyList<LedgerEvent> Timeline);
+
+public sealed record LeftOutObjects(string Reason, int Objects);
+
+/// <summary>One run of a pipeline over a series.</summary>
+public sealed record CorrectionDetail(long Id, CorrectionState State, string Pipeline, double ThresholdHu, string? Reason, string? RequestedBy, string? Node, DateTimeOffset? StartedAt, DateTimeOffset? FinishedAt)
+{
+    /// <summary>Whether it has a report on its slices.</summary>
+    public bool HasSlices { get; init; }
+
+    public string? DerivedSeriesInstanceUid { get; init; }
+
+    public double? MetalVolumeMm3 { get; init; }
+}
+
+/// <summary>What a correction found and did in one slice. An image's ID is null if the spool does not hold it.</summary>
+public sealed record SliceDetail(
+    int? InstanceNumber, int? Frame, int Stack, double PositionMm, double MetalAreaMm2, string? Action, double? StreaksBeforeHu, double? StreaksAfterHu, long? OriginalId, long? CorrectedId);
+
+/// <summary>Something that happened. It has an actor if a person did it.</summary>
+public sealed record LedgerEvent(DateTimeOffset At, string Kind, string Detail, long? SeriesId = null, string? Destination = null, string? Actor = null);
+
+/// <summary>Its mark is null where the list ends.</summary>
+public sealed record ActivityPage(IReadOnlyList<LedgerEvent> Events, long? Older);

@@ -1,0 +1,101 @@
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Monitoring;
+
+public enum SeriesFilter
+{
+    All,
+
+    /// <summary>The correction failed, or objects are parked.</summary>
+    Attention,
+
+    /// <summary>A correction or a delivery is still to come.</summary>
+    Active,
+    Corrected,
+    NoMetal,
+    NotCorrected,
+}
+
+/// <summary>Asks for a page of series, the latest first.</summary>
+public sealed record SeriesQuery
+{
+    public const int DefaultLimit = 25;
+    public const int MaxLimit = 200;
+    public const int MaxTextLength = 200;
+
+    /// <summary>Words, each of which must occur somewhere in the series' texts.</summary>
+    public string? Text { get; init; }
+
+    public SeriesFilter Filter { get; init; }
+
+    /// <summary>A page's <see cref="SeriesPage.Older"/>.</summary>
+    public long? Before { get; init; }
+
+    /// <summary>A page's <see cref="SeriesPage.Newer"/>.</summary>
+    public long? After { get; init; }
+
+    public int Limit { get; init; } = DefaultLimit;
+}
+
+/// <summary>Its two marks are null where the list ends.</summary>
+public sealed record SeriesPage(IReadOnlyList<SeriesSummary> Series, long? Older, long? Newer);
+
+/// <summary>The objects of a series that go to one destination: the originals, or the corrected images.</summary>
+public sealed record DeliveryTally(string Destination, bool Corrected, int Waiting, int Parked, int Delivered, DateTimeOffset? LastDeliveredAt, string? Reason);
+
+public sealed record SeriesSummary
+{
+    public long Id { get; init; }
+
+    public string SeriesInstanceUid { get; init; } = "";
+
+    public string StudyInstanceUid { get; init; } = "";
+
+    /// <summary>Null if patients are hidden.</summary>
+    public string? PatientName { get; init; }
+
+    /// <inheritdoc cref="PatientName"/>
+    public string? PatientId { get; init; }
+
+    public string AccessionNumber { get; init; } = "";
+
+    public string Modality { get; init; } = "";
+
+    public string SeriesNumber { get; init; } = "";
+
+    public string Description { get; init; } = "";
+
+    public string StudyDescription { get; init; } = "";
+
+    public string CallingAeTitle { get; init; } = "";
+
+    public string Route { get; init; } = "";
+
+    public int Objects { get; init; }
+
+    /// <summary>Arrivals of an object that was already here.</summary>
+    public int Repeats { get; init; }
+
+    /// <summary>Arrivals of a known SOP Instance UID with other content.</summary>
+    public int Changed { get; init; }
+
+    public CorrectionState State { get; init; }
+
+    public string? Reason { get; init; }
+
+    /// <summary>From 0 to 1, while a correction runs.</summary>
+    public double? Progress { get; init; }
+
+    /// <summary>False once retention has removed the last file.</summary>
+    public bool InSpool { get; init; }
+
+    public DateTimeOffset FirstReceivedAt => LedgerTime.Of(FirstReceivedMs);
+
+    public DateTimeOffset LastReceivedAt => LedgerTime.Of(LastReceivedMs);
+
+    public IReadOnlyList<DeliveryTally> Deliveries { get; init; } = [];
+
+    internal long FirstReceivedMs { get; init; }
+
+    internal long LastReceivedMs { get; init; }
+}

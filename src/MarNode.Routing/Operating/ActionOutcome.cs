@@ -1,0 +1,25 @@
+namespace MarNode.Routing.Operating;
+
+public enum ActionStatus
+{
+    Done,
+
+    /// <summary>There is no such series or destination.</summary>
+    NotFound,
+
+    /// <summary>It cannot be done as asked, and nothing was changed.</summary>
+    Refused,
+
+    /// <summary>The peer did not answer as it should.</summary>
+    Failed,
+}
+
+/// <summary>How an administrator's action ended, in words for that person.</summary>
+public sealed record ActionOutcome(ActionStatus Status, string Message)
+{
+    internal static ActionOutcome Done(string message) => new(ActionStatus.Done, message);
+
+    internal static ActionOutcome Refused(string message) => new(ActionStatus.Refused, message);
+
+    internal static ActionOutcome NoDestination(string name) => new(ActionStatus.NotFound, $"The configuration has no destination \"{name}\".");
+}

@@ -1,0 +1,31 @@
+using MarNode.Routing.Operating;
+
+namespace MarNode.Dashboard.Api;
+
+/// <summary>An action as a form or the API asks for it.</summary>
+internal sealed record ActionArguments(string? Destination = null, string? Scope = null, string? Pipeline = null)
+{
+    public static Task<ActionOutcome> RunAsync(DestinationActions destinations, string name, string action, string actor)
+    {
+        // Routing decodes every escape in a path but this one.
+        name = name.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
+        return action switch
+        {
+            "pause" => destinations.PauseAsync(name, actor),
+            "resume" => destinations.ResumeAsync(name, actor),
+            "retry" => destinations.RetryAsync(name, actor),
+            "echo" => destinations.EchoAsync(name, actor),
+            _ => throw new BadHttpRequestException("The actions on a destination are pause, resume, retry and echo.", StatusCodes.Status404NotFound),
+        };
+    }
+
+    public Task<ActionOutcome> RunAsync(SeriesActions series, long id, string action, string actor) => action switch
+    {
+        "retry" => series.RetryAsync(id, actor),
+        "resend" => series.ResendAsync(id, Needed(Destination, "destination"), Choice.Parse<ResendScope>(Scope, "scope"), actor),
+        "correct" => series.CorrectAsync(id, Needed(Pipeline, "pipeline"), string.IsNullOrEmpty(Destination) ? null : Destination, actor),
+        _ => throw new BadHttpRequestException("The actions on a series are retry, resend and correct.", StatusCodes.Status404NotFound),
+    };
+
+    private static string Needed(string? value, string name) => string.IsNullOrEmpty(value) ? throw new BadHttpRequestException($"Name a {name}.") : value;
+}

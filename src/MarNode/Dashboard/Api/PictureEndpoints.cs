@@ -1,0 +1,22 @@
+using MarNode.Correction;
+using MarNode.Correction.Detection;
+using MarNode.Imaging.Pictures;
+
+namespace MarNode.Dashboard.Api;
+
+/// <summary>Slices as PNG. A frame, counted from 1, belongs to the original: a corrected image has only one.</summary>
+internal static class PictureEndpoints
+{
+    public static void MapPictures(this IEndpointRouteBuilder api)
+    {
+        var image = api.MapGroup("/images/{id:long}");
+        image.MapGet("/", (long id, int? frame, int? centre, int? width, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
+            [(id, frame)], slices => SlicePng.Windowed(slices[0].Hu, new HuWindow(centre ?? HuWindow.SoftTissue.CentreHu, width ?? HuWindow.SoftTissue.WidthHu)), cancellation));
+        image.MapGet("/difference/{corrected:long}", (long id, long corrected, int? frame, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
+            [(id, frame), (corrected, null)], slices => SlicePng.Difference(slices[0].Hu, slices[1].Hu), cancellation));
+        image.MapGet("/metal", (long id, int? frame, int? threshold, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
+            [(id, frame)], slices => Metal(slices[0], threshold ?? MetalDetector.DefaultThresholdHu), cancellation));
+    }
+
+    private static byte[] Metal(CtSlice slice, double thresholdHu) => SlicePng.MetalMask(slice.Hu, (float)thresholdHu);
+}

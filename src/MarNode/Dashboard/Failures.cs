@@ -1,0 +1,53 @@
+using MarNode.Dashboard.Pages;
+using MarNode.Routing.Storage;
+using Microsoft.AspNetCore.WebUtilities;
+
+namespace MarNode.Dashboard;
+
+/// <summary>Answers whatever goes wrong with one sentence: as JSON to a program, and as a page to a person.</summary>
+internal sealed class Failures(RequestDelegate next, ILogger<Failures> logger, Task nodeStarted)
+{
+    private static readonly TimeSpan StartPatience = TimeSpan.FromSeconds(10);
+
+    public static Task WriteAsync(HttpContext context, int status, string message) => Result(context, status, message).ExecuteAsync(context);
+
+    public static IResult Result(HttpContext context, int status, string message) =>
+        context.Request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal) && !context.Request.Path.StartsWithSegments("/api")
+            ? Page.Of<FailurePage>(new { Title = ReasonPhrases.GetReasonPhrase(status), Message = message }, status)
+            : Results.Json(new { Message = message }, statusCode: status);
+
+    public async Task InvokeAsync(HttpContext context)
+    {
+        await nodeStarted.WaitAsync(StartPatience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!nodeStarted.IsCompleted)
+        {
+            await WriteAsync(context, StatusCodes.Status503ServiceUnavailable, "The node is starting.");
+            return;
+        }
+
+        try
+        {
+            await next(context);
+            if (context.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+            {
+                await WriteAsync(context, status, status == StatusCodes.Status404NotFound ? "There is nothing at this address." : $"{ReasonPhrases.GetReasonPhrase(status)}.");
+            }
+        }
+        catch (Exception exception) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
+        {
+            var (status, message) = exception switch
+            {
+                BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+                InvalidDataException => (StatusCodes.Status400BadRequest, "The form cannot be read."),
+                LedgerException => (StatusCodes.Status503ServiceUnavailable, "The ledger is unavailable. The node recovers by itself when it is back."),
+                _ => (StatusCodes.Status500InternalServerError, "The dashboard failed. The node's log has the cause."),
+            };
+            if (status == StatusCodes.Status500InternalServerError)
+            {
+                logger.LogError(exception, "The dashboard failed at {Endpoint}", context.GetEndpoint()?.DisplayName);
+            }
+
+            await WriteAsync(context, status, message);
+        }
+    }
+}

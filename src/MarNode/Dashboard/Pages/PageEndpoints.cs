@@ -1,0 +1,52 @@
+using MarNode.Dashboard.Api;
+using MarNode.Dashboard.Security;
+using MarNode.Routing.Configuration;
+using MarNode.Routing.Monitoring;
+using MarNode.Routing.Operating;
+
+namespace MarNode.Dashboard.Pages;
+
+internal static class PageEndpoints
+{
+    private const int LatestSeries = 12;
+
+    public static void MapPages(this IEndpointRouteBuilder routes)
+    {
+        var pages = routes.MapGroup("/").AddEndpointFilter((invocation, next) =>
+        {
+            Notices.Take(invocation.HttpContext);
+            return next(invocation);
+        });
+        pages.MapGet("/", OverviewAsync);
+        pages.MapGet("/series", async ([AsParameters] SearchArguments search, NodeMonitor monitor) =>
+            Page.Of<SearchPage>(new { Query = search.ToQuery(), Found = await monitor.SearchAsync(search.ToQuery()) }));
+        pages.MapGet("/series/{id:long}", SeriesAsync);
+        pages.MapGet("/activity", async (long? before, NodeMonitor monitor) => Page.Of<ActivityLogPage>(new { Activity = await monitor.ActivityAsync(before), IsFirst = before is null }));
+        pages.MapGet("/configuration", (LiveSettings live) => Page.Of<ConfigurationPage>(new { Configuration = ConfigurationView.Of(live) }));
+
+        routes.MapPost("/series/{id:long}/{action}", async (long id, string action, HttpContext context, SeriesActions series, Visit visit) =>
+        {
+            var form = context.Request.Form;
+            return Notices.Leave(context, await new ActionArguments(form["destination"], form["scope"], form["pipeline"]).RunAsync(series, id, action, visit.Actor), $"/series/{id}");
+        });
+        routes.MapPost("/destinations/{name}/{action}", async (string name, string action, HttpContext context, DestinationActions destinations, Visit visit) =>
+            Notices.Leave(context, await ActionArguments.RunAsync(destinations, name, action, visit.Actor), "/"));
+    }
+
+    private static async Task<IResult> OverviewAsync(NodeMonitor monitor)
+    {
+        var status = await monitor.StatusAsync();
+        return Page.Of<OverviewPage>(new { Status = status, Latest = status.LedgerAvailable ? await monitor.SearchAsync(new SeriesQuery { Limit = LatestSeries }) : null });
+    }
+
+    private static async Task<IResult> SeriesAsync(long id, long? correction, HttpContext context, NodeMonitor monitor)
+    {
+        if (await monitor.SeriesAsync(id) is not { } detail)
+        {
+            return Failures.Result(context, StatusCodes.Status404NotFound, $"There is no series {id}. Its history may have been removed after Spool:HistoryDays.");
+        }
+
+        var shown = detail.Corrections.Where(run => run.HasSlices).OrderByDescending(run => run.Id == correction).FirstOrDefault();
+        return Page.Of<SeriesDetailPage>(new { Detail = detail, Shown = shown, Slices = shown is null ? null : await monitor.SlicesAsync(id, shown.Id) });
+    }
+}

@@ -1,0 +1,78 @@
+using MarNode.Routing.Monitoring;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Dashboard.Parts;
+
+/// <summary>The meaning of a mark, which its colour and its symbol both show.</summary>
+public enum Tone
+{
+    Plain,
+    Good,
+    Busy,
+    Warn,
+    Bad,
+}
+
+/// <summary>How the pages put states and amounts into words.</summary>
+internal static class Wording
+{
+    public static string Css(Tone tone) => tone.ToString().ToLowerInvariant();
+
+    public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count:N0} {noun}s";
+
+    public static string Size(long bytes) => bytes switch
+    {
+        >= 1L << 40 => $"{bytes / (double)(1L << 40):F1} TB",
+        >= 10L << 30 => $"{bytes >> 30} GB",
+        >= 1L << 30 => $"{bytes / (double)(1L << 30):F1} GB",
+        _ => $"{bytes >> 20} MB",
+    };
+
+    /// <summary>"Family, Given" for each of a name's scripts (PS3.5 6.2.1).</summary>
+    public static string Person(string name) => string.Join(" / ", name.Split('=')
+        .Select(script => script.Split('^', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
+        .Where(parts => parts.Length > 0)
+        .Select(parts => parts.Length == 1 ? parts[0] : $"{parts[0]}, {string.Join(' ', parts[1..])}"));
+
+    public static string Title(SeriesSummary series) => string.IsNullOrWhiteSpace(series.Description) ? $"{series.Modality} series without a description".Trim() : series.Description;
+
+    public static (Tone, string) Mark(CorrectionState state, double? progress = null) => state switch
+    {
+        CorrectionState.Waiting => (Tone.Busy, "Waiting"),
+        CorrectionState.Running => (Tone.Busy, progress is null ? "Correcting" : $"Correcting {progress * 100:F0}%"),
+        CorrectionState.Corrected => (Tone.Good, "Corrected"),
+        CorrectionState.NoMetal => (Tone.Plain, "No metal"),
+        CorrectionState.Failed => (Tone.Bad, "Failed"),
+        _ => (Tone.Plain, "Not corrected"),
+    };
+
+    public static (Tone, string) Mark(DestinationState state) => state switch
+    {
+        DestinationState.Working => (Tone.Good, "Working"),
+        DestinationState.Failing => (Tone.Bad, "Failing"),
+        DestinationState.Paused => (Tone.Warn, "Paused"),
+        DestinationState.Removed => (Tone.Warn, "Not configured"),
+        _ => (Tone.Plain, "Not tried yet"),
+    };
+
+    public static (Tone, string) Mark(IReadOnlyList<DeliveryTally> deliveries) => (deliveries.Sum(tally => tally.Parked), deliveries.Sum(tally => tally.Waiting)) switch
+    {
+        ( > 0 and var parked, _) => (Tone.Bad, $"{parked:N0} parked"),
+        (_, > 0 and var waiting) => (Tone.Busy, $"{waiting:N0} waiting"),
+        _ => deliveries.Count > 0 ? (Tone.Good, "Delivered") : (Tone.Plain, "Nothing to send"),
+    };
+
+    public static (Tone Tone, string Text) Mark(LedgerEvent entry) => entry.Kind switch
+    {
+        "Received" => (Tone.Plain, "Receipt began"),
+        "LastReceived" => (Tone.Plain, "Last object received"),
+        "Gap" => (Tone.Warn, "Slices missing"),
+        "Correcting" => (Tone.Plain, "Correction began"),
+        "Correct" => (Tone.Plain, "Correct again"),
+        "Echo" => (Tone.Plain, "C-ECHO"),
+        "Corrected" or "Delivered" => (Tone.Good, entry.Kind),
+        "Interrupted" or "Refused" => (Tone.Warn, entry.Kind),
+        "Parked" => (Tone.Bad, entry.Kind),
+        _ => Enum.TryParse<CorrectionState>(entry.Kind, out var state) ? Mark(state) : (Tone.Plain, entry.Kind),
+    };
+}

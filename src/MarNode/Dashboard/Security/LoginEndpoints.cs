@@ -1,0 +1,41 @@
+using MarNode.Dashboard.Pages;
+using Microsoft.AspNetCore.Http.HttpResults;
+
+namespace MarNode.Dashboard.Security;
+
+internal static class LoginEndpoints
+{
+    public static void MapLogin(this IEndpointRouteBuilder routes)
+    {
+        routes.MapGet("/login", (string? next, Logins logins, Visit visit) =>
+            logins.AreRequired && visit.User is null ? Page.Of<LoginPage>(new { Next = Local(next) }) : Results.LocalRedirect(Local(next))).AllowAnonymous();
+
+        routes.MapPost("/login", async (HttpContext context, Logins logins, Sessions sessions, ILogger<Logins> logger) =>
+        {
+            var (form, address) = (context.Request.Form, context.Connection.RemoteIpAddress!);
+            if (!logins.AreRequired)
+            {
+                return Results.LocalRedirect("/");
+            }
+
+            var result = await logins.CheckAsync(form["name"].ToString(), form["password"].ToString(), address, context.RequestAborted);
+            if (result.User is null)
+            {
+                return Page.Of<LoginPage>(new { Next = Local(form["next"]), Name = form["name"].ToString(), result.Refusal }, result.Status);
+            }
+
+            logger.LogInformation("{User} signed in from {Address}", result.User, address);
+            sessions.Begin(context, result.User);
+            return Results.LocalRedirect(Local(form["next"]));
+        }).AllowAnonymous();
+
+        routes.MapPost("/logout", (HttpContext context, Sessions sessions) =>
+        {
+            sessions.End(context);
+            return Results.LocalRedirect("/login");
+        });
+    }
+
+    /// <summary>A link to the login must not be able to lead on to another site.</summary>
+    private static string Local(string? next) => RedirectHttpResult.IsLocalUrl(next) && next.All(character => character is > ' ' and <= '~') ? next : "/";
+}

@@ -1,0 +1,17 @@
+namespace MarNode.Dashboard.Security;
+
+/// <summary>Who is behind the request at hand.</summary>
+public sealed class Visit
+{
+    /// <summary>Null without a login.</summary>
+    public string? User { get; set; }
+
+    /// <summary>The name under which actions are recorded.</summary>
+    public string Actor { get; set; } = "";
+
+    /// <summary>What each form must send back, and no other site can know.</summary>
+    public string FormToken { get; set; } = "";
+
+    /// <summary>The outcome of the action that led here.</summary>
+    public (bool IsGood, string Text)? Notice { get; set; }
+}
