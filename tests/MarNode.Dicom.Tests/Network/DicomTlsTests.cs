@@ -1,0 +1,133 @@
+using System.Net.Security;
+using System.Security.Authentication;
+using System.Security.Cryptography.X509Certificates;
+using MarNode.Dicom.Network;
+using static MarNode.Dicom.Tests.Samples;
+
+namespace MarNode.Dicom.Tests.Network;
+
+public sealed class DicomTlsTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+    private readonly TestCertificates hospital;
+    private readonly CertificateFiles own;
+
+    public DicomTlsTests()
+    {
+        hospital = new TestCertificates(folder.Path);
+        own = hospital.Issue("node");
+    }
+
+    [SkippableFact]
+    public async Task Dcmtk_stores_over_tls_with_a_client_certificate_and_not_without()
+    {
+        await using var node = Listen(own, hospital.Authority);
+        new DicomFile(Image()).Save(folder["image"]);
+
+        Assert.NotEqual(0, (await Dcmtk.StoreAsync(node.Port, "MARNODE", folder["image"], "+tla", "+cf", hospital.Authority)).ExitCode);
+        Assert.Contains("showed no certificate", await node.EndingAsync());
+        (await Dcmtk.StoreAsync(node.Port, "MARNODE", folder["image"], "+tls", own.Key, own.Certificate, "+cf", hospital.Authority)).Succeeded();
+
+        Assert.Single(node.Stored);
+    }
+
+    [SkippableFact]
+    public async Task Dcmtk_receives_over_tls_and_checks_the_client_certificate()
+    {
+        await using var pacs = await StoreScp.StartAsync(folder["pacs"], 0, "+tls", own.Key, own.Certificate, "+cf", hospital.Authority);
+
+        await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(pacs.Port, DicomTls.Client(hospital.Authority, null, null, null)));
+        await StoreAsync(pacs.Port, DicomTls.Client(hospital.Authority, own.Certificate, own.Key, null));
+
+        Assert.Single(pacs.Files);
+    }
+
+    [Fact]
+    public async Task Client_of_another_authority_is_refused_every_time()
+    {
+        using var strangers = new TestCertificates(folder.Path, "strangers");
+        var stranger = strangers.Issue("client");
+        await using var node = Listen(own, hospital.Authority);
+        var tls = DicomTls.Client(hospital.Authority, stranger.Certificate, stranger.Key, null);
+
+        await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(node.Port, tls));
+        await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(node.Port, tls));
+
+        Assert.Contains("not trusted", await node.EndingAsync());
+        Assert.Empty(node.Stored);
+    }
+
+    [Theory]
+    [InlineData(true, false, "system", "not trusted")]
+    [InlineData(false, false, "authority", "another host name")]
+    [InlineData(true, true, "authority", "NotTimeValid")]
+    [InlineData(true, true, "itself", "NotTimeValid")]
+    [InlineData(false, false, "itself", null)]
+    public async Task Server_certificate_is_checked(bool forLoopback, bool expired, string trusted, string? objection)
+    {
+        var server = hospital.Issue("server", forLoopback, expired);
+        await using var node = Listen(server, null);
+        var trustFile = trusted switch { "authority" => hospital.Authority, "itself" => server.Certificate, _ => null };
+
+        var failure = await Record.ExceptionAsync(() => StoreAsync(node.Port, DicomTls.Client(trustFile, null, null, null)));
+
+        Assert.Contains(objection ?? "none", failure?.Message ?? "none");
+        Assert.Equal(objection is null ? 1 : 0, node.Stored.Count);
+    }
+
+    [Fact]
+    public async Task Plain_peer_is_refused_and_a_frozen_handshake_holds_nobody_up()
+    {
+        await using var node = Listen(own, null);
+        using var frozen = await ScriptedPeer.ConnectAsync(node.Port);
+        await frozen.SendAsync([0x16, 3, 1, 2]);
+
+        await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(node.Port, null));
+        Assert.Contains("negotiating TLS", await node.EndingAsync());
+        await StoreAsync(node.Port, DicomTls.Client(hospital.Authority, null, null, null));
+
+        Assert.Single(node.Stored);
+    }
+
+    [Fact]
+    public async Task Frozen_handshake_times_out()
+    {
+        await using var node = new TestListener(options => options with
+        {
+            Tls = DicomTls.Server(own.Certificate, own.Key, null, null),
+            Timeouts = new DicomTimeouts { Association = TimeSpan.FromMilliseconds(200) },
+        });
+        using var frozen = await ScriptedPeer.ConnectAsync(node.Port);
+
+        Assert.Equal("Timed out after 0.2 s while negotiating TLS.", await node.EndingAsync());
+    }
+
+    [Fact]
+    public async Task Pkcs12_works_and_a_wrong_password_names_the_file()
+    {
+        using var certificate = X509Certificate2.CreateFromPemFile(own.Certificate, own.Key);
+        await File.WriteAllBytesAsync(folder["node.pfx"], certificate.Export(X509ContentType.Pkcs12, "secret"));
+
+        Assert.Contains("node.pfx", Assert.Throws<AuthenticationException>(() => DicomTls.Server(folder["node.pfx"], null, "wrong", null)).Message);
+        await using var node = new TestListener(options => options with { Tls = DicomTls.Server(folder["node.pfx"], null, "secret", null) });
+        await StoreAsync(node.Port, DicomTls.Client(hospital.Authority, null, null, null));
+
+        Assert.Single(node.Stored);
+    }
+
+    public void Dispose()
+    {
+        hospital.Dispose();
+        folder.Dispose();
+    }
+
+    private static TestListener Listen(CertificateFiles files, string? trustedClients) =>
+        new(options => options with { Tls = DicomTls.Server(files.Certificate, files.Key, null, trustedClients) });
+
+    private static async Task StoreAsync(int port, SslClientAuthenticationOptions? tls)
+    {
+        await using var association = await new DicomSender().ConnectAsync(new DicomDestination("PACS", "127.0.0.1", port) { Tls = tls }, [Context], default);
+        Assert.True(association.IsOpen);
+        Assert.True((await association.StoreAsync(Meta, new DicomFile(Image(size: 512), Context.TransferSyntax).EncodeDataset(), default)).IsSuccess);
+    }
+}
