@@ -49,6 +49,20 @@ internal sealed class DatasetInput(Stream stream)
         }
     }
 
+    /// <summary>What is being inflated may end at any time, so room for it grows with what has come.</summary>
+    public byte[] Read(int count)
+    {
+        var bytes = new byte[stream.CanSeek ? count : Math.Min(count, 1 << 20)];
+        Read(bytes);
+        for (var filled = bytes.Length; filled < count; filled = bytes.Length)
+        {
+            Array.Resize(ref bytes, Math.Min(count, 2 * filled));
+            Read(bytes.AsSpan(filled));
+        }
+
+        return bytes;
+    }
+
     public void Skip(long count)
     {
         count -= Consume(count);

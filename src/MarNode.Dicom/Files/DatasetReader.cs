@@ -59,8 +59,7 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
     {
         try
         {
-            // Zeros where an element should start are a medium's padding.
-            while (input.Peek(8).ContainsAnyExcept((byte)0) && PeekHeader(syntax) is var header && !(stopAtPixels && IsPixels(header.Tag)))
+            while (SkipPadding() && PeekHeader(syntax) is var header && !(stopAtPixels && IsPixels(header.Tag)))
             {
                 ReadElement(header, dataset, syntax, depth: 0);
             }
@@ -69,6 +68,23 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
         {
             // Junk after complete pixel data takes nothing from the image.
         }
+    }
+
+    /// <summary>Passes zeros where an element should start, such as a medium's padding. False at the end of the input.</summary>
+    private bool SkipPadding()
+    {
+        for (var next = input.Peek(8); !next.ContainsAnyExcept((byte)0); next = input.Peek(8))
+        {
+            if (next.IsEmpty)
+            {
+                return false;
+            }
+
+            Hold(next.Length);
+            input.Skip(next.Length);
+        }
+
+        return true;
     }
 
     private ElementHeader PeekHeader(DicomTransferSyntax syntax) => ElementHeader.Parse(input.Peek(ElementHeader.MaxSize), syntax);
@@ -176,8 +192,7 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
 
         input.Expect(header.Length);
         Hold(header.Length);
-        var bytes = new byte[header.Length];
-        input.Read(bytes);
+        var bytes = input.Read((int)header.Length);
         ByteOrder.Swap(bytes, swapSize);
         return DicomBuffer.From(bytes);
     }

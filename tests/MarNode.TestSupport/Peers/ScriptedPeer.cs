@@ -108,6 +108,8 @@ public sealed class ScriptedPeer(TcpClient client) : IDisposable
         await ExpectAsync(Wire.ReleaseResponse);
     }
 
+    public void StopSending() => client.Client.Shutdown(SocketShutdown.Send);
+
     public void Dispose() => client.Dispose();
 
     private static Dictionary<int, byte[]> Fields(byte[] command)
