@@ -74,12 +74,12 @@ public sealed class PixelFrames
         {
             IsPlanar = dataset.GetInt32(DicomTag.PlanarConfiguration) == 1,
             IsSigned = dataset.GetInt32(DicomTag.PixelRepresentation) == 1,
+            BitsStored = dataset.GetInt32(DicomTag.BitsStored) ?? 0,
         };
-        var described = $"{shape.Columns} x {shape.Rows} pixels with {shape.SamplesPerPixel} x {shape.BitsAllocated} bits";
         return shape is not { Rows: > 0 and <= ushort.MaxValue, Columns: > 0 and <= ushort.MaxValue, SamplesPerPixel: 1 or 3, BitsAllocated: 8 or 16 or 32 }
-                ? throw new DicomFormatException($"An image of {described} cannot be decoded.")
+                ? throw new DicomFormatException($"An image of {shape} cannot be decoded.")
             : (long)shape.Rows * shape.Columns * shape.SamplesPerPixel * shape.BytesPerSample > MaxFrameBytes
-                ? throw new DicomFormatException($"An image of {described} passes the limit of {MaxFrameBytes >> 20} MiB for a frame.")
+                ? throw new DicomFormatException($"An image of {shape} passes the limit of {MaxFrameBytes >> 20} MiB for a frame.")
             : shape;
     }
 }

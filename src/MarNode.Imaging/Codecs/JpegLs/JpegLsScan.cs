@@ -1,0 +1,124 @@
+namespace MarNode.Imaging.Codecs;
+
+/// <summary>Walks a JPEG-LS scan line by line (T.87 annexes A and B), choosing between regular and run mode.</summary>
+internal sealed class JpegLsScan
+{
+    private const int SampleInterleaved = 2;
+
+    private readonly JpegFrame frame;
+    private readonly int[] components;
+
+    // Each line has one pixel more at either end, for the neighbours that A.2.1 gives the edges.
+    private int[] above;
+    private int[] line;
+    private int runIndex;
+
+    private JpegLsScan(JpegFrame frame, int[] components)
+    {
+        (this.frame, this.components) = (frame, components);
+        (above, line) = (new int[(frame.Columns + 2) * components.Length], new int[(frame.Columns + 2) * components.Length]);
+    }
+
+    /// <summary>J of A.7.1.2: the order of the run that each index stands for.</summary>
+    private static ReadOnlySpan<byte> RunOrders => [0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+    public static void Decode(JpegScan scan, JpegTables tables, JpegStream stream)
+    {
+        var (frame, near) = (scan.Frame, scan.Selection);
+        var preset = tables.Preset.WithDefaults(frame.Precision, near);
+        if (scan.PointTransform != 0 || scan.Interleave > SampleInterleaved || near > preset.MaxValue / 2 || scan.Components.Any(member => member.Tables != 0))
+        {
+            throw JpegDecoder.Corrupt("its JPEG-LS scan has a point transform, a mapping table or a parameter out of range");
+        }
+
+        var groups = scan.Components.Select(member => member.Component.Index).Chunk(scan.Interleave == SampleInterleaved ? scan.Components.Length : 1).ToList();
+        var intervalRows = tables.RestartInterval == 0 ? frame.Rows : tables.RestartInterval;
+        for (var top = 0; top < frame.Rows; top += intervalRows)
+        {
+            var model = new JpegLsModel(preset, near, stream.NextInterval(top / intervalRows, isJpegLs: true));
+            var walkers = groups.ConvertAll(group => new JpegLsScan(frame, group));
+            for (var y = top; y < Math.Min(frame.Rows, top + intervalRows); y++)
+            {
+                walkers.ForEach(walker => walker.DecodeLine(model, y));
+            }
+        }
+    }
+
+    private void DecodeLine(JpegLsModel model, int y)
+    {
+        (above, line) = (line, above);
+        var (step, end) = (components.Length, line.Length - components.Length);
+        Array.Copy(above, step, line, 0, step);
+        Array.Copy(above, end - step, above, end, step);
+        Span<int> contexts = stackalloc int[step];
+        for (var at = step; at < end;)
+        {
+            var flat = true;
+            for (var i = at; i < at + step; i++)
+            {
+                flat &= (contexts[i - at] = model.Context(line[i - step], above[i], above[i - step], above[i + step])) == 0;
+            }
+
+            if (flat)
+            {
+                at = DecodeRun(model, at, end);
+                continue;
+            }
+
+            foreach (var context in contexts)
+            {
+                line[at] = model.ReadRegular(context, line[at - step], above[at], above[at - step]);
+                at++;
+            }
+        }
+
+        Store(frame.Samples.AsSpan(y * frame.Columns * frame.Components.Length));
+    }
+
+    /// <summary>A.7: a run of the pixel to the left, and the pixel that interrupts it. Returns where to go on.</summary>
+    private int DecodeRun(JpegLsModel model, int at, int end)
+    {
+        var step = components.Length;
+        var (run, room) = (0, (end - at) / step);
+        while (run < room && model.Bits.Read(1) == 1)
+        {
+            run += 1 << RunOrders[runIndex];
+            runIndex += run <= room && runIndex < RunOrders.Length - 1 ? 1 : 0;
+        }
+
+        var interrupted = run < room;
+        run = interrupted ? run + model.Bits.Read(RunOrders[runIndex]) : room;
+        if (interrupted && run >= room)
+        {
+            throw JpegDecoder.Corrupt("a run passes the end of its line");
+        }
+
+        for (var stop = at + run * step; at < stop; at++)
+        {
+            line[at] = line[at - step];
+        }
+
+        if (interrupted)
+        {
+            for (var stop = at + step; at < stop; at++)
+            {
+                line[at] = model.ReadInterruption(line[at - step], above[at], RunOrders[runIndex], isAlone: step == 1);
+            }
+
+            runIndex = Math.Max(0, runIndex - 1);
+        }
+
+        return at;
+    }
+
+    private void Store(Span<ushort> row)
+    {
+        for (var member = 0; member < components.Length; member++)
+        {
+            for (var x = 0; x < frame.Columns; x++)
+            {
+                row[x * frame.Components.Length + components[member]] = (ushort)line[(x + 1) * components.Length + member];
+            }
+        }
+    }
+}
