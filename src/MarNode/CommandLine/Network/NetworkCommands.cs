@@ -4,5 +4,5 @@ namespace MarNode.CommandLine.Network;
 
 internal static class NetworkCommands
 {
-    public static IEnumerable<Command> Create() => [];
+    public static IEnumerable<Command> Create() => [EchoCommand.Create(), SendCommand.Create()];
 }
