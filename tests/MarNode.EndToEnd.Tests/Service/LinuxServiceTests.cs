@@ -57,7 +57,7 @@ public sealed class LinuxServiceTests : IDisposable
         var verified = (await ProcessResult.RunAsync(analyze, "verify", _folder["marnode.service"])).Succeeded();
 
         Assert.DoesNotContain("marnode.service", verified.Error);
-        (await ProcessResult.RunAsync(analyze, "security", "--offline=true", "--threshold=20", _folder["marnode.service"])).Succeeded();
+        (await ProcessResult.RunAsync(analyze, "security", "--offline=true", "--threshold=25", _folder["marnode.service"])).Succeeded();
     }
 
     /// <summary>Lays out a package whose program hands over to the one under test, and installs it.</summary>

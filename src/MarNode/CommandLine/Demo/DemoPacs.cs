@@ -25,7 +25,7 @@ internal sealed class DemoPacs(string folder) : IDicomReceiver
         var image = DicomFile.Open(bytes).Dataset;
 
         // Anyone may send to the demo's node, so the names hold only letters and digits of theirs.
-        var series = string.Concat($"{image.GetInt32(DicomTag.SeriesNumber)} {image.GetString(DicomTag.SeriesDescription)}".Take(80).Select(c => char.IsAsciiLetterOrDigit(c) ? c : '-'));
+        var series = string.Concat((image.GetString(DicomTag.SeriesDescription) ?? "").Replace(' ', '-').Where(c => c == '-' || char.IsAsciiLetterOrDigit(c)).Take(64));
         var path = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, series)).FullName, $"{image.GetInt32(DicomTag.InstanceNumber):D4}-{DicomUID.Derive(meta.SopInstanceUid)[^8..]}.dcm");
         await File.WriteAllBytesAsync(path, bytes.ToArray(), cancellation);
 
