@@ -75,7 +75,7 @@ internal sealed class CommitmentCourier(NodeContext node, string name)
     {
         if (!status.IsSuccess)
         {
-            throw new IOException($"The request was refused with {status}.");
+            throw new IOException($"The request was refused with {status with { Comment = null }}.");
         }
     }
 

@@ -49,4 +49,10 @@ internal enum DeliveryOutcome
     Parked,
 }
 
-internal sealed record DeliveryResult(Delivery Delivery, DeliveryOutcome Outcome, string? Reason = null);
+internal sealed record DeliveryResult(Delivery Delivery, DeliveryOutcome Outcome, string? Reason = null)
+{
+    /// <summary>The destination's own words. They may quote a patient's name, so they go into the ledger but never into a log.</summary>
+    public string? Comment { get; init; }
+
+    public string? FullReason => Comment is null ? Reason : $"{Reason} It said: {Comment}";
+}

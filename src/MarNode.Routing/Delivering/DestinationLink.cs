@@ -53,9 +53,9 @@ internal sealed class DestinationLink(NodeContext node) : IAsyncDisposable
             var status = accepted == contexts[0]
                 ? await StoreAsync(file.FullName, delivery, cancellation)
                 : await StoreTranscodedAsync(file.FullName, accepted.TransferSyntax, cancellation);
+            var answer = $"The destination answered {status with { Comment = null }}.";
             return status.IsStored ? new(delivery, DeliveryOutcome.Stored, accepted == contexts[0] ? null : $"Transcoded to {accepted.TransferSyntax.Name}.")
-                : status.IsOutOfResources ? new(delivery, DeliveryOutcome.Postponed, $"The destination answered {status}.")
-                : Refused(delivery, $"The destination refused the object with {status}.");
+                : (status.IsOutOfResources ? new(delivery, DeliveryOutcome.Postponed, answer) : Refused(delivery, answer)) with { Comment = status.Comment };
         }
         catch (DicomFormatException exception)
         {

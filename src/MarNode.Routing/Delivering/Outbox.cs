@@ -53,8 +53,9 @@ internal static class Outbox
     /// <summary>Records the results, and returns the claimed deliveries that have none to their place in the queue.</summary>
     public static void Finish(LedgerSession session, string destination, string lease, IEnumerable<DeliveryResult> results, bool awaitCommitment, DeliverySettings settings)
     {
-        foreach (var (delivery, outcome, reason) in results)
+        foreach (var result in results)
         {
+            var (delivery, outcome, reason) = result;
             var (state, delaySeconds) = outcome switch
             {
                 DeliveryOutcome.Stored => (awaitCommitment ? DeliveryState.Uncommitted : DeliveryState.Delivered, 0),
@@ -67,7 +68,7 @@ internal static class Outbox
                                       finished_at = CASE @state WHEN 'Delivered' THEN now_ms() END
                 WHERE id = @Id AND lease = @lease
                 """,
-                new { delivery.Id, lease, state = state.ToString(), reason = LedgerText.Clean(reason), failed = outcome == DeliveryOutcome.Stored ? 0 : 1, delayMs = (long)(delaySeconds * 1000) });
+                new { delivery.Id, lease, state = state.ToString(), reason = LedgerText.Clean(result.FullReason), failed = outcome == DeliveryOutcome.Stored ? 0 : 1, delayMs = (long)(delaySeconds * 1000) });
             if (changed > 0 && state == DeliveryState.Parked)
             {
                 NoteParked(session, delivery.SeriesId, destination, reason!);

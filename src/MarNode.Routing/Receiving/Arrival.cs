@@ -1,5 +1,6 @@
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
+using MarNode.Imaging.Projections;
 using MarNode.Imaging.Sources;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Spooling;
@@ -28,7 +29,7 @@ internal sealed record Arrival(StoredObject Stored, Route Route, SeriesLabel Lab
         return routes.Find(peer, header) is not { } route ? null : new Arrival(stored, route, SeriesLabel.Of(header, stored, peer))
         {
             SenderDestinations = routes.DestinationsTitled(peer.CallingAeTitle),
-            WhyNot = LedgerText.Clean(problem is null ? Eligibility.WhyNot(header, file.TransferSyntax) : $"The data set cannot be read: {problem}"),
+            WhyNot = LedgerText.Clean(problem is not null ? $"the data set cannot be read: {problem}" : RawDataObject.IsOurs(header) ? null : Eligibility.WhyNot(header, file.TransferSyntax)),
             Place = SlicePlace.Of(header),
             QuietMs = (long)(routes.Settings.Series.QuietSeconds * 1000),
         };

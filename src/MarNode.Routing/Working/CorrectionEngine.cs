@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
+using MarNode.Dicom;
+using MarNode.Imaging.Projections;
 using MarNode.Imaging.Series;
 using MarNode.Routing.Correcting;
 using MarNode.Routing.Spooling;
@@ -68,7 +70,9 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             Progress = step => progress(Fraction(step)),
         };
         var (pipeline, detector) = (PipelineCatalog.Create(request.Recipe.Pipeline, request.Recipe.Options), new MetalDetector(request.Recipe.ThresholdHu));
-        var report = new SeriesCorrector(pipeline, detector).Correct(job, cancellation);
+        var report = RawDataObject.IsOurs(DicomFile.OpenHeader(job.Paths[0], out _).Dataset)
+            ? new RawDataCorrector(pipeline, detector).Correct(job, cancellation)
+            : new SeriesCorrector(pipeline, detector).Correct(job, cancellation);
 
         JobSlice[] slices = [.. report.Slices.Select(slice => Describe(slice, uids[slice.SourcePath]))];
         var places = slices.Index().ToLookup(slice => (slice.Item.SourceUid, slice.Item.Frame), slice => slice.Index);

@@ -23,6 +23,9 @@ internal sealed class WorkerPool : IDisposable
         }
     }
 
+    /// <summary>How many series are using the pool or waiting for it.</summary>
+    public int SeriesCount => _loops.Count;
+
     /// <summary>.NET ignores a thread's priority on Linux, where each thread has its own nice value.</summary>
     public static void LowerThreadPriority()
     {

@@ -1,0 +1,110 @@
+using System.Collections.Concurrent;
+using System.Net;
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Routing.Settings;
+
+namespace MarNode.Routing.Tests.Commitment;
+
+public sealed class CommitmentTests(Databases databases) : IClassFixture<Databases>
+{
+    [SkippableTheory, OnBothLedgers]
+    public async Task A_scanner_is_told_which_objects_are_safe(LedgerKind kind)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        var beside = new RouteSettings { SendCorrectedTo = ["pacs"], Match = new Dictionary<string, IReadOnlyList<string>> { ["Modality"] = ["CT"] } };
+        site.Settings = site.Settings with { Routes = [beside, .. site.Settings.Routes] };
+        site.SetRoles(NodeRole.Receive);
+        await site.StartAsync();
+        var (lost, safe, unforwarded) = (Scans.Report("lost"), Scans.Report("safe"), Scans.Ct("hip", 1)[0]);
+        await site.SendAsync([lost]);
+        File.Delete(site.SpoolFiles[0]);
+        await site.SendAsync([safe, unforwarded]);
+
+        await using var association = await site.ConnectAsync([DicomContext.Commitment]);
+        SopReference[] asked = [Reference(safe), Reference(Scans.Report("never sent")), new(DicomUID.CTImageStorage, safe.Uid()), Reference(lost), Reference(unforwarded)];
+        await association.RequestCommitmentAsync(new CommitmentRequest("1.2.3", asked), CancellationToken.None);
+        var report = await association.WaitForCommitmentReportAsync(TimeSpan.FromMinutes(1), CancellationToken.None);
+
+        Assert.Equal([Reference(safe)], report!.Committed);
+        Assert.Equal([0x0112, 0x0119, 0x0110, 0x0110], report.Failed.Select(failure => (int)failure.Reason));
+    }
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task A_scanner_that_is_a_destination_is_called_back_even_after_a_restart(LedgerKind kind)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        var port = Loopback.FreePort();
+        site.SetDestination("ct", Site.Destination("SCANNER", port));
+        await site.StartAsync();
+        await site.SendAsync([Scans.Report("a")]);
+        await using (var association = await site.ConnectAsync([DicomContext.Commitment]))
+        {
+            await association.RequestCommitmentAsync(new CommitmentRequest("1.2.3", [Reference(Scans.Report("a"))]), CancellationToken.None);
+        }
+
+        await site.Node.DisposeAsync();
+        var scanner = new CommittingPeer();
+        await using var listener = scanner.Listen(port);
+        await site.StartAsync();
+        await site.UntilNoneAsync("commitment_requests");
+
+        Assert.Equal(("1.2.3", 1), (scanner.Reports.First().TransactionUid, scanner.Reports.First().Committed.Count));
+    }
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task The_spool_lets_go_only_of_what_the_destination_has_committed(LedgerKind kind)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        var (kept, dropped) = (Scans.Report("kept"), Scans.Report("dropped"));
+        var archive = new CommittingPeer { Loses = dropped.Uid(), IsSilent = true };
+        await using var listener = archive.Listen(0);
+        site.SetDestination("pacs", Site.Destination("PACS", listener.Port) with { RequireCommitment = true });
+        site.Settings = site.Settings with { Spool = new SpoolSettings { RetentionHours = 0 }, Delivery = site.Settings.Delivery with { CommitmentTimeoutSeconds = 0.5 } };
+        await site.StartAsync();
+
+        await site.SendAsync([kept, dropped]);
+        await site.UntilCountAsync("deliveries WHERE state = 'Uncommitted' AND transaction_uid IS NOT NULL", 2);
+        Assert.Equal(2, site.SpoolFiles.Length);
+
+        archive.IsSilent = false;
+        await site.UntilCountAsync("deliveries WHERE state = 'Parked' AND reason LIKE '%0112%'", 1);
+        await Site.UntilAsync(() => site.SpoolFiles.Length == 1, "the committed file to go");
+        Assert.Equal((1, 3), (archive.Stored.Count(uid => uid == kept.Uid()), archive.Stored.Count(uid => uid == dropped.Uid())));
+    }
+
+    private static SopReference Reference(DicomFile file) => new(file.Meta.SopClassUid, file.Uid());
+
+    private sealed class CommittingPeer : IDicomReceiver
+    {
+        public string? Loses { get; init; }
+
+        public bool IsSilent { get; set; }
+
+        public ConcurrentQueue<string> Stored { get; } = [];
+
+        public ConcurrentQueue<CommitmentReport> Reports { get; } = [];
+
+        public DicomListener Listen(int port) => DicomListener.Start(new DicomListenerOptions { EndPoint = new IPEndPoint(IPAddress.Loopback, port) }, this);
+
+        public Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
+        {
+            Stored.Enqueue(meta.SopInstanceUid);
+            return Task.FromResult(DicomStatus.Success);
+        }
+
+        public Task<DicomStatus> RequestCommitmentAsync(DicomPeer peer, CommitmentRequest request, ICommitmentReplyChannel reply, CancellationToken cancellation)
+        {
+            var byLoss = request.References.ToLookup(item => item.SopInstanceUid == Loses);
+            var report = new CommitmentReport(request.TransactionUid, [.. byLoss[false]], [.. byLoss[true].Select(item => new CommitmentFailure(item, CommitmentFailure.NoSuchObjectInstance))]);
+            _ = IsSilent ? Task.CompletedTask : reply.TrySendAsync(report, CancellationToken.None);
+            return Task.FromResult(DicomStatus.Success);
+        }
+
+        public Task<DicomStatus> ReportCommitmentAsync(DicomPeer peer, CommitmentReport report, CancellationToken cancellation)
+        {
+            Reports.Enqueue(report);
+            return Task.FromResult(DicomStatus.Success);
+        }
+    }
+}

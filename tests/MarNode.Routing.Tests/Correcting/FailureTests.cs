@@ -1,0 +1,130 @@
+using MarNode.Dicom;
+using MarNode.Routing.Settings;
+using MarNode.Routing.Working;
+
+namespace MarNode.Routing.Tests.Correcting;
+
+public sealed class FailureTests(Databases databases) : IClassFixture<Databases>
+{
+    [Fact]
+    public async Task Short_pixel_data_is_forwarded_and_fails_the_correction_until_it_is_sent_whole()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 3);
+        var cut = new DicomFile(slices[1].Dataset.Clone().SetBytes(DicomTag.PixelData, DicomVR.OW, new byte[100]));
+
+        await site.SendAsync([slices[0], cut, slices[2]]);
+        await site.SettleAsync();
+
+        Assert.Equal(cut.Bytes(), site.Stored[1].Dataset);
+        Assert.Empty(site.Derived);
+        Assert.Contains("pixel", Assert.Single(await site.QueryAsync<string>("SELECT reason FROM series WHERE state = 'Failed'")), StringComparison.OrdinalIgnoreCase);
+
+        await site.SendAsync([slices[1]]);
+        await site.SettleAsync();
+        Assert.Equal(3, site.Derived.Count);
+    }
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task A_poison_series_fails_after_three_tries_and_the_next_is_corrected(LedgerKind kind)
+    {
+        await using var site = await Site.StartAsync(databases, kind);
+        List<bool> tries = [];
+        site.BeforeCorrection = (request, _) =>
+        {
+            if (request.Sources.Count == 2)
+            {
+                tries.Add(request.IsSuspect);
+                throw new InvalidOperationException("Poison.");
+            }
+
+            return Task.CompletedTask;
+        };
+
+        await site.SendAsync([.. Scans.Ct("poison", 2), .. Scans.Ct("hip", 3)]);
+        await UntilFailedAsync(site);
+        await site.SettleAsync();
+
+        Assert.Equal([false, true, true], tries);
+        Assert.Equal(["Given up after 3 tries. Poison."], await site.QueryAsync<string>("SELECT reason FROM series WHERE state = 'Failed'"));
+        Assert.Equal(3, site.Derived.Count);
+    }
+
+    [SkippableFact]
+    public async Task A_series_that_kills_its_process_fails_without_taking_the_node_down()
+    {
+        await using var site = new Site();
+        await site.StartAsync(new WorkerProcesses([Require.Program("sh", "dash"), "-c", "read order; echo Out of memory. >&2; kill -KILL $$"], threads: 1));
+
+        await site.SendAsync(Scans.Ct("poison", 2));
+        await UntilFailedAsync(site);
+        await site.SendAsync([Scans.Report("next")]);
+        await site.DeliveredAsync();
+
+        Assert.Equal(["Given up after 3 tries. The worker process ended with code 137. Out of memory."], await site.QueryAsync<string>("SELECT reason FROM jobs"));
+        Assert.Equal(3, site.Stored.Count);
+    }
+
+    [Fact]
+    public async Task A_correction_that_never_ends_is_given_up()
+    {
+        await using var site = new Site();
+        site.Settings = site.Settings with { Correction = new CorrectionSettings { MaxAttempts = 1, TimeoutMinutes = 0.002 } };
+        site.BeforeCorrection = (_, cancellation) => Task.Delay(Timeout.Infinite, cancellation);
+        await site.StartAsync();
+
+        await site.SendAsync(Scans.Ct("hip", 2));
+        await site.SettleAsync();
+
+        Assert.Contains("took longer", Assert.Single(await site.QueryAsync<string>("SELECT reason FROM series WHERE state = 'Failed'")));
+    }
+
+    [Fact]
+    public async Task A_stop_lets_the_running_correction_finish_and_go_out()
+    {
+        await using var site = new Site();
+        site.Settings = site.Settings with { Node = site.Settings.Node with { DrainSeconds = 100 } };
+        site.BeforeCorrection = (_, _) => Site.UntilAsync(() => site.Node.IsStopping, "the stop");
+        await site.StartAsync();
+        await site.SendAsync(Scans.Ct("hip", 3));
+        await site.PassQuietTimeAsync();
+        await site.UntilCountAsync("jobs WHERE state = 'Running'", 1);
+
+        await site.Node.StopAsync(CancellationToken.None);
+
+        Assert.Equal(3, site.Derived.Count);
+        Assert.Equal(0, await site.CountAsync("nodes"));
+        Assert.Empty(Directory.GetFileSystemEntries(site.Folder["data/work"]));
+    }
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task A_correction_that_outlasts_the_drain_is_handed_back_without_blame(LedgerKind kind)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        site.Settings = site.Settings with { Node = site.Settings.Node with { DrainSeconds = 0.05 } };
+        site.BeforeCorrection = (_, cancellation) => Task.Delay(Timeout.Infinite, cancellation);
+        await site.StartAsync();
+        await site.SendAsync(Scans.Ct("hip", 3));
+        await site.DeliveredAsync();
+        await site.PassQuietTimeAsync();
+        await site.UntilCountAsync("jobs WHERE state = 'Running'", 1);
+
+        await site.Node.StopAsync(CancellationToken.None);
+        Assert.Equal([("Waiting", 0)], await site.QueryAsync<(string, int)>("SELECT state, failures FROM jobs"));
+
+        await site.Node.DisposeAsync();
+        site.BeforeCorrection = (_, _) => Task.CompletedTask;
+        await site.StartAsync();
+        await site.SettleAsync();
+        Assert.Equal(3, site.Derived.Count);
+    }
+
+    private static Task UntilFailedAsync(Site site) => Loopback.UntilAsync(
+        async () =>
+        {
+            await site.AdvanceAsync(TimeSpan.FromSeconds(20));
+            return await site.CountAsync("series WHERE state = 'Failed'") == 1;
+        },
+        "the series to fail");
+}
