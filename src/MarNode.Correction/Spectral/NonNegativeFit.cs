@@ -45,8 +45,9 @@ internal static class NonNegativeFit
         {
             solution[blocked] = 0;
             free.Remove(blocked);
+            return false;
         }
 
-        return reach >= 1;
+        return true;
     }
 }

@@ -29,7 +29,9 @@ public static partial class StepWedgeCsv
     public static StepWedge Read(string path, IReadOnlyList<AttenuationCurve> materials)
     {
         var lines = TextFile.Read(path, Subject).ReplaceLineEndings("\n").Split('\n');
-        var header = lines.Take(MostTitleLines).SelectMany((line, index) => Delimiters.Select(delimiter => Header.Of(index, delimiter, Split(line, delimiter), materials))).FirstOrDefault(found => found is not null)
+        var header = Enumerable.Range(0, Math.Min(lines.Length, MostTitleLines))
+            .SelectMany(line => Delimiters.Select(delimiter => Header.Of(lines, line, delimiter, materials)))
+            .FirstOrDefault(found => found is not null)
             ?? throw new ProjectionDataException(
                 $"The {Subject} has no header like {ExampleHeader}, with one column for each of two materials and two bins.\nThe materials are {string.Join(", ", materials.Select(material => material.Name))}.");
         var rows = lines.Index().Skip(header.Line + 1)
@@ -37,7 +39,7 @@ public static partial class StepWedgeCsv
             .Select(line => (Number: line.Index + 1, Cells: Split(line.Item, header.Delimiter)))
             .Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(header.Cells))
             .ToArray();
-        var numbers = new SpreadsheetNumbers([.. rows.SelectMany(row => header.Columns.Select(column => row.Cells.ElementAtOrDefault(column.Index) ?? ""))]);
+        var numbers = new SpreadsheetNumbers([.. rows.SelectMany(row => header.Columns.Select(column => Cell(row.Cells, column)))]);
         return new StepWedge(header.First, header.Second, [.. rows.Select(row => ReadRow(row.Number, row.Cells, header, numbers))]);
     }
 
@@ -54,7 +56,7 @@ public static partial class StepWedgeCsv
 
         var values = Array.ConvertAll(header.Columns, column =>
         {
-            var cell = cells.ElementAtOrDefault(column.Index) ?? "";
+            var cell = Cell(cells, column);
             var place = $"Line {line} of the {Subject} has {Excerpt.Of(cell)} under {Excerpt.Of(header.Cells[column.Index])}";
             return numbers.Readings(cell) switch
             {
@@ -65,6 +67,10 @@ public static partial class StepWedgeCsv
         });
         return (values[0], values[1], values[2], values[3]);
     }
+
+    /// <summary>A cell's text, without its column's unit if it repeats that.</summary>
+    private static string Cell(string[] cells, (int Index, double Scale) column) =>
+        (cells.ElementAtOrDefault(column.Index) ?? "").Replace(column.Scale == 1 ? "mm" : "cm", "", StringComparison.OrdinalIgnoreCase).Trim();
 
     private static string[] Split(string line, string delimiter)
     {
@@ -88,8 +94,15 @@ public static partial class StepWedgeCsv
     /// <summary>Columns are the light material, the dense one, the low bin and the high bin, each with the factor to millimetres or counts.</summary>
     private sealed record Header(int Line, string Delimiter, string[] Cells, AttenuationCurve First, AttenuationCurve Second, (int Index, double Scale)[] Columns)
     {
-        public static Header? Of(int line, string delimiter, string[] cells, IReadOnlyList<AttenuationCurve> materials)
+        public static Header? Of(string[] lines, int line, string delimiter, IReadOnlyList<AttenuationCurve> materials)
         {
+            var (cells, below) = (Split(lines[line], delimiter), Split(lines.ElementAtOrDefault(line + 1) ?? "", delimiter));
+            if (below.Any(cell => cell.Length > 0) && !below.Any(cell => cell.Any(char.IsDigit)))
+            {
+                // A second row of words holds the units, or the rest of the names.
+                (cells, line) = ([.. cells.Select((cell, column) => $"{cell} {below.ElementAtOrDefault(column)}".Trim())], line + 1);
+            }
+
             var words = Array.ConvertAll(cells, cell => WordBreak().Split(cell.ToLowerInvariant()).Select(word => Aliases.GetValueOrDefault(word, word)).ToArray());
             int[] Naming(string name) => [.. Enumerable.Range(0, cells.Length).Where(column => name.Split('-').All(words[column].Contains))];
             double Scale(int column) => OtherUnit().IsMatch(cells[column])

@@ -16,6 +16,7 @@ public class StepWedgeCsvTests
     [InlineData("sep=;\r\nKeil für März;;;\r\n;;;\r\nPMMA (mm);Al (mm);Low;High\r\n0;0;1.234.567;200.000\r\n\r\n12,5;2;4.500,25;1.000\r\n", "latin1")]
     [InlineData("High bin\tNote\tAluminum [cm]\tLow bin\tAcrylic [cm]\r2E+05\tblank\t0\t1 234 567\t0\r1e3\t\t0.2\t4500.25\t1.25\r", "utf-16")]
     [InlineData(Header + "\"0\",\"0\",\"1,234,567\",\"200,000\",\n# repeat\n" + Header + " 12.5 , 2 ,\"4,500.25\",\"1,000\"", "utf-16BE")]
+    [InlineData("PMMA,Al,Low,High\ncm,mm,counts,counts\n0 cm,0 mm,1234567,200000\n1.25 cm,2 mm,4500.25,1000", "utf-8")]
     public void A_table_from_any_spreadsheet_gives_the_same_wedge(string text, string encoding)
     {
         var wedge = Read(text, encoding);
@@ -30,6 +31,7 @@ public class StepWedgeCsvTests
     [InlineData("pmma (inch),aluminium (inch),low,high\n0,0,1,1", "in mm or cm")]
     [InlineData(Header + "0,0,9,9\n1,1,NaN,5", "Line 3 of the step-wedge table has 'NaN' under 'low_counts'")]
     [InlineData(Header + "0,-1,9,9", "'-1' under 'aluminium_mm'")]
+    [InlineData(Header + "2 cm,0,9,9", "'2 cm' under 'pmma_mm'")]
     [InlineData(Header + "0,0,9", "'' under 'high_counts'")]
     [InlineData(Header + "12,5,0,9,9", "more cells than the header")]
     [InlineData("pmma;al;low;high\n0;0;1,234;500", "may be 1234 or 1.234")]

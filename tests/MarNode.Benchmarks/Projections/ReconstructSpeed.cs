@@ -1,0 +1,57 @@
+using System.Diagnostics;
+using MarNode.Benchmarks.Series;
+using MarNode.CommandLine.Projections;
+using MarNode.Correction.Measured;
+using MarNode.Imaging.Derived;
+using MarNode.Simulation.Materials;
+using MarNode.Simulation.Phantoms;
+using MarNode.Simulation.PhotonCounting;
+using MarNode.Simulation.Scanning;
+using MarNode.TestSupport;
+using MarNode.Tomography;
+
+namespace MarNode.Benchmarks.Projections;
+
+/// <summary>Time and memory of <c>marnode reconstruct</c> as a whole process on one core, from a 1000 × 900 sinogram of two hips to a 512² image.</summary>
+internal sealed class ReconstructSpeed : IBenchmark
+{
+    public string Name => "projections-speed";
+
+    public async Task RunAsync(BenchmarkOptions options)
+    {
+        using var folder = new TempFolder();
+        var geometry = new EquiangularGeometry(1000, 900, 550, 0.00114) { CentreChannel = 449.25 };
+        var (protocol, series) = (new ScanProtocol(geometry, new ImageGrid(512, 512, 0.42), Spectrum.WaterPerMm), new NewCtSeries("speed", "hip"));
+        SimulatedProjections.Write(folder["1"], protocol, [new Scanner(Phantom.Hip, new ScanSettings { Geometry = geometry }).Measure()], series);
+        SimulatedProjections.Write(folder["2"], protocol, Phantom.Hip, new PhotonCountingScanner(), series);
+
+        var runs = options.Number("runs", 3);
+        Console.WriteLine($"The median of {runs} runs\n\n| pipeline | bins | seconds | peak MB |\n|---|---:|---:|---:|");
+        string[] oneBin = ["none", "li", "nmar", "auto", "sinogram-segmentation"], twoBins = ["vmi-poly", "vmi-atable", "vmi-atable --option Kev=best"];
+        foreach (var pipeline in options.Text("pipeline") is { } chosen ? [chosen] : oneBin.Concat(twoBins))
+        {
+            var bins = twoBins.Contains(pipeline) ? 2 : 1;
+            var uses = new List<(double Seconds, double Megabytes)>();
+            while (uses.Count < runs)
+            {
+                uses.Add(await MeasureAsync(["reconstruct", folder[$"{bins}/projections.dcm"], folder["out"], "--pipeline", .. pipeline.Split(' ')]));
+            }
+
+            Console.WriteLine($"| {pipeline} | {bins} | {uses.Order().ElementAt(runs / 2).Seconds:0.00} | {uses.Max(use => use.Megabytes):0} |");
+        }
+    }
+
+    private static async Task<(double Seconds, double Megabytes)> MeasureAsync(string[] arguments)
+    {
+        var start = new ProcessStartInfo(Require.Program("taskset", "util-linux"), ["--cpu-list", "0", ProcessResult.MarNodePath, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        using var process = Process.Start(start)!;
+        var (began, megabytes) = (DateTime.Now, 0.0);
+        while (!process.HasExited)
+        {
+            megabytes = Math.Max(megabytes, ProcessUse.Of(process.Id).PeakMegabytes);
+            await Task.Delay(20);
+        }
+
+        return process.ExitCode == 0 ? ((process.ExitTime - began).TotalSeconds, megabytes) : throw new InvalidOperationException(await process.StandardError.ReadToEndAsync());
+    }
+}
