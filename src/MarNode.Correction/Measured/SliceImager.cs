@@ -1,5 +1,6 @@
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
+using MarNode.Correction.Steps.Contours;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Measured;
@@ -18,7 +19,10 @@ internal sealed class SliceImager(ScanProtocol protocol, MetalDetector detector)
         var projector = grid == protocol.Grid ? _projector : new KernelProjector(protocol.Geometry.CreateProjector(grid), protocol.Kernel);
         var slice = Reconstruct(sinogram, projector);
         var metal = detector.Combine([detector.Examine(slice)], protocol.SliceSpacingMm).Slices[0];
-        return new MetalScan(slice, metal.ToMask(), projector, sinogram) { Neighbours = neighbours ?? [] };
+        var dense = new MetalScan(slice, metal.ToMask(), projector, sinogram);
+
+        // Nothing clips this image, so bright streaks pass the detector's threshold along with the metal.
+        return metal.PixelCount == 0 ? dense : new MetalScan(slice, MetalContours.Segment(dense, ChanVese.DefaultMu), projector, sinogram) { Neighbours = neighbours ?? [] };
     }
 
     /// <summary>Runs a pipeline on the working grid, and adds what it changed to the wanted image.</summary>

@@ -25,10 +25,10 @@ internal sealed class MonochromaticExperiments : IBenchmark
         Table("SSIM", trial => trial.Tissue, quality => $"{quality.Ssim:0.0000}");
         Table("RMSE in soft tissue, in HU", trial => trial.SoftTissue, quality => $"{Math.Sqrt(quality.Mse):0.0}");
 
-        Report.Start("RMSE in soft tissue without noise, in HU", [.. Methods[^2..].Select(Title)]);
+        Report.Start("The same without noise, against a perfect decomposition", [.. Methods[^2..].Select(Title)]);
         foreach (var (name, trial) in Trials(new PhotonCountingScanner { Photons = double.PositiveInfinity }))
         {
-            report.Add(name, [.. Methods[^2..].Select(method => $"{Math.Sqrt(RegionQuality.Of(trial.Reconstruct(method).Hu, trial.Reference, trial.SoftTissue).Mse):0.0}")], []);
+            report.Add(name, [.. Methods[^2..].Select(method => $"{Math.Sqrt(RegionQuality.Of(trial.Reconstruct(method).Hu, trial.Ideal, trial.SoftTissue).Mse):0.0}")], []);
         }
 
         Report.Start("Circularity of a rod", [.. Methods.Select(Title)]);

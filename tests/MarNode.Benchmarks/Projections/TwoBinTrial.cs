@@ -17,8 +17,8 @@ internal sealed class TwoBinTrial
     private const int ReferenceKev = 100;
     private const double RimMm = 1;
 
-    /// <summary>Between enamel and titanium at 100 keV.</summary>
-    private const float MetalHu = 3500;
+    /// <summary>Between enamel and titanium, so that li and nmar are not held back by teeth taken for metal.</summary>
+    private const float MetalHu = 4500;
 
     private readonly MeasuredScan _scan;
 
@@ -28,11 +28,8 @@ internal sealed class TwoBinTrial
         var bins = scanner.Measure(phantom, geometry);
         _scan = new MeasuredScan(protocol, (_, bin) => bins[bin].Clone()) { Calibration = calibration };
 
-        var passed = new PathLengths(phantom.Slice(), geometry).Transmission(Spectrum.Monochromatic(ReferenceKev));
-        var integrals = new Sinogram(passed.Views, passed.Channels, Array.ConvertAll(passed.Values, share => -MathF.Log(share)));
-        Reference = Reconstruct(new MeasuredScan(protocol with { Bins = null, WaterPerMm = Material.Water.AttenuationPerMm(ReferenceKev) }, (_, _) => integrals.Clone()), null).Hu;
-
-        var metal = Reference.Where(hu => hu > MetalHu).Dilate(Math.Max(RimMm / grid.PixelMm, 2));
+        (Reference, Ideal) = (Monochromatic(phantom.Slice().WithoutMetal(), protocol), Monochromatic(phantom.Slice(), protocol));
+        var metal = Ideal.Where(hu => hu > MetalHu).Dilate(Math.Max(RimMm / grid.PixelMm, 2));
         Tissue = Reference.Where(hu => hu > -500);
         SoftTissue = Reference.Where(hu => Math.Abs(hu) < 200).Erode(2);
         foreach (var i in Enumerable.Range(0, metal.Values.Length).Where(i => metal.Values[i]))
@@ -41,8 +38,11 @@ internal sealed class TwoBinTrial
         }
     }
 
-    /// <summary>The phantom with its metal, scanned at 100 keV alone and without noise.</summary>
+    /// <summary>The phantom without its metal, scanned at 100 keV alone and without noise.</summary>
     public Image Reference { get; }
+
+    /// <summary>The same with the metal, which is what a perfect decomposition would give.</summary>
+    public Image Ideal { get; }
 
     /// <summary>The object without its metal.</summary>
     public Mask Tissue { get; }
@@ -50,8 +50,15 @@ internal sealed class TwoBinTrial
     /// <summary>The part of it whose HU hardly depend on the energy, and where one-energy methods are therefore at no disadvantage.</summary>
     public Mask SoftTissue { get; }
 
-    public static SliceCorrection Reconstruct(MeasuredScan scan, string? pipeline) =>
-        new ScanReconstructor(scan, pipeline is null ? null : Pipelines.Create(pipeline), new MetalDetector()).Reconstruct(0).Result;
+    public static SliceCorrection Reconstruct(MeasuredScan scan, string? pipeline, double thresholdHu = MetalDetector.DefaultThresholdHu) =>
+        new ScanReconstructor(scan, pipeline is null ? null : Pipelines.Create(pipeline), new MetalDetector(thresholdHu)).Reconstruct(0).Result;
 
-    public SliceCorrection Reconstruct(string? pipeline) => Reconstruct(_scan, pipeline);
+    public SliceCorrection Reconstruct(string? pipeline) => Reconstruct(_scan, pipeline, MetalHu);
+
+    private static Image Monochromatic(PhantomSlice slice, ScanProtocol protocol)
+    {
+        var passed = new PathLengths(slice, protocol.Geometry).Transmission(Spectrum.Monochromatic(ReferenceKev));
+        var integrals = new Sinogram(passed.Views, passed.Channels, Array.ConvertAll(passed.Values, share => -MathF.Log(share)));
+        return Reconstruct(new MeasuredScan(protocol with { Bins = null, WaterPerMm = Material.Water.AttenuationPerMm(ReferenceKev) }, (_, _) => integrals.Clone()), null).Hu;
+    }
 }
