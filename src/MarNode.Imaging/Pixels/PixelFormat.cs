@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using MarNode.Dicom;
 
@@ -40,6 +41,27 @@ internal sealed record PixelFormat(int BitsAllocated, int BitsStored, int HighBi
 
     /// <summary>The value that the low bits of a word stand for, whatever lies above them.</summary>
     public int FromBits(int bits) => ((bits - Lowest) & ((1 << BitsStored) - 1)) + Lowest;
+
+    /// <summary>A lossy codec that coded all 16 bits rings past the stored range beside metal. Taken for junk bits, that would turn metal into air.</summary>
+    public void ClipOvershoot(Span<byte> frame)
+    {
+        if (BitsAllocated != 16 || HighBit != BitsStored - 1)
+        {
+            return;
+        }
+
+        var words = MemoryMarshal.Cast<byte, ushort>(frame);
+        var signedWords = MemoryMarshal.Cast<byte, short>(frame);
+        if (!IsSigned)
+        {
+            TensorPrimitives.Min(words, (ushort)Highest, words);
+        }
+        else if (TensorPrimitives.Min<short>(signedWords) < 0)
+        {
+            // Without a negative word the sign may not have been extended, and what seems too high is then negative.
+            TensorPrimitives.Clamp<short>(signedWords, (short)Lowest, (short)Highest, signedWords);
+        }
+    }
 
     public int[] Unpack(ReadOnlySpan<byte> frame, int pixelCount)
     {

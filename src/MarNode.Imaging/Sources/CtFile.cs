@@ -35,8 +35,17 @@ public sealed class CtFile
     {
         var header = _enhanced?.Flatten(frame ?? 1) ?? _file.Dataset.Clone();
         var geometry = SliceGeometry.Of(header) ?? throw new DicomFormatException("The image has no size or no pixel spacing.");
-        return _frames is { SamplesPerPixel: 1, BitsAllocated: 8 or 16 }
-            ? (header, new StoredPixels(header, geometry.Grid, _frames.Decode((frame ?? 1) - 1)))
-            : throw new DicomFormatException("The image is not grey with 8 or 16 bits a pixel.");
+        if (_frames is not { SamplesPerPixel: 1, BitsAllocated: 8 or 16 })
+        {
+            throw new DicomFormatException("The image is not grey with 8 or 16 bits a pixel.");
+        }
+
+        var bytes = _frames.Decode((frame ?? 1) - 1);
+        if (TransferSyntax.MayBeLossy)
+        {
+            PixelFormat.Of(header).ClipOvershoot(bytes);
+        }
+
+        return (header, new StoredPixels(header, geometry.Grid, bytes));
     }
 }

@@ -88,6 +88,19 @@ public class StoredPixelsTests
         Assert.Equal([3071, -1023, 10, 11], Read(image).Slice.Hu.Row(20)[30..34].ToArray());
     }
 
+    [Theory]
+    [InlineData(false, new short[] { 0, 4100 }, new[] { 0, 4095 })]
+    [InlineData(true, new short[] { -2050, 2050 }, new[] { -2048, 2047 })]
+    [InlineData(true, new short[] { 0xC18, 5 }, new[] { -1000, 5 })]
+    public void Ringing_of_a_lossy_codec_does_not_wrap(bool isSigned, short[] words, int[] expected)
+    {
+        var (format, frame) = (new PixelFormat(16, 12, 11, isSigned, 1, 0), words.SelectMany(BitConverter.GetBytes).ToArray());
+
+        format.ClipOvershoot(frame);
+
+        Assert.Equal(expected, format.Unpack(frame, words.Length));
+    }
+
     private static StoredPixels Read(DicomDataset image) => new(image, Scan.Grid, image.GetBytes(PixelData).Span);
 
     private static IEnumerable<float> InsideField(DicomDataset image) => Read(image).Slice.Hu.Pixels.Where((_, i) => !Scan.IsOutsideField(i));

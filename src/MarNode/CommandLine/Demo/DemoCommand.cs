@@ -43,6 +43,7 @@ internal static class DemoCommand
         await using var host = await NodeHost.StartAsync(new LiveSettings(new SettingsFile(folder.Configuration, new Hashtable())), cancellation);
         var node = new DicomDestination("MARNODE", "127.0.0.1", host.Node.Port!.Value) { CallingAeTitle = "SCANNER" };
         Console.WriteLine($"A node listens as {node}, and forwards to PACS@127.0.0.1:{pacsListener.Port}.");
+        Console.WriteLine($"Its dashboard: {host.DashboardUrl}");
 
         var sent = new List<(DemoScan Scan, string[] Uids)>();
         foreach (var scan in DemoScan.All)
@@ -60,8 +61,12 @@ internal static class DemoCommand
         Console.WriteLine($"Before, after and difference: {folder.Pictures}");
         if (keepRunning)
         {
-            Console.WriteLine("Press Ctrl+C to stop.");
+            Console.WriteLine($"Open {host.DashboardUrl} to scroll through the slices. Press Ctrl+C to stop.");
             await host.WaitForShutdownAsync(cancellation);
+        }
+        else
+        {
+            Console.WriteLine("The node stops now. With --keep-running it stays, and so does its dashboard.");
         }
     }
 
