@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MarNode.Dicom;
 using MarNode.Imaging.Pixels;
 using MarNode.Tomography;
@@ -63,7 +64,7 @@ public sealed record NewCtSeries(string Seed, string Description)
             image.Set(DicomTag.KVP, kvp);
         }
 
-        Format.Pack(Array.ConvertAll(hu.Pixels, Format.FromHu), image);
+        Format.SetPixelData(image, MemoryMarshal.AsBytes(Array.ConvertAll(hu.Pixels, pixel => (short)Format.FromHu(pixel)).AsSpan()).ToArray());
         Customize?.Invoke(image);
         return new DicomFile(image);
     }

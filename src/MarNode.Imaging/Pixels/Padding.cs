@@ -9,73 +9,70 @@ internal sealed class Padding
     /// <summary>Noise in air never reaches this low.</summary>
     private const float BelowAirHu = -1500;
 
-    private readonly PixelFormat _format;
-    private readonly (int Low, int High)? _declared;
+    private readonly float _lowHu = float.PositiveInfinity;
+    private readonly float _highHu = float.NegativeInfinity;
 
     public Padding(DicomDataset image, PixelFormat format)
     {
-        _format = format;
         if (image.GetInt32(DicomTag.PixelPaddingValue) is { } value)
         {
             // Only the bits count, because writers mix up US and SS here.
-            var (one, other) = (format.FromBits(value), format.FromBits(image.GetInt32(DicomTag.PixelPaddingRangeLimit) ?? value));
-            _declared = (Math.Min(one, other), Math.Max(one, other));
+            var (one, other) = (format.ToHu(format.FromBits(value)), format.ToHu(format.FromBits(image.GetInt32(DicomTag.PixelPaddingRangeLimit) ?? value)));
+            (_lowHu, _highHu) = (Math.Min(one, other), Math.Max(one, other));
         }
     }
 
     /// <summary>Whether a viewer would take this value for padding.</summary>
-    public bool IsDeclared(int value) => _declared is var (low, high) && value >= low && value <= high;
+    public bool IsDeclared(float hu) => hu >= _lowHu && hu <= _highHu;
 
     /// <summary>
     /// The padding pixels, or null if there are none. The fill value may also be that of a clipped streak or, declared
     /// with the wrong sign, of bone. So it counts only where it runs out to the image's edge along both row and column.
     /// </summary>
-    public Mask? Find(int[] values, int width, int height)
+    public Mask? Find(Image hu)
     {
-        var corner = CornerFill(values, width);
-        bool IsFill(int value) => value == corner || IsDeclared(value);
-        bool IsBelowAir(int value) => _format.ToHu(value) < BelowAirHu;
+        var (pixels, width, height, corner) = (hu.Pixels, hu.Width, hu.Height, CornerFill(hu));
+        bool IsFill(float value) => value == corner || IsDeclared(value);
 
-        var edgesReached = new byte[values.Length];
-        void Walk(int start, int step, int count, byte axis)
+        int RunLength(int start, int step, int most)
         {
-            for (var i = start; count-- > 0 && (IsFill(values[i]) || IsBelowAir(values[i])); i += step)
+            var length = 0;
+            for (var i = start; length < most && (pixels[i] < BelowAirHu || IsFill(pixels[i])); i += step)
             {
-                edgesReached[i] |= axis;
+                length++;
             }
+
+            return length;
         }
 
-        const byte alongRow = 1, alongColumn = 2;
-        for (var y = 0; y < height; y++)
-        {
-            Walk(y * width, 1, width, alongRow);
-            Walk(((y + 1) * width) - 1, -1, width, alongRow);
-        }
-
+        var columns = new (int Top, int Bottom)[width];
         for (var x = 0; x < width; x++)
         {
-            Walk(x, width, height, alongColumn);
-            Walk(values.Length - 1 - x, -width, height, alongColumn);
+            columns[x] = (RunLength(x, width, height), height - RunLength(pixels.Length - width + x, -width, height));
         }
 
         Mask? mask = null;
-        for (var i = 0; i < values.Length; i++)
+        for (var y = 0; y < height; y++)
         {
-            if (edgesReached[i] == (alongRow | alongColumn) || (IsFill(values[i]) && IsBelowAir(values[i])))
+            var (left, right) = (RunLength(y * width, 1, width), width - RunLength(((y + 1) * width) - 1, -1, width));
+            var row = hu.Row(y);
+            for (var x = 0; x < row.Length; x++)
             {
-                (mask ??= new Mask(width, height)).Values[i] = true;
+                if (((x < left || x >= right) && (y < columns[x].Top || y >= columns[x].Bottom)) || (row[x] < BelowAirHu && IsFill(row[x])))
+                {
+                    (mask ??= new Mask(width, height))[x, y] = true;
+                }
             }
         }
 
         return mask;
     }
 
-    /// <summary>The value that all four corners share, unless it could be tissue. It is high where a negative fill was stored unsigned.</summary>
-    private int? CornerFill(int[] values, int width)
+    /// <summary>The value that all four corners share, unless it could be tissue; else NaN. It is high where a negative fill was stored unsigned.</summary>
+    private static float CornerFill(Image hu)
     {
-        var value = values[0];
-        var shared = value == values[width - 1] && value == values[^width] && value == values[^1];
-        var centre = values[(values.Length / width / 2 * width) + (width / 2)];
-        return shared && value != centre && Math.Abs(_format.ToHu(value)) >= 1000 ? value : null;
+        var value = hu.Pixels[0];
+        var shared = value == hu.Pixels[hu.Width - 1] && value == hu.Pixels[^hu.Width] && value == hu.Pixels[^1];
+        return shared && value != hu[hu.Width / 2, hu.Height / 2] && Math.Abs(value) >= 1000 ? value : float.NaN;
     }
 }

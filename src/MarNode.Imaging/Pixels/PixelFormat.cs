@@ -32,7 +32,7 @@ internal sealed record PixelFormat(int BitsAllocated, int BitsStored, int HighBi
             image.GetDouble(DicomTag.RescaleIntercept) ?? 0);
     }
 
-    public float ToHu(int value) => (float)((value * Slope) + Intercept);
+    public float ToHu(int value) => (value * (float)Slope) + (float)Intercept;
 
     /// <summary>The nearest value that can be stored.</summary>
     public int FromHu(float hu) => float.IsNaN(hu)
@@ -63,32 +63,48 @@ internal sealed record PixelFormat(int BitsAllocated, int BitsStored, int HighBi
         }
     }
 
-    public int[] Unpack(ReadOnlySpan<byte> frame, int pixelCount)
+    /// <summary>Makes each 16-bit word of a frame its plain value, with the sign extended. It works in place where it can.</summary>
+    public byte[] Normalize(byte[] frame)
     {
-        var values = GC.AllocateUninitializedArray<int>(pixelCount);
-        var words = MemoryMarshal.Cast<byte, ushort>(frame);
-        var shift = HighBit + 1 - BitsStored;
-        for (var i = 0; i < values.Length; i++)
+        var bytes = BitsAllocated == 8 ? MemoryMarshal.AsBytes(Array.ConvertAll(frame, value => (ushort)value).AsSpan()).ToArray() : frame;
+        var words = MemoryMarshal.Cast<byte, short>(bytes.AsSpan());
+        TensorPrimitives.ShiftLeft(words, 15 - HighBit, words);
+        if (IsSigned)
         {
-            values[i] = FromBits((BitsAllocated == 8 ? frame[i] : words[i]) >> shift);
+            TensorPrimitives.ShiftRightArithmetic(words, 16 - BitsStored, words);
+        }
+        else
+        {
+            TensorPrimitives.ShiftRightLogical(words, 16 - BitsStored, words);
         }
 
-        return values;
+        return bytes;
     }
 
-    /// <summary>Sets the pixel data, as the 16-bit words of a CT image, and the attributes that describe its bits.</summary>
-    public void Pack(ReadOnlySpan<int> values, DicomDataset image)
+    /// <summary><see cref="ToHu(int)"/> for a whole normalized frame.</summary>
+    public float[] ToHu(ReadOnlySpan<byte> frame)
     {
-        var bytes = GC.AllocateUninitializedArray<byte>(values.Length * sizeof(ushort));
-        var words = MemoryMarshal.Cast<byte, ushort>(bytes.AsSpan());
-        for (var i = 0; i < values.Length; i++)
+        var hu = GC.AllocateUninitializedArray<float>(frame.Length / sizeof(short));
+        if (IsSigned)
         {
-            words[i] = (ushort)values[i];
+            TensorPrimitives.ConvertTruncating<short, float>(MemoryMarshal.Cast<byte, short>(frame), hu);
+        }
+        else
+        {
+            TensorPrimitives.ConvertTruncating<ushort, float>(MemoryMarshal.Cast<byte, ushort>(frame), hu);
         }
 
+        TensorPrimitives.Multiply(hu, (float)Slope, hu);
+        TensorPrimitives.Add(hu, (float)Intercept, hu);
+        return hu;
+    }
+
+    /// <summary>Sets a normalized frame as the pixel data, and the attributes that describe its bits.</summary>
+    public void SetPixelData(DicomDataset image, byte[] frame)
+    {
         var bits = Math.Max(BitsStored, FewestCtBits);
         image.Set(DicomTag.BitsAllocated, 16).Set(DicomTag.BitsStored, bits).Set(DicomTag.HighBit, bits - 1)
             .Set(DicomTag.PixelRepresentation, IsSigned ? 1 : 0)
-            .SetBytes(DicomTag.PixelData, DicomVR.OW, bytes);
+            .SetBytes(DicomTag.PixelData, DicomVR.OW, frame);
     }
 }

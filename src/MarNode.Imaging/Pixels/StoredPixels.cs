@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MarNode.Correction;
 using MarNode.Dicom;
 using MarNode.Tomography;
@@ -10,53 +11,66 @@ internal sealed class StoredPixels
     /// <summary>The bottom of the common scale. A correction takes no pixel further down, where it would pass for padding.</summary>
     private const float AirFloorHu = -1024;
 
-    private readonly int[] _values;
+    private readonly byte[] _frame;
     private readonly PixelFormat _format;
     private readonly Padding _padding;
 
-    public StoredPixels(DicomDataset image, ImageGrid grid, ReadOnlySpan<byte> frame)
+    /// <summary>Takes <paramref name="frame"/> over.</summary>
+    public StoredPixels(DicomDataset image, ImageGrid grid, byte[] frame)
     {
         _format = PixelFormat.Of(image);
         _padding = new Padding(image, _format);
-        _values = _format.Unpack(frame, grid.Width * grid.Height);
-        var outside = _padding.Find(_values, grid.Width, grid.Height);
-        var hu = GC.AllocateUninitializedArray<float>(_values.Length);
-        for (var i = 0; i < hu.Length; i++)
+        _frame = _format.Normalize(frame);
+        var hu = new Image(grid, _format.ToHu(_frame));
+        var outside = _padding.Find(hu);
+        if (outside is not null)
         {
-            hu[i] = _format.ToHu(_values[i]);
-            if (hu[i] > 0 && outside is not null && outside.Values[i])
-            {
-                hu[i] = AirFloorHu;
-            }
+            DimBrightPadding(hu.Pixels, outside.Values);
         }
 
-        Slice = new CtSlice(new Image(grid, hu), outside, _format.FloorHu, _format.CeilingHu);
+        Slice = new CtSlice(hu, outside, _format.FloorHu, _format.CeilingHu);
     }
 
     public CtSlice Slice { get; }
 
     /// <summary>Makes <paramref name="hu"/> the pixel data of <paramref name="image"/>, on the source's scale and with the source's padding.</summary>
-    public void Store(Image hu, DicomDataset image) => _format.Pack(ReferenceEquals(hu, Slice.Hu) ? _values : Quantize(hu), image);
+    public void Store(Image hu, DicomDataset image) => _format.SetPixelData(image, ReferenceEquals(hu, Slice.Hu) ? _frame : Quantize(hu.Pixels));
 
-    private int[] Quantize(Image hu)
+    /// <summary>Nothing that reads the slice should mistake its padding for bone or metal.</summary>
+    private static void DimBrightPadding(float[] hu, bool[] outside)
     {
-        var (values, before) = ((int[])_values.Clone(), Slice.Hu.Pixels);
-        for (var i = 0; i < values.Length; i++)
+        for (var i = 0; i < hu.Length; i++)
         {
-            if (Slice.Padding is { } outside && outside.Values[i])
+            if (outside[i] && hu[i] > 0)
             {
-                continue;
+                hu[i] = AirFloorHu;
             }
+        }
+    }
 
-            var value = _format.FromHu(Math.Max(hu.Pixels[i], Math.Min(before[i], AirFloorHu)));
-            while (value != _values[i] && _padding.IsDeclared(value) && _format.ToHu(value) <= AirFloorHu)
+    private byte[] Quantize(float[] hu)
+    {
+        var (frame, before, outside) = ((byte[])_frame.Clone(), Slice.Hu.Pixels, Slice.Padding?.Values);
+        var words = MemoryMarshal.Cast<byte, ushort>(frame.AsSpan());
+        for (var i = 0; i < words.Length; i++)
+        {
+            if (hu[i] != before[i] && outside?[i] != true)
             {
-                value += Math.Sign(_values[i] - value);
+                words[i] = (ushort)AvoidPadding(_format.FromHu(Math.Max(hu[i], Math.Min(before[i], AirFloorHu))), _format.FromBits(words[i]));
             }
-
-            values[i] = value;
         }
 
-        return values;
+        return frame;
+    }
+
+    /// <summary>Steps back towards the source's value while a dark result would be shown as padding.</summary>
+    private int AvoidPadding(int value, int source)
+    {
+        while (value != source && _format.ToHu(value) is <= AirFloorHu and var hu && _padding.IsDeclared(hu))
+        {
+            value += Math.Sign(source - value);
+        }
+
+        return value;
     }
 }

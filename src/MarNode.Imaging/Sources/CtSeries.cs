@@ -24,23 +24,25 @@ public sealed class CtSeries
 
     internal IReadOnlyList<IReadOnlyList<SourceSlice>> Stacks { get; }
 
-    public static CtSeries Read(IReadOnlyList<string> paths) => new([.. paths.Select(ReadFile)]);
+    /// <param name="paths">The files of one series.</param>
+    /// <param name="correctedToo">Whether to take images that MarNode or the scanner has corrected, in order to measure them.</param>
+    public static CtSeries Read(IReadOnlyList<string> paths, bool correctedToo = false) => new([.. paths.Select(path => ReadFile(path, correctedToo))]);
 
     internal static CtSeries Read(IReadOnlyList<string> paths, Action<int, Action<int>> loop)
     {
         var files = new FileContent[paths.Count];
-        loop(files.Length, index => files[index] = ReadFile(paths[index]));
+        loop(files.Length, index => files[index] = ReadFile(paths[index], correctedToo: false));
         return new CtSeries(files);
     }
 
-    private static FileContent ReadFile(string path)
+    private static FileContent ReadFile(string path, bool correctedToo)
     {
         try
         {
             var file = DicomFile.OpenHeader(path);
-            return Eligibility.WhyNotItsKind(file.Dataset) is { } kind ? new FileContent([], Skipped: new SkippedFile(path, kind))
+            return Eligibility.WhyNotItsKind(file.Dataset, correctedToo) is { } kind ? new FileContent([], Skipped: new SkippedFile(path, kind))
                 : Eligibility.WhyNotItsSyntax(file.TransferSyntax) is { } syntax ? new FileContent([], Unreadable: new SkippedFile(path, syntax))
-                : new FileContent(SlicesOf(path, file.Dataset));
+                : new FileContent(SlicesOf(path, file.Dataset, correctedToo));
         }
         catch (DicomFormatException damage)
         {
@@ -48,7 +50,7 @@ public sealed class CtSeries
         }
     }
 
-    private static SourceSlice[] SlicesOf(string path, DicomDataset header)
+    private static SourceSlice[] SlicesOf(string path, DicomDataset header, bool correctedToo)
     {
         if (!EnhancedFrames.Holds(header))
         {
@@ -61,7 +63,7 @@ public sealed class CtSeries
         [
             .. Enumerable.Range(1, frames.Count)
                 .Select(frame => (Number: frame, Image: frames.Flatten(frame)))
-                .Where(frame => Eligibility.WhyNotSlice(frame.Image) is null)
+                .Where(frame => Eligibility.WhyNotSlice(frame.Image, correctedToo) is null)
                 .Select(frame => new SourceSlice(path, frame.Number, frame.Image, Opener(file))),
         ];
     }

@@ -21,9 +21,9 @@ public static partial class Eligibility
 
     internal static string? WhyNotItsSyntax(DicomTransferSyntax syntax) => PixelFrames.CanDecode(syntax) ? null : $"its pixels are in {syntax}, which cannot be decoded";
 
-    internal static string? WhyNotItsKind(DicomDataset header)
+    internal static string? WhyNotItsKind(DicomDataset header, bool correctedToo = false)
     {
-        if (Provenance.IsOwnOutput(header))
+        if (!correctedToo && Provenance.IsOwnOutput(header))
         {
             return "it is MarNode's own output";
         }
@@ -33,26 +33,26 @@ public static partial class Eligibility
             return header.GetString(DicomTag.SOPClassUID) switch
             {
                 DicomUID.CTImageStorage when header.GetInt32(DicomTag.NumberOfFrames) > 1 => "it has several frames but no position for each",
-                DicomUID.CTImageStorage => WhyNotSlice(header),
+                DicomUID.CTImageStorage => WhyNotSlice(header, correctedToo),
                 DicomUID.SecondaryCaptureImageStorage => "it is a secondary capture, not a CT image",
                 var other => $"it is not a CT image (SOP class {(DicomUID.IsValid(other) ? other : "unknown")})",
             };
         }
 
         var frames = new EnhancedFrames(header);
-        var reasons = Enumerable.Range(1, frames.Count).Select(frame => WhyNotSlice(frames.Flatten(frame)));
+        var reasons = Enumerable.Range(1, frames.Count).Select(frame => WhyNotSlice(frames.Flatten(frame), correctedToo));
         return reasons.Contains(null) ? null : reasons.FirstOrDefault() ?? "its frames have no functional groups";
     }
 
     /// <summary>Judges a single-frame header, or a flattened frame.</summary>
-    internal static string? WhyNotSlice(DicomDataset image)
+    internal static string? WhyNotSlice(DicomDataset image, bool correctedToo)
     {
         var type = image.GetString(DicomTag.ImageType) ?? "";
         var geometry = SliceGeometry.Of(image);
         return Localizer().IsMatch(type) ? "it is a localizer"
             : ScreenSave().IsMatch(type) ? "it is a screen save or a dose report"
             : WhyNotHu(image, type) is { } reason ? reason
-            : ScannerCorrection.Evidence(image) is { } evidence ? $"the scanner has already reduced its metal artifacts ({evidence})"
+            : !correctedToo && ScannerCorrection.Evidence(image) is { } evidence ? $"the scanner has already reduced its metal artifacts ({evidence})"
             : geometry is null ? "it has no size or no pixel spacing"
             : Math.Max(geometry.Grid.Width, geometry.Grid.Height) > MaxSidePixels ? $"it is larger than the limit of {MaxSidePixels} pixels a side"
             : geometry.Grid.PixelMm is < FinestPixelMm or > CoarsestPixelMm ? $"its pixel spacing lies outside the limits of {FinestPixelMm} to {CoarsestPixelMm} mm"

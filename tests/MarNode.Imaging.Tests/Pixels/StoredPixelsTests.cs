@@ -64,6 +64,19 @@ public class StoredPixelsTests
     }
 
     [Fact]
+    public void Image_of_8_bits_is_stored_in_the_16_that_ct_requires()
+    {
+        var image = Scan.Slice().Set(BitsAllocated, 8).Set(BitsStored, 8).Set(HighBit, 7).Set(PixelRepresentation, 0).Set(RescaleSlope, 16).Set(RescaleIntercept, -1024);
+        var pixels = new StoredPixels(image, new(3, 1, 1), [0, 64, 255]);
+
+        pixels.Store(pixels.Slice.Hu, image);
+
+        Assert.Equal([-1024, 0, 3056], pixels.Slice.Hu.Pixels);
+        Assert.Equal([0, 64, 255], Scan.Words(image));
+        Assert.Equal((16, 12), (image.GetInt32(BitsAllocated), image.GetInt32(BitsStored)));
+    }
+
+    [Fact]
     public void Streak_clipped_at_the_padding_value_is_not_padding()
     {
         const int row = 32;
@@ -98,10 +111,10 @@ public class StoredPixelsTests
 
         format.ClipOvershoot(frame);
 
-        Assert.Equal(expected, format.Unpack(frame, words.Length));
+        Assert.Equal(expected, format.ToHu(format.Normalize(frame)).Select(hu => (int)hu));
     }
 
-    private static StoredPixels Read(DicomDataset image) => new(image, Scan.Grid, image.GetBytes(PixelData).Span);
+    private static StoredPixels Read(DicomDataset image) => new(image, Scan.Grid, image.GetBytes(PixelData).ToArray());
 
     private static IEnumerable<float> InsideField(DicomDataset image) => Read(image).Slice.Hu.Pixels.Where((_, i) => !Scan.IsOutsideField(i));
 

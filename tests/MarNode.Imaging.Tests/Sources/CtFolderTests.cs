@@ -43,6 +43,15 @@ public class CtFolderTests
         Assert.Equal(scan.Folder["cut.dcm"], Assert.Single(found.Unreadable).Path);
     }
 
+    [Fact]
+    public void Corrected_images_are_read_only_on_request()
+    {
+        using var scan = Scan.WithMetal();
+        string[] corrected = [scan.Add(scan.Correct().Derived[1]), scan.Add(Scan.Slice().Set(DicomTag.SeriesDescription, "iMAR"))];
+
+        Assert.Equal((0, 2), (CtSeries.Read(corrected).Slices.Count, CtSeries.Read(corrected, correctedToo: true).Slices.Count));
+    }
+
     [SkippableFact]
     public void Link_to_a_parent_folder_is_followed_once()
     {
