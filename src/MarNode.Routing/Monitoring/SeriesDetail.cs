@@ -6,7 +6,11 @@ namespace MarNode.Routing.Monitoring;
 /// <param name="Corrections">The latest first.</param>
 /// <param name="LeftOut">Why objects were not considered for correction, with how many.</param>
 /// <param name="Timeline">From receipt to delivery.</param>
-public sealed record SeriesDetail(SeriesSummary Series, IReadOnlyList<CorrectionDetail> Corrections, IReadOnlyList<LeftOutObjects> LeftOut, IReadOnlyList<LedgerEvent> Timeline);
+public sealed record SeriesDetail(SeriesSummary Series, IReadOnlyList<CorrectionDetail> Corrections, IReadOnlyList<LeftOutObjects> LeftOut, IReadOnlyList<LedgerEvent> Timeline)
+{
+    /// <summary>Those that can work on it. None if it holds nothing to correct.</summary>
+    public IReadOnlyList<string> Pipelines { get; init; } = [];
+}
 
 public sealed record LeftOutObjects(string Reason, int Objects);
 

@@ -101,7 +101,8 @@ public sealed class SeriesActions(RoutingNode node)
         var destinations = destination is null ? route?.Plan?.Destinations ?? LatestPlan(session, seriesId)?.Destinations ?? route?.ForwardTo : [destination];
         var same = session.Query<string>("SELECT state FROM jobs WHERE series_id = @seriesId AND recipe = @json", new { seriesId, json = recipe.ToJson() });
         var obstacle = WhyNotCorrectable(session, seriesId)
-            ?? (same.Exists(state => state is "Waiting" or "Running") ? $"A correction with {recipe.Pipeline} is under way already."
+            ?? (!SeriesQueries.Pipelines(session, seriesId).Contains(recipe.Pipeline) ? $"{recipe.Pipeline} needs projection data, and this series holds images."
+                : same.Exists(state => state is "Waiting" or "Running") ? $"A correction with {recipe.Pipeline} is under way already."
                 : same.Contains("Corrected") ? $"This series has been corrected with {recipe.Pipeline} already. Resend that, or choose another pipeline."
                 : destinations is null or [] ? "The series' route no longer exists, so name a destination."
                 : null);

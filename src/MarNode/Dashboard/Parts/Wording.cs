@@ -20,6 +20,9 @@ internal static class Wording
 
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count:N0} {noun}s";
 
+    /// <summary>The ledger's reasons are phrases as often as sentences.</summary>
+    public static string? Sentence(string? phrase) => phrase is [var first, .. var rest] ? $"{char.ToUpperInvariant(first)}{rest.TrimEnd('.')}." : null;
+
     public static string Size(long bytes) => bytes switch
     {
         >= 1L << 40 => $"{bytes / (double)(1L << 40):F1} TB",

@@ -1,0 +1,73 @@
+using System.Net.Http.Headers;
+using System.Text;
+using System.Text.Json.Nodes;
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Tests.Dashboard;
+
+namespace MarNode.Tests.Config;
+
+/// <summary>Runs each example as it stands, but on loopback and without its waits.</summary>
+public sealed class ExampleTests
+{
+    [Theory]
+    [InlineData("in-front-of-pacs", "CT_1/: original to pacs, corrected to pacs")]
+    [InlineData("beside-pacs", "PACS/: corrected to pacs")]
+    [InlineData("radiotherapy", "RT_CT1/: original to pacs, original to planning, corrected to planning", "CT_1/: original to pacs")]
+    [InlineData("per-scanner", "CT_ER/Brain perfusion: original to pacs", "CT_2/Left hip: original to pacs, corrected to research", "CT_1/Left hip: original to pacs, corrected to pacs")]
+    public async Task An_example_sends_each_scan_where_it_says(string example, params string[] journeys)
+    {
+        using var pacs = new ScriptedPacs();
+        await using var node = await TestNode.StartAsync(settings => Adopt(settings, example, pacs.Port));
+        var scans = journeys.Select(journey => journey.Split('/', ':')).ToList();
+
+        foreach (var scan in scans)
+        {
+            node.CallingAeTitle = scan[0];
+            await node.SendAsync(Scans.Hip(image => image.Set(DicomTag.ProtocolName, scan[1])));
+        }
+
+        await node.IdleAsync();
+        var deliveries = (await node.GetAsync("/api/series"))["series"]!.AsArray().Reverse().Select(series => series!["deliveries"]!.AsArray()).ToList();
+        Assert.Equal(journeys, scans.Zip(deliveries, (scan, tallies) => $"{scan[0]}/{scan[1]}: {string.Join(", ", tallies.Select(Describe))}"));
+        Assert.Equal(3 * deliveries.Sum(tallies => tallies.Count), pacs.Received.Count);
+
+        static string Describe(JsonNode? tally) => $"{((bool)tally!["corrected"]! ? "corrected" : "original")} to {tally["destination"]}";
+    }
+
+    [Fact]
+    public async Task The_TLS_example_speaks_mutual_TLS_and_serves_HTTPS_behind_a_login()
+    {
+        using var folder = new TempFolder();
+        using var authority = new TestCertificates(folder.Path);
+        var (files, port) = (authority.Issue("node"), Loopback.FreePort());
+        await using var node = await TestNode.StartAsync(settings =>
+        {
+            // The node stands in for its own PACS, so that one C-ECHO proves both ends.
+            Adopt(settings, "tls", port, text => text.Replace("node.pem", files.Certificate).Replace("node.key", files.Key).Replace("authority.pem", authority.Authority).Replace("\"PACS\"", "\"MARNODE\""));
+            (settings["Listener"]!["Port"], settings["Dashboard"]!["Url"], settings["Dashboard"]!["Users"]) = (port, "https://127.0.0.1:0", TestNode.Users);
+        });
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, SslOptions = DicomTls.Client(authority.Authority, null, null, null) });
+        http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"admin:{TestNode.Password}")));
+
+        using var echo = await http.PostAsync($"{node.Host.DashboardUrl}/api/destinations/pacs/echo", new StringContent("", Encoding.UTF8, "application/json"));
+
+        Assert.Contains("pacs answered C-ECHO", await echo.Content.ReadAsStringAsync());
+        await Assert.ThrowsAsync<DicomNetworkException>(() => node.SendAsync(Scans.Plain("in the clear")));
+    }
+
+    private static void Adopt(JsonObject settings, string example, int pacsPort, Func<string, string>? edit = null)
+    {
+        var text = File.ReadAllText(Path.Combine(Repository.Root, "config", $"{example}.json"));
+        foreach (var (name, section) in JsonNode.Parse(edit?.Invoke(text) ?? text)!["MarNode"]!.AsObject().Where(section => section.Key != "Series"))
+        {
+            settings[name] = section!.DeepClone();
+        }
+
+        (settings["Listener"]!["Address"], settings["Listener"]!["Port"]) = ("127.0.0.1", 0);
+        foreach (var (_, destination) in settings["Destinations"]!.AsObject())
+        {
+            (destination!["Host"], destination["Port"]) = ("127.0.0.1", pacsPort);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using System.Net;
+using MarNode.Dashboard.Security;
+using MarNode.Routing.Settings;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+
+namespace MarNode.Tests.Dashboard.Security;
+
+public sealed class LoginsTests : IDisposable
+{
+    private readonly FakeTimeProvider _clock = new();
+    private readonly Logins _logins;
+
+    public LoginsTests()
+    {
+        var users = new Dictionary<string, UserSettings> { ["Admin"] = new() { PasswordHash = PasswordHashes.Create("right", iterations: 1000) } };
+        _logins = new Logins(new DashboardSettings { Users = users }, _clock, NullLogger<Logins>.Instance);
+    }
+
+    public void Dispose() => _logins.Dispose();
+
+    [Fact]
+    public async Task Guesses_made_at_once_get_five_tries_and_then_even_the_right_one_waits()
+    {
+        var results = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => Task.Run(() => TryAsync(guess % 2 == 0 ? "admin" : "ADMIN ", $"{guess}"))));
+
+        Assert.Equal(5, results.Count(result => !result.IsLockedOut));
+        Assert.True((await TryAsync("admin", "right")).IsLockedOut);
+        Assert.Equal("Admin", (await TryAsync("admin", "right", host: 2)).User);
+        _clock.Advance(Logins.Window);
+        Assert.Equal("Admin", (await TryAsync("admin", "right")).User);
+    }
+
+    [Fact]
+    public async Task Changing_the_name_or_the_address_does_not_lift_the_limit()
+    {
+        var byName = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => TryAsync($"user{guess}", "right")));
+        var byAddress = await Task.WhenAll(Enumerable.Range(2, 60).Select(host => TryAsync("admin", "wrong", host)));
+
+        Assert.All(byName, result => Assert.Null(result.User));
+        Assert.Equal((20, 50), (byName.Count(result => !result.IsLockedOut), byAddress.Count(result => !result.IsLockedOut)));
+    }
+
+    [Fact]
+    public void A_session_ends_after_twelve_hours()
+    {
+        var (sessions, context) = (new Sessions(_clock), new DefaultHttpContext());
+        sessions.Begin(context, "admin");
+        context.Request.Headers.Cookie = context.Response.Headers.SetCookie.ToString().Split(';')[0];
+
+        _clock.Advance(TimeSpan.FromHours(11.9));
+        Assert.Equal("admin", sessions.Find(context)?.User);
+        _clock.Advance(TimeSpan.FromHours(0.1));
+        Assert.Null(sessions.Find(context));
+    }
+
+    [Fact]
+    public async Task The_command_hashes_a_piped_password_and_refuses_a_short_one()
+    {
+        var hashed = await HashAsync("pässword with spaces");
+
+        Assert.StartsWith("pbkdf2-sha256:600000:", hashed.Succeeded().Output);
+        Assert.True(PasswordHashes.Verify("pässword with spaces", hashed.Output.TrimEnd()));
+        Assert.Equal(2, (await HashAsync("short")).ExitCode);
+
+        static Task<ProcessResult> HashAsync(string password) => ProcessResult.RunAsync("/bin/sh", "-c", "printf '%s\\r\\n' \"$1\" | \"$0\" hash-password", ProcessResult.MarNodePath, password);
+    }
+
+    private Task<LoginResult> TryAsync(string name, string password, int host = 1) => _logins.CheckAsync(name, password, IPAddress.Parse($"192.0.2.{host}"), CancellationToken.None);
+}
