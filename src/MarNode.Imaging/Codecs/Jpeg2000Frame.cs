@@ -14,12 +14,15 @@ internal static class Jpeg2000Frame
 
     public static byte[] Decode(byte[] compressed, FrameShape shape)
     {
-        var isSigned = ClearSigns(compressed, shape.SamplesPerPixel);
+        // Some writers wrap the codestream in a JP2 file, against PS3.5 A.4.4.
+        var start = compressed.AsSpan().IndexOf<byte>([0xFF, 0x4F, 0xFF, 0x51]);
+        var codestream = compressed.AsSpan(start < 0 ? compressed.Length : start);
+        var isSigned = ClearSigns(codestream, shape.SamplesPerPixel);
         try
         {
-            var info = Jpeg2000Decoder.ReadInfo(compressed);
+            var info = Jpeg2000Decoder.ReadInfo(codestream);
             shape.Expect(info.Width, info.Height, info.Components, info.BitDepth);
-            var image = Jpeg2000Decoder.Decode(compressed);
+            var image = Jpeg2000Decoder.Decode(codestream);
             shape.Expect(image.Width, image.Height, image.Components, image.BitDepth);
 
             // Signed and unsigned components differ only by the level shift of G.1.2.
@@ -37,19 +40,18 @@ internal static class Jpeg2000Frame
         }
     }
 
-    /// <summary>Marks the components as unsigned, and tells whether they were signed. The codestream may lie within a JP2 file.</summary>
-    private static bool ClearSigns(byte[] compressed, int components)
+    /// <summary>Marks the components as unsigned, and tells whether they were signed.</summary>
+    private static bool ClearSigns(Span<byte> codestream, int components)
     {
-        var start = compressed.AsSpan().IndexOf((ReadOnlySpan<byte>)[0xFF, 0x4F, 0xFF, 0x51]);
-        if (start < 0 || start + FirstDepthOffset + ComponentSize * components > compressed.Length)
+        if (FirstDepthOffset + ComponentSize * components > codestream.Length)
         {
             throw new DicomFormatException("The frame is not a JPEG 2000 codestream.");
         }
 
-        var isSigned = compressed[start + FirstDepthOffset] >= SignBit;
+        var isSigned = codestream[FirstDepthOffset] >= SignBit;
         for (var component = 0; component < components; component++)
         {
-            compressed[start + FirstDepthOffset + ComponentSize * component] &= SignBit - 1;
+            codestream[FirstDepthOffset + ComponentSize * component] &= SignBit - 1;
         }
 
         return isSigned;

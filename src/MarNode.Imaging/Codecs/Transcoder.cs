@@ -24,6 +24,11 @@ public static class Transcoder
             throw new DicomFormatException($"Data in {source.TransferSyntax} cannot be decoded.");
         }
 
+        if (source.TransferSyntax.IsBigEndian && source.Dataset.GetInt32(DicomTag.BitsAllocated) > 16 && source.Dataset.Contains(DicomTag.PixelData))
+        {
+            throw new DicomFormatException("Big endian pixels of more than 16 bits cannot be converted safely: writers disagree on the order of their halves.");
+        }
+
         var dataset = source.Dataset.Clone();
         Decompress(dataset, source.TransferSyntax);
         return new DicomFile(dataset, target);

@@ -43,12 +43,15 @@ public sealed class TranscoderTests
         Assert.InRange(inner.Max(i => Math.Abs(Smoothed(i) - theirs[i])), 0, 1.5);
     }
 
-    [Fact]
-    public void Unknown_syntax_is_refused_by_name()
+    [Theory]
+    [InlineData("1.3.99", "1.3.99")]
+    [InlineData("1.2.840.10008.1.2.2", "more than 16 bits")]
+    public void Object_that_might_be_changed_is_refused_with_the_reason(string syntax, string reason)
     {
-        var file = new DicomFile(new DicomDataset(), DicomTransferSyntax.FromUid("1.3.99"));
+        var dataset = new DicomDataset().Set(DicomTag.BitsAllocated, 32).SetBytes(DicomTag.PixelData, DicomVR.OW, new byte[4]);
+        var file = new DicomFile(dataset, DicomTransferSyntax.FromUid(syntax));
 
-        Assert.Contains("1.3.99", Assert.Throws<DicomFormatException>(() => Transcoder.Transcode(file, DicomTransferSyntax.ExplicitVRLittleEndian)).Message);
+        Assert.Contains(reason, Assert.Throws<DicomFormatException>(() => Transcoder.Transcode(file, DicomTransferSyntax.ExplicitVRLittleEndian)).Message);
     }
 
     private static DicomFile Reread(DicomFile file)

@@ -1,0 +1,75 @@
+using System.Text.Json.Nodes;
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.EndToEnd.Tests.Soak;
+
+namespace MarNode.EndToEnd.Tests.Network;
+
+public sealed class NodeCommitmentTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [SkippableFact]
+    public async Task Orthanc_as_a_scanner_is_told_what_the_node_holds_and_what_it_does_not()
+    {
+        using var fullPacs = new ScriptedPacs { Answer = _ => 0xA700 };
+        await using var scanner = await Orthanc.StartAsync(_folder["scanner"], configure: settings => settings["DicomAet"] = "CT1");
+        await using var node = await new ServedNode(_folder["node"], fullPacs.Port, settings =>
+            settings["Destinations"]!["ct1"] = new JsonObject { ["AeTitle"] = "CT1", ["Host"] = "127.0.0.1", ["Port"] = scanner.Port }).StartAsync();
+        await scanner.AddModalityAsync("node", ServedNode.AeTitle, node.Port);
+        foreach (var uid in (string[])["1.1", "1.2"])
+        {
+            await scanner.PostAsync("modalities/node/store", new JsonArray(await scanner.UploadAsync(Objects.Capture(uid).Save(_folder["image"]))));
+        }
+
+        var asked = await scanner.PostAsync("modalities/node/storage-commitment", new JsonObject
+        {
+            ["DicomInstances"] = new JsonArray(new JsonArray(Objects.SopClass, "1.1"), new JsonArray(DicomUID.CTImageStorage, "1.2"), new JsonArray(Objects.SopClass, "1.3")),
+        });
+
+        JsonNode report = asked;
+        await Loopback.UntilAsync(async () => (string?)(report = await scanner.GetAsync($"storage-commitment/{asked["ID"]}"))["Status"] != "Pending", "the report");
+        Assert.Equal(["1.1"], report["Success"]!.AsArray().Select(item => (string?)item!["SOPInstanceUID"]));
+        Assert.Equal([("1.2", 0x0119), ("1.3", 0x0112)], report["Failures"]!.AsArray().Select(item => ((string?)item!["SOPInstanceUID"], (int)item["FailureReason"]!)));
+    }
+
+    [SkippableFact]
+    public async Task Spool_lets_go_only_once_orthanc_has_committed()
+    {
+        await using var pacs = await Orthanc.StartAsync(_folder["pacs"]);
+        await using var node = await new ServedNode(_folder["node"], pacs.Port, settings =>
+        {
+            settings["Destinations"]!["pacs"]!["RequireCommitment"] = true;
+            settings["Delivery"]!["CommitmentTimeoutSeconds"] = 1;
+            settings["Spool"] = new JsonObject { ["RetentionHours"] = 0 };
+        }).StartAsync();
+        var ledger = new LedgerProbe(_folder["node/data"]);
+
+        // Orthanc commits only for nodes that it knows.
+        (await Dcmtk.StoreAsync(node.Port, ServedNode.AeTitle, Objects.Capture("1.1").Save(_folder["image"]))).Succeeded();
+        await Loopback.UntilAsync(() => Task.FromResult(node.Log.Contains("Storage Commitment with pacs failed", StringComparison.Ordinal)), "the request to be refused");
+        Assert.Equal((1, 1, 1), (await pacs.CountInstancesAsync(), ledger.Backlog, ledger.Count("SELECT count(file) FROM instances")));
+
+        await pacs.AddModalityAsync("node", ServedNode.AeTitle, node.Port);
+        await ledger.UntilEmptyAsync();
+        await Loopback.UntilAsync(() => Task.FromResult(ledger.Count("SELECT count(file) FROM instances") == 0), "the file to go");
+    }
+
+    [Fact]
+    public async Task Scanner_that_is_no_destination_is_answered_on_its_own_association()
+    {
+        using var pacs = new ScriptedPacs();
+        await using var node = await new ServedNode(_folder.Path, pacs.Port).StartAsync();
+        var file = new DicomFile(Objects.Capture("1.1"));
+        await using var scanner = await new DicomSender().ConnectAsync(
+            new DicomDestination(ServedNode.AeTitle, "127.0.0.1", node.Port) { CallingAeTitle = "CT1" }, [new(Objects.SopClass, file.TransferSyntax), DicomContext.Commitment], default);
+
+        await scanner.StoreAsync(file.Meta, file.EncodeDataset(), default);
+        await scanner.RequestCommitmentAsync(new CommitmentRequest("1.9", [new(Objects.SopClass, "1.1"), new(Objects.SopClass, "1.2")]), default);
+
+        var report = (await scanner.WaitForCommitmentReportAsync(TimeSpan.FromMinutes(2), default))!;
+        Assert.Equal(("1.1", "1.2"), (Assert.Single(report.Committed).SopInstanceUid, Assert.Single(report.Failed).Reference.SopInstanceUid));
+    }
+
+    public void Dispose() => _folder.Dispose();
+}
