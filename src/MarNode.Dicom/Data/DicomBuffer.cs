@@ -38,25 +38,25 @@ public abstract class DicomBuffer
 
     private sealed class PartsBuffer(int count, int partLength, Func<int, ReadOnlyMemory<byte>> makePart) : DicomBuffer
     {
-        private readonly Lock gate = new();
-        private (int Index, ReadOnlyMemory<byte> Bytes) held = (-1, default);
+        private readonly Lock _gate = new();
+        private (int Index, ReadOnlyMemory<byte> Bytes) _held = (-1, default);
 
         public override long Length => (long)count * partLength;
 
         public override void Read(long offset, Span<byte> destination)
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThan(offset + destination.Length, Length);
-            using var scope = gate.EnterScope();
+            using var scope = _gate.EnterScope();
             while (!destination.IsEmpty)
             {
                 var (index, start) = ((int)(offset / partLength), (int)(offset % partLength));
-                if (held.Index != index)
+                if (_held.Index != index)
                 {
-                    held = (index, makePart(index));
+                    _held = (index, makePart(index));
                 }
 
                 var length = Math.Min(destination.Length, partLength - start);
-                held.Bytes.Span.Slice(start, length).CopyTo(destination);
+                _held.Bytes.Span.Slice(start, length).CopyTo(destination);
                 destination = destination[length..];
                 offset += length;
             }

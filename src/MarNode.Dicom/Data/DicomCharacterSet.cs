@@ -7,9 +7,9 @@ public sealed class DicomCharacterSet
 {
     private const byte Escape = 0x1B;
 
-    private readonly CodeElement initial;
+    private readonly CodeElement _initial;
 
-    private DicomCharacterSet(CodeElement initial) => this.initial = initial;
+    private DicomCharacterSet(CodeElement initial) => _initial = initial;
 
     internal static DicomCharacterSet Default { get; } = new(CodeElement.Latin1);
 
@@ -21,7 +21,7 @@ public sealed class DicomCharacterSet
         }
 
         var decoded = new StringBuilder();
-        for (var cursor = new Cursor(text, initial); cursor.MoveNext();)
+        for (var cursor = new Cursor(text, _initial); cursor.MoveNext();)
         {
             decoded.Append(cursor.Repertoire.Decode(text[cursor.Start..cursor.End]));
         }
@@ -36,8 +36,8 @@ public sealed class DicomCharacterSet
     public byte[] Truncate(ReadOnlySpan<byte> text, int maxCharacters, int maxBytes)
     {
         var (end, shifted) = (0, false);
-        var backToAscii = initial.Term == "13" ? "\e(J"u8 : "\e(B"u8;
-        for (var cursor = new Cursor(text, initial); maxCharacters-- > 0 && cursor.MoveNext();)
+        var backToAscii = _initial.Term == "13" ? "\e(J"u8 : "\e(B"u8;
+        for (var cursor = new Cursor(text, _initial); maxCharacters-- > 0 && cursor.MoveNext();)
         {
             if (cursor.End + (cursor.Low.IsDoubleByte ? backToAscii.Length : 0) > maxBytes)
             {
@@ -57,7 +57,7 @@ public sealed class DicomCharacterSet
     }
 
     /// <summary>Encodes without code extensions; a character outside the first repertoire becomes a question mark.</summary>
-    internal byte[] Encode(string text) => initial.Encoding.GetBytes(text);
+    internal byte[] Encode(string text) => _initial.Encoding.GetBytes(text);
 
     /// <summary>Keeps what tells terms apart, so that "ISO IR 100" and "iso-ir_100" are understood too.</summary>
     private static string Normalize(string term) =>
@@ -67,8 +67,8 @@ public sealed class DicomCharacterSet
     /// <summary>Steps from character to character, following ISO 2022 escape sequences.</summary>
     private ref struct Cursor(ReadOnlySpan<byte> text, CodeElement high)
     {
-        private readonly ReadOnlySpan<byte> text = text;
-        private CodeElement high = high;
+        private readonly ReadOnlySpan<byte> _text = text;
+        private CodeElement _high = high;
 
         public CodeElement Low { get; private set; } = CodeElement.Ascii;
 
@@ -76,29 +76,29 @@ public sealed class DicomCharacterSet
 
         public int End { get; private set; }
 
-        public readonly CodeElement Repertoire => text[Start] switch { >= 0x80 => high, <= 0x20 => CodeElement.Ascii, _ => Low };
+        public readonly CodeElement Repertoire => _text[Start] switch { >= 0x80 => _high, <= 0x20 => CodeElement.Ascii, _ => Low };
 
         public bool MoveNext()
         {
             Start = End;
             while (Selected() is { } selected)
             {
-                (Low, high) = selected.IsLowHalf ? (selected, high) : (Low, selected);
+                (Low, _high) = selected.IsLowHalf ? (selected, _high) : (Low, selected);
                 Start += 1 + selected.Escape.Length;
             }
 
-            if (Start == text.Length)
+            if (Start == _text.Length)
             {
                 return false;
             }
 
-            End = Start + Repertoire.CharacterLength(text[Start..]);
+            End = Start + Repertoire.CharacterLength(_text[Start..]);
             return true;
         }
 
         private readonly CodeElement? Selected()
         {
-            if (text[Start..] is not [Escape, .. var rest])
+            if (_text[Start..] is not [Escape, .. var rest])
             {
                 return null;
             }

@@ -10,9 +10,9 @@ namespace MarNode.Dicom;
 /// </summary>
 public sealed class DicomDataset : IEnumerable<DicomElement>
 {
-    private readonly Dictionary<DicomTag, DicomElement> elements = [];
+    private readonly Dictionary<DicomTag, DicomElement> _elements = [];
 
-    public int Count => elements.Count;
+    public int Count => _elements.Count;
 
     /// <summary>The character set of this data set's text: its own, or that of the data set it was read within.</summary>
     public DicomCharacterSet CharacterSet =>
@@ -22,9 +22,9 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
 
     internal bool HasSignedPixels => GetInt32(DicomTag.PixelRepresentation) is { } sign ? sign == 1 : Parent is { HasSignedPixels: true };
 
-    public DicomElement? this[DicomTag tag] => elements.GetValueOrDefault(tag);
+    public DicomElement? this[DicomTag tag] => _elements.GetValueOrDefault(tag);
 
-    public bool Contains(DicomTag tag) => elements.ContainsKey(tag);
+    public bool Contains(DicomTag tag) => _elements.ContainsKey(tag);
 
     /// <summary>The value's bytes as they were encoded, padding included.</summary>
     public ReadOnlyMemory<byte> GetBytes(DicomTag tag) => this[tag] is DicomValue value ? value.Buffer.ToMemory() : default;
@@ -56,7 +56,7 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
 
     public DicomDataset Set(DicomElement element)
     {
-        elements[element.Tag] = element;
+        _elements[element.Tag] = element;
         return this;
     }
 
@@ -85,7 +85,7 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
     {
         foreach (var tag in tags)
         {
-            elements.Remove(tag);
+            _elements.Remove(tag);
         }
 
         return this;
@@ -95,7 +95,7 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
     public DicomDataset Clone() => CloneWithin(Parent);
 
     /// <summary>Enumerates a snapshot, so the data set may be changed meanwhile.</summary>
-    public IEnumerator<DicomElement> GetEnumerator() => elements.Values.OrderBy(element => element.Tag.Number).GetEnumerator();
+    public IEnumerator<DicomElement> GetEnumerator() => _elements.Values.OrderBy(element => element.Tag.Number).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
@@ -105,7 +105,7 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
     private DicomDataset CloneWithin(DicomDataset? parent)
     {
         var clone = new DicomDataset { Parent = parent };
-        foreach (var element in elements.Values)
+        foreach (var element in _elements.Values)
         {
             clone.Set(element is DicomSequence sequence ? sequence with { Items = [.. sequence.Items.Select(item => item.CloneWithin(clone))] } : element);
         }

@@ -6,10 +6,10 @@ internal sealed class DatasetInput(Stream stream)
     private const int BufferSize = 8192;
     private const int MaxPeek = 256;
 
-    private readonly long length = stream.CanSeek ? stream.Length - stream.Position : DicomLimits.MaxInflatedBytes;
-    private readonly byte[] buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, MaxPeek, BufferSize) : BufferSize];
-    private int start;
-    private int end;
+    private readonly long _length = stream.CanSeek ? stream.Length - stream.Position : DicomLimits.MaxInflatedBytes;
+    private readonly byte[] _buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, MaxPeek, BufferSize) : BufferSize];
+    private int _start;
+    private int _end;
 
     /// <summary>The number of bytes consumed so far.</summary>
     public long Position { get; private set; }
@@ -17,20 +17,20 @@ internal sealed class DatasetInput(Stream stream)
     /// <summary>Up to <paramref name="count"/> of the next few bytes; fewer only at the end.</summary>
     public ReadOnlySpan<byte> Peek(int count)
     {
-        if (end - start < count)
+        if (_end - _start < count)
         {
-            buffer.AsSpan(start..end).CopyTo(buffer);
-            (start, end) = (0, end - start);
-            end += Fill(buffer.AsSpan(end), count - end);
+            _buffer.AsSpan(_start.._end).CopyTo(_buffer);
+            (_start, _end) = (0, _end - _start);
+            _end += Fill(_buffer.AsSpan(_end), count - _end);
         }
 
-        return buffer.AsSpan(start, Math.Min(count, end - start));
+        return _buffer.AsSpan(_start, Math.Min(count, _end - _start));
     }
 
     /// <summary>Refuses a length that the rest of the input cannot hold, before anything is allocated for it.</summary>
     public void Expect(long count)
     {
-        if (count > length - Position)
+        if (count > _length - Position)
         {
             throw stream.CanSeek
                 ? CutShort()
@@ -40,7 +40,7 @@ internal sealed class DatasetInput(Stream stream)
 
     public void Read(Span<byte> destination)
     {
-        var buffered = buffer.AsSpan(start, Consume(destination.Length));
+        var buffered = _buffer.AsSpan(_start, Consume(destination.Length));
         buffered.CopyTo(destination);
         var rest = destination[buffered.Length..];
         if (!rest.IsEmpty && Fill(rest, rest.Length) < rest.Length)
@@ -74,7 +74,7 @@ internal sealed class DatasetInput(Stream stream)
 
         while (count > 0)
         {
-            var read = Fill(buffer.AsSpan(0, (int)Math.Min(count, buffer.Length)), 1);
+            var read = Fill(_buffer.AsSpan(0, (int)Math.Min(count, _buffer.Length)), 1);
             count -= read > 0 ? read : throw CutShort();
         }
     }
@@ -85,8 +85,8 @@ internal sealed class DatasetInput(Stream stream)
     private int Consume(long count)
     {
         Expect(count);
-        var buffered = (int)Math.Min(count, end - start);
-        start += buffered;
+        var buffered = (int)Math.Min(count, _end - _start);
+        _start += buffered;
         Position += count;
         return buffered;
     }

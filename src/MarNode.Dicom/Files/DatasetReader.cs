@@ -13,7 +13,7 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
 
     private const long Delimited = long.MaxValue;
 
-    private long heldBytes;
+    private long _heldBytes;
 
     public static DicomDataset Read(Stream stream, DicomTransferSyntax syntax)
     {
@@ -218,7 +218,7 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
 
     private void Hold(long bytes)
     {
-        if ((heldBytes += bytes) > DicomLimits.MaxHeldBytes)
+        if ((_heldBytes += bytes) > DicomLimits.MaxHeldBytes)
         {
             throw new DicomFormatException($"The data set's elements take more than the limit of {DicomLimits.MaxHeldBytes >> 20} MiB of memory.");
         }

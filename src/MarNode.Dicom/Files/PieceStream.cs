@@ -3,8 +3,8 @@ namespace MarNode.Dicom;
 /// <summary>Reads a sequence of byte runs as one stream.</summary>
 internal sealed class PieceStream(IEnumerable<ReadOnlyMemory<byte>> source) : ForwardStream
 {
-    private readonly IEnumerator<ReadOnlyMemory<byte>> pieces = source.GetEnumerator();
-    private ReadOnlyMemory<byte> current;
+    private readonly IEnumerator<ReadOnlyMemory<byte>> _pieces = source.GetEnumerator();
+    private ReadOnlyMemory<byte> _current;
 
     public override bool CanRead => true;
 
@@ -13,19 +13,19 @@ internal sealed class PieceStream(IEnumerable<ReadOnlyMemory<byte>> source) : Fo
         var filled = 0;
         while (filled < buffer.Length)
         {
-            if (current.IsEmpty)
+            if (_current.IsEmpty)
             {
-                if (!pieces.MoveNext())
+                if (!_pieces.MoveNext())
                 {
                     break;
                 }
 
-                current = pieces.Current;
+                _current = _pieces.Current;
             }
 
-            var count = Math.Min(current.Length, buffer.Length - filled);
-            current.Span[..count].CopyTo(buffer[filled..]);
-            current = current[count..];
+            var count = Math.Min(_current.Length, buffer.Length - filled);
+            _current.Span[..count].CopyTo(buffer[filled..]);
+            _current = _current[count..];
             filled += count;
         }
 
@@ -34,7 +34,7 @@ internal sealed class PieceStream(IEnumerable<ReadOnlyMemory<byte>> source) : Fo
 
     protected override void Dispose(bool disposing)
     {
-        pieces.Dispose();
+        _pieces.Dispose();
         base.Dispose(disposing);
     }
 }

@@ -5,8 +5,8 @@ namespace MarNode.Dicom;
 /// <summary>Random access to the (inflated) bytes of a data set in a file. It holds no handle between reads, so it needs no disposal.</summary>
 internal sealed class StoredDataset(string path, long start, bool deflated)
 {
-    private readonly Lock gate = new();
-    private DatasetInput? inflating;
+    private readonly Lock _gate = new();
+    private DatasetInput? _inflating;
 
     public void Read(long offset, Span<byte> destination)
     {
@@ -22,14 +22,14 @@ internal sealed class StoredDataset(string path, long start, bool deflated)
         }
 
         // Deflate can only be read forwards. Keeping the place makes reading frame after frame linear.
-        using var scope = gate.EnterScope();
-        if (inflating is null || inflating.Position > offset)
+        using var scope = _gate.EnterScope();
+        if (_inflating is null || _inflating.Position > offset)
         {
-            inflating = new DatasetInput(new DeflateStream(new ReopeningStream(path, start), CompressionMode.Decompress));
+            _inflating = new DatasetInput(new DeflateStream(new ReopeningStream(path, start), CompressionMode.Decompress));
         }
 
-        inflating.Skip(offset - inflating.Position);
-        inflating.Read(destination);
+        _inflating.Skip(offset - _inflating.Position);
+        _inflating.Read(destination);
     }
 
     private sealed class ReopeningStream(string path, long position) : ForwardStream

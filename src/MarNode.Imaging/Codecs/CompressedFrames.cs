@@ -9,25 +9,25 @@ internal sealed class CompressedFrames
     private const int ItemHeaderSize = 8;
     private const int MaxFrameBytes = 256 << 20;
 
-    private readonly IReadOnlyList<DicomBuffer> fragments;
-    private readonly int[] starts;
+    private readonly IReadOnlyList<DicomBuffer> _fragments;
+    private readonly int[] _starts;
 
     public CompressedFrames(DicomFragmentSequence pixels, int count)
     {
-        fragments = pixels.Fragments;
-        var indexes = Enumerable.Range(0, fragments.Count);
-        int[] found = count > fragments.Count ? []
+        _fragments = pixels.Fragments;
+        var indexes = Enumerable.Range(0, _fragments.Count);
+        int[] found = count > _fragments.Count ? []
             : count == 1 ? [0]
-            : count == fragments.Count ? [.. indexes]
+            : count == _fragments.Count ? [.. indexes]
             : FromOffsetTable(pixels.OffsetTable, count) ?? [.. indexes.Where(StartsImage)];
-        starts = found.Length == count
-            ? [.. found, fragments.Count]
-            : throw new DicomFormatException($"The {fragments.Count} fragments of the pixel data do not hold the {count} frames that its header describes.");
+        _starts = found.Length == count
+            ? [.. found, _fragments.Count]
+            : throw new DicomFormatException($"The {_fragments.Count} fragments of the pixel data do not hold the {count} frames that its header describes.");
     }
 
     public byte[] Read(int index)
     {
-        var parts = fragments.Take(starts[index]..starts[index + 1]).ToList();
+        var parts = _fragments.Take(_starts[index].._starts[index + 1]).ToList();
         var length = parts.Sum(part => part.Length);
         var bytes = length <= MaxFrameBytes ? new byte[length] : throw new DicomFormatException($"A compressed frame passes the limit of {MaxFrameBytes >> 20} MiB.");
         var filled = 0;
@@ -50,7 +50,7 @@ internal sealed class CompressedFrames
         var offsets = MemoryMarshal.Cast<byte, uint>(table.ToMemory().Span);
         var found = new List<int>();
         long position = 0;
-        for (var i = 0; i < fragments.Count && found.Count < count; position += ItemHeaderSize + fragments[i++].Length)
+        for (var i = 0; i < _fragments.Count && found.Count < count; position += ItemHeaderSize + _fragments[i++].Length)
         {
             if (position == offsets[found.Count])
             {
@@ -64,8 +64,8 @@ internal sealed class CompressedFrames
     /// <summary>JPEG and JPEG-LS begin with SOI and JPEG 2000 with SOC, each followed by another marker.</summary>
     private bool StartsImage(int index)
     {
-        Span<byte> start = stackalloc byte[(int)Math.Min(4, fragments[index].Length)];
-        fragments[index].Read(0, start);
+        Span<byte> start = stackalloc byte[(int)Math.Min(4, _fragments[index].Length)];
+        _fragments[index].Read(0, start);
         return start is [0xFF, 0xD8, 0xFF, _] or [0xFF, 0x4F, 0xFF, 0x51];
     }
 }

@@ -8,9 +8,9 @@ public sealed class PixelFrames
     /// <summary>The largest decoded frame: 8192 by 8192 pixels of 16 bits.</summary>
     private const int MaxFrameBytes = 128 << 20;
 
-    private readonly Func<int, byte[]> decode;
+    private readonly Func<int, byte[]> _decode;
 
-    private PixelFrames(FrameShape shape, int count, Func<int, byte[]> decode) => (Shape, Count, this.decode) = (shape, count, decode);
+    private PixelFrames(FrameShape shape, int count, Func<int, byte[]> decode) => (Shape, Count, _decode) = (shape, count, decode);
 
     public int Count { get; }
 
@@ -57,7 +57,7 @@ public sealed class PixelFrames
     public byte[] Decode(int index)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
-        return decode(index);
+        return _decode(index);
     }
 
     private static byte[] ReadPlain(DicomBuffer pixels, FrameShape shape, int index)

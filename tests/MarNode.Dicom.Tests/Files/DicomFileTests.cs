@@ -4,7 +4,7 @@ namespace MarNode.Dicom.Tests.Files;
 
 public sealed class DicomFileTests : IDisposable
 {
-    private readonly TempFolder folder = new();
+    private readonly TempFolder _folder = new();
 
     [SkippableTheory]
     [InlineData("1.2.840.10008.1.2", "+ti")]
@@ -13,14 +13,14 @@ public sealed class DicomFileTests : IDisposable
     [InlineData("1.2.840.10008.1.2.2", "+tb")]
     public async Task Dcmtk_and_this_library_read_each_others_files(string syntax, string option)
     {
-        new DicomFile(Image(), DicomTransferSyntax.FromUid(syntax)).Save(folder["ours"]);
+        new DicomFile(Image(), DicomTransferSyntax.FromUid(syntax)).Save(_folder["ours"]);
 
-        (await Dcmtk.RunAsync("dcmconv", "+te", "-e", folder["ours"], folder["plain"])).Succeeded();
-        (await Dcmtk.RunAsync("dcmconv", option, "+e", folder["plain"], folder["theirs"])).Succeeded();
+        (await Dcmtk.RunAsync("dcmconv", "+te", "-e", _folder["ours"], _folder["plain"])).Succeeded();
+        (await Dcmtk.RunAsync("dcmconv", option, "+e", _folder["plain"], _folder["theirs"])).Succeeded();
 
-        var theirs = DicomFile.Open(folder["theirs"]);
+        var theirs = DicomFile.Open(_folder["theirs"]);
         Assert.Equal(syntax, theirs.TransferSyntax.Uid);
-        Assert.Equal(Dump(Image()), Dump(DicomFile.Open(folder["plain"]).Dataset));
+        Assert.Equal(Dump(Image()), Dump(DicomFile.Open(_folder["plain"]).Dataset));
         Assert.Equal(Dump(Image()), Dump(theirs.Dataset));
     }
 
@@ -35,9 +35,9 @@ public sealed class DicomFileTests : IDisposable
 
         foreach (var start in (byte[][])[header[128..], header[132..], header[..132], []])
         {
-            File.WriteAllBytes(folder["image"], [.. start, .. dataset]);
-            Assert.True(DicomFileMeta.IsDicom(folder["image"]));
-            Assert.Equal((file.Meta, Dump(Image())), (DicomFile.Open(folder["image"]).Meta, Dump(DicomFile.Open(folder["image"]).Dataset)));
+            File.WriteAllBytes(_folder["image"], [.. start, .. dataset]);
+            Assert.True(DicomFileMeta.IsDicom(_folder["image"]));
+            Assert.Equal((file.Meta, Dump(Image())), (DicomFile.Open(_folder["image"]).Meta, Dump(DicomFile.Open(_folder["image"]).Dataset)));
         }
     }
 
@@ -47,10 +47,10 @@ public sealed class DicomFileTests : IDisposable
     [InlineData("MZ\u0090\0\u0003\0\0\0\u0004\0\0\0")]
     public void Other_files_are_told_apart(string content)
     {
-        File.WriteAllBytes(folder["file"], Wire.Text(content));
+        File.WriteAllBytes(_folder["file"], Wire.Text(content));
 
-        Assert.False(DicomFileMeta.IsDicom(folder["file"]));
-        Assert.Equal("This is not a DICOM file.", Assert.Throws<DicomFormatException>(() => DicomFile.Open(folder["file"])).Message);
+        Assert.False(DicomFileMeta.IsDicom(_folder["file"]));
+        Assert.Equal("This is not a DICOM file.", Assert.Throws<DicomFormatException>(() => DicomFile.Open(_folder["file"])).Message);
     }
 
     [Theory]
@@ -82,8 +82,8 @@ public sealed class DicomFileTests : IDisposable
         var image = Image().Set(new DicomValue(DicomTag.PixelData, DicomVR.OW, pixels));
         var (before, read) = (GC.GetAllocatedBytesForCurrentThread(), new byte[3]);
 
-        new DicomFile(image, DicomTransferSyntax.FromUid(uid)).Save(folder["large"]);
-        var stored = ((DicomValue)DicomFile.Open(folder["large"]).Dataset[DicomTag.PixelData]!).Buffer;
+        new DicomFile(image, DicomTransferSyntax.FromUid(uid)).Save(_folder["large"]);
+        var stored = ((DicomValue)DicomFile.Open(_folder["large"]).Dataset[DicomTag.PixelData]!).Buffer;
 
         foreach (var index in (int[])[200, 7, 8])
         {
@@ -97,29 +97,29 @@ public sealed class DicomFileTests : IDisposable
     [Fact]
     public void Header_is_readable_when_the_pixels_or_later_elements_are_cut_off()
     {
-        new DicomFile(Image()).Save(folder["image"]);
-        var whole = File.ReadAllBytes(folder["image"]);
+        new DicomFile(Image()).Save(_folder["image"]);
+        var whole = File.ReadAllBytes(_folder["image"]);
 
-        File.WriteAllBytes(folder["image"], whole[..^2]);
-        Assert.StartsWith("(7FE0,0010) PixelData claims 32768 bytes.", Assert.Throws<DicomFormatException>(() => DicomFile.Open(folder["image"])).Message);
-        Assert.Equal(128, DicomFile.OpenHeader(folder["image"]).Dataset.GetInt32(DicomTag.Rows));
+        File.WriteAllBytes(_folder["image"], whole[..^2]);
+        Assert.StartsWith("(7FE0,0010) PixelData claims 32768 bytes.", Assert.Throws<DicomFormatException>(() => DicomFile.Open(_folder["image"])).Message);
+        Assert.Equal(128, DicomFile.OpenHeader(_folder["image"]).Dataset.GetInt32(DicomTag.Rows));
 
-        File.WriteAllBytes(folder["image"], whole[..^32781]);
-        Assert.Equal("1.2.5", DicomFile.OpenHeader(folder["image"], out var problem).Dataset.GetString(DicomTag.SeriesInstanceUID));
+        File.WriteAllBytes(_folder["image"], whole[..^32781]);
+        Assert.Equal("1.2.5", DicomFile.OpenHeader(_folder["image"], out var problem).Dataset.GetString(DicomTag.SeriesInstanceUID));
         Assert.Contains("(0028,0120)", problem);
     }
 
     [Fact]
     public void File_can_be_saved_over_itself_and_a_failed_save_leaves_it()
     {
-        new DicomFile(Image()).Save(folder["image"]);
+        new DicomFile(Image()).Save(_folder["image"]);
         var broken = DicomBuffer.FromParts(1, 2, _ => throw new DicomFormatException("Corrupt."));
 
-        new DicomFile(DicomFile.Open(folder["image"]).Dataset, DicomTransferSyntax.ExplicitVRBigEndian).Save(folder["image"]);
-        Assert.Throws<DicomFormatException>(() => new DicomFile(Image().Set(new DicomValue(DicomTag.PixelData, DicomVR.OW, broken))).Save(folder["image"]));
+        new DicomFile(DicomFile.Open(_folder["image"]).Dataset, DicomTransferSyntax.ExplicitVRBigEndian).Save(_folder["image"]);
+        Assert.Throws<DicomFormatException>(() => new DicomFile(Image().Set(new DicomValue(DicomTag.PixelData, DicomVR.OW, broken))).Save(_folder["image"]));
 
-        Assert.Equal(Dump(Image()), Dump(DicomFile.Open(Assert.Single(Directory.GetFiles(folder.Path))).Dataset));
+        Assert.Equal(Dump(Image()), Dump(DicomFile.Open(Assert.Single(Directory.GetFiles(_folder.Path))).Dataset));
     }
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 }

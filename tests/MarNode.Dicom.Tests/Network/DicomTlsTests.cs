@@ -8,25 +8,25 @@ namespace MarNode.Dicom.Tests.Network;
 
 public sealed class DicomTlsTests : IDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly TestCertificates hospital;
-    private readonly CertificateFiles own;
+    private readonly TempFolder _folder = new();
+    private readonly TestCertificates _hospital;
+    private readonly CertificateFiles _own;
 
     public DicomTlsTests()
     {
-        hospital = new TestCertificates(folder.Path);
-        own = hospital.Issue("node");
+        _hospital = new TestCertificates(_folder.Path);
+        _own = _hospital.Issue("node");
     }
 
     [SkippableFact]
     public async Task Dcmtk_stores_over_tls_with_a_client_certificate_and_not_without()
     {
-        await using var node = Listen(own, hospital.Authority);
-        new DicomFile(Image()).Save(folder["image"]);
+        await using var node = Listen(_own, _hospital.Authority);
+        new DicomFile(Image()).Save(_folder["image"]);
 
-        Assert.NotEqual(0, (await Dcmtk.StoreAsync(node.Port, "MARNODE", folder["image"], "+tla", "+cf", hospital.Authority)).ExitCode);
+        Assert.NotEqual(0, (await Dcmtk.StoreAsync(node.Port, "MARNODE", _folder["image"], "+tla", "+cf", _hospital.Authority)).ExitCode);
         Assert.Contains("showed no certificate", await node.EndingAsync());
-        (await Dcmtk.StoreAsync(node.Port, "MARNODE", folder["image"], "+tls", own.Key, own.Certificate, "+cf", hospital.Authority)).Succeeded();
+        (await Dcmtk.StoreAsync(node.Port, "MARNODE", _folder["image"], "+tls", _own.Key, _own.Certificate, "+cf", _hospital.Authority)).Succeeded();
 
         Assert.Single(node.Stored);
     }
@@ -34,10 +34,10 @@ public sealed class DicomTlsTests : IDisposable
     [SkippableFact]
     public async Task Dcmtk_receives_over_tls_and_checks_the_client_certificate()
     {
-        await using var pacs = await StoreScp.StartAsync(folder["pacs"], 0, "+tls", own.Key, own.Certificate, "+cf", hospital.Authority);
+        await using var pacs = await StoreScp.StartAsync(_folder["pacs"], 0, "+tls", _own.Key, _own.Certificate, "+cf", _hospital.Authority);
 
-        await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(pacs.Port, DicomTls.Client(hospital.Authority, null, null, null)));
-        await StoreAsync(pacs.Port, DicomTls.Client(hospital.Authority, own.Certificate, own.Key, null));
+        await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(pacs.Port, DicomTls.Client(_hospital.Authority, null, null, null)));
+        await StoreAsync(pacs.Port, DicomTls.Client(_hospital.Authority, _own.Certificate, _own.Key, null));
 
         Assert.Single(pacs.Files);
     }
@@ -45,10 +45,10 @@ public sealed class DicomTlsTests : IDisposable
     [Fact]
     public async Task Client_of_another_authority_is_refused_every_time()
     {
-        using var strangers = new TestCertificates(folder.Path, "strangers");
+        using var strangers = new TestCertificates(_folder.Path, "strangers");
         var stranger = strangers.Issue("client");
-        await using var node = Listen(own, hospital.Authority);
-        var tls = DicomTls.Client(hospital.Authority, stranger.Certificate, stranger.Key, null);
+        await using var node = Listen(_own, _hospital.Authority);
+        var tls = DicomTls.Client(_hospital.Authority, stranger.Certificate, stranger.Key, null);
 
         await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(node.Port, tls));
         await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(node.Port, tls));
@@ -65,9 +65,9 @@ public sealed class DicomTlsTests : IDisposable
     [InlineData(false, false, "itself", null)]
     public async Task Server_certificate_is_checked(bool forLoopback, bool expired, string trusted, string? objection)
     {
-        var server = hospital.Issue("server", forLoopback, expired);
+        var server = _hospital.Issue("server", forLoopback, expired);
         await using var node = Listen(server, null);
-        var trustFile = trusted switch { "authority" => hospital.Authority, "itself" => server.Certificate, _ => null };
+        var trustFile = trusted switch { "authority" => _hospital.Authority, "itself" => server.Certificate, _ => null };
 
         var failure = await Record.ExceptionAsync(() => StoreAsync(node.Port, DicomTls.Client(trustFile, null, null, null)));
 
@@ -78,13 +78,13 @@ public sealed class DicomTlsTests : IDisposable
     [Fact]
     public async Task Plain_peer_is_refused_and_a_frozen_handshake_holds_nobody_up()
     {
-        await using var node = Listen(own, null);
+        await using var node = Listen(_own, null);
         using var frozen = await ScriptedPeer.ConnectAsync(node.Port);
         await frozen.SendAsync([0x16, 3, 1, 2]);
 
         await Assert.ThrowsAsync<DicomNetworkException>(() => StoreAsync(node.Port, null));
         Assert.Contains("negotiating TLS", await node.EndingAsync());
-        await StoreAsync(node.Port, DicomTls.Client(hospital.Authority, null, null, null));
+        await StoreAsync(node.Port, DicomTls.Client(_hospital.Authority, null, null, null));
 
         Assert.Single(node.Stored);
     }
@@ -94,7 +94,7 @@ public sealed class DicomTlsTests : IDisposable
     {
         await using var node = new TestListener(options => options with
         {
-            Tls = DicomTls.Server(own.Certificate, own.Key, null, null),
+            Tls = DicomTls.Server(_own.Certificate, _own.Key, null, null),
             Timeouts = new DicomTimeouts { Association = TimeSpan.FromMilliseconds(200) },
         });
         using var frozen = await ScriptedPeer.ConnectAsync(node.Port);
@@ -105,20 +105,20 @@ public sealed class DicomTlsTests : IDisposable
     [Fact]
     public async Task Pkcs12_works_and_a_wrong_password_names_the_file()
     {
-        using var certificate = X509Certificate2.CreateFromPemFile(own.Certificate, own.Key);
-        await File.WriteAllBytesAsync(folder["node.pfx"], certificate.Export(X509ContentType.Pkcs12, "secret"));
+        using var certificate = X509Certificate2.CreateFromPemFile(_own.Certificate, _own.Key);
+        await File.WriteAllBytesAsync(_folder["node.pfx"], certificate.Export(X509ContentType.Pkcs12, "secret"));
 
-        Assert.Contains("node.pfx", Assert.Throws<AuthenticationException>(() => DicomTls.Server(folder["node.pfx"], null, "wrong", null)).Message);
-        await using var node = new TestListener(options => options with { Tls = DicomTls.Server(folder["node.pfx"], null, "secret", null) });
-        await StoreAsync(node.Port, DicomTls.Client(hospital.Authority, null, null, null));
+        Assert.Contains("node.pfx", Assert.Throws<AuthenticationException>(() => DicomTls.Server(_folder["node.pfx"], null, "wrong", null)).Message);
+        await using var node = new TestListener(options => options with { Tls = DicomTls.Server(_folder["node.pfx"], null, "secret", null) });
+        await StoreAsync(node.Port, DicomTls.Client(_hospital.Authority, null, null, null));
 
         Assert.Single(node.Stored);
     }
 
     public void Dispose()
     {
-        hospital.Dispose();
-        folder.Dispose();
+        _hospital.Dispose();
+        _folder.Dispose();
     }
 
     private static TestListener Listen(CertificateFiles files, string? trustedClients) =>

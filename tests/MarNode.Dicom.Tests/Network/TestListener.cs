@@ -8,7 +8,7 @@ namespace MarNode.Dicom.Tests.Network;
 /// <summary>A listener on a free loopback port that keeps what it receives in memory.</summary>
 internal sealed class TestListener : IDicomReceiver, IAsyncDisposable
 {
-    private readonly Channel<string?> endings = Channel.CreateUnbounded<string?>();
+    private readonly Channel<string?> _endings = Channel.CreateUnbounded<string?>();
 
     public TestListener(Func<DicomListenerOptions, DicomListenerOptions>? configure = null)
     {
@@ -34,7 +34,7 @@ internal sealed class TestListener : IDicomReceiver, IAsyncDisposable
     public TaskCompletionSource<CommitmentReport> Told { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>The problem with which the next connection ended.</summary>
-    public Task<string?> EndingAsync() => endings.Reader.ReadAsync().AsTask().WaitAsync(Patience);
+    public Task<string?> EndingAsync() => _endings.Reader.ReadAsync().AsTask().WaitAsync(Patience);
 
     public async Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
     {
@@ -61,7 +61,7 @@ internal sealed class TestListener : IDicomReceiver, IAsyncDisposable
         return Task.FromResult(DicomStatus.Success);
     }
 
-    public void AssociationEnded(DicomPeer peer, string? problem) => endings.Writer.TryWrite(problem);
+    public void AssociationEnded(DicomPeer peer, string? problem) => _endings.Writer.TryWrite(problem);
 
     public ValueTask DisposeAsync() => Listener.DisposeAsync();
 }

@@ -19,7 +19,7 @@ public sealed class NodeEncodingTests : IDisposable
             ("1.3.99.1", "1.1", "1.3.99.2", [1, 2, 3, 4, 5, 6]),
             (Objects.SopClass, "1.2", Wire.Implicit, [.. Objects.Capture("1.2").ToBytes(), .. Wire.Element(0x7FE1, 0x10, Wire.Text("ODD"))]),
             (Objects.SopClass, "1.3", Wire.Explicit, [.. Objects.Capture("1.3").ToBytes(Wire.Explicit), .. unknownSequence]),
-            (Objects.SopClass, "1.4", Wire.Implicit, Objects.Capture("1.4").SetBytes(new DicomTag(0x19, 0x1001), DicomVR.UN, item[..^2]).ToBytes()),
+            (Objects.SopClass, "1.4", Wire.Implicit, Objects.Capture("1.4").SetBytes(new DicomTag(0x19, 0x1001), DicomVR.UN, item.AsMemory(..^2)).ToBytes()),
             (Objects.SopClass, "1.5", Wire.Implicit, Objects.Capture("1.5").Set(DicomTag.SpecificCharacterSet, "ISO_IR 1OO").Set(DicomTag.SeriesDescription, "ÿ\0\e$").ToBytes()),
             (DicomUID.CTImageStorage, "1.6", Wire.Explicit, [.. Enumerable.Repeat<byte>(0xEE, 1000)]),
             (DicomUID.CTImageStorage, "1.7", "1.2.840.10008.1.2.1.99", [.. Enumerable.Repeat<byte>(0xEE, 1000)]),

@@ -6,7 +6,7 @@ namespace MarNode.Imaging.Tests.Codecs;
 /// <summary>An image with flat, smooth, noisy and extreme regions, and what other programs' codecs make of it.</summary>
 internal sealed class CodecSample : IDisposable
 {
-    private readonly TempFolder folder = new();
+    private readonly TempFolder _folder = new();
 
     /// <summary><paramref name="kind"/> is "signed16", "signed12", "unsigned12", "grey8", "rgb" or "planar".</summary>
     public CodecSample(string kind, int frames = 1, int columns = 77, int rows = 50)
@@ -34,7 +34,7 @@ internal sealed class CodecSample : IDisposable
             .Set(DicomTag.SamplesPerPixel, colours).Set(DicomTag.PhotometricInterpretation, colours == 3 ? "RGB" : "MONOCHROME2")
             .Set(DicomTag.BitsAllocated, bits == 8 ? 8 : 16).Set(DicomTag.BitsStored, bits).Set(DicomTag.HighBit, bits - 1).Set(DicomTag.PixelRepresentation, signed ? 1 : 0)
             .SetBytes(DicomTag.PixelData, bits == 8 ? DicomVR.OB : DicomVR.OW, Pixels);
-        new DicomFile(colours == 3 ? dataset.Set(DicomTag.PlanarConfiguration, kind == "planar" ? 1 : 0) : dataset).Save(folder["plain"]);
+        new DicomFile(colours == 3 ? dataset.Set(DicomTag.PlanarConfiguration, kind == "planar" ? 1 : 0) : dataset).Save(_folder["plain"]);
     }
 
     public byte[] Pixels { get; }
@@ -47,12 +47,12 @@ internal sealed class CodecSample : IDisposable
     /// <summary>Runs a converter on the encoded file.</summary>
     public Task<DicomFile> DecodeAsync(string command) => ConvertAsync(command, "encoded", "decoded");
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     private async Task<DicomFile> ConvertAsync(string command, string from, string to)
     {
         var words = command.Split(' ');
-        (await ProcessResult.RunAsync(Require.Program(words[0], words[0] == "gdcmconv" ? "libgdcm-tools" : "dcmtk"), [.. words[1..], folder[from], folder[to]])).Succeeded();
-        return DicomFile.Open(folder[to]);
+        (await ProcessResult.RunAsync(Require.Program(words[0], words[0] == "gdcmconv" ? "libgdcm-tools" : "dcmtk"), [.. words[1..], _folder[from], _folder[to]])).Succeeded();
+        return DicomFile.Open(_folder[to]);
     }
 }

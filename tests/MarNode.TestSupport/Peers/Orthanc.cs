@@ -7,11 +7,11 @@ public sealed class Orthanc : IAsyncDisposable
 {
     public const string AeTitle = "PACS";
 
-    private readonly PeerProcess process;
+    private readonly PeerProcess _process;
 
     private Orthanc(PeerProcess process, int port, int httpPort)
     {
-        (this.process, Port) = (process, port);
+        (_process, Port) = (process, port);
         Rest = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{httpPort}/") };
     }
 
@@ -20,7 +20,7 @@ public sealed class Orthanc : IAsyncDisposable
 
     public HttpClient Rest { get; }
 
-    public string Log => process.Log;
+    public string Log => _process.Log;
 
     /// <summary><paramref name="configure"/> may change Orthanc's configuration before it starts.</summary>
     public static async Task<Orthanc> StartAsync(string folder, int port = 0, Action<JsonObject>? configure = null)
@@ -74,7 +74,7 @@ public sealed class Orthanc : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         Rest.Dispose();
-        await process.DisposeAsync();
+        await _process.DisposeAsync();
     }
 
     private async Task<JsonNode> SendAsync(HttpMethod method, string path, HttpContent? content)

@@ -7,19 +7,19 @@ namespace MarNode.TestSupport;
 /// <summary>A server program that is killed on disposal.</summary>
 internal sealed class PeerProcess : IAsyncDisposable
 {
-    private readonly ConcurrentQueue<string?> lines = new();
-    private readonly Process process;
+    private readonly ConcurrentQueue<string?> _lines = new();
+    private readonly Process _process;
 
     private PeerProcess(string program, IEnumerable<string> arguments)
     {
-        process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["TCP_NODELAY"] = "1" } })!;
-        process.OutputDataReceived += (_, line) => lines.Enqueue(line.Data);
-        process.ErrorDataReceived += (_, line) => lines.Enqueue(line.Data);
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
+        _process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["TCP_NODELAY"] = "1" } })!;
+        _process.OutputDataReceived += (_, line) => _lines.Enqueue(line.Data);
+        _process.ErrorDataReceived += (_, line) => _lines.Enqueue(line.Data);
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
     }
 
-    public string Log => string.Join('\n', lines);
+    public string Log => string.Join('\n', _lines);
 
     /// <summary>Starts the program and waits until all its ports listen.</summary>
     public static async Task<PeerProcess> StartAsync(string program, IEnumerable<string> arguments, params int[] ports)
@@ -28,7 +28,7 @@ internal sealed class PeerProcess : IAsyncDisposable
         try
         {
             await Loopback.UntilAsync(
-                () => peer.process.HasExited
+                () => peer._process.HasExited
                     ? throw new InvalidOperationException($"{program} ended:\n{peer.Log}")
                     : Task.FromResult(!ports.Except(IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Select(listener => listener.Port)).Any()),
                 $"{program} to listen");
@@ -43,8 +43,8 @@ internal sealed class PeerProcess : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        process.Kill(entireProcessTree: true);
-        await process.WaitForExitAsync();
-        process.Dispose();
+        _process.Kill(entireProcessTree: true);
+        await _process.WaitForExitAsync();
+        _process.Dispose();
     }
 }

@@ -10,14 +10,14 @@ public sealed record ReceivedObject(string SopClassUid, string SopInstanceUid, s
 /// <summary>A destination on loopback that refuses, fails and hangs up as a test tells it to. Its settings may change while it runs.</summary>
 public sealed class ScriptedPacs : IDisposable
 {
-    private readonly TcpListener listener;
-    private readonly ConcurrentBag<ScriptedPeer> peers = [];
+    private readonly TcpListener _listener;
+    private readonly ConcurrentBag<ScriptedPeer> _peers = [];
 
     public ScriptedPacs(int port = 0)
     {
-        listener = new TcpListener(IPAddress.Loopback, port);
-        listener.Start();
-        Port = ((IPEndPoint)listener.LocalEndpoint).Port;
+        _listener = new TcpListener(IPAddress.Loopback, port);
+        _listener.Start();
+        Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
         _ = Task.Run(AcceptAsync);
     }
 
@@ -37,9 +37,9 @@ public sealed class ScriptedPacs : IDisposable
     /// <summary>Every C-STORE so far, whatever its status.</summary>
     public ConcurrentQueue<ReceivedObject> Received { get; } = new();
 
-    public int Connections => peers.Count;
+    public int Connections => _peers.Count;
 
-    public int LongestDataPdu => peers.Max(peer => peer.LongestDataPdu);
+    public int LongestDataPdu => _peers.Max(peer => peer.LongestDataPdu);
 
     /// <summary>Reads the association request and accepts it. Returns the transfer syntax of each context.</summary>
     public async Task<Dictionary<byte, string?>> NegotiateAsync(ScriptedPeer peer)
@@ -52,8 +52,8 @@ public sealed class ScriptedPacs : IDisposable
 
     public void Dispose()
     {
-        listener.Dispose();
-        foreach (var peer in peers)
+        _listener.Dispose();
+        foreach (var peer in _peers)
         {
             peer.Dispose();
         }
@@ -64,8 +64,8 @@ public sealed class ScriptedPacs : IDisposable
     {
         while (true)
         {
-            var peer = new ScriptedPeer(await listener.AcceptTcpClientAsync());
-            peers.Add(peer);
+            var peer = new ScriptedPeer(await _listener.AcceptTcpClientAsync());
+            _peers.Add(peer);
             _ = Task.Run(() => (Script ?? ServeAsync)(peer)).ContinueWith(_ => peer.Dispose(), TaskScheduler.Default);
         }
     }

@@ -27,7 +27,7 @@ public sealed class ScriptedPeer(TcpClient client) : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
-    private readonly NetworkStream stream = client.GetStream();
+    private readonly NetworkStream _stream = client.GetStream();
 
     /// <summary>The greatest length of any P-DATA-TF received.</summary>
     public int LongestDataPdu { get; private set; }
@@ -48,7 +48,7 @@ public sealed class ScriptedPeer(TcpClient client) : IDisposable
         return peer;
     }
 
-    public Task SendAsync(byte[] bytes) => stream.WriteAsync(bytes).AsTask().WaitAsync(Patience);
+    public Task SendAsync(byte[] bytes) => _stream.WriteAsync(bytes).AsTask().WaitAsync(Patience);
 
     /// <summary>The next PDU; its type is 0 once the other end has closed.</summary>
     public async Task<(byte Type, byte[] Body)> ReceiveAsync()
@@ -128,7 +128,7 @@ public sealed class ScriptedPeer(TcpClient client) : IDisposable
     private async Task<byte[]> ReadAsync(int count)
     {
         var bytes = new byte[count];
-        await stream.ReadExactlyAsync(bytes).AsTask().WaitAsync(Patience);
+        await _stream.ReadExactlyAsync(bytes).AsTask().WaitAsync(Patience);
         return bytes;
     }
 }

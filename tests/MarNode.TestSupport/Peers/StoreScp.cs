@@ -5,9 +5,9 @@ public sealed class StoreScp : IAsyncDisposable
 {
     public const string AeTitle = "PACS";
 
-    private readonly PeerProcess process;
+    private readonly PeerProcess _process;
 
-    private StoreScp(PeerProcess process, string folder, int port) => (this.process, Folder, Port) = (process, folder, port);
+    private StoreScp(PeerProcess process, string folder, int port) => (_process, Folder, Port) = (process, folder, port);
 
     public int Port { get; }
 
@@ -16,7 +16,7 @@ public sealed class StoreScp : IAsyncDisposable
     /// <summary>The files so far. The newest may still be being written.</summary>
     public string[] Files => Directory.GetFiles(Folder);
 
-    public string Log => process.Log;
+    public string Log => _process.Log;
 
     /// <summary>Without <paramref name="options"/> it takes every class and every syntax that it knows; with "+xi", implicit VR only.</summary>
     public static async Task<StoreScp> StartAsync(string folder, int port = 0, params string[] options)
@@ -28,5 +28,5 @@ public sealed class StoreScp : IAsyncDisposable
         return new StoreScp(await PeerProcess.StartAsync(program, arguments, port), folder, port);
     }
 
-    public ValueTask DisposeAsync() => process.DisposeAsync();
+    public ValueTask DisposeAsync() => _process.DisposeAsync();
 }

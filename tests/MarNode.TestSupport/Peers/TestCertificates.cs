@@ -10,21 +10,21 @@ public sealed record CertificateFiles(string Certificate, string Key);
 /// <summary>A new certificate authority that writes its files into a folder.</summary>
 public sealed class TestCertificates : IDisposable
 {
-    private readonly ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-    private readonly X509Certificate2 authority;
-    private readonly string prefix;
+    private readonly ECDsa _authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+    private readonly X509Certificate2 _authority;
+    private readonly string _prefix;
 
     public TestCertificates(string folder, string name = "authority")
     {
-        var request = new CertificateRequest($"CN={name}", authorityKey, HashAlgorithmName.SHA256);
+        var request = new CertificateRequest($"CN={name}", _authorityKey, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, false, 0, true));
-        authority = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-10), DateTimeOffset.UtcNow.AddDays(10));
-        prefix = Path.Combine(folder, name);
-        File.WriteAllText(Authority, authority.ExportCertificatePem());
+        _authority = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-10), DateTimeOffset.UtcNow.AddDays(10));
+        _prefix = Path.Combine(folder, name);
+        File.WriteAllText(Authority, _authority.ExportCertificatePem());
     }
 
     /// <summary>The PEM file to trust.</summary>
-    public string Authority => $"{prefix}.pem";
+    public string Authority => $"{_prefix}.pem";
 
     /// <summary>A certificate for both ends of a connection, valid for 127.0.0.1 unless told otherwise.</summary>
     public CertificateFiles Issue(string name, bool forLoopback = true, bool expired = false)
@@ -41,8 +41,8 @@ public sealed class TestCertificates : IDisposable
         request.CertificateExtensions.Add(names.Build());
         var now = DateTimeOffset.UtcNow;
         using var certificate = request.Create(
-            authority.SubjectName, X509SignatureGenerator.CreateForECDsa(authorityKey), now.AddDays(-2), now.AddDays(expired ? -1 : 2), RandomNumberGenerator.GetBytes(8));
-        var files = new CertificateFiles($"{prefix}-{name}.pem", $"{prefix}-{name}.key");
+            _authority.SubjectName, X509SignatureGenerator.CreateForECDsa(_authorityKey), now.AddDays(-2), now.AddDays(expired ? -1 : 2), RandomNumberGenerator.GetBytes(8));
+        var files = new CertificateFiles($"{_prefix}-{name}.pem", $"{_prefix}-{name}.key");
         File.WriteAllText(files.Certificate, certificate.ExportCertificatePem());
         File.WriteAllText(files.Key, key.ExportPkcs8PrivateKeyPem());
         return files;
@@ -50,7 +50,7 @@ public sealed class TestCertificates : IDisposable
 
     public void Dispose()
     {
-        authority.Dispose();
-        authorityKey.Dispose();
+        _authority.Dispose();
+        _authorityKey.Dispose();
     }
 }

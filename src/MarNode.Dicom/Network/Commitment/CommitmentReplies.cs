@@ -15,29 +15,29 @@ internal sealed class CommitmentReplies(MessageWriter writer, DicomTimeouts time
     /// <summary>Most requestors release as soon as they have the response, and a report must not cross that release.</summary>
     private static readonly TimeSpan ReleaseGrace = TimeSpan.FromMilliseconds(500);
 
-    private readonly Channel<DimseCommand> responses = Channel.CreateBounded<DimseCommand>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
-    private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly SemaphoreSlim turn = new(1);
+    private readonly Channel<DimseCommand> _responses = Channel.CreateBounded<DimseCommand>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly SemaphoreSlim _turn = new(1);
 
     /// <summary>A channel that holds its report back until the request has been <paramref name="answered"/>.</summary>
     public ICommitmentReplyChannel ChannelFor(AcceptedContext context, Task answered) => new ReplyChannel(this, context, answered);
 
-    public void Deliver(DimseCommand response) => responses.Writer.TryWrite(response);
+    public void Deliver(DimseCommand response) => _responses.Writer.TryWrite(response);
 
     public void Dispose()
     {
-        ended.TrySetResult();
-        responses.Writer.TryComplete();
+        _ended.TrySetResult();
+        _responses.Writer.TryComplete();
     }
 
     private async Task<bool> TrySendAsync(AcceptedContext context, Task answered, CommitmentReport report, CancellationToken cancellation)
     {
-        await Task.WhenAny(answered, ended.Task).WaitAsync(cancellation);
-        await Task.WhenAny(Task.Delay(ReleaseGrace, cancellation), ended.Task);
-        await turn.WaitAsync(cancellation);
+        await Task.WhenAny(answered, _ended.Task).WaitAsync(cancellation);
+        await Task.WhenAny(Task.Delay(ReleaseGrace, cancellation), _ended.Task);
+        await _turn.WaitAsync(cancellation);
         try
         {
-            if (ended.Task.IsCompleted)
+            if (_ended.Task.IsCompleted)
             {
                 return false;
             }
@@ -45,7 +45,7 @@ internal sealed class CommitmentReplies(MessageWriter writer, DicomTimeouts time
             var request = await CommitmentMessages.SendAsync(writer, context, report, cancellation);
             var taken = false;
             await Transport.GuardAsync("waiting for a response", timeouts.Response, async token =>
-                taken = await responses.Reader.ReadAsync(token) is var response && response.Answers(request) && response.Status.IsSuccess, cancellation);
+                taken = await _responses.Reader.ReadAsync(token) is var response && response.Answers(request) && response.Status.IsSuccess, cancellation);
             return taken;
         }
         catch (Exception exception) when (exception is DicomNetworkException or ChannelClosedException)
@@ -54,7 +54,7 @@ internal sealed class CommitmentReplies(MessageWriter writer, DicomTimeouts time
         }
         finally
         {
-            turn.Release();
+            _turn.Release();
         }
     }
 

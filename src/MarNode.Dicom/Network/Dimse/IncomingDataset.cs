@@ -6,21 +6,21 @@ internal sealed class IncomingDataset(MessageReader reader, DimseCommand command
     /// <summary>How far past the limit an object is still read and dropped, so that its sender gets a status and can go on.</summary>
     private const long DiscardAllowance = 256 << 20;
 
-    private ReadOnlyMemory<byte> current;
-    private bool complete = !command.HasDataset;
-    private long received;
-    private Exception? failure;
+    private ReadOnlyMemory<byte> _current;
+    private bool _complete = !command.HasDataset;
+    private long _received;
+    private Exception? _failure;
 
     public override bool CanRead => true;
 
-    public bool IsTooLarge => received > maxBytes;
+    public bool IsTooLarge => _received > maxBytes;
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
         await FillAsync(cancellationToken);
-        var count = Math.Min(buffer.Length, current.Length);
-        current[..count].CopyTo(buffer);
-        current = current[count..];
+        var count = Math.Min(buffer.Length, _current.Length);
+        _current[..count].CopyTo(buffer);
+        _current = _current[count..];
         return count;
     }
 
@@ -28,8 +28,8 @@ internal sealed class IncomingDataset(MessageReader reader, DimseCommand command
     {
         while (await FillAsync(cancellationToken))
         {
-            await destination.WriteAsync(current, cancellationToken);
-            current = default;
+            await destination.WriteAsync(_current, cancellationToken);
+            _current = default;
         }
     }
 
@@ -37,24 +37,24 @@ internal sealed class IncomingDataset(MessageReader reader, DimseCommand command
     public async ValueTask<bool> DiscardAsync(CancellationToken cancellation)
     {
         ThrowIfFailed();
-        while (!complete && received - DiscardAllowance <= maxBytes)
+        while (!_complete && _received - DiscardAllowance <= maxBytes)
         {
             await ReceiveAsync(cancellation);
         }
 
-        current = default;
-        return complete;
+        _current = default;
+        return _complete;
     }
 
     private async ValueTask<bool> FillAsync(CancellationToken cancellation)
     {
         ThrowIfFailed();
-        while (current.IsEmpty && !complete)
+        while (_current.IsEmpty && !_complete)
         {
             await ReceiveAsync(cancellation);
         }
 
-        return IsTooLarge ? throw new DicomNetworkException($"The object passes the limit of {maxBytes} bytes.") : !current.IsEmpty;
+        return IsTooLarge ? throw new DicomNetworkException($"The object passes the limit of {maxBytes} bytes.") : !_current.IsEmpty;
     }
 
     private async ValueTask ReceiveAsync(CancellationToken cancellation)
@@ -62,21 +62,21 @@ internal sealed class IncomingDataset(MessageReader reader, DimseCommand command
         try
         {
             var fragment = await reader.ContinueAsync(command.Context, isCommand: false, cancellation);
-            (current, complete) = (fragment.Bytes, fragment.IsLast);
-            received += current.Length;
+            (_current, _complete) = (fragment.Bytes, fragment.IsLast);
+            _received += _current.Length;
         }
         catch (Exception exception)
         {
-            failure = exception;
+            _failure = exception;
             throw;
         }
     }
 
     private void ThrowIfFailed()
     {
-        if (failure is not null)
+        if (_failure is not null)
         {
-            throw new DicomNetworkException(failure.Message, failure);
+            throw new DicomNetworkException(_failure.Message, _failure);
         }
     }
 }

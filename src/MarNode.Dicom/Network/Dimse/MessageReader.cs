@@ -6,12 +6,12 @@ internal sealed class MessageReader(UpperLayer link, IEnumerable<AcceptedContext
     private const int MaxCommandBytes = 64 << 10;
     private const int MaxEmptyFragments = 1000;
 
-    private readonly Dictionary<byte, AcceptedContext> contexts = accepted.ToDictionary(context => context.Id);
-    private IReadOnlyList<Fragment> fragments = [];
-    private int next;
-    private int emptyInARow;
+    private readonly Dictionary<byte, AcceptedContext> _contexts = accepted.ToDictionary(context => context.Id);
+    private IReadOnlyList<Fragment> _fragments = [];
+    private int _next;
+    private int _emptyInARow;
 
-    public bool HasInput => next < fragments.Count || link.HasInput;
+    public bool HasInput => _next < _fragments.Count || link.HasInput;
 
     /// <summary>The next command, or null when the peer asks to release.</summary>
     public async ValueTask<DimseCommand?> ReadCommandAsync(string activity, TimeSpan timeout, CancellationToken cancellation)
@@ -21,7 +21,7 @@ internal sealed class MessageReader(UpperLayer link, IEnumerable<AcceptedContext
             return null;
         }
 
-        var context = contexts.GetValueOrDefault(fragment.ContextId) ?? throw UpperLayer.Violation($"presentation context {fragment.ContextId} was not accepted");
+        var context = _contexts.GetValueOrDefault(fragment.ContextId) ?? throw UpperLayer.Violation($"presentation context {fragment.ContextId} was not accepted");
         using var bytes = new MemoryStream();
         bytes.Write(Expect(fragment, context, isCommand: true).Bytes.Span);
         while (!fragment.IsLast && bytes.Length <= MaxCommandBytes)
@@ -45,19 +45,19 @@ internal sealed class MessageReader(UpperLayer link, IEnumerable<AcceptedContext
 
     private async ValueTask<Fragment?> NextAsync(string activity, TimeSpan timeout, CancellationToken cancellation)
     {
-        if (next == fragments.Count)
+        if (_next == _fragments.Count)
         {
             if (await link.ReceiveAsync(activity, timeout, cancellation) is not DataPdu data)
             {
                 return null;
             }
 
-            (fragments, next) = (data.Fragments, 0);
+            (_fragments, _next) = (data.Fragments, 0);
         }
 
         // Empty fragments would never reach a limit of size.
-        var fragment = fragments[next++];
-        emptyInARow = fragment.Bytes.IsEmpty ? emptyInARow + 1 : 0;
-        return emptyInARow <= MaxEmptyFragments ? fragment : throw UpperLayer.Violation("it sends only empty fragments");
+        var fragment = _fragments[_next++];
+        _emptyInARow = fragment.Bytes.IsEmpty ? _emptyInARow + 1 : 0;
+        return _emptyInARow <= MaxEmptyFragments ? fragment : throw UpperLayer.Violation("it sends only empty fragments");
     }
 }

@@ -9,19 +9,19 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
 {
     private const int BatchSize = 256 << 10;
 
-    private readonly int fragmentSize = FragmentSize(peerMaxPduLength);
-    private readonly SemaphoreSlim turn = new(1);
-    private byte[] batch = [];
-    private int batched;
-    private int lastMessageId;
+    private readonly int _fragmentSize = FragmentSize(peerMaxPduLength);
+    private readonly SemaphoreSlim _turn = new(1);
+    private byte[] _batch = [];
+    private int _batched;
+    private int _lastMessageId;
 
     public DimseCommand NewRequest(AcceptedContext context, CommandField operation) =>
-        DimseCommand.Request(context, operation, (ushort)Interlocked.Increment(ref lastMessageId));
+        DimseCommand.Request(context, operation, (ushort)Interlocked.Increment(ref _lastMessageId));
 
     public async ValueTask SendAsync(DimseCommand command, Stream? dataset, CancellationToken cancellation)
     {
-        await turn.WaitAsync(cancellation);
-        (batch, batched) = (ArrayPool<byte>.Shared.Rent(dataset is null ? 4096 : 2 * BatchSize), 0);
+        await _turn.WaitAsync(cancellation);
+        (_batch, _batched) = (ArrayPool<byte>.Shared.Rent(dataset is null ? 4096 : 2 * BatchSize), 0);
         try
         {
             await AddAsync(new Fragment(command.Context.Id, IsCommand: true, IsLast: true, command.ToBytes()), cancellation);
@@ -34,8 +34,8 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
         }
         finally
         {
-            ArrayPool<byte>.Shared.Return(batch);
-            turn.Release();
+            ArrayPool<byte>.Shared.Return(_batch);
+            _turn.Release();
         }
     }
 
@@ -51,7 +51,7 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
     private async ValueTask AddDatasetAsync(AcceptedContext context, Stream dataset, CancellationToken cancellation)
     {
         var chunk = ArrayPool<byte>.Shared.Rent(BatchSize);
-        var size = (BatchSize - 2) / fragmentSize * fragmentSize;
+        var size = (BatchSize - 2) / _fragmentSize * _fragmentSize;
         try
         {
             // One byte is read ahead, to know which fragment is the last.
@@ -83,13 +83,13 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
         var rest = whole.Bytes;
         do
         {
-            var length = Math.Min(Math.Min(fragmentSize, rest.Length), batch.Length - PduEncoder.DataOverhead);
-            if (batched + PduEncoder.DataOverhead + length > batch.Length)
+            var length = Math.Min(Math.Min(_fragmentSize, rest.Length), _batch.Length - PduEncoder.DataOverhead);
+            if (_batched + PduEncoder.DataOverhead + length > _batch.Length)
             {
                 await FlushAsync(cancellation);
             }
 
-            batched += PduEncoder.EncodeData(whole with { Bytes = rest[..length], IsLast = whole.IsLast && length == rest.Length }, batch.AsSpan(batched));
+            _batched += PduEncoder.EncodeData(whole with { Bytes = rest[..length], IsLast = whole.IsLast && length == rest.Length }, _batch.AsSpan(_batched));
             rest = rest[length..];
         }
         while (!rest.IsEmpty);
@@ -97,7 +97,7 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
 
     private async ValueTask FlushAsync(CancellationToken cancellation)
     {
-        await link.SendDataAsync(batch.AsMemory(0, batched), cancellation);
-        batched = 0;
+        await link.SendDataAsync(_batch.AsMemory(0, _batched), cancellation);
+        _batched = 0;
     }
 }

@@ -5,32 +5,32 @@ internal sealed class Admission(int maxAssociations)
 {
     public const int MaxWaiting = 256;
 
-    private readonly Lock gate = new();
-    private readonly List<CancellationTokenSource> waiting = [];
+    private readonly Lock _gate = new();
+    private readonly List<CancellationTokenSource> _waiting = [];
 
     public int Associations { get; private set; }
 
     /// <summary>Adds a connection, and cancels the one that has waited longest if there are too many.</summary>
     public void StartWaiting(CancellationTokenSource connection)
     {
-        using var scope = gate.EnterScope();
-        waiting.Add(connection);
-        if (waiting.Count > MaxWaiting)
+        using var scope = _gate.EnterScope();
+        _waiting.Add(connection);
+        if (_waiting.Count > MaxWaiting)
         {
-            _ = waiting[0].CancelAsync();
-            waiting.RemoveAt(0);
+            _ = _waiting[0].CancelAsync();
+            _waiting.RemoveAt(0);
         }
     }
 
     public void StopWaiting(CancellationTokenSource connection)
     {
-        using var scope = gate.EnterScope();
-        waiting.Remove(connection);
+        using var scope = _gate.EnterScope();
+        _waiting.Remove(connection);
     }
 
     public bool TryEnter()
     {
-        using var scope = gate.EnterScope();
+        using var scope = _gate.EnterScope();
         var admitted = Associations < maxAssociations;
         Associations += admitted ? 1 : 0;
         return admitted;
@@ -38,7 +38,7 @@ internal sealed class Admission(int maxAssociations)
 
     public void Leave()
     {
-        using var scope = gate.EnterScope();
+        using var scope = _gate.EnterScope();
         Associations--;
     }
 }

@@ -9,24 +9,24 @@ public sealed class DicomListener : IAsyncDisposable
 {
     private static readonly TimeSpan AcceptRetryDelay = TimeSpan.FromMilliseconds(50);
 
-    private readonly Socket socket;
-    private readonly Admission admission;
-    private readonly CancellationTokenSource draining = new();
-    private readonly CancellationTokenSource aborting = new();
-    private readonly ConcurrentDictionary<Task, bool> connections = new();
-    private readonly Task accepting;
+    private readonly Socket _socket;
+    private readonly Admission _admission;
+    private readonly CancellationTokenSource _draining = new();
+    private readonly CancellationTokenSource _aborting = new();
+    private readonly ConcurrentDictionary<Task, bool> _connections = new();
+    private readonly Task _accepting;
 
     private DicomListener(Socket socket, DicomListenerOptions options, IDicomReceiver receiver)
     {
-        this.socket = socket;
-        admission = new Admission(options.MaxAssociations);
+        _socket = socket;
+        _admission = new Admission(options.MaxAssociations);
         Port = ((IPEndPoint)socket.LocalEndPoint!).Port;
-        accepting = Task.Run(() => AcceptAsync(options, receiver));
+        _accepting = Task.Run(() => AcceptAsync(options, receiver));
     }
 
     public int Port { get; }
 
-    public int ActiveAssociations => admission.Associations;
+    public int ActiveAssociations => _admission.Associations;
 
     /// <exception cref="SocketException">The port is taken, or the address is not this machine's.</exception>
     public static DicomListener Start(DicomListenerOptions options, IDicomReceiver receiver)
@@ -53,25 +53,25 @@ public sealed class DicomListener : IAsyncDisposable
     /// <summary>Takes no new request, and lets those under way finish until <paramref name="patience"/> is cancelled.</summary>
     public async Task StopAsync(CancellationToken patience)
     {
-        await draining.CancelAsync();
-        await accepting;
-        socket.Dispose();
-        await using var impatience = patience.Register(aborting.Cancel);
-        await Task.WhenAll(connections.Keys);
+        await _draining.CancelAsync();
+        await _accepting;
+        _socket.Dispose();
+        await using var impatience = patience.Register(_aborting.Cancel);
+        await Task.WhenAll(_connections.Keys);
     }
 
     public async ValueTask DisposeAsync() => await StopAsync(new CancellationToken(canceled: true));
 
     private async Task AcceptAsync(DicomListenerOptions options, IDicomReceiver receiver)
     {
-        while (!draining.IsCancellationRequested)
+        while (!_draining.IsCancellationRequested)
         {
             try
             {
-                var connection = new IncomingConnection(await socket.AcceptAsync(draining.Token), options, receiver, admission);
-                var serving = Task.Run(() => connection.RunAsync(draining.Token, aborting.Token));
-                connections[serving] = true;
-                _ = serving.ContinueWith(done => connections.TryRemove(done, out _), TaskScheduler.Default);
+                var connection = new IncomingConnection(await _socket.AcceptAsync(_draining.Token), options, receiver, _admission);
+                var serving = Task.Run(() => connection.RunAsync(_draining.Token, _aborting.Token));
+                _connections[serving] = true;
+                _ = serving.ContinueWith(done => _connections.TryRemove(done, out _), TaskScheduler.Default);
             }
             catch (SocketException)
             {

@@ -6,7 +6,7 @@ namespace MarNode.Dicom.Network;
 /// <summary>One accepted connection, from the address check to its close. Whatever goes wrong ends this connection only.</summary>
 internal sealed class IncomingConnection(Socket socket, DicomListenerOptions options, IDicomReceiver receiver, Admission admission)
 {
-    private DicomPeer peer = new("", "", AddressOf(socket));
+    private DicomPeer _peer = new("", "", AddressOf(socket));
 
     public async Task RunAsync(CancellationToken draining, CancellationToken aborting)
     {
@@ -15,7 +15,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         {
             await ServeAsync(draining, aborting);
         }
-        catch (DicomNetworkException exception) when (peer.CalledAeTitle == "" && exception.InnerException is EndOfStreamException)
+        catch (DicomNetworkException exception) when (_peer.CalledAeTitle == "" && exception.InnerException is EndOfStreamException)
         {
             // Load balancers and monitors open the port and close it again.
             return;
@@ -33,7 +33,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
             socket.Dispose();
         }
 
-        receiver.AssociationEnded(peer, problem);
+        receiver.AssociationEnded(_peer, problem);
     }
 
     private static IPAddress AddressOf(Socket socket) =>
@@ -41,7 +41,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
 
     private async Task ServeAsync(CancellationToken draining, CancellationToken aborting)
     {
-        if (options.AllowedAddresses.Count > 0 && !options.AllowedAddresses.Any(network => network.Contains(peer.Address)))
+        if (options.AllowedAddresses.Count > 0 && !options.AllowedAddresses.Any(network => network.Contains(_peer.Address)))
         {
             throw new DicomNetworkException("Refused the connection: the address is not allowed.");
         }
@@ -49,7 +49,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         var transport = new Transport(socket);
         await using var link = new UpperLayer(transport, isRequestor: false, options.MaxPduBytes, options.Timeouts);
         var request = await ReceiveRequestAsync(transport, link, draining);
-        peer = peer with { CallingAeTitle = request.CallingAeTitle, CalledAeTitle = request.CalledAeTitle };
+        _peer = _peer with { CallingAeTitle = request.CallingAeTitle, CalledAeTitle = request.CalledAeTitle };
         if ((Negotiation.Objection(request, options) ?? (admission.TryEnter() ? null : RejectPdu.LocalLimitExceeded)) is { } rejection)
         {
             await link.SendAsync(rejection, aborting);
@@ -60,7 +60,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         {
             var (answer, contexts) = Negotiation.Accept(request, options.MaxPduBytes);
             await link.SendAsync(answer, aborting);
-            using var requests = new RequestLoop(new MessageReader(link, contexts), new MessageWriter(link, request.MaxPduLength), peer, options, receiver);
+            using var requests = new RequestLoop(new MessageReader(link, contexts), new MessageWriter(link, request.MaxPduLength), _peer, options, receiver);
             await requests.ServeUntilReleaseAsync(draining, aborting);
         }
         finally

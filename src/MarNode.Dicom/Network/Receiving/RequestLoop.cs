@@ -3,7 +3,7 @@ namespace MarNode.Dicom.Network;
 /// <summary>Answers the requests of one established association, one after the other.</summary>
 internal sealed class RequestLoop(MessageReader reader, MessageWriter writer, DicomPeer peer, DicomListenerOptions options, IDicomReceiver receiver) : IDisposable
 {
-    private readonly CommitmentReplies replies = new(writer, options.Timeouts);
+    private readonly CommitmentReplies _replies = new(writer, options.Timeouts);
 
     public async Task ServeUntilReleaseAsync(CancellationToken draining, CancellationToken aborting)
     {
@@ -14,7 +14,7 @@ internal sealed class RequestLoop(MessageReader reader, MessageWriter writer, Di
             if (command.IsResponse)
             {
                 await dataset.DiscardAsync(aborting);
-                replies.Deliver(command);
+                _replies.Deliver(command);
             }
             else if (command.Operation != CommandField.Cancel)
             {
@@ -23,7 +23,7 @@ internal sealed class RequestLoop(MessageReader reader, MessageWriter writer, Di
         }
     }
 
-    public void Dispose() => replies.Dispose();
+    public void Dispose() => _replies.Dispose();
 
     private async Task AnswerAsync(DimseCommand request, IncomingDataset dataset, CancellationToken cancellation)
     {
@@ -62,7 +62,7 @@ internal sealed class RequestLoop(MessageReader reader, MessageWriter writer, Di
                 ? await receiver.StoreAsync(peer, MetaOf(request), dataset, cancellation)
                 : DicomStatus.CannotUnderstand with { Comment = "The request has no data set" },
             (CommandField.Action, DicomUID.StorageCommitmentPushModel) => await receiver.RequestCommitmentAsync(
-                peer, await CommitmentMessages.ReadRequestAsync(request, dataset, cancellation), replies.ChannelFor(request.Context, answered), cancellation),
+                peer, await CommitmentMessages.ReadRequestAsync(request, dataset, cancellation), _replies.ChannelFor(request.Context, answered), cancellation),
             (CommandField.EventReport, DicomUID.StorageCommitmentPushModel) => await receiver.ReportCommitmentAsync(
                 peer, await CommitmentMessages.ReadReportAsync(request, dataset, cancellation), cancellation),
             _ => DicomStatus.UnrecognizedOperation,

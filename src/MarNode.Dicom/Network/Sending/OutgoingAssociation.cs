@@ -9,58 +9,58 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    private readonly MessageReader reader = new(link, accepted.Values);
-    private readonly MessageWriter writer = new(link, peerMaxPduLength);
-    private readonly Queue<CommitmentReport> reports = new();
-    private bool closed;
-    private bool expectsReports;
+    private readonly MessageReader _reader = new(link, accepted.Values);
+    private readonly MessageWriter _writer = new(link, peerMaxPduLength);
+    private readonly Queue<CommitmentReport> _reports = new();
+    private bool _closed;
+    private bool _expectsReports;
 
     /// <summary>Unless a report is due, anything that the peer sends unasked is a release, an abort or a close.</summary>
-    public bool IsOpen => !closed && (expectsReports || !reader.HasInput);
+    public bool IsOpen => !_closed && (_expectsReports || !_reader.HasInput);
 
     public bool Accepts(DicomContext context) => accepted.ContainsKey(context);
 
     public Task<DicomStatus> EchoAsync(CancellationToken cancellation) => ExchangeAsync(DicomContext.Verification, async context =>
     {
-        var request = writer.NewRequest(context, CommandField.Echo);
-        await writer.SendAsync(request, null, cancellation);
+        var request = _writer.NewRequest(context, CommandField.Echo);
+        await _writer.SendAsync(request, null, cancellation);
         return request;
     }, cancellation);
 
     public Task<DicomStatus> StoreAsync(DicomFileMeta meta, Stream dataset, CancellationToken cancellation) =>
         ExchangeAsync(new DicomContext(meta.SopClassUid, meta.TransferSyntax), async context =>
         {
-            var request = writer.NewRequest(context, CommandField.Store);
+            var request = _writer.NewRequest(context, CommandField.Store);
             request.Fields.Set(DicomTag.Priority, 0).Set(DicomTag.AffectedSOPInstanceUID, meta.SopInstanceUid);
-            await writer.SendAsync(request, dataset, cancellation);
+            await _writer.SendAsync(request, dataset, cancellation);
             return request;
         }, cancellation);
 
     public Task<DicomStatus> RequestCommitmentAsync(CommitmentRequest request, CancellationToken cancellation)
     {
-        expectsReports = true;
-        return ExchangeAsync(DicomContext.Commitment, context => CommitmentMessages.SendAsync(writer, context, request, cancellation), cancellation);
+        _expectsReports = true;
+        return ExchangeAsync(DicomContext.Commitment, context => CommitmentMessages.SendAsync(_writer, context, request, cancellation), cancellation);
     }
 
     public Task<DicomStatus> ReportCommitmentAsync(CommitmentReport report, CancellationToken cancellation) =>
-        ExchangeAsync(DicomContext.CommitmentReport, context => CommitmentMessages.SendAsync(writer, context, report, cancellation), cancellation);
+        ExchangeAsync(DicomContext.CommitmentReport, context => CommitmentMessages.SendAsync(_writer, context, report, cancellation), cancellation);
 
     public async Task<CommitmentReport?> WaitForCommitmentReportAsync(TimeSpan patience, CancellationToken cancellation)
     {
         // A read that is cancelled would spoil a TLS stream, and the association must outlive this wait.
-        for (var waited = Stopwatch.StartNew(); reports.Count == 0 && !closed && waited.Elapsed < patience;)
+        for (var waited = Stopwatch.StartNew(); _reports.Count == 0 && !_closed && waited.Elapsed < patience;)
         {
-            await (reader.HasInput ? CloseOnFailureAsync(() => ReceiveAsync(cancellation)) : Task.Delay(PollInterval, cancellation));
+            await (_reader.HasInput ? CloseOnFailureAsync(() => ReceiveAsync(cancellation)) : Task.Delay(PollInterval, cancellation));
         }
 
-        return reports.TryDequeue(out var report) ? report : null;
+        return _reports.TryDequeue(out var report) ? report : null;
     }
 
     public async ValueTask DisposeAsync()
     {
         try
         {
-            if (!closed)
+            if (!_closed)
             {
                 await ReleaseAsync();
             }
@@ -92,7 +92,7 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
         {
             var request = await send(accepted.GetValueOrDefault(wanted)
                 ?? throw new DicomNetworkException($"The peer does not accept SOP class {wanted.SopClassUid} in {wanted.TransferSyntax}."));
-            while (!closed)
+            while (!_closed)
             {
                 if (await ReceiveAsync(cancellation) is { } response)
                 {
@@ -106,35 +106,35 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
     /// <summary>Reads one message. It returns a response, and deals with a report or a release itself.</summary>
     private async Task<DimseCommand?> ReceiveAsync(CancellationToken cancellation)
     {
-        if (await reader.ReadCommandAsync("waiting for a response", link.Timeouts.Response, cancellation) is not { } command)
+        if (await _reader.ReadCommandAsync("waiting for a response", link.Timeouts.Response, cancellation) is not { } command)
         {
             await link.SendAsync(new ReleasePdu(PduType.ReleaseResponse), cancellation);
             await CloseAsync();
             return null;
         }
 
-        await using var dataset = new IncomingDataset(reader, command, CommitmentMessages.MaxBytes);
+        await using var dataset = new IncomingDataset(_reader, command, CommitmentMessages.MaxBytes);
         if (command.IsResponse)
         {
             await dataset.DiscardAsync(cancellation);
             return command;
         }
 
-        if (command.Operation != CommandField.EventReport || !expectsReports || reports.Count == MaxUnreadReports)
+        if (command.Operation != CommandField.EventReport || !_expectsReports || _reports.Count == MaxUnreadReports)
         {
             throw UpperLayer.Violation("it sent a request of its own");
         }
 
         try
         {
-            reports.Enqueue(await CommitmentMessages.ReadReportAsync(command, dataset, cancellation));
+            _reports.Enqueue(await CommitmentMessages.ReadReportAsync(command, dataset, cancellation));
         }
         catch (DicomFormatException exception)
         {
             throw UpperLayer.Violation($"its commitment report cannot be read ({exception.Message})");
         }
 
-        await writer.SendAsync(command.Respond(DicomStatus.Success), null, cancellation);
+        await _writer.SendAsync(command.Respond(DicomStatus.Success), null, cancellation);
         return null;
     }
 
@@ -153,9 +153,9 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
 
     private async ValueTask CloseAsync()
     {
-        if (!closed)
+        if (!_closed)
         {
-            closed = true;
+            _closed = true;
             await link.DisposeAsync();
         }
     }

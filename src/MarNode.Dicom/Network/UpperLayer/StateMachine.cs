@@ -33,14 +33,14 @@ internal sealed class StateMachine(bool isRequestor)
         .Select(row => row.Split(' ', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
         .ToDictionary(cells => Enum.Parse<UpperLayerEvent>(cells[0]));
 
-    private readonly Lock gate = new();
+    private readonly Lock _gate = new();
 
     public int State { get; private set; } = Idle;
 
     /// <summary>Moves to the next state and returns the action, or null where the table has none.</summary>
     public string? Fire(UpperLayerEvent happened)
     {
-        using var scope = gate.EnterScope();
+        using var scope = _gate.EnterScope();
         var action = Actions[happened][State];
         State = NextState(action);
         return action == "." ? null : action;

@@ -8,21 +8,21 @@ namespace MarNode.Dicom.Network;
 /// <summary>A TCP or TLS connection on which every wait has a time limit and every failure is a <see cref="DicomNetworkException"/>.</summary>
 internal sealed class Transport : IDisposable
 {
-    private readonly Socket socket;
-    private Stream stream;
-    private byte[] buffer = ArrayPool<byte>.Shared.Rent(4096);
-    private int start;
-    private int end;
+    private readonly Socket _socket;
+    private Stream _stream;
+    private byte[] _buffer = ArrayPool<byte>.Shared.Rent(4096);
+    private int _start;
+    private int _end;
 
     public Transport(Socket socket)
     {
-        this.socket = socket;
+        _socket = socket;
         socket.NoDelay = true;
-        stream = new NetworkStream(socket, ownsSocket: true);
+        _stream = new NetworkStream(socket, ownsSocket: true);
     }
 
     /// <summary>Whether the peer has sent something, or closed, so that a read would not wait.</summary>
-    public bool HasInput => end > start || socket.Poll(0, SelectMode.SelectRead);
+    public bool HasInput => _end > _start || _socket.Poll(0, SelectMode.SelectRead);
 
     /// <summary>Runs <paramref name="wait"/> for at most <paramref name="timeout"/>. The activity completes "while ...".</summary>
     public static async ValueTask GuardAsync(string activity, TimeSpan timeout, Func<CancellationToken, ValueTask> wait, CancellationToken cancellation)
@@ -46,51 +46,51 @@ internal sealed class Transport : IDisposable
 
     public ValueTask SecureAsync(Func<SslStream, CancellationToken, Task> handshake, TimeSpan timeout, CancellationToken cancellation)
     {
-        var secure = new SslStream(stream);
-        stream = secure;
+        var secure = new SslStream(_stream);
+        _stream = secure;
         return GuardAsync("negotiating TLS", timeout, token => new ValueTask(handshake(secure, token)), cancellation);
     }
 
     /// <summary>The next <paramref name="count"/> bytes, without consuming them. They are valid until the next call.</summary>
     public async ValueTask<ReadOnlyMemory<byte>> PeekAsync(int count, string activity, TimeSpan timeout, CancellationToken cancellation)
     {
-        if (end - start < count)
+        if (_end - _start < count)
         {
             MakeRoom(count);
             await GuardAsync(activity, timeout, token => FillAsync(count, token), cancellation);
         }
 
-        return buffer.AsMemory(start, count);
+        return _buffer.AsMemory(_start, count);
     }
 
-    public void Consume(int count) => start += count;
+    public void Consume(int count) => _start += count;
 
     public ValueTask WriteAsync(ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation) =>
-        GuardAsync("sending", timeout, token => stream.WriteAsync(bytes, token), cancellation);
+        GuardAsync("sending", timeout, token => _stream.WriteAsync(bytes, token), cancellation);
 
     /// <summary>Ends sending and waits for the peer to close. Closing with input unread would reset the connection and lose the last PDU.</summary>
     public ValueTask LingerAsync(TimeSpan timeout) => GuardAsync("closing", timeout, async token =>
     {
-        await (stream is SslStream secure ? secure.ShutdownAsync().WaitAsync(token) : Task.CompletedTask);
-        socket.Shutdown(SocketShutdown.Send);
-        while (await socket.ReceiveAsync(buffer, token) > 0)
+        await (_stream is SslStream secure ? secure.ShutdownAsync().WaitAsync(token) : Task.CompletedTask);
+        _socket.Shutdown(SocketShutdown.Send);
+        while (await _socket.ReceiveAsync(_buffer, token) > 0)
         {
         }
     }, CancellationToken.None);
 
     public void Dispose()
     {
-        stream.Dispose();
-        ArrayPool<byte>.Shared.Return(Interlocked.Exchange(ref buffer, []));
+        _stream.Dispose();
+        ArrayPool<byte>.Shared.Return(Interlocked.Exchange(ref _buffer, []));
     }
 
     private async ValueTask FillAsync(int count, CancellationToken cancellation)
     {
-        while (end - start < count)
+        while (_end - _start < count)
         {
             AcknowledgeAtOnce();
-            var read = await stream.ReadAsync(buffer.AsMemory(end), cancellation);
-            end += read > 0 ? read : throw new EndOfStreamException();
+            var read = await _stream.ReadAsync(_buffer.AsMemory(_end), cancellation);
+            _end += read > 0 ? read : throw new EndOfStreamException();
         }
     }
 
@@ -100,25 +100,25 @@ internal sealed class Transport : IDisposable
         const int tcpQuickAck = 12;
         if (OperatingSystem.IsLinux())
         {
-            socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, tcpQuickAck, [1, 0, 0, 0]);
+            _socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, tcpQuickAck, [1, 0, 0, 0]);
         }
     }
 
     private void MakeRoom(int count)
     {
-        if (start < end && start + count <= buffer.Length)
+        if (_start < _end && _start + count <= _buffer.Length)
         {
             return;
         }
 
         // Room for several PDUs lets one system call fetch them all.
-        var target = count <= buffer.Length ? buffer : ArrayPool<byte>.Shared.Rent(Math.Max(count, Math.Min(8 * count, 512 << 10)));
-        buffer.AsSpan(start..end).CopyTo(target);
-        if (target != buffer)
+        var target = count <= _buffer.Length ? _buffer : ArrayPool<byte>.Shared.Rent(Math.Max(count, Math.Min(8 * count, 512 << 10)));
+        _buffer.AsSpan(_start.._end).CopyTo(target);
+        if (target != _buffer)
         {
-            ArrayPool<byte>.Shared.Return(buffer);
+            ArrayPool<byte>.Shared.Return(_buffer);
         }
 
-        (buffer, start, end) = (target, 0, end - start);
+        (_buffer, _start, _end) = (target, 0, _end - _start);
     }
 }

@@ -14,31 +14,31 @@ internal sealed class UpperLayer : IAsyncDisposable
 
     private static readonly TimeSpan ClosingTime = TimeSpan.FromSeconds(2);
 
-    private readonly Transport transport;
-    private readonly StateMachine machine;
-    private readonly int maxDataLength;
-    private readonly SemaphoreSlim writing = new(1);
-    private AbortPdu? owedAbort;
+    private readonly Transport _transport;
+    private readonly StateMachine _machine;
+    private readonly int _maxDataLength;
+    private readonly SemaphoreSlim _writing = new(1);
+    private AbortPdu? _owedAbort;
 
     public UpperLayer(Transport transport, bool isRequestor, int maxPduLength, DicomTimeouts timeouts)
     {
-        (this.transport, Timeouts) = (transport, timeouts);
-        maxDataLength = Math.Max(ToleratedPduLength, maxPduLength + Pdu.HeaderSize);
-        machine = new StateMachine(isRequestor);
-        machine.Fire(isRequestor ? AssociateRequested : ConnectionIndicated);
+        (_transport, Timeouts) = (transport, timeouts);
+        _maxDataLength = Math.Max(ToleratedPduLength, maxPduLength + Pdu.HeaderSize);
+        _machine = new StateMachine(isRequestor);
+        _machine.Fire(isRequestor ? AssociateRequested : ConnectionIndicated);
     }
 
     public DicomTimeouts Timeouts { get; }
 
-    public bool HasEnded => machine.State is StateMachine.Idle or StateMachine.AwaitingClose;
+    public bool HasEnded => _machine.State is StateMachine.Idle or StateMachine.AwaitingClose;
 
-    public bool HasInput => transport.HasInput;
+    public bool HasInput => _transport.HasInput;
 
     /// <summary>The next PDU, which is one that the state allows and never an abort.</summary>
     public async ValueTask<Pdu> ReceiveAsync(string activity, TimeSpan timeout, CancellationToken cancellation)
     {
         var pdu = await ReadAsync(activity, timeout, cancellation);
-        var action = machine.Fire(pdu.Type switch
+        var action = _machine.Fire(pdu.Type switch
         {
             PduType.AssociateRequest => RequestReceived,
             PduType.AssociateAccept => AcceptReceived,
@@ -55,7 +55,7 @@ internal sealed class UpperLayer : IAsyncDisposable
 
         if (action is null or ['A', 'A', ..])
         {
-            owedAbort = AbortPdu.UnexpectedPdu;
+            _owedAbort = AbortPdu.UnexpectedPdu;
             throw Violation($"a PDU of type {(int)pdu.Type} came out of turn");
         }
 
@@ -81,7 +81,7 @@ internal sealed class UpperLayer : IAsyncDisposable
         try
         {
             // A write that is still stuck leaves no way to say goodbye.
-            if (await writing.WaitAsync(ClosingTime))
+            if (await _writing.WaitAsync(ClosingTime))
             {
                 await SayGoodbyeAsync();
             }
@@ -92,22 +92,22 @@ internal sealed class UpperLayer : IAsyncDisposable
         }
         finally
         {
-            machine.Fire(Closed);
-            transport.Dispose();
-            writing.Release();
+            _machine.Fire(Closed);
+            _transport.Dispose();
+            _writing.Release();
         }
     }
 
     private async ValueTask SayGoodbyeAsync()
     {
-        if ((machine.Fire(AbortRequested) == "AA-1" ? AbortPdu.ByUser : owedAbort) is { } abort)
+        if ((_machine.Fire(AbortRequested) == "AA-1" ? AbortPdu.ByUser : _owedAbort) is { } abort)
         {
-            await transport.WriteAsync(PduEncoder.Encode(abort), ClosingTime, CancellationToken.None);
+            await _transport.WriteAsync(PduEncoder.Encode(abort), ClosingTime, CancellationToken.None);
         }
 
-        if (machine.State == StateMachine.AwaitingClose)
+        if (_machine.State == StateMachine.AwaitingClose)
         {
-            await transport.LingerAsync(ClosingTime);
+            await _transport.LingerAsync(ClosingTime);
         }
     }
 
@@ -115,43 +115,43 @@ internal sealed class UpperLayer : IAsyncDisposable
     {
         try
         {
-            var header = await transport.PeekAsync(Pdu.HeaderSize, activity, timeout, cancellation);
+            var header = await _transport.PeekAsync(Pdu.HeaderSize, activity, timeout, cancellation);
             var type = (PduType)header.Span[0];
-            var size = PduParser.Measure(header.Span, type == PduType.Data ? maxDataLength : MaxNegotiationLength);
-            var bytes = await transport.PeekAsync(size, activity, type == PduType.Data ? Timeouts.Response : Timeouts.Association, cancellation);
-            transport.Consume(size);
+            var size = PduParser.Measure(header.Span, type == PduType.Data ? _maxDataLength : MaxNegotiationLength);
+            var bytes = await _transport.PeekAsync(size, activity, type == PduType.Data ? Timeouts.Response : Timeouts.Association, cancellation);
+            _transport.Consume(size);
             return PduParser.Parse(type, bytes[Pdu.HeaderSize..]);
         }
         catch (DicomFormatException exception)
         {
-            machine.Fire(InvalidPduReceived);
-            owedAbort = AbortPdu.UnrecognizedPdu;
+            _machine.Fire(InvalidPduReceived);
+            _owedAbort = AbortPdu.UnrecognizedPdu;
             throw Violation(exception.Message);
         }
         catch (DicomNetworkException exception)
         {
-            machine.Fire(exception.InnerException is OperationCanceledException ? TimerExpired : Closed);
+            _machine.Fire(exception.InnerException is OperationCanceledException ? TimerExpired : Closed);
             throw;
         }
     }
 
     private async ValueTask WriteAsync(UpperLayerEvent request, ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation)
     {
-        await writing.WaitAsync(cancellation);
+        await _writing.WaitAsync(cancellation);
         try
         {
-            _ = machine.Fire(request) ?? throw new DicomNetworkException("The association has ended.");
-            await transport.WriteAsync(bytes, timeout, cancellation);
+            _ = _machine.Fire(request) ?? throw new DicomNetworkException("The association has ended.");
+            await _transport.WriteAsync(bytes, timeout, cancellation);
         }
         catch when (!HasEnded)
         {
             // Part of a PDU may be out, so nothing more can follow it.
-            machine.Fire(Closed);
+            _machine.Fire(Closed);
             throw;
         }
         finally
         {
-            writing.Release();
+            _writing.Release();
         }
     }
 }

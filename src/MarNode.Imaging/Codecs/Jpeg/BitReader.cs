@@ -5,28 +5,28 @@ namespace MarNode.Imaging.Codecs;
 /// <summary>Reads entropy-coded bits. After a byte FF, JPEG stuffs a zero byte (T.81 F.1.2.3) and JPEG-LS a zero bit (T.87 A.1).</summary>
 internal sealed class BitReader(byte[] bytes, int position, int end, bool isJpegLs)
 {
-    private ulong bits;
-    private int count;
-    private bool afterFF;
+    private ulong _bits;
+    private int _count;
+    private bool _afterFF;
 
     public static DicomFormatException CutShort() => JpegDecoder.Corrupt("it ends before the image does");
 
     /// <summary>The next 32 bits, with zeros beyond the end.</summary>
     public uint Peek()
     {
-        if (count < 32)
+        if (_count < 32)
         {
             Fill();
         }
 
-        return (uint)(bits >> 32);
+        return (uint)(_bits >> 32);
     }
 
     /// <summary>Passes bits that were peeked at.</summary>
     public void Skip(int length)
     {
-        bits <<= length;
-        if ((count -= length) < 0)
+        _bits <<= length;
+        if ((_count -= length) < 0)
         {
             throw CutShort();
         }
@@ -42,12 +42,12 @@ internal sealed class BitReader(byte[] bytes, int position, int end, bool isJpeg
 
     private void Fill()
     {
-        while (count <= 56 && position < end)
+        while (_count <= 56 && position < end)
         {
             var next = bytes[position++];
-            count += !afterFF ? 8 : isJpegLs ? 7 : 0;
-            bits |= (ulong)next << 64 - count;
-            afterFF = next == 0xFF;
+            _count += !_afterFF ? 8 : isJpegLs ? 7 : 0;
+            _bits |= (ulong)next << 64 - _count;
+            _afterFF = next == 0xFF;
         }
     }
 }

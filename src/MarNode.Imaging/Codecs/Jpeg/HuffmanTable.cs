@@ -5,31 +5,31 @@ internal sealed class HuffmanTable
 {
     private const int MaxLength = 16;
 
-    private readonly byte[] symbols;
-    private readonly int[] ends = new int[MaxLength + 1];
-    private readonly int[] offsets = new int[MaxLength + 1];
+    private readonly byte[] _symbols;
+    private readonly int[] _ends = new int[MaxLength + 1];
+    private readonly int[] _offsets = new int[MaxLength + 1];
 
     /// <summary>The least length of a code that starts with each byte.</summary>
-    private readonly byte[] shortest = new byte[256];
+    private readonly byte[] _shortest = new byte[256];
 
     public HuffmanTable(byte[] counts, byte[] symbols)
     {
-        this.symbols = symbols;
+        _symbols = symbols;
         for (int length = 1, code = 0, first = 0; length <= MaxLength; length++, code <<= 1)
         {
-            offsets[length] = first - code;
+            _offsets[length] = first - code;
             (code, first) = (code + counts[length - 1], first + counts[length - 1]);
-            ends[length] = code <= 1 << length ? code << MaxLength - length : throw JpegDecoder.Corrupt("a Huffman table has too many codes");
+            _ends[length] = code <= 1 << length ? code << MaxLength - length : throw JpegDecoder.Corrupt("a Huffman table has too many codes");
         }
 
-        for (int start = 0, length = 1; start < shortest.Length; start++)
+        for (int start = 0, length = 1; start < _shortest.Length; start++)
         {
-            while (length < MaxLength && start << 8 >= ends[length])
+            while (length < MaxLength && start << 8 >= _ends[length])
             {
                 length++;
             }
 
-            shortest[start] = (byte)length;
+            _shortest[start] = (byte)length;
         }
     }
 
@@ -40,12 +40,12 @@ internal sealed class HuffmanTable
     public int ReadSymbol(BitReader bits)
     {
         var next = (int)(bits.Peek() >> 16);
-        for (int length = shortest[next >> 8]; length <= MaxLength; length++)
+        for (int length = _shortest[next >> 8]; length <= MaxLength; length++)
         {
-            if (next < ends[length])
+            if (next < _ends[length])
             {
                 bits.Skip(length);
-                return symbols[offsets[length] + (next >> MaxLength - length)];
+                return _symbols[_offsets[length] + (next >> MaxLength - length)];
             }
         }
 

@@ -7,7 +7,7 @@ internal sealed class JpegStream(byte[] bytes)
 {
     private const int EndOfImage = 0xD9;
 
-    private int position = 2;
+    private int _position = 2;
 
     public byte NextSegment(out ReadOnlySpan<byte> segment)
     {
@@ -17,14 +17,14 @@ internal sealed class JpegStream(byte[] bytes)
             marker = NextMarker();
         }
 
-        var length = marker != EndOfImage && position + 2 <= bytes.Length ? BinaryPrimitives.ReadUInt16BigEndian(bytes.AsSpan(position)) : 0;
-        if (length < 2 || length > bytes.Length - position)
+        var length = marker != EndOfImage && _position + 2 <= bytes.Length ? BinaryPrimitives.ReadUInt16BigEndian(bytes.AsSpan(_position)) : 0;
+        if (length < 2 || length > bytes.Length - _position)
         {
             throw BitReader.CutShort();
         }
 
-        segment = bytes.AsSpan(position + 2, length - 2);
-        position += length;
+        segment = bytes.AsSpan(_position + 2, length - 2);
+        _position += length;
         return marker;
     }
 
@@ -36,23 +36,23 @@ internal sealed class JpegStream(byte[] bytes)
             throw JpegDecoder.Corrupt("a restart marker is missing");
         }
 
-        var start = position;
-        while (position < bytes.Length && !(bytes[position] == 0xFF && position + 1 < bytes.Length && bytes[position + 1] >= (isJpegLs ? 0x80 : 1)))
+        var start = _position;
+        while (_position < bytes.Length && !(bytes[_position] == 0xFF && _position + 1 < bytes.Length && bytes[_position + 1] >= (isJpegLs ? 0x80 : 1)))
         {
-            position++;
+            _position++;
         }
 
-        return new BitReader(bytes, start, position, isJpegLs);
+        return new BitReader(bytes, start, _position, isJpegLs);
     }
 
     private byte NextMarker()
     {
-        for (; position + 1 < bytes.Length; position++)
+        for (; _position + 1 < bytes.Length; _position++)
         {
-            if (bytes[position] == 0xFF && bytes[position + 1] is not (0 or 0xFF))
+            if (bytes[_position] == 0xFF && bytes[_position + 1] is not (0 or 0xFF))
             {
-                position += 2;
-                return bytes[position - 1];
+                _position += 2;
+                return bytes[_position - 1];
             }
         }
 

@@ -10,21 +10,21 @@ internal sealed class JpegLsModel
 {
     private const int RegularContexts = 365;
 
-    private readonly JpegLsPreset preset;
-    private readonly int near;
-    private readonly int range;
-    private readonly int escapeBits;
-    private readonly int limit;
-    private readonly Statistics[] contexts = new Statistics[RegularContexts + 2];
+    private readonly JpegLsPreset _preset;
+    private readonly int _near;
+    private readonly int _range;
+    private readonly int _escapeBits;
+    private readonly int _limit;
+    private readonly Statistics[] _contexts = new Statistics[RegularContexts + 2];
 
     public JpegLsModel(JpegLsPreset preset, int near, BitReader bits)
     {
-        (this.preset, this.near, Bits) = (preset, near, bits);
-        range = (preset.MaxValue + 2 * near) / (2 * near + 1) + 1;
-        escapeBits = BitsFor(range - 1);
+        (_preset, _near, Bits) = (preset, near, bits);
+        _range = (preset.MaxValue + 2 * near) / (2 * near + 1) + 1;
+        _escapeBits = BitsFor(_range - 1);
         var bitsPerSample = Math.Max(2, BitsFor(preset.MaxValue));
-        limit = 2 * (bitsPerSample + Math.Max(8, bitsPerSample));
-        Array.Fill(contexts, new Statistics { A = Math.Max(2, (range + 32) / 64), N = 1 });
+        _limit = 2 * (bitsPerSample + Math.Max(8, bitsPerSample));
+        Array.Fill(_contexts, new Statistics { A = Math.Max(2, (_range + 32) / 64), N = 1 });
     }
 
     public BitReader Bits { get; }
@@ -36,17 +36,17 @@ internal sealed class JpegLsModel
     public int ReadRegular(int context, int a, int b, int c)
     {
         var sign = context < 0 ? -1 : 1;
-        ref var s = ref contexts[sign * context];
-        var prediction = Math.Clamp(Math.Clamp(a + b - c, Math.Min(a, b), Math.Max(a, b)) + sign * s.C, 0, preset.MaxValue);
+        ref var s = ref _contexts[sign * context];
+        var prediction = Math.Clamp(Math.Clamp(a + b - c, Math.Min(a, b), Math.Max(a, b)) + sign * s.C, 0, _preset.MaxValue);
         var k = GolombOrder(s.A, s.N);
-        var mapped = ReadGolomb(k, limit);
+        var mapped = ReadGolomb(k, _limit);
         var error = mapped >> 1 ^ -(mapped & 1);
-        if (near == 0 && k == 0 && 2 * s.B <= -s.N)
+        if (_near == 0 && k == 0 && 2 * s.B <= -s.N)
         {
             error = ~error;
         }
 
-        s.B += error * (2 * near + 1);
+        s.B += error * (2 * _near + 1);
         Count(ref s, Math.Abs(error));
         if (s.B <= -s.N)
         {
@@ -63,10 +63,10 @@ internal sealed class JpegLsModel
     /// <summary>A.7.2. Samples that are interleaved with others always take the first of the two contexts (B.3.2).</summary>
     public int ReadInterruption(int a, int b, int runOrder, bool isAlone)
     {
-        var type = isAlone && Math.Abs(a - b) <= near ? 1 : 0;
-        ref var s = ref contexts[RegularContexts + type];
+        var type = isAlone && Math.Abs(a - b) <= _near ? 1 : 0;
+        ref var s = ref _contexts[RegularContexts + type];
         var k = GolombOrder(s.A + type * (s.N >> 1), s.N);
-        var mapped = ReadGolomb(k, limit - runOrder - 1);
+        var mapped = ReadGolomb(k, _limit - runOrder - 1);
         var (size, odd) = (mapped + type + 1 >> 1, (mapped + type & 1) == 1);
         var error = odd == (k != 0 || 2 * s.B >= s.N) ? -size : size;
         s.B += error < 0 ? 1 : 0;
@@ -90,7 +90,7 @@ internal sealed class JpegLsModel
     private int Quantize(int gradient)
     {
         var size = Math.Abs(gradient);
-        var region = size >= preset.T3 ? 4 : size >= preset.T2 ? 3 : size >= preset.T1 ? 2 : size > near ? 1 : 0;
+        var region = size >= _preset.T3 ? 4 : size >= _preset.T2 ? 3 : size >= _preset.T1 ? 2 : size > _near ? 1 : 0;
         return gradient < 0 ? -region : region;
     }
 
@@ -106,14 +106,14 @@ internal sealed class JpegLsModel
         }
         while (seen == 32 && zeros < maxLength);
 
-        var mapped = zeros < maxLength - escapeBits - 1 ? (zeros << k) + Bits.Read(k) : Bits.Read(escapeBits) + 1;
-        return zeros < maxLength - escapeBits && mapped <= 2 * range ? mapped : throw JpegDecoder.Corrupt("it holds an impossible JPEG-LS code");
+        var mapped = zeros < maxLength - _escapeBits - 1 ? (zeros << k) + Bits.Read(k) : Bits.Read(_escapeBits) + 1;
+        return zeros < maxLength - _escapeBits && mapped <= 2 * _range ? mapped : throw JpegDecoder.Corrupt("it holds an impossible JPEG-LS code");
     }
 
     private void Count(ref Statistics s, int size)
     {
         s.A += size;
-        if (s.N == preset.Reset)
+        if (s.N == _preset.Reset)
         {
             (s.A, s.B, s.N) = (s.A >> 1, s.B >> 1, s.N >> 1);
         }
@@ -123,9 +123,9 @@ internal sealed class JpegLsModel
 
     private int Reconstruct(int prediction, int error)
     {
-        var value = prediction + error * (2 * near + 1);
-        var wrap = value < -near ? range : value > preset.MaxValue + near ? -range : 0;
-        return Math.Clamp(value + wrap * (2 * near + 1), 0, preset.MaxValue);
+        var value = prediction + error * (2 * _near + 1);
+        var wrap = value < -_near ? _range : value > _preset.MaxValue + _near ? -_range : 0;
+        return Math.Clamp(value + wrap * (2 * _near + 1), 0, _preset.MaxValue);
     }
 
     /// <summary>In the two contexts of run interruption, B holds Nn.</summary>

@@ -5,18 +5,18 @@ internal sealed class JpegLsScan
 {
     private const int SampleInterleaved = 2;
 
-    private readonly JpegFrame frame;
-    private readonly int[] components;
+    private readonly JpegFrame _frame;
+    private readonly int[] _components;
 
     // Each line has one pixel more at either end, for the neighbours that A.2.1 gives the edges.
-    private int[] above;
-    private int[] line;
-    private int runIndex;
+    private int[] _above;
+    private int[] _line;
+    private int _runIndex;
 
     private JpegLsScan(JpegFrame frame, int[] components)
     {
-        (this.frame, this.components) = (frame, components);
-        (above, line) = (new int[(frame.Columns + 2) * components.Length], new int[(frame.Columns + 2) * components.Length]);
+        (_frame, _components) = (frame, components);
+        (_above, _line) = (new int[(frame.Columns + 2) * components.Length], new int[(frame.Columns + 2) * components.Length]);
     }
 
     /// <summary>J of A.7.1.2: the order of the run that each index stands for.</summary>
@@ -46,17 +46,17 @@ internal sealed class JpegLsScan
 
     private void DecodeLine(JpegLsModel model, int y)
     {
-        (above, line) = (line, above);
-        var (step, end) = (components.Length, line.Length - components.Length);
-        Array.Copy(above, step, line, 0, step);
-        Array.Copy(above, end - step, above, end, step);
+        (_above, _line) = (_line, _above);
+        var (step, end) = (_components.Length, _line.Length - _components.Length);
+        Array.Copy(_above, step, _line, 0, step);
+        Array.Copy(_above, end - step, _above, end, step);
         Span<int> contexts = stackalloc int[step];
         for (var at = step; at < end;)
         {
             var flat = true;
             for (var i = at; i < at + step; i++)
             {
-                flat &= (contexts[i - at] = model.Context(line[i - step], above[i], above[i - step], above[i + step])) == 0;
+                flat &= (contexts[i - at] = model.Context(_line[i - step], _above[i], _above[i - step], _above[i + step])) == 0;
             }
 
             if (flat)
@@ -67,27 +67,27 @@ internal sealed class JpegLsScan
 
             foreach (var context in contexts)
             {
-                line[at] = model.ReadRegular(context, line[at - step], above[at], above[at - step]);
+                _line[at] = model.ReadRegular(context, _line[at - step], _above[at], _above[at - step]);
                 at++;
             }
         }
 
-        Store(frame.Samples.AsSpan(y * frame.Columns * frame.Components.Length));
+        Store(_frame.Samples.AsSpan(y * _frame.Columns * _frame.Components.Length));
     }
 
     /// <summary>A.7: a run of the pixel to the left, and the pixel that interrupts it. Returns where to go on.</summary>
     private int DecodeRun(JpegLsModel model, int at, int end)
     {
-        var step = components.Length;
+        var step = _components.Length;
         var (run, room) = (0, (end - at) / step);
         while (run < room && model.Bits.Read(1) == 1)
         {
-            run += 1 << RunOrders[runIndex];
-            runIndex += run <= room && runIndex < RunOrders.Length - 1 ? 1 : 0;
+            run += 1 << RunOrders[_runIndex];
+            _runIndex += run <= room && _runIndex < RunOrders.Length - 1 ? 1 : 0;
         }
 
         var interrupted = run < room;
-        run = interrupted ? run + model.Bits.Read(RunOrders[runIndex]) : room;
+        run = interrupted ? run + model.Bits.Read(RunOrders[_runIndex]) : room;
         if (interrupted && run >= room)
         {
             throw JpegDecoder.Corrupt("a run passes the end of its line");
@@ -95,17 +95,17 @@ internal sealed class JpegLsScan
 
         for (var stop = at + run * step; at < stop; at++)
         {
-            line[at] = line[at - step];
+            _line[at] = _line[at - step];
         }
 
         if (interrupted)
         {
             for (var stop = at + step; at < stop; at++)
             {
-                line[at] = model.ReadInterruption(line[at - step], above[at], RunOrders[runIndex], isAlone: step == 1);
+                _line[at] = model.ReadInterruption(_line[at - step], _above[at], RunOrders[_runIndex], isAlone: step == 1);
             }
 
-            runIndex = Math.Max(0, runIndex - 1);
+            _runIndex = Math.Max(0, _runIndex - 1);
         }
 
         return at;
@@ -113,11 +113,11 @@ internal sealed class JpegLsScan
 
     private void Store(Span<ushort> row)
     {
-        for (var member = 0; member < components.Length; member++)
+        for (var member = 0; member < _components.Length; member++)
         {
-            for (var x = 0; x < frame.Columns; x++)
+            for (var x = 0; x < _frame.Columns; x++)
             {
-                row[x * frame.Components.Length + components[member]] = (ushort)line[(x + 1) * components.Length + member];
+                row[x * _frame.Components.Length + _components[member]] = (ushort)_line[(x + 1) * _components.Length + member];
             }
         }
     }

@@ -12,16 +12,16 @@ internal sealed partial class PeerOptions
 {
     private const string PasswordVariable = "MARNODE_CERTIFICATE_PASSWORD";
 
-    private readonly Option<string> from = new("--from") { Description = "The calling AE title.", HelpName = "AE", DefaultValueFactory = _ => "MARNODE" };
-    private readonly Option<int> timeout = new("--timeout") { Description = "How long to wait for the peer at each step.", HelpName = "SECONDS", DefaultValueFactory = _ => 30 };
-    private readonly Option<bool> tls = new("--tls") { Description = "Speak TLS. --trust and --certificate imply it." };
-    private readonly Option<string> trust = new("--trust") { Description = "The peer's certificate, or its authority's, in place of the system's authorities.", HelpName = "FILE" };
-    private readonly Option<string> certificate = new("--certificate") { Description = $"A client certificate, PEM or PKCS #12. Any password comes from {PasswordVariable}.", HelpName = "FILE" };
-    private readonly Option<string> key = new("--key") { Description = "The client certificate's PEM key, if it is in a file of its own.", HelpName = "FILE" };
+    private readonly Option<string> _from = new("--from") { Description = "The calling AE title.", HelpName = "AE", DefaultValueFactory = _ => "MARNODE" };
+    private readonly Option<int> _timeout = new("--timeout") { Description = "How long to wait for the peer at each step.", HelpName = "SECONDS", DefaultValueFactory = _ => 30 };
+    private readonly Option<bool> _tls = new("--tls") { Description = "Speak TLS. --trust and --certificate imply it." };
+    private readonly Option<string> _trust = new("--trust") { Description = "The peer's certificate, or its authority's, in place of the system's authorities.", HelpName = "FILE" };
+    private readonly Option<string> _certificate = new("--certificate") { Description = $"A client certificate, PEM or PKCS #12. Any password comes from {PasswordVariable}.", HelpName = "FILE" };
+    private readonly Option<string> _key = new("--key") { Description = "The client certificate's PEM key, if it is in a file of its own.", HelpName = "FILE" };
 
     public PeerOptions(Command command)
     {
-        foreach (var option in (Option[])[from, timeout, tls, trust, certificate, key])
+        foreach (var option in (Option[])[_from, _timeout, _tls, _trust, _certificate, _key])
         {
             command.Options.Add(option);
         }
@@ -35,12 +35,12 @@ internal sealed partial class PeerOptions
             throw CommandException.Usage($"'{address}' is not AE@HOST:PORT with a port from 1 to 65535, such as PACS@127.0.0.1:4242.");
         }
 
-        var patience = parsed.GetValue(timeout) is >= 1 and <= 86400 and var seconds
+        var patience = parsed.GetValue(_timeout) is >= 1 and <= 86400 and var seconds
             ? TimeSpan.FromSeconds(seconds)
             : throw CommandException.Usage("--timeout takes 1 to 86400 seconds.");
         return new DicomDestination(AeTitle(parts["title"].Value), parts["host"].Value, port)
         {
-            CallingAeTitle = AeTitle(parsed.GetRequiredValue(from)),
+            CallingAeTitle = AeTitle(parsed.GetRequiredValue(_from)),
             Timeouts = new DicomTimeouts { Association = patience, Response = patience },
             Tls = Tls(parsed),
         };
@@ -59,11 +59,11 @@ internal sealed partial class PeerOptions
 
     private SslClientAuthenticationOptions? Tls(ParseResult parsed)
     {
-        var (trustFile, certificateFile, keyFile) = (parsed.GetValue(trust), parsed.GetValue(certificate), parsed.GetValue(key));
+        var (trustFile, certificateFile, keyFile) = (parsed.GetValue(_trust), parsed.GetValue(_certificate), parsed.GetValue(_key));
         try
         {
             return keyFile is not null && certificateFile is null ? throw CommandException.Usage("--key needs --certificate.")
-                : !parsed.GetValue(tls) && trustFile is null && certificateFile is null ? null
+                : !parsed.GetValue(_tls) && trustFile is null && certificateFile is null ? null
                 : DicomTls.Client(trustFile, certificateFile, keyFile, Environment.GetEnvironmentVariable(PasswordVariable));
         }
         catch (AuthenticationException exception)

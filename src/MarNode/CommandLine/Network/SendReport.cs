@@ -5,8 +5,8 @@ namespace MarNode.CommandLine.Network;
 /// <summary>Counts what <c>send</c> does, and shows it.</summary>
 internal sealed class SendReport
 {
-    private int stored;
-    private int converted;
+    private int _stored;
+    private int _converted;
 
     public int Total { get; set; }
 
@@ -16,9 +16,9 @@ internal sealed class SendReport
 
     public void Store(bool wasConverted)
     {
-        stored++;
-        converted += wasConverted ? 1 : 0;
-        ShowProgress($"{stored + Failed} of {Total}");
+        _stored++;
+        _converted += wasConverted ? 1 : 0;
+        ShowProgress($"{_stored + Failed} of {Total}");
     }
 
     public void Fail(string path, string reason)
@@ -31,10 +31,10 @@ internal sealed class SendReport
     public void Finish(DicomDestination destination)
     {
         ShowProgress("");
-        if (stored > 0)
+        if (_stored > 0)
         {
-            Console.WriteLine($"Sent {stored} of {Total} objects to {destination}."
-                + (converted > 0 ? $" Converted without loss to a syntax that it takes: {converted}." : "")
+            Console.WriteLine($"Sent {_stored} of {Total} objects to {destination}."
+                + (_converted > 0 ? $" Converted without loss to a syntax that it takes: {_converted}." : "")
                 + (Skipped > 0 ? $" Other files skipped: {Skipped}." : ""));
         }
     }
