@@ -74,7 +74,7 @@ public sealed class MisbehavingPeerTests
             await peer.ExpectAsync(Wire.Abort);
         }
 
-        Assert.Contains("waiting for the rest of a message", await node.EndingAsync());
+        Assert.StartsWith("Timed out after 0.2 s", await node.EndingAsync());
         Assert.Empty(node.Stored);
     }
 
