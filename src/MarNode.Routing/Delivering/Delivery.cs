@@ -21,6 +21,9 @@ internal sealed record Delivery
 
     public int Failures { get; init; }
 
+    /// <summary>Why the last try failed.</summary>
+    public string? Reason { get; init; }
+
     public string SopClassUid { get; init; } = "";
 
     public string SopUid { get; init; } = "";

@@ -14,6 +14,8 @@ internal sealed class DestinationLink(NodeContext node) : IAsyncDisposable
     /// <summary>A PACS whose database hiccups answers with the same statuses as one that means it.</summary>
     private const int MaxRefusals = 3;
 
+    private const string OddLengthReason = "The destination hung up on a data set of odd length, which will be padded.";
+
     private IDicomAssociation? _association;
     private DestinationSettings? _destination;
     private List<DicomContext> _proposed = [];
@@ -48,23 +50,29 @@ internal sealed class DestinationLink(NodeContext node) : IAsyncDisposable
             return Refused(delivery, $"The spool file {delivery.File} is {(file.Exists ? "damaged" : "missing")}. Send the object to the node again.");
         }
 
+        var change = accepted != contexts[0] ? $"Transcoded to {accepted.TransferSyntax.Name}." : delivery.Reason == OddLengthReason ? "Padded to even length." : null;
         try
         {
-            var status = accepted == contexts[0]
+            var status = change is null
                 ? await StoreAsync(file.FullName, delivery, cancellation)
-                : await StoreTranscodedAsync(file.FullName, accepted.TransferSyntax, cancellation);
+                : await StoreReencodedAsync(file.FullName, accepted.TransferSyntax, cancellation);
             var answer = $"The destination answered {status with { Comment = null }}.";
-            return status.IsStored ? new(delivery, DeliveryOutcome.Stored, accepted == contexts[0] ? null : $"Transcoded to {accepted.TransferSyntax.Name}.")
+            return status.IsStored ? new(delivery, DeliveryOutcome.Stored, change)
                 : (status.IsOutOfResources ? new(delivery, DeliveryOutcome.Postponed, answer) : Refused(delivery, answer)) with { Comment = status.Comment };
         }
         catch (DicomFormatException exception)
         {
-            return new(delivery, DeliveryOutcome.Parked, $"The destination does not take {contexts[0].TransferSyntax}, and the object cannot be transcoded: {exception.Message}");
+            return accepted == contexts[0]
+                ? Refused(delivery, $"The destination hangs up on this data set of odd length, and it cannot be padded: {exception.Message}")
+                : new(delivery, DeliveryOutcome.Parked, $"The destination does not take {contexts[0].TransferSyntax}, and the object cannot be transcoded: {exception.Message}");
         }
         catch (Exception exception) when (exception is not OperationCanceledException)
         {
             await DisposeAsync();
-            return new(delivery, DeliveryOutcome.Postponed, exception.Message);
+
+            // DCMTK, and so Orthanc, aborts at a fragment of odd length.
+            var isOdd = (delivery.Bytes - delivery.DataOffset) % 2 == 1 && exception is DicomNetworkException;
+            return new(delivery, DeliveryOutcome.Postponed, isOdd ? OddLengthReason : exception.Message);
         }
     }
 
@@ -91,13 +99,14 @@ internal sealed class DestinationLink(NodeContext node) : IAsyncDisposable
     }
 
     /// <summary>Goes by way of a file, so that a frame that fails to decode does not break off a message half sent.</summary>
-    private async Task<DicomStatus> StoreTranscodedAsync(string path, DicomTransferSyntax syntax, CancellationToken cancellation)
+    private async Task<DicomStatus> StoreReencodedAsync(string path, DicomTransferSyntax syntax, CancellationToken cancellation)
     {
         var copy = node.Spool.NewWorkPath();
         try
         {
             await using var file = PrivateFiles.Open(copy, FileMode.CreateNew);
-            Transcoder.Transcode(DicomFile.Open(path), syntax).Save(file);
+            var source = DicomFile.Open(path);
+            (syntax == source.TransferSyntax ? new DicomFile(source.Dataset, syntax) : Transcoder.Transcode(source, syntax)).Save(file);
             file.Position = 0;
             return await _association!.StoreAsync(DicomFileMeta.Read(file), file, cancellation);
         }

@@ -40,7 +40,7 @@ internal static class Outbox
             new { destination, lease, leaseMs });
         return claimed == 0 ? [] : session.Query<Delivery>(
             """
-            SELECT d.id, d.series_id, d.failures, i.sop_class_uid, i.sop_uid, i.transfer_syntax, i.file, i.bytes, i.data_offset
+            SELECT d.id, d.series_id, d.failures, d.reason, i.sop_class_uid, i.sop_uid, i.transfer_syntax, i.file, i.bytes, i.data_offset
             FROM deliveries d JOIN instances i ON i.id = d.instance_id
             WHERE d.lease = @lease ORDER BY d.priority DESC, d.id
             """,

@@ -20,13 +20,13 @@ internal sealed class DataDirectory(string root)
 
     public bool HoldsObjects => Directory.EnumerateFiles(Objects, "*", SearchOption.AllDirectories).Any();
 
-    /// <summary>A folder that holds other things already keeps its own permissions.</summary>
+    /// <summary>A folder that holds other things than the node's log already keeps its own permissions.</summary>
     public void Create()
     {
         try
         {
             PrivateFiles.CreateFolder(Root);
-            if (!Directory.EnumerateFileSystemEntries(Root).Any())
+            if (Directory.EnumerateFileSystemEntries(Root).All(entry => Path.GetFileName(entry) == "logs"))
             {
                 TryRestrict(Root);
             }

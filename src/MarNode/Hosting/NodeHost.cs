@@ -2,6 +2,7 @@ using MarNode.CommandLine.Node;
 using MarNode.Dashboard;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Nodes;
+using Microsoft.Extensions.Hosting.Systemd;
 using MarNode.Telemetry;
 
 namespace MarNode.Hosting;
@@ -28,7 +29,7 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
 
         // The empty builder reads no variable and no second appsettings.json: the node's settings are the only ones.
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ApplicationName = "marnode", ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddSystemd().AddWindowsService(options => options.ServiceName = "MarNode");
+        AddServiceManager(builder.Services);
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(settings.Current.Node.DrainSeconds) + ShutdownMargin);
         builder.Services.AddNodeLogs(settings.Current);
         builder.Services.AddSingleton(settings);
@@ -60,5 +61,15 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
         }
 
         await ((IAsyncDisposable)app).DisposeAsync();
+    }
+
+    /// <summary>AddSystemd() looks at the parent process, which a hardened unit hides. The socket is what Type=notify promises.</summary>
+    private static void AddServiceManager(IServiceCollection services)
+    {
+        services.AddWindowsService(options => options.ServiceName = "MarNode");
+        if (OperatingSystem.IsLinux() && !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NOTIFY_SOCKET")))
+        {
+            services.AddSingleton<ISystemdNotifier, SystemdNotifier>().AddSingleton<IHostLifetime, SystemdLifetime>();
+        }
     }
 }
