@@ -84,8 +84,8 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         if (sources.TrueForAll(source => done.Contains(source.SopUid)))
         {
             return done.Count > 0
-                ? new CorrectionResult(CorrectionState.Corrected, "Every slice has been corrected in this way before.")
-                : new CorrectionResult(CorrectionState.NotCorrected, "The spool holds no image of this series that can be corrected.");
+                ? new CorrectionResult(CorrectionState.Corrected, "every slice has been corrected in this way before")
+                : new CorrectionResult(CorrectionState.NotCorrected, "the spool holds no image of it that can be corrected");
         }
 
         var request = new CorrectionRequest(job.Plan.Recipe, [.. sources.Select(source => new SourceFile(node.Spool.PathOf(source.File), source.SopUid, done.Contains(source.SopUid)))], folder)

@@ -29,6 +29,7 @@ internal sealed class Membership(NodeContext node)
             }
 
             _startedAt = session.Now();
+            PrivateFiles.CreateFolder(node.Spool.WorkFolder);
             Renew(session);
         });
         await RenewAsync();
@@ -36,7 +37,8 @@ internal sealed class Membership(NodeContext node)
 
     public async Task RenewAsync()
     {
-        // A node makes its folder inside the transaction that adds its row, so a young folder may have no row yet.
+        // When the database has been away, every row has expired, and only the age of its folder shows that a node lives.
+        Directory.SetLastWriteTimeUtc(PrivateFiles.CreateFolder(node.Spool.WorkFolder), DateTime.UtcNow);
         var settled = node.Ledger.IsShared ? DateTime.UtcNow.AddMinutes(-1) : DateTime.MaxValue;
         var folders = new DirectoryInfo(node.Spool.Directory.Work).GetDirectories().Where(folder => folder.LastWriteTimeUtc < settled).ToList();
         var alive = await node.Ledger.WriteLazilyAsync(session =>
@@ -67,7 +69,6 @@ internal sealed class Membership(NodeContext node)
 
     private void Renew(LedgerSession session)
     {
-        PrivateFiles.CreateFolder(node.Spool.WorkFolder);
         session.Execute(
             """
             INSERT INTO nodes (id, name, roles, version, workers, started_at, seen_at, expires_at)

@@ -24,12 +24,24 @@ internal sealed record Arrival(StoredObject Stored, Route Route, SeriesLabel Lab
     /// <summary>Null if no route takes it. A damaged data set is routed by as much of it as can be read.</summary>
     public static Arrival? Read(string path, StoredObject stored, DicomPeer peer, RouteTable routes)
     {
-        var file = DicomFile.OpenHeader(path, out var problem);
-        var header = file.Dataset;
-        return routes.Find(peer, header) is not { } route ? null : new Arrival(stored, route, SeriesLabel.Of(header, stored, peer))
+        try
+        {
+            var file = DicomFile.OpenHeader(path, out var problem);
+            var header = file.Dataset;
+            return Create(header, problem is not null ? Unreadable(problem) : RawDataObject.IsOurs(header) ? null : Eligibility.WhyNot(header, file.TransferSyntax));
+        }
+        catch (Exception exception) when (exception is not IOException)
+        {
+            // Whatever a header does to the code that judges it, the object must still go through.
+            return Create(new DicomDataset(), Unreadable(exception.Message));
+        }
+
+        static string Unreadable(string problem) => $"the data set cannot be read: {problem}";
+
+        Arrival? Create(DicomDataset header, string? whyNot) => routes.Find(peer, header) is not { } route ? null : new Arrival(stored, route, SeriesLabel.Of(header, stored, peer))
         {
             SenderDestinations = routes.DestinationsTitled(peer.CallingAeTitle),
-            WhyNot = LedgerText.Clean(problem is not null ? $"the data set cannot be read: {problem}" : RawDataObject.IsOurs(header) ? null : Eligibility.WhyNot(header, file.TransferSyntax)),
+            WhyNot = LedgerText.Clean(whyNot),
             Place = SlicePlace.Of(header),
             QuietMs = (long)(routes.Settings.Series.QuietSeconds * 1000),
         };

@@ -63,7 +63,7 @@ internal static class Intake
     private static SeriesRow LockSeries(LedgerSession session, Arrival arrival)
     {
         var parameters = new Dapper.DynamicParameters(arrival.Label);
-        parameters.AddDynamicParams(new { route = arrival.Route.Name, arrival.Route.Priority, reason = arrival.Route.Plan is null ? "The route only forwards." : arrival.WhyNot });
+        parameters.AddDynamicParams(new { route = arrival.Route.Name, arrival.Route.Priority, reason = arrival.Route.Plan is null ? "its route only forwards" : arrival.WhyNot });
         return session.First<SeriesRow>(
             """
             INSERT INTO series (uid, route, study_uid, modality, series_number, description, study_description, accession_number, patient_name, patient_id,

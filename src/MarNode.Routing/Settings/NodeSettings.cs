@@ -21,5 +21,5 @@ public sealed record NodeSettings
     public double LeaseSeconds { get; init; } = 20;
 
     [Range(0.0, 100)]
-    public double DrainSeconds { get; init; } = 20;
+    public double DrainSeconds { get; init; } = 10;
 }

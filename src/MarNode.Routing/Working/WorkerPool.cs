@@ -32,7 +32,7 @@ internal sealed class WorkerPool : IDisposable
         Thread.CurrentThread.Priority = ThreadPriority.BelowNormal;
         if (OperatingSystem.IsLinux())
         {
-            _ = SetPriority(which: 0, who: 0, Niceness);
+            _ = AddNiceness(Niceness);
         }
     }
 
@@ -68,8 +68,8 @@ internal sealed class WorkerPool : IDisposable
         }
     }
 
-    [DllImport("libc", EntryPoint = "setpriority")]
-    private static extern int SetPriority(int which, int who, int niceness);
+    [DllImport("libc", EntryPoint = "nice")]
+    private static extern int AddNiceness(int increment);
 
     private void Work()
     {

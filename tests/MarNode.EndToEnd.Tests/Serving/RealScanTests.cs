@@ -59,7 +59,7 @@ public sealed class RealScanTests
         (await ProcessResult.MarNodeAsync("simulate", "rod", folder["scan"], "--bins", "2", "--slices", "2", "--spacing", "2", "--matrix", "128")).Succeeded();
         var raw = Directory.GetFiles(folder["scan/projections"], "*.dcm").Single();
         await using var pacs = await Orthanc.StartAsync(folder["orthanc"]);
-        await using var node = await new ServedNode(folder["node"], pacs.Port).StartAsync();
+        await using var node = await new ServedNode(folder["node"], pacs.Port, settings => settings["Routes"]![0]!["Pipeline"] = "vmi-atable").StartAsync();
 
         (await Dcmtk.StoreAsync(node.Port, ServedNode.AeTitle, raw)).Succeeded();
         await FinishAsync(node, series: 1);

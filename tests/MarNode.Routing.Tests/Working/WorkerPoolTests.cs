@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Globalization;
 using MarNode.Routing.Correcting;
 using MarNode.Routing.Working;
 
@@ -65,8 +66,10 @@ public sealed class WorkerPoolTests
         using var pool = new WorkerPool(1);
         var niceness = 0;
 
-        pool.For(default, 1, _ => niceness = int.Parse(File.ReadAllText("/proc/thread-self/stat").Split(") ")[1].Split(' ')[16], null), CancellationToken.None);
+        pool.For(default, 1, _ => niceness = Niceness(), CancellationToken.None);
 
-        Assert.InRange(niceness, 10, 19);
+        Assert.InRange(niceness, Math.Min(Niceness() + 1, 19), 19);
+
+        static int Niceness() => int.Parse(File.ReadAllText("/proc/thread-self/stat").Split(") ")[1].Split(' ')[16], CultureInfo.InvariantCulture);
     }
 }
