@@ -18,7 +18,7 @@ public sealed record Phantom
     public static Phantom Clips { get; } = new("clips", "upper abdomen with four surgical clips", 360, Material.Steel, Belly.WithClips);
     public static Phantom Chest { get; } = new("chest", "lungs and heart with a pacemaker, its leads and a sternal wire", 380, Material.Steel, Thorax.WithPacemaker);
     public static Phantom Jaw { get; } = new("jaw", "lower teeth with three fillings", 200, Material.Amalgam, Mandible.WithFillings);
-    public static Phantom SheppLogan { get; } = new("shepp-logan", "the classic head with two rectangular inserts", 102.4, Material.Gold, TestObjects.SheppLogan);
+    public static Phantom SheppLogan { get; } = new("shepp-logan", "the classic head with two rectangular inserts", 102.4, Material.Steel, TestObjects.SheppLogan);
     public static Phantom Rod { get; } = new("rod", "PMMA cylinder with two metal rods and four inserts", 128, Material.Copper, TestObjects.Rods);
     public static Phantom Water { get; } = new("water", "200 mm water cylinder without metal", 256, Material.Titanium, TestObjects.WaterCylinder);
 

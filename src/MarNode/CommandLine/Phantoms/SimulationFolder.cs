@@ -7,6 +7,7 @@ namespace MarNode.CommandLine.Phantoms;
 internal sealed record SimulationFolder(string Scan, string Truth, string Projections)
 {
     private static readonly string PhantomId = new NewCtSeries("", "").PatientId;
+    private static readonly string[] ProjectionFiles = ["projections.f32", "projections.dcm", "geometry.json", "step-wedge.csv", "calibration.json"];
 
     /// <summary>Creates the folders. An earlier simulation there is removed, since its slices would mix with the new ones; anything else is refused.</summary>
     public static SimulationFolder Prepare(string root)
@@ -23,7 +24,7 @@ internal sealed record SimulationFolder(string Scan, string Truth, string Projec
             throw CommandException.Usage($"'{foreign}' is not from an earlier simulation, so it is not replaced. Give another OUT.");
         }
 
-        Array.ForEach(images, File.Delete);
+        Array.ForEach([.. images, .. projections.Where(path => ProjectionFiles.Contains(Path.GetFileName(path)))], File.Delete);
         Array.ForEach([folder.Scan, folder.Truth, folder.Projections], path => Directory.CreateDirectory(path));
         return folder;
     }
