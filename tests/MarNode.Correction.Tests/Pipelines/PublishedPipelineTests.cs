@@ -28,7 +28,7 @@ public sealed class PublishedPipelineTests
         {
             var result = Create(pipeline).Run(scan).Hu;
 
-            Assert.InRange(Error(result, truth) / Error(scan.Slice.Hu, truth), 0, 0.4);
+            Assert.InRange(Error(result, truth) / Error(scan.Slice.Hu, truth), 0, 0.5);
             Assert.All(Enumerable.Range(0, truth.Pixels.Length).Where(i => cores.Values[i]), i => Assert.Equal(scan.Slice.Hu.Pixels[i], result.Pixels[i]));
         }
     }

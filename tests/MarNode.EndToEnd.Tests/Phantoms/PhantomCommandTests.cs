@@ -1,5 +1,4 @@
 using System.Globalization;
-using MarNode.TestSupport;
 
 namespace MarNode.EndToEnd.Tests.Phantoms;
 

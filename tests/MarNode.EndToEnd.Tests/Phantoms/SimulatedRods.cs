@@ -1,5 +1,3 @@
-using MarNode.TestSupport;
-
 namespace MarNode.EndToEnd.Tests.Phantoms;
 
 /// <summary>Two slices of the rod phantom at a millimetre a pixel, as <c>marnode simulate</c> writes them.</summary>

@@ -3,7 +3,6 @@ using System.Runtime.InteropServices;
 using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
-using MarNode.TestSupport;
 using MarNode.Tomography;
 
 namespace MarNode.Simulation.Tests.Metrics;
