@@ -39,9 +39,9 @@ public sealed class PhantomCommandTests(SimulatedRods rods) : IClassFixture<Simu
         var projections = rods.Folder["projections"];
         (await ProcessResult.MarNodeAsync("reconstruct", $"{projections}/projections.f32", _out["fbp"], "--geometry", $"{projections}/geometry.json", "--pipeline", "none")).Succeeded();
 
-        var rows = await EvaluateAsync(_out["fbp"], "--truth", rods.Scan, "--region", "upper=10,10,108,40");
+        var rows = await EvaluateAsync(_out["fbp"], "--truth", rods.Scan, "--region", "lower=40,70,48,32");
 
-        Assert.InRange(Number(rows[0]["MSE"]), 0, 25);
+        Assert.InRange(Number(rows[0]["MSE"]), 0, 1);
     }
 
     [SkippableFact]
