@@ -1,3 +1,4 @@
+using MarNode.Correction.Detection;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps.Contours;
@@ -11,9 +12,6 @@ internal static class MetalContours
     /// <summary>The contour runs at half height and rounds corners off. A ray that clips a corner of gold must still be in the trace.</summary>
     private const double BlurPixels = 2;
 
-    /// <summary>Metal fades a little when the rays that it shares with another are interpolated.</summary>
-    private const float FadedShare = 0.9f;
-
     /// <summary>The detector's pixels without the bright streaks, which beside gold or amalgam pass any fixed threshold.</summary>
     public static Mask Segment(MetalScan scan, double mu)
     {
@@ -26,8 +24,8 @@ internal static class MetalContours
         }
 
         // Streaks go with the metal that casts them, and lighter metal stays.
-        var lowest = scan.Image.Pixels.Where((_, i) => scan.Metal.Values[i]).Min();
-        var stayed = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, Trace(scan, metal))).Where(value => value >= FadedShare * lowest);
+        var lowest = Math.Min(scan.Image.Pixels.Where((_, i) => scan.Metal.Values[i]).Min(), Attenuation.FromHu((float)MetalDetector.DefaultThresholdHu));
+        var stayed = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, Trace(scan, metal))).Where(value => value >= lowest);
         return metal.Or(others.And(stayed.Dilate(1)));
     }
 

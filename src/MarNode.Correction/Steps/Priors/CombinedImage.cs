@@ -20,8 +20,11 @@ internal static class CombinedImage
         var excess = Correlation(originalHu, artifacts, patchPixels) + Correlation(interpolatedHu, artifacts, patchPixels);
 
         // The correlation tells artifacts from anatomy only where the anatomy is near 0 HU throughout the patch.
-        var boneOrAir = interpolatedHu.Where(hu => hu > boneAboveHu || hu < airBelowHu);
-        Laplace.Fill(excess.Pixels, boneOrAir.Dilate(patchPixels / 2 * Math.Sqrt(2)));
+        var unknown = interpolatedHu.Where(hu => hu > boneAboveHu || hu < airBelowHu).Dilate(patchPixels / 2 * Math.Sqrt(2));
+
+        // Only the sign counts, so a weighted sum of the known neighbours interpolates. Far from any, it is 0.
+        excess.Fill(unknown, 0);
+        excess.CopyFrom(Blur.Gaussian(excess, patchPixels), unknown);
 
         var combined = interpolated.Clone();
         combined.CopyFrom(original, excess.Where(difference => difference < 0));

@@ -59,7 +59,7 @@ internal sealed class ComparedSeries
     private static IReadOnlyList<SourceSlice> Open(string path)
     {
         var folder = Path.Exists(path) ? CtFolder.Scan(path) : throw CommandException.Usage($"There is no file or folder '{path}'.");
-        var all = folder.Series.Select(files => CtSeries.Read(files.Paths)).ToArray();
+        var all = folder.Series.Select(files => CtSeries.Read(files.Paths, correctedToo: true)).ToArray();
         if (folder.Unreadable.Concat(all.SelectMany(series => series.Unreadable)).FirstOrDefault() is { } damaged)
         {
             throw CommandException.Failure(Terminal.Printable($"'{damaged.Path}' cannot be read: {damaged.Reason}"));
