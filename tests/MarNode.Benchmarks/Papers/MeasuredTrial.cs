@@ -15,15 +15,14 @@ internal sealed class MeasuredTrial
     private readonly MetalScan _thresholded;
     private readonly MetalScan _outlined;
 
-    public MeasuredTrial(Phantom phantom, ScanSettings settings, bool exactOutline = false)
+    public MeasuredTrial(Phantom phantom, ScanSettings settings)
     {
         settings = settings with { Kernel = ReconstructionKernel.Ramp, ExtendedScale = true };
         var scanner = new Scanner(phantom, settings);
         var sinogram = scanner.Measure() * (float)(Attenuation.Water / Spectrum.WaterPerMm);
         Uncorrected = scanner.Projector.Reconstruct(sinogram).Map(Attenuation.ToHu);
         Reference = new Scanner(phantom, settings with { Photons = double.PositiveInfinity }).Truth();
-        var metal = exactOutline ? Reference.Where(hu => hu >= Scanner.ImplantHu) : Uncorrected.Where(hu => hu >= MetalDetector.DefaultThresholdHu);
-        _thresholded = new MetalScan(new CtSlice(Uncorrected), metal, scanner.Projector, sinogram);
+        _thresholded = new MetalScan(new CtSlice(Uncorrected), Uncorrected.Where(hu => hu >= MetalDetector.DefaultThresholdHu), scanner.Projector, sinogram);
         _outlined = new MetalScan(_thresholded.Slice, MetalContours.Segment(_thresholded, ChanVese.DefaultMu), scanner.Projector, sinogram);
     }
 

@@ -22,21 +22,14 @@ internal sealed class PaperExperiments : IBenchmark
     /// <summary>Their table 1, with the detector widened in step with the field of view, and their table 4.</summary>
     private static void NamAndBaek(Report report)
     {
-        Report.Start("Nam and Baek (2017): MSE in HU², and as a share of li's", "li", "nmar", "nmar, contours", "multi-prior", "published multi-prior");
-        (Phantom, bool, double)[] rows = [(Phantom.SheppLogan, false, 59.4 / 127.9), (Phantom.Jaw, false, 77.5 / 280.2), (Phantom.Abdomen, false, 54.7 / 64.4), (Phantom.Jaw, true, double.NaN)];
-        foreach (var (phantom, exactOutline, published) in rows)
+        Report.Start("Nam and Baek (2017): MSE in HU², and as a share of li's", "li", "nmar", "nmar, contours", "multi-prior", "published", "multi-prior, Mu=1.5, MaxIterations=30");
+        foreach (var (phantom, published) in new[] { (Phantom.SheppLogan, 59.4 / 127.9), (Phantom.Jaw, 77.5 / 280.2), (Phantom.Abdomen, 54.7 / 64.4) })
         {
             var geometry = new FlatGeometry(1080, 1024, 929.19, 929.19 + 525.24, 0.388 * phantom.FieldOfViewMm / 102.4);
-            var trial = new MeasuredTrial(phantom with { Metal = Material.Gold }, new ScanSettings { Geometry = geometry, Scatter = 0 }, exactOutline);
+            var trial = new MeasuredTrial(phantom with { Metal = Material.Gold }, new ScanSettings { Geometry = geometry, Scatter = 0 });
             Image[] results = [trial.Correct("li"), trial.Correct("nmar"), trial.Correct("nmar", "Prior", "contours"), trial.Correct("multi-prior")];
-            if (exactOutline)
-            {
-                report.Add($"{phantom.Name}, exact metal outline", [.. trial.Errors(results), ""], []);
-            }
-            else
-            {
-                report.Add(phantom.Name, [.. trial.Errors(results), $"{published:0.00}"], [trial.Uncorrected, .. results, trial.Reference]);
-            }
+            string[] errors = [.. trial.Errors([.. results, trial.Correct("multi-prior", "Mu", "1.5", "MaxIterations", "30")])];
+            report.Add(phantom.Name, [.. errors[..^1], $"({published:0.00})", errors[^1]], [trial.Uncorrected, .. results, trial.Reference]);
         }
 
         report.Finish();
