@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
 namespace MarNode.Tomography;
 
 /// <summary>A set of pixels of an image, or of rays of a sinogram (x is then the channel and y the view).</summary>
@@ -12,6 +15,8 @@ public sealed class Mask(int width, int height)
     public int Count => Values.AsSpan().Count(true);
 
     public bool IsEmpty => !Values.AsSpan().Contains(true);
+
+    private Span<byte> Bytes => MemoryMarshal.AsBytes(Values.AsSpan());
 
     public ref bool this[int x, int y] => ref Values[y * Width + x];
 
@@ -54,20 +59,33 @@ public sealed class Mask(int width, int height)
     public Mask Invert()
     {
         var inverse = new Mask(Width, Height);
-        inverse.Values.AsSpan().Fill(true);
-        for (var y = 0; y < Height; y++)
-        {
-            foreach (var (start, end) in Runs(y))
-            {
-                inverse.Row(y)[start..end].Clear();
-            }
-        }
-
+        TensorPrimitives.Xor(Bytes, (byte)1, inverse.Bytes);
         return inverse;
     }
 
+    public Mask And(Mask other)
+    {
+        var both = new Mask(Width, Height);
+        TensorPrimitives.BitwiseAnd<byte>(Bytes, other.Bytes, both.Bytes);
+        return both;
+    }
+
+    public Mask Or(Mask other)
+    {
+        var either = new Mask(Width, Height);
+        TensorPrimitives.BitwiseOr<byte>(Bytes, other.Bytes, either.Bytes);
+        return either;
+    }
+
+    public Mask Except(Mask other) => And(other.Invert());
+
     /// <summary>An image that is 1 inside the mask and 0 outside.</summary>
-    public Image ToImage(ImageGrid grid) => new(grid, Array.ConvertAll(Values, inside => inside ? 1f : 0f));
+    public Image ToImage(ImageGrid grid)
+    {
+        var image = new Image(grid);
+        TensorPrimitives.ConvertTruncating<byte, float>(Bytes, image.Pixels);
+        return image;
+    }
 
     internal static Mask Where(int width, int height, float[] values, Func<float, bool> test)
     {

@@ -16,20 +16,18 @@ internal sealed class RampFilter
     /// <param name="kernel">The window.</param>
     /// <param name="scale">The factor on the response at a distance in channels. For a plain ramp it is 1 / channel spacing.</param>
     public RampFilter(int channels, ReconstructionKernel kernel, Func<int, double> scale)
+        : this(channels, Windowed(WindowResponse(kernel), scale))
+    {
+    }
+
+    /// <summary>A filter with any symmetric response, given by distance in channels.</summary>
+    public RampFilter(int channels, Func<int, double> response)
     {
         _channels = channels;
         _response = new float[channels - 1 + ShiftedSum.RoundUp(channels)];
-        var window = WindowResponse(kernel);
-        var reach = window.Length / 2;
         for (var distance = 0; distance < channels; distance++)
         {
-            var value = 0.0;
-            for (var k = -reach; k <= reach; k++)
-            {
-                value += window[k + reach] * Ramp(distance - k);
-            }
-
-            _response[channels - 1 + distance] = _response[channels - 1 - distance] = (float)(value * scale(distance));
+            _response[channels - 1 + distance] = _response[channels - 1 - distance] = (float)response(distance);
         }
     }
 
@@ -57,6 +55,9 @@ internal sealed class RampFilter
 
     /// <summary>The band-limited ramp at unit spacing (Kak and Slaney, chapter 3).</summary>
     private static double Ramp(int distance) => distance == 0 ? 0.25 : distance % 2 == 0 ? 0 : -1 / (Math.PI * Math.PI * distance * distance);
+
+    private static Func<int, double> Windowed(double[] window, Func<int, double> scale) =>
+        distance => scale(distance) * window.Select((weight, k) => weight * Ramp(distance - k + window.Length / 2)).Sum();
 
     private static double[] WindowResponse(ReconstructionKernel kernel) => kernel switch
     {

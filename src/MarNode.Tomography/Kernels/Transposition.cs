@@ -4,7 +4,7 @@ namespace MarNode.Tomography.Kernels;
 
 internal static class Transposition
 {
-    private const int Tile = 16;
+    private const int Tile = 8;
 
     /// <summary>target[x, y] += source[y, x] over the source's width and height, in tiles that stay in the cache.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
