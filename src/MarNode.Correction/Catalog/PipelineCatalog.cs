@@ -5,10 +5,11 @@ namespace MarNode.Correction.Catalog;
 /// <summary>Every pipeline, by name.</summary>
 public static class PipelineCatalog
 {
-    public static string DefaultName => NmarPipeline.Definition.Name;
+    public static string DefaultName => AutoPipeline.Definition.Name;
 
     public static IReadOnlyList<PipelineDefinition> All { get; } =
     [
+        AutoPipeline.Definition,
         LinearPipeline.Definition,
         NmarPipeline.Definition,
         FrequencySplitPipeline.Definition,

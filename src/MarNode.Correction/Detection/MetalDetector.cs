@@ -1,3 +1,6 @@
+using System.Globalization;
+using MarNode.Correction.Steps;
+
 namespace MarNode.Correction.Detection;
 
 /// <summary>Finds metal in two passes, so that only one slice's pixels need be in memory. It may serve many threads.</summary>
@@ -5,21 +8,50 @@ public sealed class MetalDetector(double thresholdHu = MetalDetector.DefaultThre
 {
     public const double DefaultThresholdHu = 2800;
 
+    /// <summary>Patches this close, in one slice or in neighbouring ones, are judged as one object.</summary>
+    private const double LinkMm = 10;
+
     public double ThresholdHu { get; } = thresholdHu;
 
-    public SliceCandidates Examine(CtSlice slice)
-    {
-        var dense = slice.Hu.Where(hu => hu >= ThresholdHu);
-        return new SliceCandidates(slice.Hu.Grid, [.. Enumerable.Range(0, dense.Height).SelectMany(y => dense.Runs(y).Select(run => new PixelRun(y, run.Start, run.End)))]);
-    }
+    public SliceCandidates Examine(CtSlice slice) => new(slice.Hu.Grid, PatchExaminer.Examine(slice, ThresholdHu));
 
-    /// <summary>Decides which candidates are metal.</summary>
+    /// <summary>Decides which candidates are metal. Metal outside the body warrants no series, but is corrected along with an implant.</summary>
     /// <param name="stack">Slices of one size, sorted along their normal.</param>
     /// <param name="sliceSpacingMm">The usual distance between them, or the thickness of a single slice.</param>
     public StackMetal Combine(IReadOnlyList<SliceCandidates> stack, double sliceSpacingMm)
     {
-        var slices = stack.Select(slice => new SliceMetal(slice.Grid, slice.Runs)).ToArray();
-        var volume = slices.Sum(slice => slice.AreaMm2) * sliceSpacingMm;
-        return new StackMetal(slices, volume > 0 ? "metal" : $"nothing reaches {ThresholdHu} HU", volume);
+        var objects = Objects(stack);
+        var metal = objects.Where(IsMetal).SelectMany(patches => patches).ToArray();
+        var implanted = metal.Any(patch => patch.Candidate.InBody);
+        var bySlice = (implanted ? metal : []).ToLookup(patch => patch.Slice, patch => patch.Candidate);
+        SliceMetal[] slices = [.. stack.Select((slice, index) => new SliceMetal(slice.Grid, [.. bySlice[index].SelectMany(patch => patch.Runs)]))];
+        var threshold = ThresholdHu.ToString(CultureInfo.InvariantCulture);
+        var finding = implanted ? "metal"
+            : metal.Length > 0 ? "the only metal lies outside the body"
+            : objects.Length > 0 ? $"what reaches {threshold} HU looks like enamel, contrast agent or dense bone"
+            : $"nothing reaches {threshold} HU";
+        return new StackMetal(slices, finding, slices.Sum(slice => slice.AreaMm2) * sliceSpacingMm);
+    }
+
+    private static bool IsMetal((int Slice, Candidate Candidate)[] patches) =>
+        patches.Any(patch => patch.Candidate.Look == Look.Solid) || 2 * patches.Count(patch => patch.Candidate.Look == Look.Speck) >= patches.Length;
+
+    private static (int Slice, Candidate Candidate)[][] Objects(IReadOnlyList<SliceCandidates> stack)
+    {
+        (int Slice, Candidate Candidate)[] patches = [.. stack.SelectMany((slice, index) => slice.Patches.Select(patch => (index, patch)))];
+        var sets = new DisjointSets(patches.Length);
+        for (var i = 0; i < patches.Length; i++)
+        {
+            var reach = LinkMm / stack[patches[i].Slice].Grid.PixelMm;
+            for (var other = i - 1; other >= 0 && patches[other].Slice >= patches[i].Slice - 1; other--)
+            {
+                if (patches[i].Candidate.IsNear(patches[other].Candidate, reach))
+                {
+                    sets.Join(i, other);
+                }
+            }
+        }
+
+        return [.. Enumerable.Range(0, patches.Length).GroupBy(sets.Find, i => patches[i]).Select(group => group.ToArray())];
     }
 }

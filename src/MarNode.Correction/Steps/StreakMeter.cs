@@ -1,26 +1,30 @@
+using System.Numerics.Tensors;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
 
-/// <summary>Measures how streaked the soft tissue of a slice is.</summary>
-internal sealed class StreakMeter(MetalScan scan)
+/// <summary>
+/// The streak level of a slice: the typical step from one pixel to the next in the body within 50 mm of metal, as the geometric mean
+/// of <see cref="Unevenness"/>. Noise and anatomy keep it above zero, so it compares versions of one slice and nothing else.
+/// </summary>
+internal sealed class StreakMeter
 {
-    private readonly Mask _metal = scan.Metal.Dilate(3);
+    private const double ReachMm = 50;
 
-    /// <summary>The mean difference between a pixel and its surroundings, in HU, outside metal and air.</summary>
-    public double Measure(Image image)
+    private readonly Unevenness _unevenness;
+    private readonly float[] _counted;
+
+    public StreakMeter(MetalScan scan)
     {
-        var detail = image - Blur.Gaussian(image, 3);
-        var (total, count) = (0.0, 0);
-        for (var i = 0; i < detail.Pixels.Length; i++)
-        {
-            if (!_metal.Values[i] && scan.Image.Pixels[i] > Attenuation.Water / 2)
-            {
-                total += Math.Abs(detail.Pixels[i]);
-                count++;
-            }
-        }
-
-        return total / Math.Max(count, 1);
+        var (image, lowest) = (scan.Image, TensorPrimitives.Min(scan.Image.Pixels));
+        var readable = image.Where(value => value > lowest).Except(scan.Metal.Dilate(3));
+        var body = Blur.Gaussian(image, 3).Where(value => value > Attenuation.Water / 2).And(readable);
+        _unevenness = new Unevenness(readable, image.Grid);
+        _counted = (scan.Metal.IsEmpty ? body : body.And(scan.Metal.Dilate(Math.Min(ReachMm / image.PixelMm, image.Width)))).ToImage(image.Grid).Pixels;
     }
+
+    /// <summary>The level in HU, or zero if the slice has no tissue.</summary>
+    public double Measure(Image image) => TensorPrimitives.Sum(_counted) is var count and > 0
+        ? Math.Exp(TensorPrimitives.Dot(Unevenness.Of(_unevenness.Smooth(image)).Pixels, _counted) / count) - Unevenness.FlatHu
+        : 0;
 }

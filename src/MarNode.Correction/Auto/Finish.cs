@@ -1,0 +1,48 @@
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Auto;
+
+/// <summary>Takes the streaks out, and gives values to the pixels that were no evidence: clipped ones, the metal's rim, and flare.</summary>
+internal static class Finish
+{
+    /// <summary>A clipped pixel that no streak this dark crosses is simply air.</summary>
+    private const float BuriedBelowHu = -30;
+
+    /// <summary>The depth of a clipped streak is inferred from its ends, and tends to be underrated.</summary>
+    private const float BuriedSlack = 1.6f;
+
+    /// <summary>Between these heights of the streaks beside it, the rim goes from being corrected to being replaced by its neighbours.</summary>
+    private const float RimKeptHu = 400, RimLostHu = 1000;
+
+    public static (Image Image, Mask Metal) Apply(Scene scene, Image streaks)
+    {
+        var source = scene.Image.Pixels;
+        var around = streaks.Clone();
+        around.Extrapolate(scene.Rimmed);
+        var corrected = scene.Image - around;
+        var buried = scene.Clipped.And(streaks.Where(value => value < BuriedBelowHu).Or(scene.Rimmed));
+        corrected.CopyFrom(scene.Image, scene.Clipped.Or(scene.Padding));
+        var tissue = corrected.Clone();
+        tissue.Extrapolate(buried.Or(scene.Rimmed));
+        foreach (var i in buried.Indices())
+        {
+            var highest = scene.Rimmed.Values[i] ? float.MaxValue : source[i] - BuriedSlack * streaks.Pixels[i];
+            corrected.Pixels[i] = Math.Clamp(tissue.Pixels[i], source[i], highest);
+        }
+
+        var severity = LocalMaximum.Of(around.Map(Math.Abs), scene.Rimmed, scene.RimPixels + 1);
+        foreach (var i in scene.Rimmed.Indices())
+        {
+            var lost = Math.Clamp((severity.Pixels[i] - RimKeptHu) / (RimLostHu - RimKeptHu), 0, 1);
+            // Never below both the source and the tissue beside it: a dark rim would look like a loose implant.
+            corrected.Pixels[i] = Math.Max(float.Lerp(corrected.Pixels[i], tissue.Pixels[i], lost), Math.Min(tissue.Pixels[i], source[i]));
+        }
+
+        var flare = Flare.Find(scene, streaks, around, severity);
+        var metal = scene.Metal.Except(flare);
+        corrected.CopyFrom(tissue, flare);
+        corrected.CopyFrom(scene.Image, metal);
+        return (corrected, metal);
+    }
+}

@@ -1,0 +1,76 @@
+using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Auto;
+
+/// <summary>A slice, with its pixels sorted by what they can tell about streaks. Lengths are in pixels.</summary>
+internal sealed class Scene
+{
+    /// <summary>Scanners clip between −1024 and −1000 HU. A higher minimum is just the darkest pixel.</summary>
+    private const float HighestFloor = 50;
+
+    /// <summary>Air around the body shows streaks well, so some of it is kept.</summary>
+    private const int AirMargin = 16;
+
+    private const double RimMm = 1;
+
+    private Scene(Image image, Mask metal, Mask padding, float floor, double pixelMm)
+    {
+        (Image, Metal, Padding, Floor, PixelMm) = (image, metal, padding, floor, pixelMm);
+        RimPixels = Math.Clamp(RimMm / pixelMm, 1.5, 8);
+        Rimmed = metal.Dilate(RimPixels);
+        Clipped = image.Where(value => value <= floor).Except(padding);
+        Readable = Rimmed.Or(Clipped).Or(padding).Invert();
+    }
+
+    public Image Image { get; }
+
+    public ImageGrid Grid => Image.Grid;
+
+    public double PixelMm { get; }
+
+    public Mask Metal { get; }
+
+    /// <summary>How far the scanner's blur spreads metal beyond its outline.</summary>
+    public double RimPixels { get; }
+
+    /// <summary>The metal with its blurred rim.</summary>
+    public Mask Rimmed { get; }
+
+    public Mask Padding { get; }
+
+    /// <summary>The value at which the scanner clipped dark streaks.</summary>
+    public float Floor { get; }
+
+    public Mask Clipped { get; }
+
+    /// <summary>The pixels that hold anatomy plus streaks and nothing else.</summary>
+    public Mask Readable { get; }
+
+    public static Scene Of(MetalScan scan)
+    {
+        var image = new Image(scan.Image.Grid with { PixelMm = 1 }, scan.Image.Pixels);
+        var lowest = TensorPrimitives.Min(image.Pixels);
+        var floor = lowest <= HighestFloor ? lowest : float.MinValue;
+        return new Scene(image, scan.Metal, scan.Slice.Padding ?? new Mask(image.Width, image.Height), floor, scan.Image.PixelMm);
+    }
+
+    /// <summary>The middle of the scene, just large enough for the body and the metal.</summary>
+    public Scene AroundBody()
+    {
+        var body = Blur.Gaussian(Image, 3).Where(value => value > 0.6f * Attenuation.Water).Or(Metal);
+        var (side, top) = (Image.Width / 2, Image.Height / 2);
+        for (var y = 0; y < Image.Height; y++)
+        {
+            if (body.Row(y).IndexOf(true) is var first and >= 0)
+            {
+                side = Math.Min(side, Math.Min(first, Image.Width - 1 - body.Row(y).LastIndexOf(true)));
+                top = Math.Min(top, Math.Min(y, Image.Height - 1 - y));
+            }
+        }
+
+        var grid = Grid with { Width = Image.Width - 2 * Math.Max(0, side - AirMargin), Height = Image.Height - 2 * Math.Max(0, top - AirMargin) };
+        return new Scene(Image.Recentre(grid), Metal.Recentre(grid), Padding.Recentre(grid), Floor, PixelMm);
+    }
+}

@@ -1,0 +1,20 @@
+using System.Runtime.CompilerServices;
+
+namespace MarNode.Correction.Auto;
+
+/// <summary>Most of a body is air, fat or soft tissue. A weak pull toward them fixes the level of a smooth glare, which steps cannot see.</summary>
+internal static class TissueLevel
+{
+    /// <summary>Inside a ring of metal, such as a cup's liner, no step leads outside, so only this pull sets the level.</summary>
+    public const float EnclosedWeight = 0.3f;
+
+    private const float AirBelow = 400, Fat = 890, Muscle = 1060, Tolerance = 40;
+
+    /// <summary>How far a value lies from the nearest of those levels, and its weight in least squares, which falls with that distance.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (float Excess, float Weight) Pull(float value, float weight)
+    {
+        var excess = value - (value < AirBelow ? Attenuation.Air : float.ClampNative(value, Fat, Muscle));
+        return (excess, weight / MathF.Sqrt(1 + excess * excess * (1 / (Tolerance * Tolerance))));
+    }
+}

@@ -1,0 +1,24 @@
+namespace MarNode.Correction.Detection;
+
+/// <summary>What a patch above the metal threshold looks like in its own slice.</summary>
+internal enum Look
+{
+    /// <summary>The top of something larger and less dense: enamel, contrast agent, or a sharp kernel's overshoot on bone.</summary>
+    Crest,
+
+    /// <summary>Small and on its own, like a marker, a clip or a wire. A thin vein full of contrast agent can look so for a slice.</summary>
+    Speck,
+
+    /// <summary>Too dense over too large an area to be anything but metal.</summary>
+    Solid,
+}
+
+/// <summary>A connected patch above the metal threshold.</summary>
+internal sealed record Candidate(PixelRun[] Runs, Look Look, bool InBody)
+{
+    private readonly int _left = Runs.Min(run => run.Start), _right = Runs.Max(run => run.End);
+
+    /// <summary>Whether the boxes around two patches come within some pixels of each other.</summary>
+    public bool IsNear(Candidate other, double pixels) =>
+        Math.Max(_left - other._right, other._left - _right) <= pixels && Math.Max(Runs[0].Y - other.Runs[^1].Y, other.Runs[0].Y - Runs[^1].Y) <= pixels;
+}

@@ -1,0 +1,111 @@
+using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Detection;
+
+/// <summary>Describes the patches of one slice that reach the metal threshold.</summary>
+internal sealed class PatchExaminer
+{
+    /// <summary>Metal overshoots the threshold by far. This much takes the default threshold to the top of a twelve-bit scale.</summary>
+    private const float SaturationMarginHu = 270;
+
+    /// <summary>On an extended scale, nothing in a body but metal comes to this many times the threshold.</summary>
+    private const double CertainFactor = 1.8;
+
+    /// <summary>Shares of the threshold: dentine and veins with contrast agent lie above the first, enamel above the second.</summary>
+    private const double ShoulderShare = 0.5, FlankShare = 0.72;
+
+    private const double SolidMm2 = 7, BlurMm = 1.6, CoverMm = 3, TissueAboveHu = -300;
+    private const int Directions = 16, CoveredDirections = 11;
+
+    private readonly CtSlice _slice;
+    private readonly Image _hu;
+    private readonly double _thresholdHu, _saturatedHu;
+    private readonly Mask _blurred;
+    private readonly int _blurPixels;
+
+    private PatchExaminer(CtSlice slice, Mask dense, double thresholdHu)
+    {
+        (_slice, _hu, _thresholdHu) = (slice, slice.Hu, thresholdHu);
+        _blurPixels = (int)Math.Clamp(Math.Round(BlurMm / _hu.PixelMm), 2, 16);
+        _blurred = dense.Dilate(_blurPixels);
+        // Some scanners clip below the top of the stored range, which shows as a tie for the highest value.
+        float[] values = [.. dense.Indices().Select(i => _hu.Pixels[i])];
+        var highest = values.Max();
+        _saturatedHu = Math.Min(thresholdHu + SaturationMarginHu, values.Count(value => value == highest) > 2 ? highest : slice.CeilingHu);
+    }
+
+    public static Candidate[] Examine(CtSlice slice, double thresholdHu)
+    {
+        if (TensorPrimitives.MaxNumber<float>(slice.Hu.Pixels) < thresholdHu)
+        {
+            return [];
+        }
+
+        var dense = slice.Hu.Where(hu => hu >= thresholdHu);
+        dense = slice.Padding is null ? dense : dense.Except(slice.Padding);
+        if (dense.IsEmpty)
+        {
+            return [];
+        }
+
+        var examiner = new PatchExaminer(slice, dense, thresholdHu);
+        return [.. Components.Of(dense).Select(examiner.Describe)];
+    }
+
+    private Candidate Describe(PixelRun[] runs)
+    {
+        var look = LookOf(runs);
+        var middle = runs[runs.Length / 2];
+        return new Candidate(runs, look, look != Look.Crest && Enumerable.Range(0, Directions).Count(k => IsCovered((middle.Start + middle.End) / 2, middle.Y, Math.Tau * k / Directions)) >= CoveredDirections);
+    }
+
+    private Look LookOf(PixelRun[] runs)
+    {
+        float[] values = [.. runs.SelectMany(run => _hu.Row(run.Y)[run.Start..run.End].ToArray())];
+        var saturated = values.Count(value => value >= _saturatedHu);
+        if (values.Max() >= CertainFactor * _thresholdHu)
+        {
+            return Look.Solid;
+        }
+
+        if (saturated == 0)
+        {
+            return Look.Crest;
+        }
+
+        var (flank, shoulder) = (0, 0);
+        var (left, right) = (runs.Min(run => run.Start) - 2 * _blurPixels, runs.Max(run => run.End) + 2 * _blurPixels);
+        for (var y = Math.Max(0, runs[0].Y - 2 * _blurPixels); y <= Math.Min(_hu.Height - 1, runs[^1].Y + 2 * _blurPixels); y++)
+        {
+            for (var x = Math.Max(0, left); x < Math.Min(_hu.Width, right); x++)
+            {
+                flank += _blurred[x, y] && _hu[x, y] >= FlankShare * _thresholdHu && _hu[x, y] < _saturatedHu ? 1 : 0;
+                shoulder += !_blurred[x, y] && _hu[x, y] >= ShoulderShare * _thresholdHu ? 1 : 0;
+            }
+        }
+
+        return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? Look.Solid : 2 * shoulder < saturated ? Look.Speck : Look.Crest;
+    }
+
+    /// <summary>Whether tissue lies between a point and the outside in one direction. Where the field of view cuts the body, it does.</summary>
+    private bool IsCovered(int column, int row, double angle)
+    {
+        var (sin, cos) = Math.SinCos(angle);
+        var (tissue, last) = (0, true);
+        for (var step = 0; tissue * _hu.PixelMm < CoverMm; step++)
+        {
+            var (x, y) = ((int)Math.Round(column + step * cos), (int)Math.Round(row + step * sin));
+            if (x < 0 || y < 0 || x >= _hu.Width || y >= _hu.Height || _slice.Padding?[x, y] == true)
+            {
+                return last;
+            }
+
+            last = _hu[x, y] > TissueAboveHu;
+            tissue += last && !_blurred[x, y] ? 1 : 0;
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,51 @@
+using System.Numerics.Tensors;
+using MarNode.Correction.Auto;
+using MarNode.Correction.Catalog;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Pipelines;
+
+/// <summary>Estimates the errors of the rays through metal with growing freedom, and keeps each estimate only where it proves itself.</summary>
+internal sealed class AutoPipeline : Pipeline
+{
+    private static readonly Pass Mend = new(Trust: 5e-3f, Iterations: 7, EdgePenalty.Linear, EdgeHu: 10, FirstEdgeHu: 10, LevelWeight: 0);
+    private static readonly Pass Probe = new(Trust: 1e-5f, Iterations: 3, EdgePenalty.Linear, EdgeHu: 200, FirstEdgeHu: 1000, LevelWeight: 0.1f);
+    private static readonly Pass Replace = Probe with { Iterations = 6, EdgeHu = 10, FirstEdgeHu = 100 };
+    private static readonly Pass RestoreEdges = new(Trust: 4e-5f, Iterations: 4, EdgePenalty.Logarithmic, EdgeHu: 20, FirstEdgeHu: 20, LevelWeight: 0.02f);
+
+    public static PipelineDefinition Definition { get; } = new("auto", "Corrects each region only as much as it needs, and checks its own result.", [], _ => new AutoPipeline());
+
+    internal override Corrected Correct(MetalScan scan)
+    {
+        var scene = Scene.Of(scan);
+        var body = scene.AroundBody();
+        if (body.Readable.Erode(1).IsEmpty || Math.Min(body.Grid.Width, body.Grid.Height) < 3)
+        {
+            return new Corrected(scan.Image, "unchanged: no tissue to judge streaks by");
+        }
+
+        var (solver, referee) = (new RaySolver(body, scene.Grid), new Referee(body));
+        var verdict = new Verdict(scene, body, solver.Streaks);
+
+        // The hardening model cannot imitate anatomy, so it stands unless it does harm. The bolder estimates must show a gain.
+        var hardening = solver.FitHardening();
+        verdict.Accept("hardening removed", hardening, referee.Smoother(verdict.Holder, hardening.Image, doubt: -0.03f, proof: -0.005f));
+
+        var mended = solver.Improve(hardening, Mend);
+        verdict.Accept("rays mended", mended, referee.Smoother(verdict.Holder, mended.Image, doubt: 0.04f, proof: 0.12f));
+
+        var (holder, probe) = (verdict.Holder, solver.Improve(mended, Probe));
+        if (TensorPrimitives.Max(referee.StillDark(holder, probe.Image).Pixels) > 0)
+        {
+            var replaced = solver.Improve(solver.Improve(probe, Replace), RestoreEdges);
+            verdict.Accept("rays replaced", replaced, referee.Smoother(holder, replaced.Image, doubt: 0.02f, proof: 0.08f), referee.StillDark(holder, replaced.Image));
+        }
+
+        var (pixels, metal) = Finish.Apply(scene, verdict.Streaks);
+        var (corrected, meter) = (new Image(scan.Image.Grid, pixels.Pixels), new StreakMeter(scan));
+        return !verdict.IsEmpty && meter.Measure(corrected) < meter.Measure(scan.Image)
+            ? new Corrected(corrected, verdict.Summary, metal)
+            : new Corrected(scan.Image, "unchanged: no correction lowered the streaks");
+    }
+}

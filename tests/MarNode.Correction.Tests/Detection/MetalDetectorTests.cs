@@ -1,0 +1,111 @@
+using MarNode.Correction.Detection;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Tests.Detection;
+
+public class MetalDetectorTests
+{
+    private static readonly ImageGrid Grid = new(160, 160, 0.8);
+
+    [Fact]
+    public void A_marker_of_one_pixel_is_found_in_its_slice_alone()
+    {
+        var metal = Detect(Body(), Body((10.4, 10, 0.5, 3071)), Body());
+
+        Assert.Equal([0, 1, 0], metal.Slices.Select(slice => slice.PixelCount));
+    }
+
+    [Fact]
+    public void A_marker_in_the_lung_is_inside_the_body() => Assert.True(Detect(Body((0, 0, 35, -880), (10, 10, 1, 3071))).HasMetal);
+
+    [Fact]
+    public void An_implant_just_under_the_skin_is_inside_the_body() => Assert.True(Detect(Body((0, -41, 5, 3071))).HasMetal);
+
+    [Fact]
+    public void A_filling_is_found_in_its_tooth() => Assert.True(Detect(Body((0, 0, 6, 1900), (0, 0, 2, 3071))).HasMetal);
+
+    [Fact]
+    public void Metal_is_found_where_the_scanner_clips_below_the_stored_range() => Assert.True(Detect(Body((0, 0, 3, 2976))).HasMetal);
+
+    [Fact]
+    public void Metal_is_found_where_the_field_of_view_cuts_through_it() => Assert.True(Detect(Body((0, 0, 200, 40), (63, 63, 6, 3071))).HasMetal);
+
+    [Theory]
+    [InlineData(2900)]
+    [InlineData(3071)]
+    public void Enamel_that_passes_the_threshold_is_no_implant(float peakHu)
+    {
+        var metal = Detect(Body((0, 0, 5, 2400), (0, 0, 3.5, 1800), (4, 0, 1.2, peakHu)));
+
+        Assert.False(metal.HasMetal);
+        Assert.Contains("enamel", metal.Finding, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Overshoot_on_dense_bone_is_no_implant() => Assert.False(Detect(Body((0, 0, 15, 1700), (0, 0, 10, 100), (13, 0, 0.9, 3071))).HasMetal);
+
+    [Fact]
+    public void A_vein_that_looks_like_a_marker_in_one_slice_is_known_by_its_neighbours()
+    {
+        var (thin, wide) = (Body((0, 0, 1, 3071)), Body((2, 0, 5, 1800), (2, 0, 1, 2950)));
+
+        Assert.True(Detect(thin).HasMetal);
+        Assert.False(Detect(thin, wide, wide).HasMetal);
+    }
+
+    [Fact]
+    public void The_faint_end_of_an_implant_belongs_to_it()
+    {
+        var metal = Detect(Body((0, 0, 6, 1900), (0, 0, 3, 3071)), Body((0, 0, 6, 1900), (0, 0, 1, 2850)));
+
+        Assert.All(metal.Slices, slice => Assert.True(slice.PixelCount > 0));
+    }
+
+    [Fact]
+    public void An_electrode_on_the_skin_counts_only_beside_an_implant()
+    {
+        var electrode = Body((0, -53, 2.5, 3071));
+
+        Assert.Equal("the only metal lies outside the body", Detect(electrode).Finding);
+        Assert.False(Detect(electrode).HasMetal);
+        Assert.All(Detect(electrode, Body((0, 0, 4, 3071))).Slices, slice => Assert.True(slice.PixelCount > 0));
+    }
+
+    [Fact]
+    public void Padding_is_never_metal()
+    {
+        var slice = Body((-60, -60, 8, 63536));
+
+        Assert.False(Detect(slice with { Padding = slice.Hu.Where(hu => hu > 3071) }).HasMetal);
+    }
+
+    [Fact]
+    public void The_threshold_can_be_lowered()
+    {
+        var (slice, detector) = (Body((0, 0, 5, 2300)), new MetalDetector(2000));
+
+        Assert.False(Detect(slice).HasMetal);
+        Assert.Equal(Math.PI * 25 * 2, detector.Combine([detector.Examine(slice)], 2).VolumeMm3, 8.0);
+    }
+
+    private static StackMetal Detect(params CtSlice[] slices)
+    {
+        var detector = new MetalDetector();
+        return detector.Combine([.. slices.Select(detector.Examine)], 2);
+    }
+
+    /// <summary>A body 100 mm across with discs painted over it in turn.</summary>
+    private static CtSlice Body(params (double X, double Y, double Radius, float Hu)[] discs)
+    {
+        var image = new Image(Grid).Map(_ => -1000);
+        foreach (var (x, y, radius, hu) in discs.Prepend((0, 0, 50, 40)))
+        {
+            foreach (var i in Enumerable.Range(0, image.Pixels.Length).Where(i => double.Hypot(Grid.XMm(i % Grid.Width) - x, Grid.YMm(i / Grid.Width) - y) <= radius))
+            {
+                image.Pixels[i] = hu;
+            }
+        }
+
+        return new CtSlice(image);
+    }
+}

@@ -1,0 +1,65 @@
+using System.Numerics.Tensors;
+
+namespace MarNode.Tomography.Tests;
+
+public class TraceProjectorTests
+{
+    private static readonly ImageGrid Grid = new(150, 111, 0.7);
+
+    [Theory]
+    [InlineData(1.0)]
+    [InlineData(0.8)]
+    public void Reconstruction_is_that_of_the_whole_sinogram(double channelPixels)
+    {
+        var (geometry, sinogram) = HardenedBlobs(channelPixels);
+        var projector = new TraceProjector(geometry, Grid, sinogram.Where(value => value > 0));
+        var (expected, actual) = (geometry.CreateProjector(Grid).Reconstruct(sinogram), new Image(Grid));
+
+        projector.Reconstruct([.. sinogram.Values.Where(value => value > 0)], actual);
+
+        Assert.InRange(TensorPrimitives.Distance(expected.Pixels, actual.Pixels) / TensorPrimitives.Norm(expected.Pixels), 0, 0.01);
+    }
+
+    [Fact]
+    public void Correlation_is_the_transpose_of_reconstruction()
+    {
+        var (geometry, sinogram) = HardenedBlobs(0.8);
+        var projector = new TraceProjector(geometry, Grid, sinogram.Where(value => value > 0));
+        float[] rays = [.. sinogram.Values.Where(value => value > 0)];
+        var (streaks, correlation, random) = (new Image(Grid), new float[rays.Length], new Random(3));
+        projector.Reconstruct(rays, streaks);
+        var image = streaks.Map(value => value * random.NextSingle());
+
+        projector.Correlate(image, correlation);
+
+        Assert.Equal(1, TensorPrimitives.Dot(correlation, rays) / TensorPrimitives.Dot(image.Pixels, streaks.Pixels), 0.005);
+    }
+
+    [Fact]
+    public void Projection_is_that_of_the_whole_sinogram_on_the_trace()
+    {
+        var (geometry, sinogram) = HardenedBlobs(0.8);
+        var (trace, random) = (sinogram.Where(value => value > 0), new Random(4));
+        var image = new Image(Grid).Map(_ => random.NextSingle());
+
+        var rays = new TraceProjector(geometry, Grid, trace).Project(image);
+
+        var expected = geometry.CreateProjector(Grid).Project(image).Values.Where((_, i) => trace.Values[i]);
+        Assert.All(expected.Zip(rays), pair => Assert.Equal(pair.First, pair.Second, 0.05));
+    }
+
+    /// <summary>The squared projections of two blobs, one of them at the image's edge. No image has these projections, so they streak.</summary>
+    private static (ParallelGeometry, Sinogram) HardenedBlobs(double channelPixels)
+    {
+        var geometry = new ParallelGeometry(240, (int)(230 / channelPixels), channelPixels * Grid.PixelMm);
+        var sinogram = new Sinogram(geometry.Views, geometry.Channels);
+        for (var i = 0; i < sinogram.Values.Length; i++)
+        {
+            var (angle, offset) = geometry.RayOf(i / geometry.Channels, i % geometry.Channels);
+            double Path(double x, double y) => Math.Max(0, 1 - Math.Pow((x * Math.Cos(angle) + y * Math.Sin(angle) - offset) / 5, 2));
+            sinogram.Values[i] = (float)Math.Pow(Path(-20, 8) + Path(50, -10), 2);
+        }
+
+        return (geometry, sinogram);
+    }
+}
