@@ -11,7 +11,7 @@ namespace MarNode.Routing.Nodes;
 internal sealed class NodeContext
 {
     /// <summary>Work that trickles in is gathered for this long, so that the ledger is not asked once for each object.</summary>
-    public static readonly TimeSpan GatheringTime = TimeSpan.FromMilliseconds(25);
+    public static readonly TimeSpan GatheringTime = TimeSpan.FromMilliseconds(50);
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
 

@@ -20,8 +20,8 @@ internal static class PrivateFiles
     }
 
     /// <summary>On Windows the folder inherits from the one above, which <see cref="Restrict"/> has closed.</summary>
-    public static string CreateFolder(string path) =>
-        (OperatingSystem.IsWindows() ? Directory.CreateDirectory(path) : Directory.CreateDirectory(path, OwnerOnly | UnixFileMode.UserExecute)).FullName;
+    public static string CreateFolder(string path) => Directory.Exists(path) ? path
+        : (OperatingSystem.IsWindows() ? Directory.CreateDirectory(path) : Directory.CreateDirectory(path, OwnerOnly | UnixFileMode.UserExecute)).FullName;
 
     public static void Restrict(string folder)
     {

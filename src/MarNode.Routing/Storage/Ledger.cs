@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Data.Common;
 using System.Net.Sockets;
 
@@ -14,13 +13,12 @@ internal sealed class Ledger : IAsyncDisposable
     private const int MaxGroup = 64;
 
     private readonly Database _database;
-    private readonly BlockingCollection<Write> _queue = [];
-    private readonly Task[] _writers;
+    private readonly Queue<Write> _queue = [];
+    private int _writers;
 
     public Ledger(Database database)
     {
         _database = database;
-        _writers = [.. Enumerable.Range(0, database.LocksRows ? ConcurrentWriters : 1).Select(_ => Task.Factory.StartNew(RunWriter, TaskCreationOptions.LongRunning))];
         database.Listen(WorkArrived);
     }
 
@@ -67,10 +65,12 @@ internal sealed class Ledger : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        _queue.CompleteAdding();
-        await Task.WhenAll(_writers);
+        while (Volatile.Read(ref _writers) > 0)
+        {
+            await Task.Delay(10);
+        }
+
         await _database.DisposeAsync();
-        _queue.Dispose();
     }
 
     public static bool IsDatabaseFailure(Exception exception) => exception is DbException or SocketException or TimeoutException;
@@ -81,24 +81,51 @@ internal sealed class Ledger : IAsyncDisposable
         return true;
     };
 
+    /// <summary>A caller that finds a writer free becomes it, which saves a lone sender two changes of thread for each object.</summary>
     private async Task<T> EnqueueAsync<T>(Func<LedgerSession, T> change, bool synced)
     {
         var write = new Write(session => change(session), synced);
-        _queue.Add(write);
+        bool isWriter;
+        lock (_queue)
+        {
+            isWriter = _writers < (_database.LocksRows ? ConcurrentWriters : 1);
+            if (isWriter)
+            {
+                _writers++;
+            }
+            else
+            {
+                _queue.Enqueue(write);
+            }
+        }
+
+        if (isWriter)
+        {
+            CommitAndHandOver([write]);
+        }
+
         return (T)(await write.Done.Task)!;
     }
 
-    private void RunWriter()
+    private void CommitAndHandOver(List<Write> group)
     {
-        foreach (var first in _queue.GetConsumingEnumerable())
+        Commit(group, isRetry: false);
+        lock (_queue)
         {
-            List<Write> group = [first];
-            while (!_database.LocksRows && group.Count < MaxGroup && _queue.TryTake(out var next))
+            List<Write> next = [];
+            while (next.Count < (_database.LocksRows ? 1 : MaxGroup) && _queue.TryDequeue(out var write))
             {
-                group.Add(next);
+                next.Add(write);
             }
 
-            Commit(group, isRetry: false);
+            if (next.Count == 0)
+            {
+                _writers--;
+            }
+            else
+            {
+                ThreadPool.QueueUserWorkItem(CommitAndHandOver, next, preferLocal: false);
+            }
         }
     }
 

@@ -22,6 +22,7 @@ internal sealed class LedgerBenchmark : IBenchmark
 
     public async Task RunAsync(BenchmarkOptions options)
     {
+        ThreadPool.SetMinThreads(2 * Senders, 2 * Senders);
         using var folder = new TempFolder();
         await MeasureSpoolAsync(folder["data"]);
         await MeasureAsync("SQLite", name => Task.FromResult<Database>(new SqliteDatabase(folder[name], TimeProvider.System)), "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size");
@@ -67,7 +68,7 @@ internal sealed class LedgerBenchmark : IBenchmark
         Console.WriteLine($"{name}: claiming a delivery and a job takes {before:0.00} ms with 100,000 rows in each table, {after:0.00} ms with 1,000,000: {after / before:0.00} times as long");
 
         var (bytes, clock) = (large.Read(session => session.First<long>(sizeQuery)), Stopwatch.StartNew());
-        await Task.WhenAll(Enumerable.Range(0, Senders).Select(_ => PassAsync(large)));
+        await Task.WhenAll(Enumerable.Range(0, Senders).Select(_ => Task.Run(() => PassAsync(large))));
         var rate = Senders * Rounds / clock.Elapsed.TotalSeconds;
         Console.WriteLine($"{name}: {rate:0} slices/s entered, claimed and marked by {Senders} senders; {(large.Read(session => session.First<long>(sizeQuery)) - bytes) / (Senders * Rounds)} bytes each");
     }

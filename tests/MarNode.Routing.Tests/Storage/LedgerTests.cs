@@ -16,11 +16,11 @@ public sealed class LedgerTests(Databases databases) : IClassFixture<Databases>
     {
         await using var site = await StartIdleAsync(kind);
 
-        var writes = Enumerable.Range(0, 40).Select(index => site.Ledger.WriteAsync(session =>
+        var writes = Enumerable.Range(0, 40).Select(index => Task.Run(() => site.Ledger.WriteAsync(session =>
         {
             session.AddEvent("Test", null, $"{index}");
             session.Execute(index == 20 ? "SELECT * FROM nowhere" : "SELECT 1");
-        })).ToList();
+        }))).ToList();
 
         await Assert.ThrowsAsync<LedgerException>(() => Task.WhenAll(writes));
         Assert.Equal(Enumerable.Range(0, 40).Except([20]), (await site.QueryAsync<string>("SELECT detail FROM events")).Select(int.Parse).Order());
@@ -44,8 +44,8 @@ public sealed class LedgerTests(Databases databases) : IClassFixture<Databases>
         await site.SendAsync(Enumerable.Range(0, 12).Select(index => Scans.Ct($"{index}", 1)[0]));
         await site.PassQuietTimeAsync();
 
-        var deliveries = await Task.WhenAll(Enumerable.Range(0, 6).Select(index => site.Ledger.WriteAsync(session => Outbox.Claim(session, "pacs", $"{index}", LeaseMs, 2))));
-        var jobs = await Task.WhenAll(Enumerable.Range(0, 12).Select(index => ClaimAsync(site, $"{index}")));
+        var deliveries = await Task.WhenAll(Enumerable.Range(0, 6).Select(index => Task.Run(() => site.Ledger.WriteAsync(session => Outbox.Claim(session, "pacs", $"{index}", LeaseMs, 2)))));
+        var jobs = await Task.WhenAll(Enumerable.Range(0, 12).Select(index => Task.Run(() => ClaimAsync(site, $"{index}"))));
 
         Assert.Equal(12, deliveries.SelectMany(batch => batch).Select(delivery => delivery.Id).Distinct().Count());
         Assert.Equal(12, jobs.Select(job => job!.Id).Distinct().Count());
