@@ -1,11 +1,10 @@
-using System.Diagnostics;
 using MarNode.Correction;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 
 namespace MarNode.Benchmarks.Papers;
 
-/// <summary>The time that each published image method takes for a 512² slice on one thread.</summary>
+/// <summary>The processor time that each published image method takes for a 512² slice on one thread.</summary>
 internal sealed class PipelineSpeed : IBenchmark
 {
     private const int Runs = 3;
@@ -16,7 +15,7 @@ internal sealed class PipelineSpeed : IBenchmark
     {
         Phantom[] phantoms = [Phantom.Hip, Phantom.Spine, Phantom.Chest];
         var slices = Array.ConvertAll(phantoms, phantom => new CtSlice(new Scanner(phantom).Scan()));
-        Console.WriteLine($"Seconds, the median of {Runs} runs\n\n| pipeline | {string.Join(" | ", phantoms.Select(phantom => phantom.Name))} |\n|---|---:|---:|---:|");
+        Console.WriteLine($"CPU seconds on one thread, the median of {Runs} runs\n\n| pipeline | {string.Join(" | ", phantoms.Select(phantom => phantom.Name))} |\n|---|---:|---:|---:|");
         string[] pipelines = ["li", "nmar", "nmar Prior contours", "fsmar", "combined-prior", "dual-threshold", "dual-threshold Interpolation spline", "multi-prior"];
         foreach (var words in pipelines.Select(text => text.Split(' ')))
         {
@@ -32,9 +31,9 @@ internal sealed class PipelineSpeed : IBenchmark
         var metal = Pipelines.Detect(slice);
         return Enumerable.Range(0, Runs).Select(_ =>
         {
-            var start = Stopwatch.GetTimestamp();
+            var start = Environment.CpuUsage.TotalTime;
             pipeline.Correct(slice, metal);
-            return Stopwatch.GetElapsedTime(start).TotalSeconds;
+            return (Environment.CpuUsage.TotalTime - start).TotalSeconds;
         }).Order().ElementAt(Runs / 2);
     }
 }
