@@ -31,12 +31,13 @@ internal static class SeriesSearch
 
     private static string[] Words(string? text) => LedgerText.Clean(text ?? "").ToLowerInvariant().Split([' ', ',', '^'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
+    /// <summary>To serve a plain UNION in order, SQLite would read every delivery rather than the partial indexes.</summary>
     private static string Condition(SeriesFilter filter) => filter switch
     {
-        SeriesFilter.Attention => "id IN (SELECT id FROM series WHERE state = 'Failed' UNION SELECT series_id FROM deliveries WHERE state = 'Parked')",
+        SeriesFilter.Attention => "id IN (SELECT id FROM series WHERE state = 'Failed' UNION ALL SELECT series_id FROM deliveries WHERE state = 'Parked')",
         SeriesFilter.Active => """
             id IN (SELECT id FROM series WHERE state IN ('Waiting', 'Running')
-                   UNION SELECT series_id FROM deliveries WHERE state = 'Pending' UNION SELECT series_id FROM deliveries WHERE state = 'Uncommitted')
+                   UNION ALL SELECT series_id FROM deliveries WHERE state = 'Pending' UNION ALL SELECT series_id FROM deliveries WHERE state = 'Uncommitted')
             """,
         SeriesFilter.Corrected => "state = 'Corrected'",
         SeriesFilter.NoMetal => "state = 'NoMetal'",

@@ -7,11 +7,13 @@ using MarNode.TestSupport;
 
 namespace MarNode.Benchmarks.Dashboard;
 
-/// <summary>Times whole HTTP requests to a node whose ledger holds 1,000 series, and then <c>--series</c>. <c>--ledger postgresql</c> uses that database.</summary>
+/// <summary>
+/// Times whole HTTP requests to a node whose ledger holds 1,000 series, and then <c>--series</c>, of <c>--objects</c> each.
+/// <c>--ledger postgresql</c> uses that database.
+/// </summary>
 internal sealed class DashboardBenchmark : IBenchmark
 {
     private const int FewSeries = 1000;
-    private const int ObjectsPerSeries = 10;
     private const int Repeats = 9;
 
     private static readonly (string Name, string Path)[] Requests =
@@ -25,7 +27,7 @@ internal sealed class DashboardBenchmark : IBenchmark
 
     public async Task RunAsync(BenchmarkOptions options)
     {
-        var many = options.Number("series", 100_000);
+        var (many, objects) = (options.Number("series", 100_000), options.Number("objects", 10));
         using var folder = new TempFolder();
         await using var server = options.Text("ledger") == "postgresql" ? await PostgreSql.StartAsync() : null;
         var settings = new MarNodeSettings
@@ -39,18 +41,18 @@ internal sealed class DashboardBenchmark : IBenchmark
         await using var host = await NodeHost.StartAsync(new LiveSettings(settings), CancellationToken.None);
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(host.DashboardUrl!) };
 
-        await host.Node.Context.Ledger.WriteAsync(session => Fill(session, 1, FewSeries));
+        await host.Node.Context.Ledger.WriteAsync(session => Fill(session, 1, FewSeries, objects));
         var small = await TimeAsync(http);
         for (var first = FewSeries + 1; first <= many; first += FewSeries)
         {
-            await host.Node.Context.Ledger.WriteLazilyAsync(session => Fill(session, first, Math.Min(first + FewSeries - 1, many)));
+            await host.Node.Context.Ledger.WriteLazilyAsync(session => Fill(session, first, Math.Min(first + FewSeries - 1, many), objects));
         }
 
         // PostgreSQL does this by itself as a ledger grows over months. SQLite never does.
         await (server?.QueryAsync("VACUUM ANALYZE") ?? Task.CompletedTask);
         var large = await TimeAsync(http);
 
-        Console.WriteLine($"Median of {Repeats} requests in ms, on {(server is null ? "SQLite" : "PostgreSQL")}. Each series has {ObjectsPerSeries} objects; 1% wait for delivery and 0.1% are parked.");
+        Console.WriteLine($"Median of {Repeats} requests in ms, on {(server is null ? "SQLite" : "PostgreSQL")}. Each series has {objects} objects; 1% wait for delivery and 0.1% are parked.");
         Console.WriteLine($"{"",-26}{FewSeries,10:N0}{many,10:N0}");
         foreach (var (request, few, lots) in Requests.Zip(small, large))
         {
@@ -77,17 +79,17 @@ internal sealed class DashboardBenchmark : IBenchmark
         return medians;
     }
 
-    private static void Fill(LedgerSession session, int first, int last) => session.Execute($"""
+    private static void Fill(LedgerSession session, int first, int last, int objects) => session.Execute($"""
         WITH RECURSIVE numbers (n, uid) AS (
             SELECT {first}, '1.2.826.0.1.3680043.8.498.123456789012345678901234567890.' UNION ALL SELECT n + 1, uid FROM numbers WHERE n < {last})
         INSERT INTO series (id, uid, route, study_uid, modality, series_number, description, study_description, accession_number, patient_name, patient_id,
                             calling_ae, search_text, patient_text, priority, state, reason, instance_count, first_received_at, last_received_at)
         SELECT n, uid || n, 'ct', uid || n, 'CT', '2', 'Pelvis 1.0 mm soft', 'CT abdomen and pelvis', 'A' || n, 'Family' || n || 'x^Given', 'P' || n, 'SCANNER',
                uid || n || ' ' || uid || n || ' ct pelvis 1.0 mm soft ct abdomen and pelvis a' || n || ' scanner', 'family' || n || 'x^given family' || n || 'x given p' || n,
-               0, CASE n % 10 WHEN 0 THEN 'Corrected' ELSE 'NoMetal' END, 'as the detector found', {ObjectsPerSeries}, now_ms(), now_ms()
+               0, CASE n % 10 WHEN 0 THEN 'Corrected' ELSE 'NoMetal' END, 'as the detector found', {objects}, now_ms(), now_ms()
         FROM numbers;
 
-        WITH RECURSIVE slices (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM slices WHERE n < {ObjectsPerSeries})
+        WITH RECURSIVE slices (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM slices WHERE n < {objects})
         INSERT INTO instances (series_id, sop_class_uid, sop_uid, transfer_syntax, bytes, data_offset, digest, calling_ae, received_at)
         SELECT s.id, '1.2.840.10008.5.1.4.1.1.2', s.id || '.' || n, '1.2.840.10008.1.2.1', 527000, 300, '', 'SCANNER', s.last_received_at
         FROM series s CROSS JOIN slices WHERE s.id >= {first} ORDER BY s.id;
