@@ -46,7 +46,7 @@ internal static class Diagnosis
                 yield return new(Health.Degraded, $"{name} is paused, with {Count(destination.Waiting, "object")} waiting.", "Nothing goes to it until it is resumed.");
                 break;
             case DestinationState.Removed:
-                yield return new(Health.Degraded, $"{name} has a backlog, but is not in the configuration.", "Its objects stay in the spool. Add a destination of this name, and they go there.");
+                yield return new(Health.Degraded, $"{name} has a backlog, but is not in the configuration.", "Its objects stay in the spool. Add a destination of this name and they go there, or dismiss them.");
                 break;
         }
 

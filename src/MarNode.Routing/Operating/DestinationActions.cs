@@ -33,6 +33,13 @@ public sealed class DestinationActions(RoutingNode node)
             ? ActionOutcome.Done($"Trying {Diagnosis.Count(count, "object")} again for {key}.")
             : ActionOutcome.Refused($"Nothing is parked or held back for {key}."));
 
+    /// <summary>Also for a destination that is no longer in the configuration.</summary>
+    public Task<ActionOutcome> DismissAsync(string name, string actor)
+    {
+        var key = LedgerText.Clean(LedgerText.DestinationKey(name));
+        return new Audit("Dismiss", actor, Destination: key).RunAsync(_context, session => Dismissal.OfDestination(session, key, _context.Live.Routes.Destinations.ContainsKey(key)));
+    }
+
     public async Task<ActionOutcome> EchoAsync(string name, string actor)
     {
         if (!_context.Live.Routes.Destinations.TryGetValue(LedgerText.DestinationKey(name), out var destination))

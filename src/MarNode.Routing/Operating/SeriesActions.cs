@@ -33,6 +33,8 @@ public sealed class SeriesActions(RoutingNode node)
         return retried.Count > 0 ? ActionOutcome.Done($"Trying {string.Join(" and ", retried)} again.") : ActionOutcome.Refused("This series has nothing that can be tried again.");
     });
 
+    public Task<ActionOutcome> DismissAsync(long seriesId, string actor) => new Audit("Dismiss", actor, seriesId).RunAsync(_context, session => Dismissal.OfSeries(session, seriesId));
+
     /// <summary>Sends what the spool still holds to any destination, but nothing that is on its way there already.</summary>
     public async Task<ActionOutcome> ResendAsync(long seriesId, string destination, ResendScope scope, string actor)
     {

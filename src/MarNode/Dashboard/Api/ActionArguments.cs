@@ -14,17 +14,19 @@ internal sealed record ActionArguments(string? Destination = null, string? Scope
             "pause" => destinations.PauseAsync(name, actor),
             "resume" => destinations.ResumeAsync(name, actor),
             "retry" => destinations.RetryAsync(name, actor),
+            "dismiss" => destinations.DismissAsync(name, actor),
             "echo" => destinations.EchoAsync(name, actor),
-            _ => throw new BadHttpRequestException("The actions on a destination are pause, resume, retry and echo.", StatusCodes.Status404NotFound),
+            _ => throw new BadHttpRequestException("The actions on a destination are pause, resume, retry, dismiss and echo.", StatusCodes.Status404NotFound),
         };
     }
 
     public Task<ActionOutcome> RunAsync(SeriesActions series, long id, string action, string actor) => action switch
     {
         "retry" => series.RetryAsync(id, actor),
+        "dismiss" => series.DismissAsync(id, actor),
         "resend" => series.ResendAsync(id, Needed(Destination, "destination"), Choice.Parse<ResendScope>(Scope, "scope"), actor),
         "correct" => series.CorrectAsync(id, Needed(Pipeline, "pipeline"), string.IsNullOrEmpty(Destination) ? null : Destination, actor),
-        _ => throw new BadHttpRequestException("The actions on a series are retry, resend and correct.", StatusCodes.Status404NotFound),
+        _ => throw new BadHttpRequestException("The actions on a series are retry, dismiss, resend and correct.", StatusCodes.Status404NotFound),
     };
 
     private static string Needed(string? value, string name) => string.IsNullOrEmpty(value) ? throw new BadHttpRequestException($"Name a {name}.") : value;

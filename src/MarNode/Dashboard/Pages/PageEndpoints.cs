@@ -47,6 +47,7 @@ internal static class PageEndpoints
         }
 
         var shown = detail.Corrections.Where(run => run.HasSlices).OrderByDescending(run => run.Id == correction).FirstOrDefault();
-        return Page.Of<SeriesDetailPage>(new { Detail = detail, Shown = shown, Slices = shown is null ? null : await monitor.SlicesAsync(id, shown.Id) });
+        var slices = shown is null ? null : await monitor.SlicesAsync(id, shown.Id);
+        return Page.Of<SeriesDetailPage>(new { Detail = detail, Shown = shown, Slices = slices, (await monitor.StatusAsync()).Destinations });
     }
 }

@@ -18,6 +18,7 @@ public sealed class ActionTests(Ledgers ledgers)
         var paused = await node.GetAsync("/api/status");
         Assert.Equal(("Degraded", "Paused", "3"), (paused.Text("health"), paused.Text("destinations/0/state"), paused.Text("destinations/0/waiting")));
         Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/resend", """{ "destination": "pacs" }""")).Status);
+        Assert.Contains("It is paused.", await node.Http.GetStringAsync("/series/1"));
         Assert.Empty(node.Pacs.Received);
 
         await node.PostAsync("/api/destinations/pacs/resume");
@@ -45,6 +46,27 @@ public sealed class ActionTests(Ledgers ledgers)
         Assert.Equal("Healthy", (await node.IdleAsync()).Text("health"));
         Assert.Equal(2, node.Pacs.Received.Count(received => received.Status == 0));
         Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/retry")).Status);
+    }
+
+    [SkippableTheory, MemberData(nameof(Ledgers.Both), MemberType = typeof(Ledgers))]
+    public async Task A_parked_original_can_be_dismissed_only_once_another_destination_has_it(string ledger)
+    {
+        using var archive = new ScriptedPacs();
+        var useLedger = await ledgers.UseAsync(ledger);
+        await using var node = await TestNode.StartForwardingAsync(useLedger + (settings =>
+            settings["Destinations"]!["archive"] = new JsonObject { ["AeTitle"] = "ARCHIVE", ["Host"] = "127.0.0.1", ["Port"] = archive.Port }));
+        node.Pacs.Answer = _ => 0xC000;
+        await node.SendAsync([.. Scans.Plain("first"), .. Scans.Plain("second")]);
+        await node.IdleAsync();
+        Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/dismiss")).Status);
+
+        await node.PostAsync("/api/series/1/resend", """{ "destination": "archive" }""");
+        await node.IdleAsync();
+
+        Assert.Equal(
+            (HttpStatusCode.OK, "Gave up the delivery of 1 object. Keeping 1 original that no destination has: resend to another one first."),
+            await node.PostAsync("/api/destinations/pacs/dismiss"));
+        Assert.Equal(["second"], (await node.GetAsync("/api/series?show=attention"))["series"].Each("description"));
     }
 
     [SkippableTheory, MemberData(nameof(Ledgers.Both), MemberType = typeof(Ledgers))]

@@ -44,6 +44,11 @@ public sealed class StatusTests(Ledgers ledgers)
 
         Assert.Equal(["pacs has a backlog, but is not in the configuration.", "A sender was refused in the last hour."], status["problems"].Each("summary"));
         Assert.Equal(["Refused", "Pause"], (await node.GetAsync("/api/activity"))["events"].Each("kind"));
+
+        await node.PostAsync("/api/series/1/resend", """{ "destination": "renamed" }""");
+        await node.UntilAsync("/api/status", status => status.Text("destinations/0/state") == "Working");
+        await node.PostAsync("/api/destinations/pacs/dismiss");
+        Assert.Equal(["renamed"], (await node.GetAsync("/api/status"))["destinations"].Each("name"));
     }
 
     [Fact]

@@ -43,7 +43,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await node.IdleAsync();
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/series/1");
         var (caption, before, after) = (page.Locator("output"), page.Locator(".before img"), page.Locator(".after img"));
-        await Expect(caption).ToContainTextAsync(new Regex("2 of 3 .* mm² of metal"));
+        await Expect(caption).ToContainTextAsync(new Regex("2 of 3 .* metal: [0-9,.]+ mm²"));
         await Expect(after).ToHaveJSPropertyAsync("naturalWidth", 128);
 
         await TabToAsync(page, "[name=view]", "ArrowLeft");
@@ -56,7 +56,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await TabToAsync(page, ".stage", "ArrowLeft");
         await Expect(page.Locator(".after")).ToHaveCSSAsync("clip-path", "inset(0px 0px 0px 45%)");
         await page.Keyboard.PressAsync("ArrowDown");
-        await Expect(caption).ToContainTextAsync(new Regex("3 of 3 .* no metal"));
+        await Expect(caption).ToContainTextAsync(new Regex("3 of 3 .* metal: none"));
         await TabToAsync(page, "summary", "Enter");
         await TabToAsync(page, ".report button", "Enter");
         await Expect(before.First).ToHaveAttributeAsync("src", new Regex(@"/images/1\?"));
@@ -105,7 +105,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await Expect(page.GetByRole(AriaRole.Status)).ToContainTextAsync("pacs answered C-ECHO");
         await page.GetByRole(AriaRole.Link, new() { Name = "Activity" }).ClickAsync();
 
-        await Expect(page.Locator("tbody tr")).ToContainTextAsync(new Regex(@"C-ECHO\s*admin"));
+        await Expect(page.Locator("tbody tr")).ToContainTextAsync(new Regex(@"C-ECHO pacs\s*admin"));
         await Expect(page.GetByRole(AriaRole.Status)).ToHaveCountAsync(0);
     }
 
