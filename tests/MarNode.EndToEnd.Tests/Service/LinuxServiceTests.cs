@@ -1,3 +1,7 @@
+using System.Diagnostics;
+using System.Net.Sockets;
+using System.Text;
+
 namespace MarNode.EndToEnd.Tests.Service;
 
 /// <summary>The scripts and the unit, installed into a scratch tree by systemd's own tools.</summary>
@@ -58,6 +62,31 @@ public sealed class LinuxServiceTests : IDisposable
 
         Assert.DoesNotContain("marnode.service", verified.Error);
         (await ProcessResult.RunAsync(analyze, "security", "--offline=true", "--threshold=25", _folder["marnode.service"])).Succeeded();
+    }
+
+    [SkippableFact]
+    public async Task Node_tells_the_service_manager_when_it_is_ready()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "Only systemd listens for this.");
+        using var manager = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
+        manager.Bind(new UnixDomainSocketEndPoint(_folder["notify"]));
+        await using var settings = new ServedNode(_folder.Path, Loopback.FreePort());
+        var start = new ProcessStartInfo(ProcessResult.MarNodePath, ["serve", "--config", settings.ConfigFile]) { RedirectStandardOutput = true };
+        start.Environment["NOTIFY_SOCKET"] = _folder["notify"];
+        using var node = Process.Start(start)!;
+        try
+        {
+            var message = new byte[100];
+            var length = await manager.ReceiveAsync(message).WaitAsync(TimeSpan.FromMinutes(1));
+
+            Assert.Equal("READY=1", Encoding.ASCII.GetString(message, 0, length));
+            (await Dcmtk.EchoAsync(settings.Port, ServedNode.AeTitle)).Succeeded();
+        }
+        finally
+        {
+            node.Kill(entireProcessTree: true);
+            await node.WaitForExitAsync();
+        }
     }
 
     /// <summary>Lays out a package whose program hands over to the one under test, and installs it.</summary>
