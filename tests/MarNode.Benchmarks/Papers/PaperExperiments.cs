@@ -61,9 +61,8 @@ internal sealed class PaperExperiments : IBenchmark
             string[] spline = ["Interpolation", "spline"], narrow = ["LowerMm", "4", "UpperMm", "6"];
             Image[] results = [scan, .. new[] { [], spline, narrow, [.. spline, .. narrow] }.Select(options => Pipelines.Correct(scan, "dual-threshold", options))];
             var rods = truth.Where(hu => hu >= Scanner.ImplantHu);
-            var (near, far) = (rods.Dilate(2 / scan.PixelMm), rods.Dilate(12 / scan.PixelMm));
-            Array.ForEach([.. Enumerable.Range(0, far.Values.Length).Where(i => near.Values[i])], i => far.Values[i] = false);
-            indices.Add(Array.ConvertAll(results, result => ArtifactIndex(result, far)));
+            var ring = rods.Dilate(12 / scan.PixelMm).Except(rods.Dilate(2 / scan.PixelMm));
+            indices.Add(Array.ConvertAll(results, result => ArtifactIndex(result, ring)));
             report.Add($"rod, {metal}", [.. indices[^1].Select(index => $"{index:0}")], [.. results, truth]);
         }
 

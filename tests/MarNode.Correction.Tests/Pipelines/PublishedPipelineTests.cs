@@ -115,7 +115,7 @@ public sealed class PublishedPipelineTests
     }
 
     private static double Error(Image hu, Image truth) =>
-        Math.Sqrt(RegionQuality.Of(hu, truth, truth.Where(value => value > -500).And(truth.Where(value => value >= Scanner.ImplantHu).Dilate(5).Invert())).Mse);
+        Math.Sqrt(RegionQuality.Of(hu, truth, truth.Where(value => value > -500).Except(truth.Where(value => value >= Scanner.ImplantHu).Dilate(5))).Mse);
 
     private static Image Draw(int width, int height, Func<int, int, float> hu) => new(new ImageGrid(width, height, 1), [.. Enumerable.Range(0, width * height).Select(i => hu(i % width, i / width))]);
 }

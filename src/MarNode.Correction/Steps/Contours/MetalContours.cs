@@ -17,7 +17,7 @@ internal static class MetalContours
     {
         var densest = ChanVese.Segment(scan.Image, scan.Metal, scan.Metal.Dilate(SurroundPixels), mu).Inside.And(scan.Metal);
         var metal = densest.Dilate(BlurPixels).And(scan.Metal);
-        var others = scan.Metal.And(metal.Invert());
+        var others = scan.Metal.Except(metal);
         if (others.IsEmpty)
         {
             return metal;

@@ -23,7 +23,7 @@ internal static class RecursiveContours
                 && ChanVese.Segment(image, image.Where(value => value >= threshold).And(pixels), pixels, mu) is { EnergySaved: > 0 } contour)
             {
                 Offer(contour.Inside);
-                Offer(pixels.And(contour.Inside.Invert()));
+                Offer(pixels.Except(contour.Inside));
             }
             else
             {

@@ -17,7 +17,7 @@ internal sealed record Region(string Name, Func<SliceSet, Mask> Pixels, bool May
     public static IReadOnlyList<Region> Standard { get; } =
     [
         new("whole", slice => slice.Unpadded),
-        new("tissue", slice => Without((slice.Truth ?? slice.Images[0]).Where(hu => hu > AirBelowHu), slice.Unpadded.Invert(), AroundMetal(slice))),
+        new("tissue", slice => (slice.Truth ?? slice.Images[0]).Where(hu => hu > AirBelowHu).And(slice.Unpadded).Except(AroundMetal(slice))),
         new("metal", AroundMetal, MayHoldObject: true),
     ];
 
@@ -39,23 +39,8 @@ internal sealed record Region(string Name, Func<SliceSet, Mask> Pixels, bool May
 
         return mask.IsEmpty
             ? throw CommandException.Usage($"{option} {text} is empty: it holds no pixel of the {grid.Width} x {grid.Height} image.")
-            : new Region(text.LastIndexOf('=') is > 0 and var end ? text[..end] : text, slice => Without(mask, slice.Unpadded.Invert()), MayHoldObject: true);
+            : new Region(text.LastIndexOf('=') is > 0 and var end ? text[..end] : text, slice => mask.And(slice.Unpadded), MayHoldObject: true);
     }
 
     private static Mask AroundMetal(SliceSet slice) => slice.Metal.Dilate(Math.Clamp(MetalMarginMm / slice.Images[0].PixelMm, 2, slice.Metal.Width));
-
-    private static Mask Without(Mask mask, params Mask[] others)
-    {
-        var rest = new Mask(mask.Width, mask.Height);
-        mask.Values.CopyTo(rest.Values, 0);
-        foreach (var other in others)
-        {
-            for (var i = 0; i < rest.Values.Length; i++)
-            {
-                rest.Values[i] &= !other.Values[i];
-            }
-        }
-
-        return rest;
-    }
 }
