@@ -12,6 +12,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
     private const long FullDiskDelayMs = 30_000;
 
     private double _progress;
+    private bool _stoppedForSpace;
 
     public async Task RunAsync(CancellationToken aborting)
     {
@@ -42,15 +43,16 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         try
         {
             folder = PrivateFiles.CreateFolder(node.Spool.NewWorkPath());
-            var result = await CorrectAsync(folder, cancellation.Token);
+            var result = await CorrectAsync(folder, cancellation);
             await CommitAsync(result, aborting);
             return (result.Outcome.ToString(), result.Reason);
         }
         catch (Exception exception) when (exception is not LedgerException)
         {
+            var isDiskFull = Directory.Exists(node.Spool.Directory.Objects) && node.MeasureDisk().IsLow;
             var excuse = aborting.IsCancellationRequested ? "The node was stopped."
                 : lease.Lost.IsCancellationRequested ? "Another node took the series over."
-                : Directory.Exists(node.Spool.Directory.Objects) && node.MeasureDisk().IsLow ? "The spool's disk is full."
+                : isDiskFull || _stoppedForSpace ? "The spool's disk is full."
                 : null;
             var reason = excuse ?? (timeout.IsCancellationRequested ? $"It took longer than {settings.TimeoutMinutes} minutes." : exception.Message);
             await node.Ledger.WriteAsync(session =>
@@ -61,7 +63,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
                 }
                 else
                 {
-                    JobResults.Release(session, job, reason, cancellation.IsCancellationRequested ? 0 : FullDiskDelayMs);
+                    JobResults.Release(session, job, reason, isDiskFull ? FullDiskDelayMs : 0);
                 }
             });
             return (excuse is null ? nameof(CorrectionState.Failed) : "Interrupted", reason);
@@ -75,7 +77,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         }
     }
 
-    private async Task<CorrectionResult> CorrectAsync(string folder, CancellationToken cancellation)
+    private async Task<CorrectionResult> CorrectAsync(string folder, CancellationTokenSource cancellation)
     {
         var (sources, done) = await node.Ledger.ReadAsync(session => (
             session.Query<(string SopUid, string File)>(
@@ -94,7 +96,18 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
             Continues = done.Count > 0,
             IsSuspect = job.Failures > 0,
         };
-        return await runner.RunAsync(request, progress => _progress = progress, cancellation);
+        return await runner.RunAsync(request, Watch, cancellation.Token);
+
+        // A long derived series may be larger than the reserve that the ledger lives on.
+        void Watch(double progress)
+        {
+            _progress = progress;
+            if (node.MeasureDisk() is var disk && disk.FreeBytes < disk.ReserveBytes / 2)
+            {
+                _stoppedForSpace = true;
+                _ = cancellation.CancelAsync();
+            }
+        }
     }
 
     /// <summary>Waits out a database that is away, rather than throw minutes of work away.</summary>

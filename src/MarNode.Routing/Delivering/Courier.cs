@@ -20,7 +20,7 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
     private long _lastSent;
     private string? _failure;
 
-    private enum Round
+    internal enum Round
     {
         Idle,
         Worked,
@@ -30,7 +30,7 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
     /// <summary>After <paramref name="stopping"/>, goes on for as long as objects are due and go through, or until <paramref name="aborting"/>.</summary>
     public async Task RunAsync(CancellationToken stopping, CancellationToken aborting)
     {
-        var backOff = CreateBackOff();
+        var backOff = CreateBackOff(node.Settings.Delivery, node.Clock);
         await node.RepeatAsync($"Delivery to {name}", async () => await backOff.ExecuteAsync(async _ => await DeliverBatchAsync(aborting), stopping) == Round.Worked, null, stopping);
         try
         {
@@ -46,14 +46,14 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _link.DisposeAsync();
 
-    private ResiliencePipeline<Round> CreateBackOff() => new ResiliencePipelineBuilder<Round> { TimeProvider = node.Clock }.AddRetry(new RetryStrategyOptions<Round>
+    internal static ResiliencePipeline<Round> CreateBackOff(DeliverySettings settings, TimeProvider clock) => new ResiliencePipelineBuilder<Round> { TimeProvider = clock }.AddRetry(new RetryStrategyOptions<Round>
     {
         ShouldHandle = new PredicateBuilder<Round>().HandleResult(Round.Failed),
         MaxRetryAttempts = int.MaxValue,
         BackoffType = DelayBackoffType.Exponential,
         UseJitter = true,
-        Delay = TimeSpan.FromSeconds(node.Settings.Delivery.FirstRetrySeconds),
-        MaxDelay = TimeSpan.FromSeconds(node.Settings.Delivery.MaxRetrySeconds),
+        Delay = TimeSpan.FromSeconds(settings.FirstRetrySeconds),
+        MaxDelay = TimeSpan.FromSeconds(settings.MaxRetrySeconds),
     }).Build();
 
     private async Task<Round> DeliverBatchAsync(CancellationToken aborting)

@@ -131,8 +131,21 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
             ShouldHandle = new PredicateBuilder().Handle<LedgerException>(failure => failure.InnerException is DbException { IsTransient: true }),
             MaxRetryAttempts = 10,
             Delay = TimeSpan.FromSeconds(2),
+            OnRetry = retry =>
+            {
+                Context.Logger.LogWarning("The start waits. {Reason}", retry.Outcome.Exception!.Message);
+                return ValueTask.CompletedTask;
+            },
         }).Build();
-        await patience.ExecuteAsync(async _ => await _membership.JoinAsync(), cancellation);
+        try
+        {
+            await patience.ExecuteAsync(async _ => await _membership.JoinAsync(), cancellation);
+        }
+        catch (LedgerException exception)
+        {
+            var cure = Context.Ledger.IsShared ? "Check the PostgreSql setting and the server." : $"Check {Context.Spool.Directory.SqliteFile}, or restore it from a backup.";
+            throw new IOException($"{exception.Message.TrimEnd('.')}. {cure}", exception);
+        }
     }
 
     private DicomListener Listen(ListenerSettings settings)

@@ -7,8 +7,8 @@ namespace MarNode.Routing.Receiving;
 /// <summary>The one transaction that takes a received object into the ledger: its series, its deliveries and its correction.</summary>
 internal static class Intake
 {
-    /// <summary>False if the object adds nothing to what the spool holds, so that its file is not needed.</summary>
-    public static bool Record(LedgerSession session, Arrival arrival, string file)
+    /// <summary>The file is not needed if the object adds nothing to what the spool holds.</summary>
+    public static (long SeriesId, bool IsNewSeries, bool IsFileNeeded) Record(LedgerSession session, Arrival arrival, string file)
     {
         var (stored, route) = (arrival.Stored, arrival.Route);
         var series = LockSeries(session, arrival);
@@ -46,18 +46,19 @@ internal static class Intake
             deliveries.ForEach(delivery => Outbox.Add(session, instanceId, series.Id, route.Priority, delivery));
         }
 
-        if (arrival.WhyNot is null && route.Plan is { } plan)
-        {
-            // A known slice never starts a second correction, unless the series has none to show for the first.
-            var startsJob = !isKnown || series.State is CorrectionState.Failed or CorrectionState.NotCorrected || (!isRepeat && series.State != CorrectionState.Corrected);
-            var schedule = new JobSchedule(route.Priority, series.Now + arrival.QuietMs, series.InstanceCount + 1);
-            if (!JobQueue.Postpone(session, series.Id, schedule) && startsJob)
-            {
-                JobQueue.AddOrContinue(session, series.Id, plan, schedule);
-            }
-        }
+        // A known slice never starts a second correction, unless the series has none to show for the first.
+        var startsJob = !isKnown || series.State is CorrectionState.Failed or CorrectionState.NotCorrected || (!isRepeat && series.State != CorrectionState.Corrected);
+        Schedule(session, arrival, series, startsJob);
+        return (series.Id, series.InstanceCount == 0, isNeeded);
+    }
 
-        return isNeeded;
+    private static void Schedule(LedgerSession session, Arrival arrival, SeriesRow series, bool startsJob)
+    {
+        var schedule = new JobSchedule(arrival.Route.Priority, series.Now + arrival.QuietMs, series.InstanceCount + 1);
+        if (arrival is { WhyNot: null, Route.Plan: { } plan } && !JobQueue.Postpone(session, series.Id, schedule) && startsJob)
+        {
+            JobQueue.AddOrContinue(session, series.Id, plan, schedule);
+        }
     }
 
     private static SeriesRow LockSeries(LedgerSession session, Arrival arrival)

@@ -32,7 +32,9 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
                 return DicomStatus.NotAuthorized with { Comment = "No route takes this object" };
             }
 
-            await KeepAsync(path, arrival);
+            var names = node.Spool.Keep([path]);
+            path = null;
+            await EnterAsync(arrival, names);
             node.Metrics.Received.Add(1);
             node.Metrics.ReceivedBytes.Add(stored.Bytes);
             return DicomStatus.Success;
@@ -66,17 +68,18 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
 
     private void GuardDisk() => node.MeasureDisk().ThrowIfLow();
 
-    private async Task KeepAsync(string path, Arrival arrival)
+    private async Task EnterAsync(Arrival arrival, string[] names)
     {
-        var names = node.Spool.Keep([path]);
         try
         {
-            if (!await node.Ledger.WriteAsync(session => Intake.Record(session, arrival, names[0])))
+            var (seriesId, isNewSeries, isFileNeeded) = await node.Ledger.WriteAsync(session => Intake.Record(session, arrival, names[0]));
+            node.Spool.Remove(isFileNeeded ? [] : names);
+            if (isNewSeries)
             {
-                node.Spool.Remove(names);
+                node.Logger.LogInformation("Series {SeriesId} is arriving from {CallingAeTitle} on the route {Route}", seriesId, arrival.Label.CallingAe, arrival.Route.Name);
             }
         }
-        catch (Exception exception) when (exception is not LedgerException { MayHaveCommitted: true })
+        catch (LedgerException exception) when (!exception.MayHaveCommitted)
         {
             node.Spool.Remove(names);
             throw;

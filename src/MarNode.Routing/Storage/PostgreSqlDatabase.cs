@@ -22,7 +22,18 @@ internal sealed class PostgreSqlDatabase : Database
 
     public PostgreSqlDatabase(string connectionString)
     {
-        var builder = new NpgsqlConnectionStringBuilder { ApplicationName = "marnode", Timeout = 5, MaxAutoPrepare = 64, MaxPoolSize = 16, TcpKeepAlive = true, GssEncryptionMode = GssEncryptionMode.Disable };
+        var builder = new NpgsqlConnectionStringBuilder
+        {
+            ApplicationName = "marnode",
+            Timeout = 5,
+            CommandTimeout = 15,
+            MaxAutoPrepare = 64,
+            MaxPoolSize = 16,
+            TcpKeepAlive = true,
+
+            // Otherwise Npgsql looks for the Kerberos library, and prints an error where there is none.
+            GssEncryptionMode = GssEncryptionMode.Disable,
+        };
         var given = new NpgsqlConnectionStringBuilder(connectionString);
         foreach (var key in given.Keys)
         {

@@ -93,8 +93,9 @@ internal sealed class WorkerProcess : ICorrectionRunner
                 _listeners.GetValueOrDefault(reply.Number)?.Invoke(reply);
             }
         }
-        catch (System.Text.Json.JsonException)
+        catch (Exception exception)
         {
+            _firstErrorLine ??= exception.Message;
             _process.Kill(entireProcessTree: true);
         }
 

@@ -27,7 +27,7 @@ internal sealed class LedgerBenchmark : IBenchmark
         await MeasureSpoolAsync(folder["data"]);
         await MeasureAsync("SQLite", name => Task.FromResult<Database>(new SqliteDatabase(folder[name], TimeProvider.System)), "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size");
         await using var server = await PostgreSql.StartAsync();
-        await MeasureAsync("PostgreSQL", async _ => new PostgreSqlDatabase(await server.CreateDatabaseAsync()), "SELECT pg_database_size(current_database())");
+        await MeasureAsync("PostgreSQL", async _ => new PostgreSqlDatabase(await server.CreateDatabaseAsync() + ";Command Timeout=0"), "SELECT pg_database_size(current_database())");
     }
 
     private static async Task MeasureSpoolAsync(string folder)
@@ -129,11 +129,11 @@ internal sealed class LedgerBenchmark : IBenchmark
         }
     }
 
-    private static Task<bool> EnterAsync(Ledger ledger, string seriesUid, long quietMs)
+    private static async Task EnterAsync(Ledger ledger, string seriesUid, long quietMs)
     {
         var stored = new StoredObject(DicomUID.CTImageStorage, DicomUID.Generate(), DicomTransferSyntax.ExplicitVRLittleEndian.Uid, 515 << 10, 340, $"{Guid.NewGuid():N}");
         var arrival = new Arrival(stored, Route, new SeriesLabel(seriesUid, seriesUid, "CT", "1", "Hip", "Pelvis", "1", "Phantom", "1", "SCANNER")) { QuietMs = quietMs };
-        return ledger.WriteAsync(session => Intake.Record(session, arrival, $"2000010100/{Guid.CreateVersion7():N}.dcm"));
+        await ledger.WriteAsync(session => Intake.Record(session, arrival, $"2000010100/{Guid.CreateVersion7():N}.dcm"));
     }
 
     private static Task FinishAsync(Ledger ledger, string lease, List<Delivery> batch) => ledger.WriteLazilyAsync(session =>

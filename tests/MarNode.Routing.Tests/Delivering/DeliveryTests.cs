@@ -61,6 +61,18 @@ public sealed class DeliveryTests(Databases databases) : IClassFixture<Databases
     }
 
     [Fact]
+    public void A_destination_that_stays_down_is_tried_at_the_longest_wait_for_ever()
+    {
+        var clock = new WaitRecorder();
+        var backOff = Courier.CreateBackOff(new DeliverySettings(), clock);
+
+        backOff.Execute(() => clock.Waits.Count < 20_000 ? Courier.Round.Failed : Courier.Round.Worked);
+
+        Assert.InRange(clock.Waits[0].TotalSeconds, 0, 1);
+        Assert.All(clock.Waits[100..], wait => Assert.Equal(15, wait.TotalSeconds));
+    }
+
+    [Fact]
     public async Task The_wait_between_tries_doubles()
     {
         await using var site = new Site();
@@ -177,5 +189,18 @@ public sealed class DeliveryTests(Databases databases) : IClassFixture<Databases
         await site.DeliveredAsync();
 
         Assert.Equal(Scans.Report("a").Bytes(), Assert.Single(site.Pacs.Received).Dataset);
+    }
+
+    /// <summary>Notes each wait, and ends it at once.</summary>
+    private sealed class WaitRecorder : TimeProvider
+    {
+        public List<TimeSpan> Waits { get; } = [];
+
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
+        {
+            Waits.Add(dueTime);
+            callback(state);
+            return base.CreateTimer(callback, state, Timeout.InfiniteTimeSpan, period);
+        }
     }
 }
