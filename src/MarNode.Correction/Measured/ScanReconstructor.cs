@@ -22,7 +22,7 @@ public sealed class ScanReconstructor
     /// <exception cref="ProjectionDataException">The pipeline or the calibration does not suit the scan.</exception>
     public ScanReconstructor(MeasuredScan scan, Pipeline? pipeline, MetalDetector detector)
     {
-        (_scan, _pipeline, _imager) = (scan, pipeline, new SliceImager(scan.Protocol, detector));
+        (_scan, _pipeline, _imager) = (scan, pipeline is null ? null : MeasuredAuto.For(pipeline), new SliceImager(scan.Protocol, detector));
         CalibrationMatch.Require(scan, pipeline as MonochromaticPipeline);
         var model = scan.Calibration is null ? null : CalibrationCheck.Fit(scan.Calibration);
         _binSum = scan.Protocol.Bins is { } bins ? new BinSum(bins, model, scan.Protocol.WaterPerMm) : null;

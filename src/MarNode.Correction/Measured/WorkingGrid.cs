@@ -6,7 +6,9 @@ namespace MarNode.Correction.Measured;
 /// <summary>The grid on which pipelines see a measured slice. It holds the whole object, since metal outside the image streaks it too.</summary>
 internal static class WorkingGrid
 {
-    private const int MaxSide = 1024;
+    /// <summary>Time grows with the cube of the side, so a large object gets coarser pixels instead.</summary>
+    private const int UsualSide = 512;
+
     private const double MarginMm = 4;
 
     /// <summary>Rays through less than 30 mm of water, such as those through the table alone, do not widen the grid.</summary>
@@ -25,7 +27,7 @@ internal static class WorkingGrid
         }
 
         // Pixels finer than the rays add work and no detail. An equal parity keeps pixels of the same size in the same places.
-        var pixelMm = Math.Max(Math.Max(wanted.PixelMm, ScanField.PitchMm(protocol.Geometry)), Math.Max(widthMm, heightMm) / MaxSide);
+        var pixelMm = Math.Max(Math.Max(wanted.PixelMm, ScanField.PitchMm(protocol.Geometry)), Math.Max(widthMm, heightMm) / Math.Max(UsualSide, wanted.Width));
         int Side(double lengthMm, int parity) => 2 * (int)Math.Ceiling(lengthMm / pixelMm / 2 - 1e-6) + parity % 2;
         return new ImageGrid(Side(widthMm, wanted.Width), Side(heightMm, wanted.Height), pixelMm);
     }

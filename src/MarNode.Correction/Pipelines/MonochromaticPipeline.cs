@@ -32,7 +32,7 @@ internal sealed class MonochromaticPipeline(Func<DetectorModel, IDecomposition> 
     public override string WhyNotImages => $"Pipeline '{Name}' needs two-energy projections and cannot correct images. Use it with 'marnode reconstruct' or on Raw Data objects.";
 
     /// <summary>The method that a pipeline means for calibrated two-energy data, where the default one takes the best there is.</summary>
-    public static MonochromaticPipeline? StandingFor(Pipeline? pipeline) => (pipeline?.Name == "auto" ? Table.Create([]) : pipeline) as MonochromaticPipeline;
+    public static MonochromaticPipeline? StandingFor(Pipeline? pipeline) => (pipeline is AutoPipeline ? Table.Create([]) : pipeline) as MonochromaticPipeline;
 
     public IDecomposition Fit(DetectorModel model) => fit(model);
 

@@ -25,8 +25,7 @@ internal sealed class SinogramSegmentationPipeline(double sigma, int iterations,
 
     internal override Corrected Correct(MetalScan scan)
     {
-        var points = FindPoints(scan);
-        var trace = TraceOutline.Smooth(MetalTrace.Of(points, scan.Projector));
+        var trace = TraceOutline.Smooth(MetalTrace.Of(FindPoints(scan), scan.Projector));
         if (trace.IsEmpty)
         {
             return new Corrected(scan.Image, "unchanged: no metal trace stands out of the sinogram");
@@ -34,7 +33,7 @@ internal sealed class SinogramSegmentationPipeline(double sigma, int iterations,
 
         var repaired = EdgeMatching.Replace(scan.Sinogram, trace);
         var action = fromOppositeView ? $"{Name}: {100 * OppositeView.Replace(repaired, trace, scan):F0}% of the trace from neighbouring slices, the rest by edge matching" : null;
-        return new Corrected(scan.Reconstruct(repaired), action, points.And(scan.Metal));
+        return new Corrected(scan.Reconstruct(repaired), action);
     }
 
     /// <summary>The points whose curves make up the trace.</summary>

@@ -1,4 +1,3 @@
-using MarNode.Correction.Catalog;
 using MarNode.Correction.Measured;
 using MarNode.Correction.Pipelines;
 using MarNode.Correction.Steps;
@@ -47,7 +46,7 @@ internal sealed class MonochromaticScan
         }
 
         // No decomposition brings back photons that never arrived.
-        var repair = PipelineCatalog.Create(PipelineCatalog.DefaultName);
+        var repair = NmarPipeline.Definition.Create([]);
         warnings.Add($"{100 * Math.Max(basis.UnusableShare, basis.StarvedLowShare):F1}% of the rays through the object have too few counts to be decomposed, so {repair.Name} repairs the metal trace as well.");
         return _imager.Correct(_imager.Examine(sinogram), repair) with { Action = $"{action}, then {repair.Name}", StreaksBeforeHu = before };
     }

@@ -26,32 +26,37 @@ internal sealed class ReconstructSpeed : IBenchmark
         SimulatedProjections.Write(folder["2"], protocol, Phantom.Hip, new PhotonCountingScanner(), series);
 
         var runs = options.Number("runs", 3);
-        Console.WriteLine($"The median of {runs} runs\n\n| pipeline | bins | seconds | peak MB |\n|---|---:|---:|---:|");
+        Console.WriteLine($"The median of {runs} runs\n\n| pipeline | bins | seconds | CPU seconds | peak MB |\n|---|---:|---:|---:|---:|");
         string[] oneBin = ["none", "li", "nmar", "auto", "sinogram-segmentation"], twoBins = ["vmi-poly", "vmi-atable", "vmi-atable --option Kev=best"];
         foreach (var pipeline in options.Text("pipeline") is { } chosen ? [chosen] : oneBin.Concat(twoBins))
         {
             var bins = twoBins.Contains(pipeline) ? 2 : 1;
-            var uses = new List<(double Seconds, double Megabytes)>();
+            var uses = new List<(double Seconds, double CpuSeconds, double Megabytes)>();
             while (uses.Count < runs)
             {
                 uses.Add(await MeasureAsync(["reconstruct", folder[$"{bins}/projections.dcm"], folder["out"], "--pipeline", .. pipeline.Split(' ')]));
             }
 
-            Console.WriteLine($"| {pipeline} | {bins} | {uses.Order().ElementAt(runs / 2).Seconds:0.00} | {uses.Max(use => use.Megabytes):0} |");
+            Console.WriteLine($"| {pipeline} | {bins} | {uses.Order().ElementAt(runs / 2).Seconds:0.00} | {uses.Select(use => use.CpuSeconds).Order().ElementAt(runs / 2):0.00} | {uses.Max(use => use.Megabytes):0} |");
         }
     }
 
-    private static async Task<(double Seconds, double Megabytes)> MeasureAsync(string[] arguments)
+    private static async Task<(double Seconds, double CpuSeconds, double Megabytes)> MeasureAsync(string[] arguments)
     {
         var start = new ProcessStartInfo(Require.Program("taskset", "util-linux"), ["--cpu-list", "0", ProcessResult.MarNodePath, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var (began, cpuBefore, megabytes) = (DateTime.Now, ChildrenCpuSeconds(), 0.0);
         using var process = Process.Start(start)!;
-        var (began, megabytes) = (DateTime.Now, 0.0);
         while (!process.HasExited)
         {
             megabytes = Math.Max(megabytes, ProcessUse.Of(process.Id).PeakMegabytes);
             await Task.Delay(20);
         }
 
-        return process.ExitCode == 0 ? ((process.ExitTime - began).TotalSeconds, megabytes) : throw new InvalidOperationException(await process.StandardError.ReadToEndAsync());
+        return process.ExitCode == 0
+            ? ((process.ExitTime - began).TotalSeconds, ChildrenCpuSeconds() - cpuBefore, megabytes)
+            : throw new InvalidOperationException(await process.StandardError.ReadToEndAsync());
     }
+
+    /// <summary>cutime and cstime of proc(5), which count hundredths of a second.</summary>
+    private static double ChildrenCpuSeconds() => File.ReadAllText("/proc/self/stat").Split(") ")[^1].Split(' ')[13..15].Sum(long.Parse) / 100.0;
 }

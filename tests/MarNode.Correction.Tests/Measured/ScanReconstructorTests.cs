@@ -1,5 +1,6 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Measured;
+using MarNode.Simulation.Materials;
 using MarNode.Simulation.Phantoms;
 using MarNode.Tomography;
 using static MarNode.Correction.Tests.Measured.TestScans;
@@ -51,6 +52,20 @@ public class ScanReconstructorTests
     [Theory]
     [MemberData(nameof(OneEnergyPipelines))]
     public void Every_pipeline_leaves_a_scan_without_metal_as_it_is(string pipeline) => Assert.Equal(Scan(Zoomed, NoRods).Hu().Pixels, Scan(Zoomed, NoRods).Hu(pipeline).Pixels);
+
+    [Theory]
+    [InlineData("titanium", "then trace inpainted from that")]
+    [InlineData("gold", "trace inpainted")]
+    public void Auto_does_no_worse_than_linear_interpolation_on_light_or_opaque_metal(string metal, string action)
+    {
+        var whole = Protocol(Phantom.Rod);
+        var (scan, truth) = (Scan(whole, Measure(Phantom.Rod with { Metal = Material.Metals.Single(material => material.Name == metal) })), Scan(whole, NoRods).Hu());
+
+        var made = scan.Through("auto").Reconstruct(0).Result;
+
+        Assert.Contains(action, made.Action, StringComparison.Ordinal);
+        Assert.InRange((made.Hu - truth).Disc(18).Rms() / (scan.Hu("li") - truth).Disc(18).Rms(), 0, 1);
+    }
 
     [Fact]
     public void Metal_inside_a_zoomed_image_keeps_its_values()

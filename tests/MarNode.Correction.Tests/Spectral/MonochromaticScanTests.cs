@@ -43,6 +43,9 @@ public class MonochromaticScanTests
     }
 
     [Fact]
+    public void Auto_makes_a_monochromatic_image_of_calibrated_bins() => Assert.Equal(Titanium.Hu("vmi-atable").Pixels, Titanium.Hu("auto").Pixels);
+
+    [Fact]
     public void Without_a_calibration_the_sum_of_the_bins_gets_a_warning() =>
         Assert.Contains("approximate", Assert.Single((Water with { Calibration = null }).Through(null).Reconstruct(0).Warnings), StringComparison.Ordinal);
 
