@@ -39,7 +39,7 @@ internal static partial class NodeLogs
             rollingInterval: RollingInterval.Day,
             rollOnFileSizeLimit: true,
             retainedFileCountLimit: logs.MaxFiles,
-            hooks: new OwnerOnly());
+            hooks: string.IsNullOrEmpty(logs.Directory) ? new OwnerOnly() : null);
     }
 
     /// <summary>The file sink is silent about a folder that it cannot write, so a chosen one is tried here.</summary>
@@ -69,6 +69,7 @@ internal static partial class NodeLogs
     [GeneratedRegex("[^A-Za-z0-9.-]")]
     private static partial Regex UnsafeInFileName();
 
+    /// <summary>All in the data directory is private. A chosen folder is left to the administrator, whose log shipper may need it.</summary>
     private sealed class OwnerOnly : FileLifecycleHooks
     {
         public override Stream OnFileOpened(string path, Stream underlyingStream, Encoding encoding)
@@ -76,6 +77,7 @@ internal static partial class NodeLogs
             if (!OperatingSystem.IsWindows())
             {
                 File.SetUnixFileMode(path, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+                File.SetUnixFileMode(Path.GetDirectoryName(path)!, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
             }
 
             return underlyingStream;
