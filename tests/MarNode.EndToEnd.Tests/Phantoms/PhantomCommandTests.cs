@@ -78,6 +78,8 @@ public sealed class PhantomCommandTests(SimulatedRods rods) : IClassFixture<Simu
     [InlineData("evaluate SCAN --regoin 1,2,3", "'--regoin'")]
     [InlineData("evaluate SCAN --truth SCAN/0001.dcm", "it has 1 slices, not 2")]
     [InlineData("evaluate SCAN/0001.dcm SCAN/0002.dcm", "lies at 1 mm, not -1 mm")]
+    [InlineData("evaluate --csv SCAN/0001.dcm SCAN", "would replace the DICOM file")]
+    [InlineData("evaluate SCAN --picture OUT", "takes the name of a file")]
     [InlineData("evaluate SCAN/..", "holds 2 CT series")]
     public async Task Wrong_usage_is_named_and_writes_nothing(string line, string message)
     {

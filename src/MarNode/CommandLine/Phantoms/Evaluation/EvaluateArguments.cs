@@ -3,6 +3,7 @@ using System.Globalization;
 using MarNode.CommandLine.Images;
 using MarNode.Correction;
 using MarNode.Correction.Catalog;
+using MarNode.Dicom;
 using MarNode.Imaging.Pictures;
 
 namespace MarNode.CommandLine.Phantoms.Evaluation;
@@ -30,6 +31,14 @@ internal sealed class EvaluateArguments
     public Option<string> Window { get; } = new("--window") { Description = "The picture's window in HU.", HelpName = "CENTRE,WIDTH", DefaultValueFactory = _ => "40,400" };
 
     public SeriesArguments Detection { get; } = new();
+
+    /// <summary>A forgotten file name must not make the next argument, which may be a scan, the file to write.</summary>
+    public static string? OutputFile(ParseResult parsed, Option<string> option) => parsed.GetValue(option) switch
+    {
+        { } path when Path.GetFileName(path).Length == 0 || Directory.Exists(path) => throw CommandException.Usage($"{option.Name} takes the name of a file, and '{path}' is not one."),
+        { } path when new FileInfo(path) is { Exists: true, Length: > 0 } && DicomFileMeta.IsDicom(path) => throw CommandException.Usage($"{option.Name} would replace the DICOM file '{path}'. Name another file."),
+        var path => path,
+    };
 
     public (string Label, Pipeline Pipeline)[] CreatePipelines(ParseResult parsed)
     {

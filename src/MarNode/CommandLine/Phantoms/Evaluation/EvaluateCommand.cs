@@ -27,6 +27,7 @@ internal static class EvaluateCommand
         }
 
         var (pipelines, window) = (given.CreatePipelines(parsed), given.ParseWindow(parsed));
+        var (csv, png) = (EvaluateArguments.OutputFile(parsed, given.Csv), EvaluateArguments.OutputFile(parsed, given.Picture));
         var series = new ComparedSeries(paths, parsed.GetValue(given.Truth), [.. pipelines.Select(pipeline => pipeline.Pipeline)], given.Detection.Detector(parsed));
         var indices = Indices(parsed.GetValue(given.Slice), series.Metal.Count);
         Region[] regions = [.. (parsed.GetValue(given.Regions) ?? []).Select(text => Region.Parse(given.Regions.Name, text, series.Grid))];
@@ -42,12 +43,12 @@ internal static class EvaluateCommand
         }
 
         Console.WriteLine(table.ToText());
-        if (parsed.GetValue(given.Csv) is { } csv)
+        if (csv is not null)
         {
             File.WriteAllText(InExistingFolder(csv), table.ToCsv());
         }
 
-        if (parsed.GetValue(given.Picture) is { } png)
+        if (png is not null)
         {
             File.WriteAllBytes(InExistingFolder(png), Draw(picture, window));
             var (last, reference) = picture.Truth is null ? ("", "scan") : (", truth", "truth");
