@@ -101,11 +101,11 @@ public sealed class SeriesActions(RoutingNode node)
         var series = Read(session, seriesId);
         var route = _context.Live.Routes.All.FirstOrDefault(route => route.Name == series.Route);
         var destinations = destination is null ? route?.Plan?.Destinations ?? LatestPlan(session, seriesId)?.Destinations ?? route?.ForwardTo : [destination];
-        var same = session.Query<string>("SELECT state FROM jobs WHERE series_id = @seriesId AND recipe = @json", new { seriesId, json = recipe.ToJson() });
+        var isDone = session.First<int>("SELECT count(*) FROM jobs WHERE series_id = @seriesId AND recipe = @json AND state = 'Corrected'", new { seriesId, json = recipe.ToJson() }) > 0;
         var obstacle = WhyNotCorrectable(session, seriesId)
             ?? (!SeriesQueries.Pipelines(session, seriesId).Contains(recipe.Pipeline) ? $"{recipe.Pipeline} needs projection data, and this series holds images."
-                : same.Exists(state => state is "Waiting" or "Running") ? $"A correction with {recipe.Pipeline} is under way already."
-                : same.Contains("Corrected") ? $"This series has been corrected with {recipe.Pipeline} already. Resend that, or choose another pipeline."
+                : series.State is CorrectionState.Waiting or CorrectionState.Running ? "This series is still arriving or being corrected. Wait for the result."
+                : isDone ? $"This series has been corrected with {recipe.Pipeline} already. Resend that, or choose another pipeline."
                 : destinations is null or [] ? "The series' route no longer exists, so name a destination."
                 : null);
         if (obstacle is not null)

@@ -1,4 +1,3 @@
-using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Imaging.Pictures;
 
@@ -15,8 +14,6 @@ internal static class PictureEndpoints
         image.MapGet("/difference/{corrected:long}", (long id, long corrected, int? frame, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
             [(id, frame), (corrected, null)], slices => SlicePng.Difference(slices[0].Hu, slices[1].Hu), cancellation));
         image.MapGet("/metal", (long id, int? frame, int? threshold, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
-            [(id, frame)], slices => Metal(slices[0], threshold ?? MetalDetector.DefaultThresholdHu), cancellation));
+            [(id, frame)], slices => SlicePng.MetalMask(slices[0].Hu, threshold ?? (float)MetalDetector.DefaultThresholdHu), cancellation));
     }
-
-    private static byte[] Metal(CtSlice slice, double thresholdHu) => SlicePng.MetalMask(slice.Hu, (float)thresholdHu);
 }

@@ -114,6 +114,15 @@ public sealed class ActionTests(Ledgers ledgers)
     }
 
     [Fact]
+    public async Task A_series_that_may_still_be_arriving_is_not_corrected_on_request()
+    {
+        await using var node = await TestNode.StartAsync(settings => settings["Series"]!["QuietSeconds"] = 3600);
+        await node.SendAsync(Scans.Plain("the first of many"));
+
+        Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/correct", """{ "pipeline": "nmar" }""")).Status);
+    }
+
+    [Fact]
     public async Task A_series_that_has_left_the_spool_says_so()
     {
         await using var node = await TestNode.StartAsync(settings => settings["Spool"] = new JsonObject { ["RetentionHours"] = 0 });
