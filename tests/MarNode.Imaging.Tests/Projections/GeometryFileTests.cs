@@ -24,6 +24,15 @@ public class GeometryFileTests
     }
 
     [Fact]
+    public void The_manual_lists_every_key_and_its_example_is_valid()
+    {
+        var manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "projection-data.md"));
+
+        Assert.All(GeometryFile.Keys, key => Assert.Matches($@"\n\| [^|]*`{key}`", manual));
+        Assert.Equal(720, GeometryFile.Parse(manual.Split("```json")[1].Split("```")[0]).Geometry.Views);
+    }
+
+    [Fact]
     public void Parallel_beams_turn_once_unless_the_arc_is_given()
     {
         var geometry = GeometryFile.Parse("""{ "Detector": "parallel", "Views": 100, "Channels": 91, "ChannelMm": 2, "WaterPerMm": 0.02 }""").Geometry;

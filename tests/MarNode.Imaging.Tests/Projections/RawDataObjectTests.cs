@@ -42,6 +42,27 @@ public sealed class RawDataObjectTests : IDisposable
     }
 
     [Fact]
+    public void An_object_written_from_the_description_of_version_1_opens()
+    {
+        var curve = $$"""{ "Name": "pmma", "PerMm": [{{string.Join(',', Enumerable.Repeat("0.02", 141))}}] }""";
+        const string bins = """ "Kvp": 140, "ThresholdsKev": [20, 90], "BlankCounts": [8e6, 1e6] """;
+        var values = new byte[2 * 16 * 16 * 4];
+        values[^1] = 0x40;
+        new DicomFile(new DicomDataset()
+            .Set(DicomTag.SOPClassUID, "1.2.840.10008.5.1.4.1.1.66").Set(DicomTag.SOPInstanceUID, "2.25.1")
+            .Set(new DicomTag(0x77, 0x10), DicomVR.LO, "MARNODE PROJECTIONS")
+            .Set(new DicomTag(0x77, 0x1001), DicomVR.US, 1)
+            .Set(new DicomTag(0x77, 0x1002), DicomVR.UT, $$"""{ "Version": 1, "Detector": "parallel", "Views": 16, "Channels": 16, "ChannelMm": 1, "WaterPerMm": 0.02, {{bins}} }""")
+            .Set(new DicomTag(0x77, 0x1003), DicomVR.UT, $$"""{ "Version": 1, {{bins}}, "Steps": [{ "ThicknessMm": [5, 2], "LineIntegrals": [0.3, 0.1] }], "Materials": [{{curve}}, {{curve}}, {{curve}}] }""")
+            .SetBytes(new DicomTag(0x77, 0x1010), DicomVR.OF, values)).Save(_folder["first.dcm"]);
+
+        var scan = RawDataObject.Open(_folder["first.dcm"]).Scan;
+
+        Assert.Equal(2, scan.Read(0, 1)[15, 15]);
+        Assert.Equal([new WedgeStep(5, 2, 0.3, 0.1)], scan.Calibration!.Steps);
+    }
+
+    [Fact]
     public void A_block_that_was_moved_within_its_group_is_found()
     {
         var path = Change(dataset => Array.ForEach([.. dataset.OfType<DicomValue>().Where(value => value.Tag.Group == 0x77)], value =>
