@@ -3,7 +3,7 @@ using System.IO.Compression;
 namespace MarNode.Dicom;
 
 /// <summary>Parses a data set (PS3.5 section 7), forgiving what real writers get wrong and refusing what passes <see cref="DicomLimits"/>.</summary>
-internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
+internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored, bool headerOnly)
 {
     /// <summary>Longer values stay in their file.</summary>
     private const int MaxLoadedLength = 16 << 10;
@@ -18,17 +18,17 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
     public static DicomDataset Read(Stream stream, DicomTransferSyntax syntax)
     {
         var dataset = new DicomDataset();
-        ReadInto(dataset, stream, syntax, stored: null, stopAtPixels: false);
+        ReadInto(dataset, stream, syntax, stored: null, headerOnly: false);
         return dataset;
     }
 
     /// <summary>After an exception, <paramref name="dataset"/> holds the elements in front of the damage.</summary>
-    public static void ReadInto(DicomDataset dataset, Stream stream, DicomTransferSyntax syntax, StoredDataset? stored, bool stopAtPixels)
+    public static void ReadInto(DicomDataset dataset, Stream stream, DicomTransferSyntax syntax, StoredDataset? stored, bool headerOnly)
     {
         using var inflater = syntax.IsDeflated ? new DeflateStream(stream, CompressionMode.Decompress, leaveOpen: true) : null;
         var input = new DatasetInput(inflater ?? stream);
         var mislabelled = !syntax.IsExplicitVR && ElementHeader.LooksExplicit(input.Peek(8));
-        new DatasetReader(input, stored).ReadTopLevel(dataset, mislabelled ? DicomTransferSyntax.ExplicitVRLittleEndian : syntax, stopAtPixels);
+        new DatasetReader(input, stored, headerOnly).ReadTopLevel(dataset, mislabelled ? DicomTransferSyntax.ExplicitVRLittleEndian : syntax);
     }
 
     /// <summary>Reads the file meta information, and not a byte of the data set behind it.</summary>
@@ -55,11 +55,11 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
 
     private static bool IsPixels(DicomTag tag) => tag == DicomTag.PixelData || tag == DicomTag.FloatPixelData || tag == DicomTag.DoubleFloatPixelData;
 
-    private void ReadTopLevel(DicomDataset dataset, DicomTransferSyntax syntax, bool stopAtPixels)
+    private void ReadTopLevel(DicomDataset dataset, DicomTransferSyntax syntax)
     {
         try
         {
-            while (SkipPadding() && PeekHeader(syntax) is var header && !(stopAtPixels && IsPixels(header.Tag)))
+            while (SkipPadding() && PeekHeader(syntax) is var header && !(headerOnly && IsPixels(header.Tag)))
             {
                 ReadElement(header, dataset, syntax, depth: 0);
             }
@@ -212,15 +212,16 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored)
 
     private void Pass(ElementHeader header)
     {
-        Hold(ElementOverhead);
+        Hold(header.Tag == DicomTag.ItemDelimitation || header.Tag == DicomTag.SequenceDelimitation ? header.Size : ElementOverhead);
         input.Skip(header.Size);
     }
 
     private void Hold(long bytes)
     {
-        if ((_heldBytes += bytes) > DicomLimits.MaxHeldBytes)
+        var limit = headerOnly ? DicomLimits.MaxHeaderBytes : DicomLimits.MaxHeldBytes;
+        if ((_heldBytes += bytes) > limit)
         {
-            throw new DicomFormatException($"The data set's elements take more than the limit of {DicomLimits.MaxHeldBytes >> 20} MiB of memory.");
+            throw new DicomFormatException($"The data set's elements take more than the limit of {limit >> 20} MiB of memory.");
         }
     }
 }

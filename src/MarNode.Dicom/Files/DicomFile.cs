@@ -23,15 +23,15 @@ public sealed class DicomFile
     public DicomTransferSyntax TransferSyntax => Meta.TransferSyntax;
 
     /// <summary>Reads a file. Pixel data and other large values stay in it until they are used, so it must stay in place; no handle is kept.</summary>
-    public static DicomFile Open(string path) => Open(path, stopAtPixels: false, out var damage) is var file && damage is null ? file : throw damage;
+    public static DicomFile Open(string path) => Open(path, headerOnly: false, out var damage) is var file && damage is null ? file : throw damage;
 
     /// <summary>Reads a file up to its pixel data, which may be damaged or missing.</summary>
-    public static DicomFile OpenHeader(string path) => Open(path, stopAtPixels: true, out var damage) is var file && damage is null ? file : throw damage;
+    public static DicomFile OpenHeader(string path) => Open(path, headerOnly: true, out var damage) is var file && damage is null ? file : throw damage;
 
     /// <summary>Reads a file up to its pixel data or the first damage in its data set, which <paramref name="problem"/> then describes.</summary>
     public static DicomFile OpenHeader(string path, out string? problem)
     {
-        var file = Open(path, stopAtPixels: true, out var damage);
+        var file = Open(path, headerOnly: true, out var damage);
         problem = damage?.Message;
         return file;
     }
@@ -76,7 +76,7 @@ public sealed class DicomFile
 
     internal static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
 
-    private static DicomFile Open(string path, bool stopAtPixels, out DicomFormatException? damage)
+    private static DicomFile Open(string path, bool headerOnly, out DicomFormatException? damage)
     {
         using var stream = OpenRead(path);
         var meta = DicomFileMeta.Read(stream);
@@ -84,7 +84,7 @@ public sealed class DicomFile
         var dataset = new DicomDataset();
         try
         {
-            DatasetReader.ReadInto(dataset, stream, meta.TransferSyntax, stored, stopAtPixels);
+            DatasetReader.ReadInto(dataset, stream, meta.TransferSyntax, stored, headerOnly);
             damage = null;
         }
         catch (DicomFormatException exception)

@@ -18,7 +18,7 @@ public sealed record DicomFileMeta(string SopClassUid, string SopInstanceUid, Di
         var origin = stream.Position;
         var input = new DatasetInput(stream);
         var marked = SkipPrefix(input);
-        var meta = new DatasetReader(input, null).ReadMetaGroup();
+        var meta = new DatasetReader(input, stored: null, headerOnly: true).ReadMetaGroup();
         var syntax = meta.GetString(DicomTag.TransferSyntaxUID) is { } uid ? DicomTransferSyntax.FromUid(uid) : Infer(input.Peek(8), marked);
         stream.Position = origin + input.Position;
         return new DicomFileMeta(meta.GetString(DicomTag.MediaStorageSOPClassUID) ?? "", meta.GetString(DicomTag.MediaStorageSOPInstanceUID) ?? "", syntax)

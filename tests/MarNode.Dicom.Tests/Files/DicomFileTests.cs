@@ -110,6 +110,21 @@ public sealed class DicomFileTests : IDisposable
     }
 
     [Fact]
+    public void Small_file_that_inflates_to_a_huge_header_is_given_up_early()
+    {
+        var item = new DicomDataset().SetBytes(DicomTag.EncapsulatedDocument, DicomVR.OB, new byte[16_000]);
+        var bomb = Image().SetSequence(DicomTag.ContentSequence, Enumerable.Repeat(item, 6000));
+        new DicomFile(bomb, DicomTransferSyntax.DeflatedExplicitVRLittleEndian).Save(_folder["bomb"]);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        var header = DicomFile.OpenHeader(_folder["bomb"], out var problem);
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 70 << 20);
+        Assert.Equal("1.2.3", header.Dataset.GetString(DicomTag.SOPInstanceUID));
+        Assert.Contains("limit of 64 MiB", problem);
+    }
+
+    [Fact]
     public void File_can_be_saved_over_itself_and_a_failed_save_leaves_it()
     {
         new DicomFile(Image()).Save(_folder["image"]);

@@ -42,6 +42,20 @@ public sealed class DicomTlsTests : IDisposable
         Assert.Single(pacs.Files);
     }
 
+    [SkippableTheory]
+    [InlineData("-tls1_1", false)]
+    [InlineData("-tls1_2", true)]
+    [InlineData("-tls1_3", true)]
+    public async Task Only_tls_1_2_and_later_is_spoken(string version, bool spoken)
+    {
+        var openssl = Require.Program("openssl", "openssl");
+        await using var node = Listen(_own, null);
+
+        var result = await ProcessResult.RunAsync("/bin/sh", "-c", $"{openssl} s_client {version} -cipher DEFAULT@SECLEVEL=0 -connect 127.0.0.1:{node.Port} </dev/null");
+
+        Assert.Equal((spoken, !spoken), (result.ExitCode == 0, result.Error.Contains("alert protocol version", StringComparison.Ordinal)));
+    }
+
     [Fact]
     public async Task Client_of_another_authority_is_refused_every_time()
     {

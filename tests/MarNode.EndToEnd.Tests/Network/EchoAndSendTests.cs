@@ -57,7 +57,7 @@ public sealed class EchoAndSendTests : IDisposable
         var result = await ProcessResult.MarNodeAsync("echo", $"PACS@127.0.0.1:{pacs.Port}");
 
         Assert.Equal((1, 2), (result.ExitCode, result.Error.Trim().Split('\n').Length));
-        Assert.Contains("the calling AE title is not recognized", result.Error);
+        Assert.Matches("the calling AE title is not recognized.*\n.*--from", result.Error);
     }
 
     [Theory]

@@ -58,5 +58,32 @@ public sealed class NodeEncodingTests : IDisposable
         Assert.All(pacs.Received, received => Assert.Equal(Objects.Capture(received.SopInstanceUid).ToBytes(), received.Dataset));
     }
 
+    [SkippableFact]
+    public async Task Data_set_of_odd_length_reaches_a_pacs_that_aborts_on_odd_fragments()
+    {
+        await using var pacs = await StoreScp.StartAsync(_folder["pacs"]);
+        await using var node = await new ServedNode(_folder["node"], pacs.Port).StartAsync();
+        using var scanner = await ScriptedPeer.AssociateAsync(node.Port, Objects.SopClass);
+        var even = Objects.Capture("1.1").ToBytes();
+
+        Assert.Equal(0, await scanner.StoreAsync(Objects.SopClass, "1.1", [.. even, .. Wire.Element(0x7FE1, 0x10, Wire.Text("ODD"))]));
+
+        byte[] padded = [.. even, .. Wire.Element(0x7FE1, 0x10, Wire.Text("ODD "))];
+        await Loopback.UntilAsync(() => Task.FromResult(pacs.Files is [var stored] && ReadIfThere(stored).AsSpan().EndsWith(padded)), "the object at the PACS");
+    }
+
     public void Dispose() => _folder.Dispose();
+
+    /// <summary>storescp removes the file of an object that it aborts.</summary>
+    private static byte[] ReadIfThere(string path)
+    {
+        try
+        {
+            return File.ReadAllBytes(path);
+        }
+        catch (FileNotFoundException)
+        {
+            return [];
+        }
+    }
 }

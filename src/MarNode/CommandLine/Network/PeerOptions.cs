@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Net.Security;
+using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Text.RegularExpressions;
 using MarNode.Dicom.Network;
@@ -48,7 +49,14 @@ internal sealed partial class PeerOptions
 
     /// <summary>A network failure, with the likeliest cure.</summary>
     public static CommandException Failure(DicomDestination destination, DicomNetworkException cause) => CommandException.Failure(
-        $"{cause.Message}\nCheck that {destination} is running, that it knows the AE title {destination.CallingAeTitle} (--from), and that both ends agree on TLS.");
+        cause.Message + "\n" + cause.InnerException switch
+        {
+            SocketException => "Check the host and the port, and that the peer is running.",
+            _ when cause.Message.Contains("rejected", StringComparison.Ordinal) =>
+                $"Check that the peer is called {destination.AeTitle}, and that it knows the title {destination.CallingAeTitle} (--from).",
+            _ when destination.Tls is null => "Check that this is the peer's DICOM port and that it allows this address. If it wants TLS, add --tls.",
+            _ => "Check that the peer speaks TLS on this port, and that each end trusts the other (--trust, --certificate).",
+        });
 
     private static string AeTitle(string title) => title.Trim() is { Length: >= 1 and <= 16 } trimmed && trimmed.All(c => c is >= ' ' and <= '~' and not '\\')
         ? trimmed
