@@ -8,6 +8,9 @@ internal static class RleDecoder
 {
     private const int HeaderSize = 64;
 
+    /// <summary>Two bytes stand for at most 128.</summary>
+    private const int MaxExpansion = 64;
+
     public static byte[] Decode(byte[] compressed, FrameShape shape)
     {
         var (width, pixels) = (shape.BytesPerSample, shape.Rows * shape.Columns);
@@ -17,7 +20,7 @@ internal static class RleDecoder
             throw new DicomFormatException($"The RLE frame does not have the {segments} segments that the image needs.");
         }
 
-        var frame = new byte[shape.Bytes];
+        var frame = shape.Bytes / MaxExpansion <= compressed.Length ? new byte[shape.Bytes] : throw CutShort();
         for (var segment = 0; segment < segments; segment++)
         {
             var (start, end) = (HeaderWord(compressed, segment + 1), segment + 1 < segments ? HeaderWord(compressed, segment + 2) : compressed.Length);

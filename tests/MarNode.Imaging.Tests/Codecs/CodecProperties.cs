@@ -41,4 +41,25 @@ public sealed class CodecProperties
                 changes => Fuzz.MustEndCleanly(() => Assert.Equal(shape.Bytes, decode(Fuzz.Mutate(frame, changes), shape).Length)), seed: seed, iter: 1, threads: 1);
         }
     }
+
+    [SkippableTheory]
+    [InlineData("dcmconv +td")]
+    [InlineData("dcmconv +tb")]
+    [InlineData("dcmcrle")]
+    [InlineData("dcmcjpls +fs 1")]
+    public async Task Mutated_file_is_transcoded_or_refused_clearly(string encoder)
+    {
+        using var sample = new CodecSample("signed16", frames: 3, columns: 64, rows: 48);
+        using var folder = new TempFolder();
+        (await sample.EncodeAsync(encoder)).Save(folder["file"]);
+        var whole = await File.ReadAllBytesAsync(folder["file"]);
+        foreach (var seed in Fuzz.Seeds(100))
+        {
+            Gen.Int.Uniform.Array[1, 8].Sample(changes =>
+            {
+                File.WriteAllBytes(folder["file"], Fuzz.Mutate(whole, changes));
+                Fuzz.MustEndCleanly(() => Transcoder.Transcode(DicomFile.Open(folder["file"]), DicomTransferSyntax.ImplicitVRLittleEndian).Save(Stream.Null));
+            }, seed: seed, iter: 1, threads: 1);
+        }
+    }
 }
