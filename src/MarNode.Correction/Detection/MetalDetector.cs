@@ -26,7 +26,7 @@ public sealed class MetalDetector(double thresholdHu = MetalDetector.DefaultThre
         var bySlice = (implanted ? metal : []).ToLookup(patch => patch.Slice, patch => patch.Candidate);
         SliceMetal[] slices = [.. stack.Select((slice, index) => new SliceMetal(slice.Grid, [.. bySlice[index].SelectMany(patch => patch.Runs)]))];
         var threshold = ThresholdHu.ToString(CultureInfo.InvariantCulture);
-        var finding = implanted ? "metal"
+        var finding = implanted ? "metal lies inside the body"
             : metal.Length > 0 ? "the only metal lies outside the body"
             : objects.Length > 0 ? $"what reaches {threshold} HU looks like enamel, contrast agent or dense bone"
             : $"nothing reaches {threshold} HU";
