@@ -50,7 +50,7 @@ public sealed class TraceProjector
     }
 
     /// <summary>The number of views must be a multiple of this.</summary>
-    public static int CoarseViews => 3;
+    public static int CoarseViews => 5;
 
     public int RayCount { get; }
 
@@ -74,7 +74,11 @@ public sealed class TraceProjector
     public void Reconstruct(ReadOnlySpan<float> rays, Image image)
     {
         var reach = _sharpFilter.Length / 2;
-        Array.Clear(_filtered.Values);
+        foreach (var (view, start, end, _) in Runs)
+        {
+            _filtered.View(view)[Math.Max(0, start - reach)..Math.Min(_geometry.Channels, end + reach)].Clear();
+        }
+
         Array.Clear(_coarseSinogram.Values);
         foreach (var (view, start, end, first) in Runs)
         {

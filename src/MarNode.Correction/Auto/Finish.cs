@@ -21,26 +21,26 @@ internal static class Finish
         var around = streaks.Clone();
         around.Extrapolate(scene.Rimmed);
         var corrected = scene.Image - around;
-        var buried = scene.Clipped.And(streaks.Where(value => value < BuriedBelowHu).Or(scene.Rimmed));
+        var nearby = LocalMaximum.Of(around.Map(Math.Abs), scene.Clipped.Or(scene.Rimmed).Or(scene.Fringes), scene.RimPixels + 1);
+        var buried = scene.Clipped.And(streaks.Where(value => value < BuriedBelowHu).Or(nearby.Where(value => value > RimKeptHu)).Or(scene.Rimmed));
         corrected.CopyFrom(scene.Image, scene.Clipped.Or(scene.Padding));
         var tissue = corrected.Clone();
-        tissue.Extrapolate(buried.Or(scene.Rimmed));
+        tissue.Extrapolate(buried.Or(scene.Rimmed).Or(scene.Fringes).Or(scene.Saturated));
         foreach (var i in buried.Indices())
         {
-            var highest = scene.Rimmed.Values[i] ? float.MaxValue : source[i] - BuriedSlack * streaks.Pixels[i];
+            var highest = scene.Rimmed.Values[i] || nearby.Pixels[i] > RimKeptHu ? float.MaxValue : source[i] - BuriedSlack * streaks.Pixels[i];
             corrected.Pixels[i] = Math.Clamp(tissue.Pixels[i], source[i], highest);
         }
 
-        var severity = LocalMaximum.Of(around.Map(Math.Abs), scene.Rimmed, scene.RimPixels + 1);
         foreach (var i in scene.Rimmed.Indices())
         {
-            var lost = Math.Clamp((severity.Pixels[i] - RimKeptHu) / (RimLostHu - RimKeptHu), 0, 1);
+            var lost = Math.Clamp((nearby.Pixels[i] - RimKeptHu) / (RimLostHu - RimKeptHu), 0, 1);
             // Never below both the source and the tissue beside it: a dark rim would look like a loose implant.
             corrected.Pixels[i] = Math.Max(float.Lerp(corrected.Pixels[i], tissue.Pixels[i], lost), Math.Min(tissue.Pixels[i], source[i]));
         }
 
-        var flare = Flare.Find(scene, streaks, around, severity);
-        var metal = scene.Metal.Except(flare);
+        var flare = Flare.Find(scene, streaks, around, nearby);
+        var metal = scene.Metal.Or(scene.Fringes).Except(flare);
         corrected.CopyFrom(tissue, flare);
         corrected.CopyFrom(scene.Image, metal);
         return (corrected, metal);

@@ -15,18 +15,13 @@ internal sealed class HardeningModel
     /// <summary>Above any bone, so that the partial volume at the metal's outline counts and its bed does not.</summary>
     private const float MetalStarts = 2500;
 
-    /// <summary>Steps are summed in pieces that stay in the cache.</summary>
-    private const int Piece = 1024;
-
     private readonly Roughness _roughness;
-    private readonly float[][] _curves, _steps;
+    private readonly float[][] _curves;
     private readonly Image[] _streaks;
-    private readonly float[] _imageSteps, _weights;
-    private readonly int[] _enclosed;
 
-    public HardeningModel(Scene scene, TraceProjector projector, Roughness roughness, int[] enclosed)
+    public HardeningModel(Scene scene, TraceProjector projector, Roughness roughness)
     {
-        (_roughness, _enclosed) = (roughness, enclosed);
+        _roughness = roughness;
         var (metal, peak) = (new Image(scene.Grid), TensorPrimitives.Max(scene.Image.Pixels));
         foreach (var i in scene.Rimmed.Indices())
         {
@@ -54,14 +49,10 @@ internal sealed class HardeningModel
             Curve(i => Math.Max(core[i] - 0.6f, 0)),
         ];
         _streaks = Array.ConvertAll(_curves, _ => new Image(scene.Grid));
-        _steps = Array.ConvertAll(_curves, _ => new float[roughness.Length]);
         for (var k = 0; k < _curves.Length; k++)
         {
             projector.Reconstruct(_curves[k], _streaks[k]);
-            roughness.Steps(_streaks[k], _steps[k]);
         }
-
-        (_imageSteps, _weights) = (new float[roughness.Length], new float[roughness.Length]);
     }
 
     public int Curves => _curves.Length;
@@ -81,42 +72,13 @@ internal sealed class HardeningModel
         return errors;
     }
 
-    /// <summary>One step of reweighted least squares on the weights, in place.</summary>
-    public void Refit(Estimate estimate, float edgeHu, EdgePenalty penalty)
+    /// <summary>One Newton step on the weights, in place, from the roughness as last linearised and its force.</summary>
+    public void Refit(Estimate estimate, Image force)
     {
-        var (normal, right) = (Matrix<double>.Build.Dense(Curves, Curves), Vector<double>.Build.Dense(Curves));
-        _roughness.Steps(estimate.Image, _imageSteps);
-        _roughness.Weigh(_imageSteps, edgeHu, penalty, _weights);
-        Span<float> weighted = stackalloc float[Piece];
-        for (var start = 0; start < _weights.Length; start += Piece)
-        {
-            var length = Math.Min(Piece, _weights.Length - start);
-            for (var k = 0; k < Curves; k++)
-            {
-                TensorPrimitives.Multiply(_steps[k].AsSpan(start, length), _weights.AsSpan(start, length), weighted);
-                right[k] += TensorPrimitives.Dot(weighted[..length], _imageSteps.AsSpan(start, length));
-                for (var j = 0; j <= k; j++)
-                {
-                    normal[k, j] += TensorPrimitives.Dot(weighted[..length], _steps[j].AsSpan(start, length));
-                }
-            }
-        }
-
-        foreach (var i in _enclosed)
-        {
-            var (excess, weight) = TissueLevel.Pull(estimate.Image.Pixels[i], TissueLevel.EnclosedWeight);
-            for (var k = 0; k < Curves; k++)
-            {
-                right[k] += weight * excess * _streaks[k].Pixels[i];
-                for (var j = 0; j <= k; j++)
-                {
-                    normal[k, j] += weight * _streaks[j].Pixels[i] * _streaks[k].Pixels[i];
-                }
-            }
-        }
-
+        var normal = Matrix<double>.Build.DenseOfArray(_roughness.Curvature(_streaks));
+        var right = Vector<double>.Build.Dense(Curves, k => TensorPrimitives.Dot(force.Pixels, _streaks[k].Pixels));
         // The curves resemble each other, and one may be zero throughout.
-        normal += normal.StrictlyLowerTriangle().Transpose() + Matrix<double>.Build.DenseOfDiagonalVector(normal.Diagonal() * 1e-5 + 1e-12);
+        normal += Matrix<double>.Build.DenseOfDiagonalVector(normal.Diagonal() * 1e-5 + 1e-12);
         var change = normal.LU().Solve(right);
         for (var k = 0; k < Curves; k++)
         {

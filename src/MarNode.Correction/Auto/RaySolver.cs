@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
@@ -17,7 +16,7 @@ internal sealed class RaySolver
     private const int RefitEvery = 4;
 
     /// <summary>Channels are finer than pixels, because the finest streaks and the metal's outline are.</summary>
-    private const double ChannelPixels = 0.8, ViewsPerPixel = 1.6, TracePixels = 1.5;
+    private const double ChannelPixels = 0.8, ViewsPerPixel = 1.25, TracePixels = 1.5;
 
     /// <summary>Keeps the trust in rays that only graze the metal finite.</summary>
     private const float ShortestPath = 0.2f;
@@ -32,9 +31,7 @@ internal sealed class RaySolver
     private readonly Roughness _roughness;
     private readonly HardeningModel _hardening;
     private readonly Pentadiagonal _curvature;
-    private readonly int[] _enclosed;
-    private readonly float[] _steps, _weights, _weighted, _directionSteps;
-    private readonly Image _force, _streaks, _excess, _pull;
+    private readonly Image _force, _streaks;
 
     /// <param name="scene">The part of the slice that holds evidence.</param>
     /// <param name="whole">The grid of the whole slice.</param>
@@ -44,13 +41,11 @@ internal sealed class RaySolver
         var geometry = new ParallelGeometry(views, (int)(double.Hypot(whole.Width, whole.Height) / ChannelPixels) + 48, ChannelPixels);
         var trace = MetalTrace.Of(scene.Metal.Dilate(TracePixels), geometry.CreateProjector(scene.Grid));
         (_whole, _wholeProjector) = (whole, new TraceProjector(geometry, whole, trace));
-        (_scene, _geometry, _projector, _roughness) = (scene, geometry, new TraceProjector(geometry, scene.Grid, trace), new Roughness(scene.Readable));
-        _enclosed = [.. scene.Rimmed.Holes().And(scene.Readable).Indices()];
-        _hardening = new HardeningModel(scene, _projector, _roughness, _enclosed);
+        (_scene, _geometry, _projector, _roughness) = (scene, geometry, new TraceProjector(geometry, scene.Grid, trace), new Roughness(scene.Readable, scene.Rimmed.Holes()));
+        _hardening = new HardeningModel(scene, _projector, _roughness);
         // Roughness grows with the cube of a streak's frequency; this square and fourth power are close enough to precondition.
         _curvature = Penalty(_ => 1 / MathF.Tau, 0, 0.25f, 0.35f);
-        (_steps, _weights, _weighted, _directionSteps) = (new float[_roughness.Length], new float[_roughness.Length], new float[_roughness.Length], new float[_roughness.Length]);
-        (_force, _streaks, _excess, _pull) = (new Image(scene.Grid), new Image(scene.Grid), new Image(scene.Grid), new Image(scene.Grid));
+        (_force, _streaks) = (new Image(scene.Grid), new Image(scene.Grid));
     }
 
     /// <summary>An estimate's streaks over the whole slice.</summary>
@@ -67,7 +62,8 @@ internal sealed class RaySolver
         var estimate = new Estimate(new float[_hardening.Curves], new float[_projector.RayCount], _scene.Image.Clone());
         foreach (var edgeHu in (ReadOnlySpan<float>)[160, 50, 20, 10])
         {
-            _hardening.Refit(estimate, edgeHu, EdgePenalty.Linear);
+            _roughness.Linearize(estimate.Image, edgeHu, EdgePenalty.Linear, levelWeight: 0, _force);
+            _hardening.Refit(estimate, _force);
         }
 
         return estimate;
@@ -83,13 +79,14 @@ internal sealed class RaySolver
         {
             if (iteration % RefitEvery == RefitEvery - 1)
             {
-                _hardening.Refit(estimate, pass.EdgeAt(iteration), pass.Penalty);
+                _roughness.Linearize(estimate.Image, pass.EdgeAt(iteration), pass.Penalty, levelWeight: 0, _force);
+                _hardening.Refit(estimate, _force);
             }
 
-            Linearize(estimate.Image, pass, iteration);
+            _roughness.Linearize(estimate.Image, pass.EdgeAt(iteration), pass.Penalty, pass.LevelWeight, _force);
             if (iteration % 3 == 0)
             {
-                factors = prior.FactorSum(_curvature, TensorPrimitives.Sum(_weights) / Math.Max(_roughness.ReadableSteps, 1));
+                factors = prior.FactorSum(_curvature, _roughness.MeanWeight);
             }
 
             (residual, previous) = (previous, residual);
@@ -110,45 +107,12 @@ internal sealed class RaySolver
             _projector.Reconstruct(direction, _streaks);
             var slope = TensorPrimitives.Dot(_force.Pixels, _streaks.Pixels) - TensorPrimitives.Dot(direction, held);
             prior.Multiply(direction, held);
-            var step = Overshoot * slope / (Curvature(_streaks) + TensorPrimitives.Dot(direction, held));
+            var step = Overshoot * slope / (float)(_roughness.Curvature([_streaks])[0, 0] + TensorPrimitives.Dot(direction, held));
             TensorPrimitives.MultiplyAdd(direction, step, estimate.RayErrors, estimate.RayErrors);
             TensorPrimitives.MultiplyAdd(_streaks.Pixels, -step, estimate.Image.Pixels, estimate.Image.Pixels);
         }
 
         return estimate;
-    }
-
-    /// <summary>Sets the weights for an image, and the force: the derivative of its cost by each pixel.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Linearize(Image image, Pass pass, int iteration)
-    {
-        _roughness.Steps(image, _steps);
-        _roughness.Weigh(_steps, pass.EdgeAt(iteration), pass.Penalty, _weights);
-        TensorPrimitives.Multiply(_steps, _weights, _weighted);
-        _roughness.Spread(_weighted, _force);
-        var (readable, pixels, excess, pull, levelWeight) = (_scene.Readable.Values, image.Pixels, _excess.Pixels, _pull.Pixels, pass.LevelWeight);
-        Array.Clear(pull);
-        for (var i = 0; i < pixels.Length && levelWeight > 0; i++)
-        {
-            (excess[i], pull[i]) = TissueLevel.Pull(pixels[i], readable[i] ? levelWeight : 0);
-        }
-
-        foreach (var i in _enclosed)
-        {
-            (excess[i], pull[i]) = TissueLevel.Pull(pixels[i], TissueLevel.EnclosedWeight);
-        }
-
-        TensorPrimitives.MultiplyAdd(excess, pull, _force.Pixels, _force.Pixels);
-    }
-
-    /// <summary>The second derivative of the image's cost along a change.</summary>
-    private float Curvature(Image change)
-    {
-        _roughness.Steps(change, _directionSteps);
-        TensorPrimitives.Multiply(_directionSteps, _weights, _weighted);
-        var ofSteps = TensorPrimitives.Dot(_weighted, _directionSteps);
-        TensorPrimitives.Multiply(change.Pixels, _pull.Pixels, _weighted);
-        return ofSteps + TensorPrimitives.Dot(_weighted.AsSpan(0, change.Pixels.Length), change.Pixels);
     }
 
     /// <summary>A penalty on ray errors as an integral over angle and offset, so that it means the same at any sampling.</summary>

@@ -15,13 +15,13 @@ internal sealed class Scene
 
     private const double RimMm = 1;
 
-    private Scene(Image image, Mask metal, Mask padding, float floor, double pixelMm)
+    private Scene(Image image, Mask metal, Mask fringes, Mask saturated, Mask padding, float floor, double pixelMm)
     {
-        (Image, Metal, Padding, Floor, PixelMm) = (image, metal, padding, floor, pixelMm);
+        (Image, Metal, Fringes, Saturated, Padding, Floor, PixelMm) = (image, metal, fringes, saturated, padding, floor, pixelMm);
         RimPixels = Math.Clamp(RimMm / pixelMm, 1.5, 8);
         Rimmed = metal.Dilate(RimPixels);
         Clipped = image.Where(value => value <= floor).Except(padding);
-        Readable = Rimmed.Or(Clipped).Or(padding).Invert();
+        Readable = Rimmed.Or(Clipped).Or(saturated).Or(padding).Invert();
     }
 
     public Image Image { get; }
@@ -30,7 +30,14 @@ internal sealed class Scene
 
     public double PixelMm { get; }
 
+    /// <summary>The metal whose rays are in doubt.</summary>
     public Mask Metal { get; }
+
+    /// <summary>What passed for metal but may be the bright edge of a dark band. See <see cref="BandFringes"/>.</summary>
+    public Mask Fringes { get; }
+
+    /// <summary>The pixels that the scanner clipped at the top.</summary>
+    public Mask Saturated { get; }
 
     /// <summary>How far the scanner's blur spreads metal beyond its outline.</summary>
     public double RimPixels { get; }
@@ -53,7 +60,9 @@ internal sealed class Scene
         var image = new Image(scan.Image.Grid with { PixelMm = 1 }, scan.Image.Pixels);
         var lowest = TensorPrimitives.Min(image.Pixels);
         var floor = lowest <= HighestFloor ? lowest : float.MinValue;
-        return new Scene(image, scan.Metal, scan.Slice.Padding ?? new Mask(image.Width, image.Height), floor, scan.Image.PixelMm);
+        var highest = TensorPrimitives.Max(image.Pixels);
+        var fringes = BandFringes.Find(scan.Image, scan.Metal);
+        return new Scene(image, scan.Metal.Except(fringes), fringes, image.Where(value => value >= highest), scan.Slice.Padding ?? new Mask(image.Width, image.Height), floor, scan.Image.PixelMm);
     }
 
     /// <summary>The middle of the scene, just large enough for the body and the metal.</summary>
@@ -71,6 +80,6 @@ internal sealed class Scene
         }
 
         var grid = Grid with { Width = Image.Width - 2 * Math.Max(0, side - AirMargin), Height = Image.Height - 2 * Math.Max(0, top - AirMargin) };
-        return new Scene(Image.Recentre(grid), Metal.Recentre(grid), Padding.Recentre(grid), Floor, PixelMm);
+        return new Scene(Image.Recentre(grid), Metal.Recentre(grid), Fringes.Recentre(grid), Saturated.Recentre(grid), Padding.Recentre(grid), Floor, PixelMm);
     }
 }

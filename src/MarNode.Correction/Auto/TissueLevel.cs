@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace MarNode.Correction.Auto;
@@ -12,9 +13,9 @@ internal static class TissueLevel
 
     /// <summary>How far a value lies from the nearest of those levels, and its weight in least squares, which falls with that distance.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (float Excess, float Weight) Pull(float value, float weight)
+    public static (Vector<float> Excess, Vector<float> Weight) Pull(Vector<float> value, Vector<float> weight)
     {
-        var excess = value - (value < AirBelow ? Attenuation.Air : float.ClampNative(value, Fat, Muscle));
-        return (excess, weight / MathF.Sqrt(1 + excess * excess * (1 / (Tolerance * Tolerance))));
+        var excess = value - Vector.ConditionalSelect(Vector.LessThan(value, Vector.Create(AirBelow)), Vector.Create(Attenuation.Air), Vector.ClampNative(value, Vector.Create(Fat), Vector.Create(Muscle)));
+        return (excess, weight / Vector.SquareRoot(Vector<float>.One + excess * excess * (1 / (Tolerance * Tolerance))));
     }
 }

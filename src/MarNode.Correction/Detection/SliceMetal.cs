@@ -1,3 +1,4 @@
+using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Detection;
@@ -17,11 +18,7 @@ public sealed class SliceMetal
     public Mask ToMask()
     {
         var mask = new Mask(_grid.Width, _grid.Height);
-        foreach (var run in _runs)
-        {
-            mask.Row(run.Y)[run.Start..run.End].Fill(true);
-        }
-
+        mask.Add(_runs);
         return mask;
     }
 }

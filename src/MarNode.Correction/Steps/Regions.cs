@@ -1,3 +1,4 @@
+using MarNode.Correction.Detection;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
@@ -22,16 +23,20 @@ internal static class Regions
         return indices;
     }
 
+    public static void Add(this Mask mask, IEnumerable<PixelRun> runs)
+    {
+        foreach (var run in runs)
+        {
+            mask.Row(run.Y)[run.Start..run.End].Fill(true);
+        }
+    }
+
     /// <summary>The pixels outside a mask from which no path leads to the image's border.</summary>
     public static Mask Holes(this Mask mask)
     {
         var holes = new Mask(mask.Width, mask.Height);
         var enclosed = Components.Of(mask.Invert(), diagonal: false).Where(runs => runs.All(run => run.Y > 0 && run.Y < mask.Height - 1 && run.Start > 0 && run.End < mask.Width));
-        foreach (var run in enclosed.SelectMany(runs => runs))
-        {
-            holes.Row(run.Y)[run.Start..run.End].Fill(true);
-        }
-
+        holes.Add(enclosed.SelectMany(runs => runs));
         return holes;
     }
 

@@ -10,7 +10,7 @@ namespace MarNode.Tomography.Kernels;
 internal static unsafe class ShiftedSum
 {
     /// <summary>The length of a sum is a multiple of this.</summary>
-    public const int Granule = 32;
+    public const int Granule = 16;
 
     public static InstructionSet Fastest =>
         Vector512.IsHardwareAccelerated ? InstructionSet.Avx512 : Vector256.IsHardwareAccelerated ? InstructionSet.Avx2 : InstructionSet.Portable;
@@ -98,20 +98,33 @@ internal static unsafe class ShiftedSum
                 TLanes.Store(h, to + 7 * n);
             }
 
-            for (; done < sum.Length; done += 2 * n)
+            for (; done + 3 * n <= sum.Length; done += 3 * n)
             {
                 var to = firstSum + done;
-                TVector a = TLanes.Load(to), b = TLanes.Load(to + n);
+                TVector a = TLanes.Load(to), b = TLanes.Load(to + n), c = TLanes.Load(to + 2 * n);
                 foreach (ref readonly var tap in taps)
                 {
                     var from = firstSource + done + tap.Offset;
                     var weight = TLanes.Broadcast(tap.Weight);
                     a = TLanes.MultiplyAdd(weight, TLanes.Load(from), a);
                     b = TLanes.MultiplyAdd(weight, TLanes.Load(from + n), b);
+                    c = TLanes.MultiplyAdd(weight, TLanes.Load(from + 2 * n), c);
                 }
 
                 TLanes.Store(a, to);
                 TLanes.Store(b, to + n);
+                TLanes.Store(c, to + 2 * n);
+            }
+
+            for (; done < sum.Length; done += n)
+            {
+                var a = TLanes.Load(firstSum + done);
+                foreach (ref readonly var tap in taps)
+                {
+                    a = TLanes.MultiplyAdd(TLanes.Broadcast(tap.Weight), TLanes.Load(firstSource + done + tap.Offset), a);
+                }
+
+                TLanes.Store(a, firstSum + done);
             }
         }
     }

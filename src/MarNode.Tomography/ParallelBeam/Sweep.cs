@@ -15,7 +15,7 @@ internal sealed class Sweep
     private const int Batch = 8;
 
     /// <summary>Zeros on each side of a line, for sums that overhang it.</summary>
-    private const int Margin = 2 * ShiftedSum.Granule;
+    private const int Margin = 3 * ShiftedSum.Granule;
 
     /// <summary>Positions are fixed-point numbers with this many bits for the fraction of a half pixel.</summary>
     private const int FractionBits = 24;
@@ -45,7 +45,7 @@ internal sealed class Sweep
             var origin = lines / 2 + Margin - (lines - 1) / 2.0 * view.Slope;
             return ((long)(origin * Pixel), (long)(view.Slope * Pixel), Band.Merge(view.Channels.Select(range => RaysOf(view, range)), ShiftedSum.Granule));
         });
-        _batchRays = [.. _shears.Chunk(Batch).Select(batch => Band.Merge(batch.SelectMany(shear => shear.Rays), 2 * ShiftedSum.Granule))];
+        _batchRays = [.. _shears.Chunk(Batch).Select(batch => Band.Merge(batch.SelectMany(shear => shear.Rays), ShiftedSum.Granule))];
     }
 
     /// <summary>The distance between lines of the buffer that <see cref="BackProject"/> adds to.</summary>

@@ -1,0 +1,45 @@
+using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Auto;
+
+/// <summary>
+/// The dark band between two very dense objects, such as fillings, has thin edges that are bright enough to pass for metal. Were
+/// their rays put in doubt too, little of the slice would be left to trust.
+/// </summary>
+internal static class BandFringes
+{
+    /// <summary>A part is thick if it is this deep, or has this share of the depth of the slice's thickest metal.</summary>
+    private const double ThickMm = 1.7, ThickShare = 0.6;
+
+    private const double BesideMm = 2.5, LongMm = 6;
+    private const float Dark = 200;
+
+    /// <summary>The thin parts of the metal that run mostly beside something as dark as air. A marker in the lung does too, but is short and on its own.</summary>
+    public static Mask Find(Image image, Mask metal)
+    {
+        var depth = Distance.To(metal.Invert(), image.Grid, 32);
+        var thick = Math.Min(Math.Max(ThickMm / image.PixelMm, 2), ThickShare * TensorPrimitives.Max(depth.Pixels));
+        var thin = metal.Except(depth.Where(value => value >= thick).Dilate(thick + 1));
+        var fringes = new Mask(metal.Width, metal.Height);
+        if (thin.IsEmpty)
+        {
+            return fringes;
+        }
+
+        var besideDark = image.Where(value => value < Dark).Dilate(Math.Clamp(BesideMm / image.PixelMm, 3, 32));
+        var besideThick = metal.Except(thin).Dilate(1.5);
+        foreach (var runs in Components.Of(thin))
+        {
+            int Within(Mask mask) => runs.Sum(run => mask.Row(run.Y)[run.Start..run.End].Count(true));
+            var lengthMm = double.Hypot(runs.Max(run => run.End) - runs.Min(run => run.Start), runs[^1].Y - runs[0].Y + 1) * image.PixelMm;
+            if (2 * Within(besideDark) > Within(thin) && (lengthMm > LongMm || Within(besideThick) > 0))
+            {
+                fringes.Add(runs);
+            }
+        }
+
+        return fringes;
+    }
+}
