@@ -10,7 +10,7 @@ public class MetalDetectorTests
     [Fact]
     public void A_marker_of_one_pixel_is_found_in_its_slice_alone()
     {
-        var metal = Detect(Body(), Body((10.4, 10, 0.5, 3071)), Body());
+        var metal = Detect(Body(), Body((10, 10, 0.5, 3071)), Body());
 
         Assert.Equal([0, 1, 0], metal.Slices.Select(slice => slice.PixelCount));
     }
