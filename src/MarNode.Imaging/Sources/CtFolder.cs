@@ -56,7 +56,13 @@ public sealed record CtFolder(IReadOnlyList<SeriesFiles> Series, IReadOnlyList<S
             return null;
         }
 
-        var file = DicomFile.OpenHeader(path);
+        // A damaged file that still names its series stays in it, so that the series is not corrected with a slice missing.
+        var file = DicomFile.OpenHeader(path, out var problem);
+        if (problem is not null && !file.Dataset.Contains(DicomTag.SeriesInstanceUID))
+        {
+            throw new DicomFormatException(problem);
+        }
+
         return file.Meta.SopClassUid == DicomUID.MediaStorageDirectoryStorage ? null : file.Dataset;
     }
 }

@@ -39,8 +39,10 @@ public static partial class Eligibility
             };
         }
 
+        // A sender waits for this answer, so three frames speak for all. Each is judged when the series is read.
         var frames = new EnhancedFrames(header);
-        var reasons = Enumerable.Range(1, frames.Count).Select(frame => WhyNotSlice(frames.Flatten(frame), correctedToo));
+        int[] sample = frames.Count > 0 ? [1, (frames.Count + 1) / 2, frames.Count] : [];
+        var reasons = sample.Select(frame => WhyNotSlice(frames.Flatten(frame), correctedToo));
         return reasons.Contains(null) ? null : reasons.FirstOrDefault() ?? "its frames have no functional groups";
     }
 

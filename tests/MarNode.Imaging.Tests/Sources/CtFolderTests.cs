@@ -44,6 +44,17 @@ public class CtFolderTests
     }
 
     [Fact]
+    public void File_cut_within_its_header_stays_in_its_series()
+    {
+        using var scan = Scan.WithMetal();
+        File.WriteAllBytes(scan.Paths[0], File.ReadAllBytes(scan.Paths[0])[..^((2 * Scan.Size * Scan.Size) + 13)]);
+
+        var series = CtSeries.Read(Assert.Single(CtFolder.Scan(scan.Folder.Path).Series).Paths);
+
+        Assert.Equal(scan.Paths[0], Assert.Single(series.Unreadable).Path);
+    }
+
+    [Fact]
     public void Corrected_images_are_read_only_on_request()
     {
         using var scan = Scan.WithMetal();
