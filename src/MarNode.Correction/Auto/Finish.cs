@@ -15,6 +15,8 @@ internal static class Finish
     /// <summary>Between these heights of the streaks beside it, the rim goes from being corrected to being replaced by its neighbours.</summary>
     private const float RimKeptHu = 400, RimLostHu = 1000;
 
+    private const double PocketMm = 5;
+
     public static (Image Image, Mask Metal) Apply(Scene scene, Image streaks)
     {
         var source = scene.Image.Pixels;
@@ -42,7 +44,19 @@ internal static class Finish
         var flare = Flare.Find(scene, streaks, around, nearby);
         var metal = scene.Metal.Or(scene.Fringes).Except(flare);
         corrected.CopyFrom(tissue, flare);
-        corrected.CopyFrom(scene.Image, metal);
+        KeepPocketsFilled(scene, corrected);
+        // A crack of one pixel within metal is the metal's own shading.
+        corrected.CopyFrom(scene.Image, metal.Dilate(1).Erode(1).Except(flare).Or(metal));
         return (corrected, metal);
+    }
+
+    /// <summary>Between close parts of an implant little evidence is left, and too dark a guess there would look like gas.</summary>
+    private static void KeepPocketsFilled(Scene scene, Image corrected)
+    {
+        var radius = Math.Min(PocketMm / scene.PixelMm, 32);
+        foreach (var i in scene.Metal.Dilate(radius).Erode(radius).Indices())
+        {
+            corrected.Pixels[i] = Math.Max(corrected.Pixels[i], Math.Min(scene.Image.Pixels[i], TissueLevel.Fat));
+        }
     }
 }

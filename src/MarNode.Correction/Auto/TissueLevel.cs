@@ -9,7 +9,9 @@ internal static class TissueLevel
     /// <summary>Inside a ring of metal, such as a cup's liner, no step leads outside, so only this pull sets the level.</summary>
     public const float EnclosedWeight = 0.3f;
 
-    private const float AirBelow = 400, Fat = 890, Muscle = 1060, Tolerance = 40;
+    public const float Fat = 890;
+
+    private const float AirBelow = 400, Muscle = 1060, Tolerance = 40;
 
     /// <summary>How far a value lies from the nearest of those levels, and its weight in least squares, which falls with that distance.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
