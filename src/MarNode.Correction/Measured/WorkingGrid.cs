@@ -32,22 +32,27 @@ internal static class WorkingGrid
         return new ImageGrid(Side(widthMm, wanted.Width), Side(heightMm, wanted.Height), pixelMm);
     }
 
+    /// <summary>Each side is the upper quartile of the views along it: a table is seen edge-on in few, and an offset detector cuts half short.</summary>
     private static (double WidthMm, double HeightMm) Extent(Sinogram sinogram, ScanGeometry geometry)
     {
-        var matter = Math.Min(Thin, TensorPrimitives.Max(sinogram.Values) / 20);
-        var (x, y) = (0.0, 0.0);
+        var (matter, tilt) = (Math.Min(Thin, TensorPrimitives.Max(sinogram.Values) / 20), Math.Max(Tilt, Math.Tau / sinogram.Views));
+        var edges = new List<Ray>();
         for (var view = 0; view < sinogram.Views; view++)
         {
-            var dense = Array.ConvertAll(sinogram.View(view).ToArray(), value => value > matter);
-            foreach (var channel in new[] { Array.IndexOf(dense, true), Array.LastIndexOf(dense, true) }.Where(channel => channel >= 0))
+            var values = sinogram.View(view).ToArray();
+            if (Array.FindIndex(values, value => value > matter) is var first and >= 0)
             {
-                var (angle, offsetMm) = geometry.RayOf(view, channel);
-                var tilt = Math.Max(Tilt, Math.Tau / sinogram.Views);
-                x = Math.Abs(Math.Sin(angle)) < tilt ? Math.Max(x, Math.Abs(offsetMm)) : x;
-                y = Math.Abs(Math.Cos(angle)) < tilt ? Math.Max(y, Math.Abs(offsetMm)) : y;
+                edges.AddRange(geometry.RayOf(view, first), geometry.RayOf(view, Array.FindLastIndex(values, value => value > matter)));
             }
         }
 
-        return (2 * (x + MarginMm), 2 * (y + MarginMm));
+        return (Across(Math.Cos, Math.Sin), Across(Math.Sin, Math.Cos));
+
+        double Across(Func<double, double> along, Func<double, double> aside) => 2 * (MarginMm + edges
+            .Where(ray => Math.Abs(aside(ray.Angle)) < tilt)
+            .GroupBy(ray => ray.OffsetMm * along(ray.Angle) > 0, ray => Math.Abs(ray.OffsetMm))
+            .Select(side => side.Order().ElementAt(side.Count() * 3 / 4))
+            .DefaultIfEmpty()
+            .Max());
     }
 }

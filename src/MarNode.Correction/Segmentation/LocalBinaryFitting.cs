@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Segmentation;
@@ -18,6 +17,7 @@ internal sealed class LocalBinaryFitting
     private readonly Image _intensity;
     private readonly Image _meanIntensity;
     private readonly Image _phi;
+    private readonly float[] _force;
 
     // Two scratch images serve every term in turn.
     private readonly Image _a;
@@ -29,7 +29,8 @@ internal sealed class LocalBinaryFitting
         var (lowest, highest) = (TensorPrimitives.Min(sinogram.Values), TensorPrimitives.Max(sinogram.Values));
         _intensity = new Image(grid, sinogram.Values).Map(value => 255 * (value - lowest) / (highest - lowest));
         _phi = start.ToImage(grid).Map(inside => StartLevel * (2 * inside - 1));
-        (_sigma, _meanIntensity, _a, _b) = (sigma, Blur.Gaussian(_intensity, sigma), new Image(grid), new Image(grid));
+        (_sigma, _meanIntensity, _a, _b, _force) = (sigma, new Image(grid), new Image(grid), new Image(grid), new float[_phi.Pixels.Length]);
+        GaussianFilter.Apply(_intensity, sigma, _meanIntensity);
     }
 
     /// <summary>The rays inside the contour once it has moved from <paramref name="start"/>.</summary>
@@ -43,15 +44,16 @@ internal sealed class LocalBinaryFitting
         var contour = new LocalBinaryFitting(sinogram, start, sigma);
         for (var iteration = 0; iteration < iterations; iteration++)
         {
-            contour.Advance(contour.FittingForce());
+            contour.Fit();
+            contour.Advance();
         }
 
         return contour._phi.Where(level => level > 0);
     }
 
-    /// <summary>e₁ − e₂, in which the term I²(K∗1) cancels.</summary>
+    /// <summary>Sets the force to e₁ − e₂, in which the term I²(K∗1) cancels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private float[] FittingForce()
+    private void Fit()
     {
         var (a, b, intensity, mean) = (_a.Pixels, _b.Pixels, _intensity.Pixels, _meanIntensity.Pixels);
         for (var i = 0; i < a.Length; i++)
@@ -60,27 +62,31 @@ internal sealed class LocalBinaryFitting
             b[i] = a[i] * intensity[i];
         }
 
-        var (weight, weighted) = (Blur.Gaussian(_a, _sigma).Pixels, Blur.Gaussian(_b, _sigma).Pixels);
+        BlurScratch();
         for (var i = 0; i < a.Length; i++)
         {
-            var (inside, outside) = (weighted[i] / weight[i], (mean[i] - weighted[i]) / (1 - weight[i]));
+            var (inside, outside) = (b[i] / a[i], (mean[i] - b[i]) / (1 - a[i]));
             (a[i], b[i]) = (inside - outside, inside * inside - outside * outside);
         }
 
-        var (linear, force) = (Blur.Gaussian(_a, _sigma).Pixels, Blur.Gaussian(_b, _sigma).Pixels);
+        BlurScratch();
         for (var i = 0; i < a.Length; i++)
         {
-            force[i] -= 2 * intensity[i] * linear[i];
+            _force[i] = b[i] - 2 * intensity[i] * a[i];
         }
+    }
 
-        return force;
+    private void BlurScratch()
+    {
+        GaussianFilter.Apply(_a, _sigma, _a);
+        GaussianFilter.Apply(_b, _sigma, _b);
     }
 
     /// <summary>∂φ/∂t = −δ(e₁ − e₂) + νδκ + μ(∇²φ − κ), with the border repeated outwards.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Advance(float[] force)
+    private void Advance()
     {
-        var (phi, normalX, normalY, width, height) = (_phi.Pixels, _a.Pixels, _b.Pixels, _phi.Width, _phi.Height);
+        var (phi, force, normalX, normalY, width, height) = (_phi.Pixels, _force, _a.Pixels, _b.Pixels, _phi.Width, _phi.Height);
         for (var y = 0; y < height; y++)
         {
             for (var x = 0; x < width; x++)
