@@ -79,11 +79,13 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
 
     private async Task<CorrectionResult> CorrectAsync(string folder, CancellationTokenSource cancellation)
     {
+        // Objects that cannot be corrected go along: a localizer is passed over, but an unreadable slice must not leave a hole.
         var (sources, done) = await node.Ledger.ReadAsync(session => (
-            session.Query<(string SopUid, string File)>(
-                "SELECT sop_uid, file FROM instances WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL AND why_not IS NULL AND file IS NOT NULL ORDER BY id", new { job.SeriesId }),
+            session.Query<(string SopUid, string File, string? WhyNot)>(
+                "SELECT sop_uid, file, why_not FROM instances WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL AND file IS NOT NULL ORDER BY why_not IS NOT NULL, id",
+                new { job.SeriesId }),
             JobResults.DerivedSources(session, job)));
-        if (sources.TrueForAll(source => done.Contains(source.SopUid)))
+        if (sources.TrueForAll(source => source.WhyNot is not null || done.Contains(source.SopUid)))
         {
             return done.Count > 0
                 ? new CorrectionResult(CorrectionState.Corrected, "every slice has been corrected in this way before")

@@ -28,7 +28,8 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
 
             if (Arrival.Read(path, stored, peer, node.Live.Routes) is not { } arrival)
             {
-                await _refusals.RecordAsync(peer, $"No route takes {stored.SopClassUid} sent to {peer.CalledAeTitle}.");
+                node.Metrics.Refused.Add(1);
+                await _refusals.RecordAsync(peer, $"No route takes an object of SOP class {stored.SopClassUid} sent to {peer.CalledAeTitle}.");
                 return DicomStatus.NotAuthorized with { Comment = "No route takes this object" };
             }
 
@@ -41,7 +42,8 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
         }
         catch (Exception exception) when (exception is not (DicomNetworkException or OperationCanceledException))
         {
-            await _refusals.RecordAsync(peer, exception.Message, inLedger: exception is not LedgerException);
+            node.Metrics.Refused.Add(1);
+            await _refusals.RecordAsync(peer, $"An object could not be stored. {exception.Message}", inLedger: exception is not LedgerException);
             return DicomStatus.OutOfResources with { Comment = exception is LedgerException ? "The ledger is unavailable" : "The spool cannot take this object" };
         }
         finally
@@ -60,7 +62,11 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
 
     public void AssociationEnded(DicomPeer peer, string? problem)
     {
-        if (problem is not null)
+        if (problem?.StartsWith("Rejected", StringComparison.Ordinal) == true)
+        {
+            _ = _refusals.RecordAsync(peer, $"{problem} It called {peer.CalledAeTitle}, and this node is {node.Settings.Listener.AeTitle}.");
+        }
+        else if (problem is not null)
         {
             _refusals.Warn(peer, problem);
         }

@@ -15,8 +15,7 @@ internal sealed class RefusalLog(NodeContext node)
 
     public async Task RecordAsync(DicomPeer peer, string reason, bool inLedger = true)
     {
-        node.Metrics.Refused.Add(1);
-        if (!Warn(peer, $"An object was refused. {reason}") || !inLedger)
+        if (!Warn(peer, reason) || !inLedger)
         {
             return;
         }

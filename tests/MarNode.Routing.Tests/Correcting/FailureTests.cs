@@ -26,6 +26,25 @@ public sealed class FailureTests(Databases databases) : IClassFixture<Databases>
         Assert.Equal(3, site.Derived.Count);
     }
 
+    [Fact]
+    public async Task A_localizer_is_passed_over_but_an_undecodable_slice_fails_the_series_rather_than_leave_a_hole()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var (whole, holed) = (Scans.Ct("whole", 4), Scans.Ct("holed", 3));
+        const string video = "1.2.840.10008.1.2.4.100";
+
+        await site.SendAsync([whole[0].With(DicomTag.ImageType, "ORIGINAL", "PRIMARY", "LOCALIZER"), .. whole[1..], .. holed[1..]]);
+        using (var scanner = await ScriptedPeer.AssociateAsync(site.Node.Port!.Value, DicomUID.CTImageStorage, video))
+        {
+            await scanner.StoreAsync(DicomUID.CTImageStorage, holed[0].Uid(), holed[0].Bytes());
+        }
+
+        await site.SettleAsync();
+        Assert.Equal(3, site.Derived.Count);
+        Assert.Contains(video, Assert.Single(await site.QueryAsync<string>("SELECT reason FROM series WHERE state = 'Failed'")));
+    }
+
     [SkippableTheory, OnBothLedgers]
     public async Task A_poison_series_fails_after_three_tries_and_the_next_is_corrected(LedgerKind kind)
     {

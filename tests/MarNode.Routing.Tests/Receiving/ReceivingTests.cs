@@ -128,6 +128,17 @@ public sealed class ReceivingTests(Databases databases) : IClassFixture<Database
         Assert.Equal(admitted ? 1 : 0, site.SpoolFiles.Length);
     }
 
+    [Fact]
+    public async Task A_call_to_the_wrong_title_is_shown_with_the_right_one()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+
+        await Assert.ThrowsAsync<DicomNetworkException>(() => site.TrySendAsync([Scans.Report("a")], called: "MAR_NODE"));
+
+        await site.UntilCountAsync("events WHERE kind = 'Refused' AND detail LIKE '%It called MAR_NODE, and this node is MARNODE.'", 1);
+    }
+
     [SkippableFact, UnsupportedOSPlatform("windows")]
     public async Task Only_the_nodes_account_can_read_the_data_directory()
     {

@@ -44,6 +44,7 @@ internal static class NodeCommands
         var current = settings.Current;
         Console.WriteLine($"{settings.File!.FullPath} is valid.");
         Console.WriteLine($"Listener: {current.Listener.AeTitle}@{current.Listener.Address}:{current.Listener.Port}{Secured(current.Listener.Tls)}");
+        Console.WriteLine($"Dashboard: {(current.Dashboard.Enabled ? current.Dashboard.Url : "off")}");
         Console.WriteLine($"Data: {current.DataDirectory}, with the ledger in {(current.PostgreSql is null ? "SQLite" : "PostgreSQL")}");
         foreach (var (name, destination) in current.Destinations)
         {
