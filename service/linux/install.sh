@@ -40,6 +40,8 @@ install -d -m 700 -o "${account%:*}" -g "${account#*:}" "$root/var/lib/marnode"
 # The copy is made while the old version still runs, so the service is down only for two renames.
 rm -rf "$program.new" "$program.old"
 cp -R "$package" "$program.new"
+# A command without --config would otherwise read this sample, and pass it for the service's configuration.
+rm -f "$program.new/appsettings.json"
 chmod -R u=rwX,go=rX "$program.new"
 
 running=

@@ -29,6 +29,8 @@ if (Test-Path $config) {
 # The copy is made while the old version still runs, so the service is down only briefly.
 if (Test-Path "$program.new") { Remove-Item "$program.new" -Recurse -Force }
 Copy-Item $package "$program.new" -Recurse
+# A command without --config would otherwise read this sample, and pass it for the service's configuration.
+Remove-Item (Join-Path "$program.new" 'appsettings.json')
 
 $service = Get-Service MarNode -ErrorAction SilentlyContinue
 $running = $service -and $service.Status -eq 'Running'
@@ -50,7 +52,7 @@ New-Item $data -ItemType Directory -Force | Out-Null
 Invoke-Program icacls.exe $state /setowner $administrators
 Invoke-Program icacls.exe $state /inheritance:r /grant:r "${system}:(OI)(CI)F" "${administrators}:(OI)(CI)F" "${account}:(OI)(CI)RX"
 Invoke-Program icacls.exe $data /grant:r "${account}:(OI)(CI)F"
-if (-not (Test-Path $config)) { Copy-Item (Join-Path $program 'appsettings.json') $config }
+if (-not (Test-Path $config)) { Copy-Item (Join-Path $package 'appsettings.json') $config }
 
 if ($running) {
     Start-Service MarNode

@@ -20,6 +20,7 @@ public sealed class LinuxServiceTests : IDisposable
         var account = File.ReadLines(_folder["root/etc/passwd"]).Single(line => line.StartsWith("marnode:", StringComparison.Ordinal)).Split(':');
         Assert.Equal($"700 {account[2]}\n640 0\n", (await ProcessResult.RunAsync("stat", "-c", "%a %u", _folder["root/var/lib/marnode"], Config)).Output);
         Assert.Contains("\"DataDirectory\": \"/var/lib/marnode\"", File.ReadAllText(Config));
+        Assert.False(File.Exists(_folder["root/opt/marnode/appsettings.json"]));
         var enabled = _folder["root/etc/systemd/system/multi-user.target.wants/marnode.service"];
         Assert.NotNull(new FileInfo(enabled).LinkTarget);
 
