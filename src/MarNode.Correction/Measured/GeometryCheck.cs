@@ -15,6 +15,9 @@ internal static class GeometryCheck
     /// <summary>A line integral that is certainly not air: some 25 mm of water.</summary>
     private const float Matter = 0.5f;
 
+    /// <summary>A transmission of 1, with room for noise.</summary>
+    private const float FullTransmission = 1.2f;
+
     /// <returns>Warnings.</returns>
     /// <exception cref="ProjectionDataException">The geometry is not that of the data.</exception>
     public static IEnumerable<string> Inspect(Sinogram sinogram, ScanGeometry geometry)
@@ -33,6 +36,11 @@ internal static class GeometryCheck
         }
 
         var cutViews = Enumerable.Range(0, sinogram.Views).Count(view => sinogram[view, FarEnd(geometry)] > Matter);
+        if (cutViews > sinogram.Views / 2 && TensorPrimitives.Max(sinogram.Values) < FullTransmission && sinogram[0, FarEnd(geometry)] > TensorPrimitives.Average<float>(sinogram.View(0)))
+        {
+            throw new ProjectionDataException("The values are near 1 in air and lower behind the object, like transmissions. Give line integrals, -ln(counts / blank counts).");
+        }
+
         return new[]
         {
             mismatch > SuspectMismatch ? $"{finding}: the object moved, or CentreChannel, the fan or the direction of rotation is wrong." : null,

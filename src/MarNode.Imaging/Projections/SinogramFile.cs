@@ -50,9 +50,9 @@ public static class SinogramFile
     {
         (string Key, int Count)[] counts = [("Views", protocol.Geometry.Views), ("Channels", protocol.Geometry.Channels), ("Slices", protocol.Slices)];
         var fits = counts.Where(item => length > 0 && length % (expected / item.Count) == 0).Select(item => $"\"{item.Key}\": {length / (expected / item.Count)}").ToArray();
-        var precision = length == 2 * expected ? " If its values are float64, convert them to float32." : "";
+        var otherwise = length == 2 * expected ? " If its values are float64, convert them to float32." : length < expected ? " Or the file is cut off." : "";
         return fits.Length > 0
-            ? $"That size would fit {string.Join(" or ", fits)}.{precision}"
+            ? $"That size would fit {string.Join(" or ", fits)}.{otherwise}"
             : $"They are {Math.Abs(length - expected)} bytes too {(length < expected ? "short: the file may be cut off" : "long: remove any header")}. {length / (expected / protocol.Geometry.Views)} whole views would fit.";
     }
 }

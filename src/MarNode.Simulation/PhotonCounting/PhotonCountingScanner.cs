@@ -24,8 +24,10 @@ public sealed record PhotonCountingScanner
 
     public int Seed { get; init; } = 1;
 
+    private Spectrum Beam => Spectrum.Tube(Kvp, AluminiumFilterMm);
+
     /// <summary>The low and the high bin.</summary>
-    private Spectrum[] Bins => Spectrum.Tube(Kvp, AluminiumFilterMm) is var beam ? [beam.Bin(LowKev, HighKev), beam.Bin(HighKev, Kvp)] : [];
+    private Spectrum[] Bins => [Beam.Bin(LowKev, HighKev), Beam.Bin(HighKev, Kvp)];
 
     /// <summary>The mean counts of each bin behind the given layers. A scan without noise counts as one of 10¹⁴ photons.</summary>
     public double[] MeanCounts(params IReadOnlyList<(Material Material, double ThicknessMm)> layers) =>

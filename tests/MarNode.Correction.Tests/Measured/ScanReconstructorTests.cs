@@ -107,6 +107,7 @@ public class ScanReconstructorTests
 
     [Theory]
     [InlineData("counts", "line integrals")]
+    [InlineData("transmissions", "like transmissions")]
     [InlineData("big endian", "little-endian")]
     [InlineData("all NaN", "NaN")]
     [InlineData("no counts", "counted nothing")]
@@ -115,6 +116,7 @@ public class ScanReconstructorTests
         var values = Array.ConvertAll(NoRods.Values, value => kind switch
         {
             "counts" => 1e5f * MathF.Exp(-value),
+            "transmissions" => MathF.Exp(-value),
             "big endian" => BitConverter.ToSingle([.. BitConverter.GetBytes(value).Reverse()]),
             "all NaN" => float.NaN,
             _ => float.PositiveInfinity,

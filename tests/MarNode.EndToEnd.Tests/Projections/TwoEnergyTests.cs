@@ -67,7 +67,11 @@ public sealed class TwoEnergyTests(TwoEnergyTests.SimulatedRods rods) : IClassFi
 
     private static async Task RunAsync(params string[] arguments) => (await ProcessResult.MarNodeAsync(arguments)).Succeeded();
 
-    private static double WaterBetweenTheRodsHu(string path) => CtFile.ReadSlice(path).Hu is var hu ? Enumerable.Range(0, 36).Average(i => hu[61 + i % 6, 61 + i / 6]) : 0;
+    private static double WaterBetweenTheRodsHu(string path)
+    {
+        var hu = CtFile.ReadSlice(path).Hu;
+        return Enumerable.Range(0, 36).Average(i => hu[61 + i % 6, 61 + i / 6]);
+    }
 
     private static async Task AssertValidAsync(string path, string iod)
     {

@@ -2,7 +2,7 @@ using MarNode.Simulation.Materials;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Shapes;
 
-namespace MarNode.Simulation.PhotonCounting;
+namespace MarNode.Benchmarks.Projections;
 
 /// <summary>The bench phantom of Chang et al. (2023): three rods of 5 mm in a PMMA cylinder of 30 mm. Their distance from its axis is ours.</summary>
 internal static class CopperRods
