@@ -8,6 +8,7 @@ internal sealed class MetalScan
 {
     private Sinogram? _sinogram;
     private Mask? _trace;
+    private StreakMeter? _streaks;
 
     /// <param name="slice">The uncorrected slice.</param>
     /// <param name="metal">Its metal.</param>
@@ -15,7 +16,7 @@ internal sealed class MetalScan
     /// <param name="measured">What the scanner measured, or null to project the slice.</param>
     public MetalScan(CtSlice slice, Mask metal, Projector projector, Sinogram? measured = null)
     {
-        (Slice, Metal, Projector, _sinogram, IsMeasured) = (slice, metal, projector, measured, measured is not null);
+        (Slice, Metal, Projector, _sinogram) = (slice, metal, projector, measured);
         Image = slice.Hu.Map(Attenuation.FromHu);
         if (slice.Padding is not null)
         {
@@ -32,8 +33,6 @@ internal sealed class MetalScan
 
     public Projector Projector { get; }
 
-    public bool IsMeasured { get; }
-
     /// <summary>The slices on either side, nearest first and made on demand. Only measured scans have them.</summary>
     public IEnumerable<MetalScan> Neighbours { get; init; } = [];
 
@@ -41,6 +40,8 @@ internal sealed class MetalScan
 
     /// <summary>The rays that cross the metal or its blurred rim.</summary>
     public Mask Trace => _trace ??= MetalTrace.Of(Metal.Dilate(MetalTrace.RimPixels), Projector);
+
+    public StreakMeter Streaks => _streaks ??= new StreakMeter(this);
 
     public Sinogram Project(Image image) => Projector.Project(image);
 

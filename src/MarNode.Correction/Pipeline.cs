@@ -1,6 +1,5 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
-using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction;
@@ -37,8 +36,7 @@ public abstract class Pipeline
     internal SliceCorrection Run(MetalScan scan)
     {
         var (image, action, metal) = Correct(scan);
-        var streaks = new StreakMeter(scan);
-        return new SliceCorrection(scan.ToHu(image, metal), action ?? Name, streaks.Measure(scan.Image), streaks.Measure(image));
+        return new SliceCorrection(scan.ToHu(image, metal), action ?? Name, scan.Streaks.Before, scan.Streaks.Measure(image));
     }
 
     internal abstract Corrected Correct(MetalScan scan);

@@ -58,11 +58,9 @@ internal sealed class Scene
     public static Scene Of(MetalScan scan)
     {
         var image = new Image(scan.Image.Grid with { PixelMm = 1 }, scan.Image.Pixels);
-        var lowest = TensorPrimitives.Min(image.Pixels);
-        var floor = lowest <= HighestFloor ? lowest : float.MinValue;
         var highest = TensorPrimitives.Max(image.Pixels);
         var fringes = BandFringes.Find(scan.Image, scan.Metal);
-        return new Scene(image, scan.Metal.Except(fringes), fringes, image.Where(value => value >= highest), scan.Slice.Padding ?? new Mask(image.Width, image.Height), floor, scan.Image.PixelMm);
+        return new Scene(image, scan.Metal.Except(fringes), fringes, image.Where(value => value >= highest), scan.Slice.Padding ?? new Mask(image.Width, image.Height), FloorOf(scan), scan.Image.PixelMm);
     }
 
     /// <summary>The middle of the scene, just large enough for the body and the metal.</summary>
@@ -81,5 +79,26 @@ internal sealed class Scene
 
         var grid = Grid with { Width = Image.Width - 2 * Math.Max(0, side - AirMargin), Height = Image.Height - 2 * Math.Max(0, top - AirMargin) };
         return new Scene(Image.Recentre(grid), Metal.Recentre(grid), Fringes.Recentre(grid), Saturated.Recentre(grid), Padding.Recentre(grid), Floor, PixelMm);
+    }
+
+    /// <summary>A usual floor holds more pixels than lie below it, as ringing of a lossy codec may. Any other is the lowest value.</summary>
+    private static float FloorOf(MetalScan scan)
+    {
+        var padding = scan.Slice.Padding?.Count ?? 0;
+        foreach (var floor in (ReadOnlySpan<float>)[Attenuation.FromHu(-1024), Attenuation.Air])
+        {
+            var (at, below) = (floor == Attenuation.Air ? -padding : 0, 0);
+            foreach (var value in scan.Image.Pixels)
+            {
+                (at, below) = (at + (value == floor ? 1 : 0), below + (value < floor ? 1 : 0));
+            }
+
+            if (at > below)
+            {
+                return floor;
+            }
+        }
+
+        return TensorPrimitives.Min(scan.Image.Pixels) is var lowest and <= HighestFloor ? lowest : float.MinValue;
     }
 }

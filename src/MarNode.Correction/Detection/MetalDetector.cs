@@ -21,7 +21,7 @@ public sealed class MetalDetector(double thresholdHu = MetalDetector.DefaultThre
     public StackMetal Combine(IReadOnlyList<SliceCandidates> stack, double sliceSpacingMm)
     {
         var objects = Objects(stack);
-        var metal = objects.Where(IsMetal).SelectMany(patches => patches).ToArray();
+        var metal = objects.Where(IsMetal).SelectMany(patches => WithoutTrailingCrests(patches, LinkMm / stack[0].Grid.PixelMm)).ToArray();
         var implanted = metal.Any(patch => patch.Candidate.InBody);
         var bySlice = (implanted ? metal : []).ToLookup(patch => patch.Slice, patch => patch.Candidate);
         SliceMetal[] slices = [.. stack.Select((slice, index) => new SliceMetal(slice.Grid, [.. bySlice[index].SelectMany(patch => patch.Runs)]))];
@@ -35,6 +35,13 @@ public sealed class MetalDetector(double thresholdHu = MetalDetector.DefaultThre
 
     private static bool IsMetal((int Slice, Candidate Candidate)[] patches) =>
         patches.Any(patch => patch.Candidate.Look == Look.Solid) || 2 * patches.Count(patch => patch.Candidate.Look == Look.Speck) >= patches.Length;
+
+    /// <summary>A row of teeth links slice after slice to one filling. A crest counts only beside the metal itself, as its flare or its faint end.</summary>
+    private static IEnumerable<(int Slice, Candidate Candidate)> WithoutTrailingCrests((int Slice, Candidate Candidate)[] patches, double reach)
+    {
+        var sure = patches.Where(patch => patch.Candidate.Look != Look.Crest).ToLookup(patch => patch.Slice, patch => patch.Candidate);
+        return patches.Where(patch => sure.Contains(patch.Slice) || sure[patch.Slice - 1].Concat(sure[patch.Slice + 1]).Any(other => other.IsNear(patch.Candidate, reach / 4)));
+    }
 
     private static (int Slice, Candidate Candidate)[][] Objects(IReadOnlyList<SliceCandidates> stack)
     {

@@ -22,18 +22,18 @@ internal sealed class PatchExaminer
     private readonly CtSlice _slice;
     private readonly Image _hu;
     private readonly double _thresholdHu, _saturatedHu;
-    private readonly Mask _blurred;
+    private readonly Mask _blurred, _nearby;
     private readonly int _blurPixels;
 
     private PatchExaminer(CtSlice slice, Mask dense, double thresholdHu)
     {
         (_slice, _hu, _thresholdHu) = (slice, slice.Hu, thresholdHu);
         _blurPixels = (int)Math.Clamp(Math.Round(BlurMm / _hu.PixelMm), 2, 16);
-        _blurred = dense.Dilate(_blurPixels);
+        (_blurred, _nearby) = (dense.Dilate(_blurPixels), dense.Dilate(2 * _blurPixels));
         // Some scanners clip below the top of the stored range, which shows as a tie for the highest value.
         float[] values = [.. dense.Indices().Select(i => _hu.Pixels[i])];
         var highest = values.Max();
-        _saturatedHu = Math.Min(thresholdHu + SaturationMarginHu, values.Count(value => value == highest) > 2 ? highest : slice.CeilingHu);
+        _saturatedHu = Math.Min(thresholdHu + SaturationMarginHu, values.Count(value => value == highest) > 1 ? highest : slice.CeilingHu);
     }
 
     public static Candidate[] Examine(CtSlice slice, double thresholdHu)
@@ -70,7 +70,9 @@ internal sealed class PatchExaminer
             return Look.Solid;
         }
 
-        if (saturated == 0)
+        // One clipped pixel shows no tie, so a speck need only come close to saturation.
+        var bright = values.Count(value => value >= Math.Min(_saturatedHu, _thresholdHu + SaturationMarginHu / 2));
+        if (bright == 0)
         {
             return Look.Crest;
         }
@@ -82,11 +84,11 @@ internal sealed class PatchExaminer
             for (var x = Math.Max(0, left); x < Math.Min(_hu.Width, right); x++)
             {
                 flank += _blurred[x, y] && _hu[x, y] >= FlankShare * _thresholdHu && _hu[x, y] < _saturatedHu ? 1 : 0;
-                shoulder += !_blurred[x, y] && _hu[x, y] >= ShoulderShare * _thresholdHu ? 1 : 0;
+                shoulder += _nearby[x, y] && !_blurred[x, y] && _hu[x, y] >= ShoulderShare * _thresholdHu ? 1 : 0;
             }
         }
 
-        return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? Look.Solid : 2 * shoulder < saturated ? Look.Speck : Look.Crest;
+        return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? Look.Solid : 2 * shoulder < bright ? Look.Speck : Look.Crest;
     }
 
     /// <summary>Whether tissue lies between a point and the outside in one direction. Where the field of view cuts the body, it does.</summary>

@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using MarNode.Correction.Auto;
 using MarNode.Correction.Catalog;
-using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
@@ -43,8 +42,8 @@ internal sealed class AutoPipeline : Pipeline
         }
 
         var (pixels, metal) = Finish.Apply(scene, verdict.Streaks);
-        var (corrected, meter) = (new Image(scan.Image.Grid, pixels.Pixels), new StreakMeter(scan));
-        return !verdict.IsEmpty && meter.Measure(corrected) < meter.Measure(scan.Image)
+        var corrected = new Image(scan.Image.Grid, pixels.Pixels);
+        return !verdict.IsEmpty && scan.Streaks.Measure(corrected) < scan.Streaks.Before
             ? new Corrected(corrected, verdict.Summary, metal)
             : new Corrected(scan.Image, "unchanged: no correction lowered the streaks");
     }

@@ -21,7 +21,11 @@ internal sealed class StreakMeter
         var body = Blur.Gaussian(image, 3).Where(value => value > Attenuation.Water / 2).And(readable);
         _unevenness = new Unevenness(readable, image.Grid);
         _counted = (scan.Metal.IsEmpty ? body : body.And(scan.Metal.Dilate(Math.Min(ReachMm / image.PixelMm, image.Width)))).ToImage(image.Grid).Pixels;
+        Before = Measure(image);
     }
+
+    /// <summary>The level of the uncorrected slice.</summary>
+    public double Before { get; }
 
     /// <summary>The level in HU, or zero if the slice has no tissue.</summary>
     public double Measure(Image image) => TensorPrimitives.Sum(_counted) is var count and > 0

@@ -1,3 +1,4 @@
+using MarNode.Correction.Auto;
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
@@ -68,6 +69,18 @@ public class AutoPipelineTests
         Assert.NotEqual(scan.Pixels, results[0]);
         Assert.All(results, pixels => Assert.Equal(results[0], pixels));
         Assert.All(padding.Indices(), i => Assert.Equal(-3024, results[0][i]));
+    }
+
+    [Fact]
+    public void A_stray_pixel_below_the_clipping_level_does_not_hide_the_clipping()
+    {
+        var image = new Image(new ImageGrid(20, 20, 1));
+        image.Row(5).Fill(-1024);
+        image[0, 0] = -1200;
+
+        var scene = Scene.Of(new MetalScan(new CtSlice(image), new Mask(20, 20), ParallelGeometry.Covering(image.Grid).CreateProjector(image.Grid)));
+
+        Assert.Equal(21, scene.Clipped.Count);
     }
 
     [Theory]

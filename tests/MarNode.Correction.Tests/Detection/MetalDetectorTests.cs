@@ -24,8 +24,20 @@ public class MetalDetectorTests
     [Fact]
     public void A_filling_is_found_in_its_tooth() => Assert.True(Detect(Body((0, 0, 6, 1900), (0, 0, 2, 3071))).HasMetal);
 
+    [Theory]
+    [InlineData(0.5)]
+    [InlineData(3)]
+    public void Metal_is_found_where_the_scanner_clips_below_the_stored_range(double radiusMm) => Assert.True(Detect(Body((10, 10, radiusMm, 2976))).HasMetal);
+
     [Fact]
-    public void Metal_is_found_where_the_scanner_clips_below_the_stored_range() => Assert.True(Detect(Body((0, 0, 3, 2976))).HasMetal);
+    public void Enamel_in_the_slices_beyond_a_filling_is_not_part_of_it()
+    {
+        var tooth = Body((8, 0, 5, 2400), (8, 0, 1.2, 2850));
+
+        var metal = Detect(Body((0, 0, 3, 3071)), tooth, tooth);
+
+        Assert.Equal([true, false, false], metal.Slices.Select(slice => slice.PixelCount > 0));
+    }
 
     [Fact]
     public void Metal_is_found_where_the_field_of_view_cuts_through_it() => Assert.True(Detect(Body((0, 0, 200, 40), (63, 63, 6, 3071))).HasMetal);
