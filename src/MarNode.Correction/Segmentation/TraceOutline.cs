@@ -21,12 +21,6 @@ internal static class TraceOutline
             }
         }
 
-        var smooth = crowded.Dilate(1.5);
-        for (var i = 0; i < smooth.Values.Length; i++)
-        {
-            smooth.Values[i] |= trace.Values[i];
-        }
-
-        return smooth;
+        return crowded.Dilate(1.5).Or(trace);
     }
 }

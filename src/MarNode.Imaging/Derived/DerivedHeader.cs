@@ -1,4 +1,7 @@
+using System.Globalization;
 using System.Security.Cryptography;
+using MarNode.Correction;
+using MarNode.Correction.Detection;
 using MarNode.Dicom;
 using static MarNode.Dicom.DicomTag;
 
@@ -48,18 +51,22 @@ internal static class DerivedHeader
             .Set(ImageType, ["DERIVED", "SECONDARY", "AXIAL", .. image.GetStrings(ImageType).Where(value => value == "VMI")])
             .Set(RescaleType, "HU")
             .Set(SeriesNumber, Offset(image.GetInt32(SeriesNumber) ?? 0))
-            .SetBytes(SeriesDescription, DicomVR.LO, Description(image));
+            .SetBytes(SeriesDescription, DicomVR.LO, Description(image, " MAR"u8));
         if (sourceSyntax.MayBeLossy && image.GetString(LossyImageCompression) is null)
         {
             image.Set(LossyImageCompression, "01");
         }
     }
 
+    /// <summary>Everything beside the source that decides a result.</summary>
+    public static string Settings(Pipeline pipeline, MetalDetector detector) =>
+        string.Create(CultureInfo.InvariantCulture, $"pipeline {pipeline.Settings}, threshold {detector.ThresholdHu} HU");
+
     private static int Offset(int seriesNumber) => seriesNumber + (seriesNumber > int.MaxValue - SeriesNumberOffset ? -SeriesNumberOffset : SeriesNumberOffset);
 
-    private static byte[] Description(DicomDataset source)
+    /// <summary>The source's Series Description, cut to make room for an ASCII suffix that starts with a space.</summary>
+    public static byte[] Description(DicomDataset source, ReadOnlySpan<byte> suffix)
     {
-        var suffix = " MAR"u8;
         var original = source.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8);
         var room = MaxDescriptionLength - suffix.Length;
         // Many readers count bytes rather than characters. What they accepted of the source, they must accept of the result.

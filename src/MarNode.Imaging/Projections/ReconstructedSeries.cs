@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using MarNode.Correction;
@@ -15,9 +14,6 @@ public sealed class ReconstructedSeries
 {
     private const int SeriesNumberOffset = 1000;
 
-    /// <summary>The length of an LO value (PS3.5 6.2).</summary>
-    private const int MaxDescriptionLength = 64;
-
     private readonly DicomDataset _source;
     private readonly ScanProtocol _protocol;
     private readonly ScanReconstructor _reconstructor;
@@ -33,7 +29,7 @@ public sealed class ReconstructedSeries
     public ReconstructedSeries(RawDataObject source, Pipeline? pipeline, MetalDetector detector)
     {
         (_source, _protocol, _reconstructor) = (source.Header, source.Scan.Protocol, new ScanReconstructor(source.Scan, pipeline, detector));
-        _settings = pipeline is null ? null : string.Create(CultureInfo.InvariantCulture, $"pipeline {pipeline.Settings}, threshold {detector.ThresholdHu} HU");
+        _settings = pipeline is null ? null : DerivedHeader.Settings(pipeline, detector);
         var calibration = source.Scan.Calibration is null ? "" : CalibrationFile.Format(source.Scan.Calibration);
         _seed = string.Join('\n', _source.GetString(StudyInstanceUID), _source.GetString(SeriesInstanceUID), Provenance.Version, _settings, _reconstructor.Kev, calibration);
     }
@@ -85,10 +81,6 @@ public sealed class ReconstructedSeries
         }
     }
 
-    private byte[] Description()
-    {
-        var suffix = Encoding.ASCII.GetBytes((_reconstructor.Kev is { } kev ? $" {kev} keV" : "") + (_settings is null ? " FBP" : " MAR"));
-        var original = _source.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8);
-        return original.IsEmpty ? suffix[1..] : [.. _source.CharacterSet.Truncate(original, MaxDescriptionLength - suffix.Length, int.MaxValue), .. suffix];
-    }
+    private byte[] Description() =>
+        DerivedHeader.Description(_source, Encoding.ASCII.GetBytes((_reconstructor.Kev is { } kev ? $" {kev} keV" : "") + (_settings is null ? " FBP" : " MAR")));
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
@@ -10,7 +9,7 @@ namespace MarNode.Imaging.Series;
 /// <summary>Source files in, derived images out. Only the slices being worked on are in memory, however long the series.</summary>
 public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
 {
-    private readonly string _settings = string.Create(CultureInfo.InvariantCulture, $"pipeline {pipeline.Settings}, threshold {detector.ThresholdHu} HU");
+    private readonly string _settings = DerivedHeader.Settings(pipeline, detector);
 
     /// <summary>Looks for metal, and stores nothing.</summary>
     public static SeriesReport Detect(SeriesJob job, MetalDetector detector, CancellationToken cancellation = default) =>
