@@ -1,11 +1,12 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace MarNode.Tomography.Kernels;
 
 /// <summary>
 /// sum[i] += Σ weight · source[offset + i]. Parallel projection, back projection and the ramp filter all reduce to this,
-/// which needs neither gathers nor permutes and keeps its sums in registers.
+/// which needs no gathers and keeps its sums in registers.
 /// </summary>
 internal static unsafe class ShiftedSum
 {
@@ -34,10 +35,10 @@ internal static unsafe class ShiftedSum
 
         switch (instructions)
         {
-            case InstructionSet.Avx512:
-                Add<Lanes512, Vector512<float>>(sum, source, taps);
+            case InstructionSet.Avx512 when Avx512F.IsSupported:
+                AlignedSum.Add(sum, source, taps);
                 break;
-            case InstructionSet.Avx2:
+            case InstructionSet.Avx512 or InstructionSet.Avx2:
                 Add<Lanes256, Vector256<float>>(sum, source, taps);
                 break;
             case InstructionSet.Portable:
