@@ -2,8 +2,8 @@ using MarNode.CommandLine.Node;
 using MarNode.Dashboard;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Nodes;
-using Microsoft.Extensions.Hosting.Systemd;
 using MarNode.Telemetry;
+using Microsoft.Extensions.Hosting.Systemd;
 
 namespace MarNode.Hosting;
 

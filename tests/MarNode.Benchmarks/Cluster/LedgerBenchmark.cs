@@ -99,7 +99,7 @@ internal sealed class LedgerBenchmark : IBenchmark
         }
 
         // PostgreSQL's autovacuum would have done this long since. Nothing does it for SQLite.
-        await ledger.WriteAsync(session => session.Execute(ledger.IsShared ? "ANALYZE" : "SELECT 1"));
+        await ledger.WriteAsync(session => session.Execute(ledger.IsShared ? "ANALYZE series, instances, deliveries, jobs" : "SELECT 1"));
         return ledger;
     }
 
