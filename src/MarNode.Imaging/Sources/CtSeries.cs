@@ -42,7 +42,7 @@ public sealed class CtSeries
             var file = DicomFile.OpenHeader(path);
             return Eligibility.WhyNotItsKind(file.Dataset, correctedToo) is { } kind ? new FileContent([], Skipped: new SkippedFile(path, kind))
                 : Eligibility.WhyNotItsSyntax(file.TransferSyntax) is { } syntax ? new FileContent([], Unreadable: new SkippedFile(path, syntax))
-                : new FileContent(SlicesOf(path, file.Dataset, correctedToo));
+                : ReadSlices(path, file.Dataset, correctedToo);
         }
         catch (DicomFormatException damage)
         {
@@ -50,22 +50,30 @@ public sealed class CtSeries
         }
     }
 
-    private static SourceSlice[] SlicesOf(string path, DicomDataset header, bool correctedToo)
+    private static FileContent ReadSlices(string path, DicomDataset header, bool correctedToo)
     {
         if (!EnhancedFrames.Holds(header))
         {
-            return [new SourceSlice(path, null, header, () => new CtFile(path))];
+            return new FileContent([new SourceSlice(path, null, header, () => new CtFile(path))]);
         }
 
         // Parsing the functional groups again for each frame would take quadratic time.
         var (frames, file) = (new EnhancedFrames(header), new Lazy<CtFile>(() => new CtFile(path)));
-        return
-        [
-            .. Enumerable.Range(1, frames.Count)
-                .Select(frame => (Number: frame, Image: frames.Flatten(frame)))
-                .Where(frame => Eligibility.WhyNotSlice(frame.Image, correctedToo) is null)
-                .Select(frame => new SourceSlice(path, frame.Number, frame.Image, Opener(file))),
-        ];
+        var (slices, reasons) = (new List<SourceSlice>(), new List<string>());
+        for (var frame = 1; frame <= frames.Count; frame++)
+        {
+            var image = frames.Flatten(frame);
+            if (Eligibility.WhyNotSlice(image, correctedToo) is { } reason)
+            {
+                reasons.Add($"frame {frame}: {reason}");
+            }
+            else
+            {
+                slices.Add(new SourceSlice(path, frame, image, Opener(file)));
+            }
+        }
+
+        return new FileContent([.. slices], reasons.Count > 0 ? new SkippedFile(path, $"{reasons.Count} of its {frames.Count} frames cannot be corrected ({reasons[0]})") : null);
     }
 
     private static Func<CtFile> Opener(Lazy<CtFile> file) => () => file.Value;

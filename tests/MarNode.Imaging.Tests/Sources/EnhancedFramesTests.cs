@@ -64,6 +64,20 @@ public class EnhancedFramesTests
     }
 
     [Fact]
+    public void Frame_that_is_left_out_is_reported()
+    {
+        using var scan = new Scan();
+        var image = Enhanced(DicomUID.EnhancedCTImageStorage);
+        image.GetSequence(PerFrameFunctionalGroupsSequence)[2].SetSequence(CTImageFrameTypeSequence, new DicomDataset().Set(FrameType, @"ORIGINAL\PRIMARY\LOCALIZER\NONE"));
+        scan.Add(image);
+
+        var (report, derived) = scan.Correct();
+
+        Assert.Equal(2, derived.Length);
+        Assert.Contains("frame 3: it is a localizer", Assert.Single(report.Skipped).Reason);
+    }
+
+    [Fact]
     public void Frame_without_a_functional_group_fails_the_series()
     {
         using var scan = new Scan();
