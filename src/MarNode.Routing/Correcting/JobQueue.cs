@@ -24,18 +24,19 @@ internal static class JobQueue
     /// <summary>Late slices are corrected as the earlier ones were, whatever the route says by now, so that they join their derived series.</summary>
     public static void AddOrContinue(LedgerSession session, long seriesId, JobPlan plan, JobSchedule schedule)
     {
-        var earlier = session.Query<(string Recipe, string Destinations)>(
-            "SELECT DISTINCT recipe, destinations FROM jobs WHERE series_id = @seriesId AND state IN ('Corrected', 'Running')", new { seriesId });
-        foreach (var next in earlier.Select(row => JobPlan.FromColumns(row.Recipe, row.Destinations)).DefaultIfEmpty(plan))
+        var jobs = session.Query<(string Recipe, string Destinations, string State)>(
+            "SELECT recipe, destinations, state FROM jobs WHERE series_id = @seriesId AND (state IN ('Corrected', 'Running') OR (state = 'Waiting' AND requested_by IS NULL))", new { seriesId });
+        var unserved = jobs.GroupBy(job => job.Recipe).Where(same => same.All(job => job.State != nameof(CorrectionState.Waiting))).Select(same => same.First());
+        foreach (var next in jobs.Count == 0 ? [plan] : unserved.Select(job => JobPlan.FromColumns(job.Recipe, job.Destinations)))
         {
             Add(session, seriesId, next, schedule);
         }
     }
 
-    /// <summary>Starts the quiet time of a series anew. False if no job is waiting for it.</summary>
-    public static bool Postpone(LedgerSession session, long seriesId, JobSchedule schedule) => session.Execute(
+    /// <summary>Starts the quiet time of a series anew.</summary>
+    public static void Postpone(LedgerSession session, long seriesId, JobSchedule schedule) => session.Execute(
         "UPDATE jobs SET due_at = @DueAt, deadline_at = @DeadlineAt WHERE series_id = @seriesId AND state = 'Waiting' AND requested_by IS NULL",
-        new { seriesId, schedule.DueAt, schedule.DeadlineAt }) > 0;
+        new { seriesId, schedule.DueAt, schedule.DeadlineAt });
 
     /// <summary>Takes the most urgent job that is due, or whose lease has run out, if it is more urgent than <paramref name="toBeat"/>.</summary>
     public static Job? Claim(LedgerSession session, string node, string lease, long leaseMs, SeriesSettings settings, Urgency? toBeat = null)

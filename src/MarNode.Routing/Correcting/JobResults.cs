@@ -50,6 +50,27 @@ internal static class JobResults
     /// <summary>Hands back a job that was stopped through no fault of its series.</summary>
     public static void Release(LedgerSession session, Job job, string reason, long delayMs = 0) => Requeue(session, job, reason, job.Failures, delayMs);
 
+    /// <summary>
+    /// On a full disk no job starts, and a waiting one keeps its files, so senders would be refused for ever. This ends the job
+    /// that has been due longest, if that is over a minute and its originals are delivered. False if there is none.
+    /// </summary>
+    public static bool GiveUpOldest(LedgerSession session)
+    {
+        if (session.First<Job>(
+            $"""
+            SELECT j.id, j.series_id FROM jobs j JOIN series s ON s.id = j.series_id
+            WHERE j.finished_at IS NULL AND j.due_at < now_ms() - 60000
+              AND NOT EXISTS (SELECT 1 FROM deliveries d WHERE d.series_id = j.series_id AND d.state <> 'Delivered')
+            ORDER BY j.due_at LIMIT 1 {session.SkipLocked}
+            """) is not { } job)
+        {
+            return false;
+        }
+
+        session.Execute("UPDATE jobs SET lease = @Lease WHERE id = @Id", new { job.Id, job.Lease });
+        return End(session, job, CorrectionState.NotCorrected, "the disk was full, and its files had to make room", report: null);
+    }
+
     /// <summary>The UIDs of the objects that already have their images in this job's derived series.</summary>
     public static HashSet<string> DerivedSources(LedgerSession session, Job job) => [.. session.Query<string>(
         "SELECT i.source_uid FROM instances i JOIN jobs j ON j.id = i.job_id WHERE i.series_id = @SeriesId AND j.recipe = @Recipe", new { job.SeriesId, job.Recipe })];

@@ -81,8 +81,8 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
     {
         // Objects that cannot be corrected go along: a localizer is passed over, but an unreadable slice must not leave a hole.
         var (sources, done) = await node.Ledger.ReadAsync(session => (
-            session.Query<(string SopUid, string File, string? WhyNot)>(
-                "SELECT sop_uid, file, why_not FROM instances WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL AND file IS NOT NULL ORDER BY why_not IS NOT NULL, id",
+            session.Query<(string SopUid, string? File, string? WhyNot)>(
+                "SELECT sop_uid, file, why_not FROM instances WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL ORDER BY why_not IS NOT NULL, id",
                 new { job.SeriesId }),
             JobResults.DerivedSources(session, job)));
         if (sources.TrueForAll(source => source.WhyNot is not null || done.Contains(source.SopUid)))
@@ -92,7 +92,13 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
                 : new CorrectionResult(CorrectionState.NotCorrected, "the spool holds no image of it that can be corrected");
         }
 
-        var request = new CorrectionRequest(job.Plan.Recipe, [.. sources.Select(source => new SourceFile(node.Spool.PathOf(source.File), source.SopUid, done.Contains(source.SopUid)))], folder)
+        if (sources.Exists(source => source is { File: null, WhyNot: null } && !done.Contains(source.SopUid)))
+        {
+            return new CorrectionResult(CorrectionState.NotCorrected, "some of its slices have left the spool; send the whole series again");
+        }
+
+        var files = sources.Where(source => source.File is not null).Select(source => new SourceFile(node.Spool.PathOf(source.File!), source.SopUid, done.Contains(source.SopUid)));
+        var request = new CorrectionRequest(job.Plan.Recipe, [.. files], folder)
         {
             Urgency = job.Urgency,
             Continues = done.Count > 0,

@@ -50,6 +50,12 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
             throw new InvalidOperationException($"PostgreSql is set, but {directory.Root} has an SQLite ledger. Run 'marnode move-ledger' to carry it over with its pending work.");
         }
 
+        if (connectionString is null && File.Exists(directory.IdentityFile) && !File.Exists(directory.SqliteFile))
+        {
+            throw new InvalidOperationException(
+                $"The spool in {directory.Root} belongs to a ledger that is not there. Set PostgreSql if it is a cluster's, or restore ledger.db; or choose another DataDirectory.");
+        }
+
         _sqliteLock = connectionString is null ? directory.LockSqlite() : null;
         _runner = runner;
         var id = Guid.NewGuid().ToString("N");

@@ -16,7 +16,7 @@ internal static class Intake
         var versions = history.Versions.Where(version => version.SeriesId == series.Id && version.JobId is null).ToList();
         var (isKnown, isRepeat) = (versions.Count > 0, versions.Exists(version => version.Digest == stored.Digest));
         var deliveries = route.ForwardTo.Select(destination => history.Plan(destination, arrival)).OfType<PlannedDelivery>().ToList();
-        var isNeeded = deliveries.Count > 0 || !versions.Exists(version => version is { IsLatest: true, File: not null } && version.Digest == stored.Digest);
+        var isNeeded = deliveries.Count > 0 || !versions.Exists(version => version.IsLatest && version.Digest == stored.Digest && version.IsHeld(arrival));
 
         session.Execute(
             """
@@ -54,8 +54,14 @@ internal static class Intake
 
     private static void Schedule(LedgerSession session, Arrival arrival, SeriesRow series, bool startsJob)
     {
+        if (arrival is not { WhyNot: null, Route.Plan: { } plan })
+        {
+            return;
+        }
+
         var schedule = new JobSchedule(arrival.Route.Priority, series.Now + arrival.QuietMs, series.InstanceCount + 1);
-        if (arrival is { WhyNot: null, Route.Plan: { } plan } && !JobQueue.Postpone(session, series.Id, schedule) && startsJob)
+        JobQueue.Postpone(session, series.Id, schedule);
+        if (startsJob)
         {
             JobQueue.AddOrContinue(session, series.Id, plan, schedule);
         }

@@ -18,7 +18,7 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
     public static ObjectHistory Read(LedgerSession session, string sopUid, long now) => new(
         session.Query<Entry>(
             """
-            SELECT i.id AS instance_id, i.series_id, i.digest, i.file, i.calling_ae, i.is_latest, i.job_id, d.id AS delivery_id, d.destination, d.state, d.finished_at
+            SELECT i.id AS instance_id, i.series_id, i.digest, i.file, i.bytes, i.calling_ae, i.is_latest, i.job_id, d.id AS delivery_id, d.destination, d.state, d.finished_at
             FROM instances i LEFT JOIN deliveries d ON d.instance_id = i.id
             WHERE i.sop_uid = @sopUid
             ORDER BY i.id, d.id
@@ -40,7 +40,7 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
             return null;
         }
 
-        if (last.Digest == arrival.Stored.Digest)
+        if (last.Digest == arrival.Stored.Digest && (last.State == DeliveryState.Delivered || last.IsHeld(arrival)))
         {
             // An operator who sends a series twice running expects it to go through. From anyone else it is an echo.
             var recent = earlier.Count(entry => entry.Digest == last.Digest && entry.State != DeliveryState.Parked && (entry.FinishedAt ?? now) > now - EchoWindowMs);
@@ -82,5 +82,9 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
         public DeliveryState? State { get; init; }
 
         public long? FinishedAt { get; init; }
+
+        public long Bytes { get; init; }
+
+        public bool IsHeld(Arrival arrival) => File is not null && arrival.SpoolHolds(File, Bytes);
     }
 }

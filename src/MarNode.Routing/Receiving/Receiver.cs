@@ -21,7 +21,7 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
             GuardDisk();
             path = node.Spool.NewWorkPath();
             StoredObject stored;
-            using (var writer = new ObjectWriter(path, meta with { SourceAeTitle = peer.CallingAeTitle }))
+            using (var writer = new ObjectWriter(path, meta))
             {
                 stored = await writer.CopyAsync(dataset, GuardDisk, cancellation);
             }
@@ -35,12 +35,12 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
 
             var names = node.Spool.Keep([path]);
             path = null;
-            await EnterAsync(arrival, names);
+            await EnterAsync(arrival with { SpoolHolds = node.Spool.Holds }, names);
             node.Metrics.Received.Add(1);
             node.Metrics.ReceivedBytes.Add(stored.Bytes);
             return DicomStatus.Success;
         }
-        catch (Exception exception) when (exception is not (DicomNetworkException or OperationCanceledException))
+        catch (Exception exception) when (exception is not (DicomNetworkException or OperationCanceledException) || exception.Message.Contains("limit", StringComparison.Ordinal))
         {
             node.Metrics.Refused.Add(1);
             await _refusals.RecordAsync(peer, $"An object could not be stored. {exception.Message}", inLedger: exception is not LedgerException);
@@ -65,6 +65,10 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
         if (problem?.StartsWith("Rejected", StringComparison.Ordinal) == true)
         {
             _ = _refusals.RecordAsync(peer, $"{problem} It called {peer.CalledAeTitle}, and this node is {node.Settings.Listener.AeTitle}.");
+        }
+        else if (problem?.StartsWith("Refused", StringComparison.Ordinal) == true)
+        {
+            _ = _refusals.RecordAsync(peer, problem);
         }
         else if (problem is not null)
         {

@@ -8,7 +8,7 @@ public sealed class SecretAttribute : Attribute;
 
 /// <summary>A path, which starts at the configuration file's folder if it is relative.</summary>
 [AttributeUsage(AttributeTargets.Property)]
-public sealed class FilePathAttribute : Attribute;
+internal sealed class FilePathAttribute : Attribute;
 
 /// <summary>A value of representation AE (PS3.5 table 6.2-1).</summary>
 [AttributeUsage(AttributeTargets.Property)]

@@ -5,7 +5,7 @@ namespace MarNode.Routing.Settings;
 
 public sealed record DetectionSettings
 {
-    [Range(1000.0, 30000)]
+    [Range(500.0, 30000)]
     public double ThresholdHu { get; init; } = MetalDetector.DefaultThresholdHu;
 }
 

@@ -1,3 +1,4 @@
+using MarNode.Routing.Correcting;
 using MarNode.Routing.Nodes;
 using MarNode.Routing.Storage;
 
@@ -43,7 +44,12 @@ internal sealed class Retention(NodeContext node)
             WHERE s.retained_from IS NOT NULL AND EXISTS (SELECT 1 FROM instances i WHERE i.series_id = s.id AND {Spare("now_ms()")})
             ORDER BY s.retained_from LIMIT 1
             """));
-        return oldest is not { } seriesId ? null : await node.Ledger.WriteAsync(session => session.LockSeries(seriesId) ? Release(session, seriesId, session.Now()) : []);
+        if (oldest is { } seriesId)
+        {
+            return await node.Ledger.WriteAsync(session => session.LockSeries(seriesId) ? Release(session, seriesId, session.Now()) : []);
+        }
+
+        return node.MeasureDisk().IsLow && await node.Ledger.WriteAsync(JobResults.GiveUpOldest) ? [] : null;
     }
 
     /// <summary>The condition under which the file of instance <c>i</c> is needed no more.</summary>

@@ -15,6 +15,8 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
 
     public string PathOf(string name) => Path.Combine(directory.Objects, name);
 
+    public bool Holds(string name, long bytes) => new FileInfo(PathOf(name)) is { Exists: true } file && file.Length == bytes;
+
     /// <summary>A path for a file or folder in the making. It goes with the node, should that die.</summary>
     public string NewWorkPath() => Path.Combine(PrivateFiles.CreateFolder(WorkFolder), $"{Guid.NewGuid():N}.part");
 

@@ -15,7 +15,7 @@ public enum CorrectionState
 }
 
 /// <summary>Where one object stands with one destination. The ledger stores the name.</summary>
-public enum DeliveryState
+internal enum DeliveryState
 {
     Pending,
 

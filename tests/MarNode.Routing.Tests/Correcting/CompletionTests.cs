@@ -127,6 +127,53 @@ public sealed class CompletionTests(Databases databases) : IClassFixture<Databas
     }
 
     [Fact]
+    public async Task Late_metal_in_a_series_whose_files_are_gone_waits_for_the_whole_series()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 5, withMetal: 2);
+        await site.SendAsync(slices[2..]);
+        await site.SettleAsync();
+        await site.AdvanceAsync(TimeSpan.FromDays(4));
+        await Site.UntilAsync(() => site.SpoolFiles.Length == 0, "retention");
+
+        await site.SendAsync(slices[..2]);
+        await site.SettleAsync();
+        Assert.Empty(site.Derived);
+
+        await site.SendAsync(slices);
+        await site.SettleAsync();
+        AssertOneWholeSeries(site, 5);
+    }
+
+    [Fact]
+    public async Task A_late_slice_reaches_every_derived_series_while_one_runs_and_another_waits()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 5);
+        await site.SendAsync(slices[..3]);
+        await site.SettleAsync();
+        var again = new JobPlan(Recipe.Create("nmar", new Dictionary<string, string>(), 2800), ["pacs"]);
+        await site.Ledger.WriteAsync(session => JobQueue.Add(session, 1, again, new JobSchedule(0, 0, 3), requestedBy: "admin"));
+        await site.SettleAsync();
+        var late = new Queue<DicomFile>(slices[4..]);
+        site.BeforeCorrection = async (_, _) =>
+        {
+            if (late.TryDequeue(out var slice))
+            {
+                await site.SendAsync([slice]);
+                await site.PassQuietTimeAsync();
+            }
+        };
+
+        await site.SendAsync([slices[3]]);
+        await site.SettleAsync();
+
+        Assert.Equal([5, 5], site.Derived.CountBy(image => image.GetString(DicomTag.SeriesInstanceUID)!).Select(series => series.Value));
+    }
+
+    [Fact]
     public async Task A_node_beside_the_PACS_returns_only_corrections()
     {
         await using var site = new Site();

@@ -106,7 +106,8 @@ public sealed class ClusterTests(Databases databases) : IClassFixture<Databases>
         await site.Node.DisposeAsync();
         File.Delete(site.Folder["data/ledger.db"]);
 
-        Assert.Contains("holds objects", (await Assert.ThrowsAsync<InvalidOperationException>(() => site.StartAsync())).Message);
+        Assert.Contains("ledger that is not there", (await Assert.ThrowsAsync<InvalidOperationException>(() => site.StartAsync())).Message);
+        Assert.False(File.Exists(site.Folder["data/ledger.db"]));
         Assert.Single(site.SpoolFiles);
     }
 

@@ -103,6 +103,7 @@ public sealed class ReceivingTests(Databases databases) : IClassFixture<Database
         var large = new DicomFile(Scans.Report("large").Dataset.SetBytes(DicomTag.EncapsulatedDocument, DicomVR.OB, new byte[2 << 20]));
 
         Assert.Equal(0xA700, (await site.TrySendAsync([large]))[0].Code);
+        Assert.Equal(1, await site.CountAsync("events WHERE kind = 'Refused'"));
         Assert.Empty(site.SpoolFiles);
     }
 
@@ -126,6 +127,7 @@ public sealed class ReceivingTests(Databases databases) : IClassFixture<Database
 
         Assert.Equal(admitted ? null : typeof(DicomNetworkException), failure?.GetType());
         Assert.Equal(admitted ? 1 : 0, site.SpoolFiles.Length);
+        await site.UntilCountAsync("events WHERE kind = 'Refused'", admitted ? 0 : 1);
     }
 
     [Fact]

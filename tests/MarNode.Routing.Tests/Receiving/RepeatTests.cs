@@ -91,6 +91,23 @@ public sealed class RepeatTests(Databases databases) : IClassFixture<Databases>
     }
 
     [Fact]
+    public async Task A_resend_is_kept_when_the_queued_copy_is_lost()
+    {
+        await using var site = new Site();
+        site.Pacs.Answer = _ => 0xA700;
+        await site.StartAsync();
+        await site.SendAsync([Scans.Report("a")]);
+        File.Delete(site.SpoolFiles[0]);
+
+        await site.SendAsync([Scans.Report("a")]);
+        site.Pacs.Answer = _ => 0;
+        await site.DeliveredAsync();
+
+        Assert.Contains(site.Stored, stored => stored.SopInstanceUid == Scans.Report("a").Uid());
+        Assert.Single(site.SpoolFiles);
+    }
+
+    [Fact]
     public async Task A_loop_that_changes_the_object_each_time_is_parked()
     {
         await using var site = new Site();

@@ -27,7 +27,7 @@ public sealed class RetentionTests(Databases databases) : IClassFixture<Database
     }
 
     [SkippableTheory, OnBothLedgers]
-    public async Task A_filling_disk_loses_delivered_files_early_and_nothing_else(LedgerKind kind)
+    public async Task A_filling_disk_loses_delivered_files_early_then_waiting_corrections_and_nothing_else(LedgerKind kind)
     {
         await using var site = await StartWithOneParkedAsync(kind);
         await site.SendAsync(Scans.Ct("not corrected yet", 2));
@@ -38,6 +38,10 @@ public sealed class RetentionTests(Databases databases) : IClassFixture<Database
 
         await Site.UntilAsync(() => site.SpoolFiles.Length <= 3, "the eviction");
         Assert.Equal(["first", "not corrected yet", "not corrected yet"], await site.QueryAsync<string>("SELECT s.description FROM instances i JOIN series s ON s.id = i.series_id WHERE i.file IS NOT NULL ORDER BY i.id"));
+
+        await site.AdvanceAsync(TimeSpan.FromMinutes(10));
+        await Site.UntilAsync(() => site.SpoolFiles.Length == 1, "the waiting series to make room");
+        Assert.Equal(1, await site.CountAsync("series WHERE state = 'NotCorrected' AND reason LIKE '%disk was full%'"));
     }
 
     [SkippableTheory, OnBothLedgers]
