@@ -15,6 +15,8 @@ internal static class Finish
     /// <summary>Between these heights of the streaks beside it, the rim goes from being corrected to being replaced by its neighbours.</summary>
     private const float RimKeptHu = 400, RimLostHu = 1000;
 
+    private const float SteepHu = 1000;
+
     private const double PocketMm = 5;
 
     public static (Image Image, Mask Metal) Apply(Scene scene, Image streaks)
@@ -23,11 +25,15 @@ internal static class Finish
         var around = streaks.Clone();
         around.Extrapolate(scene.Rimmed);
         var corrected = scene.Image - around;
-        var nearby = LocalMaximum.Of(around.Map(Math.Abs), scene.Clipped.Or(scene.Rimmed).Or(scene.Fringes), scene.RimPixels + 1);
+        var besideBands = scene.Clipped.Or(scene.Fringes).Dilate(scene.RimPixels).Except(scene.Padding);
+        var nearby = LocalMaximum.Of(around.Map(Math.Abs), besideBands.Or(scene.Rimmed), scene.RimPixels + 1);
+        // At the edge of a strong band the streak changes by more from one pixel to the next than any estimate can follow.
+        var steep = besideBands.And(nearby.Where(value => value > SteepHu)).Except(scene.Metal.Or(scene.Fringes));
         var buried = scene.Clipped.And(streaks.Where(value => value < BuriedBelowHu).Or(nearby.Where(value => value > RimKeptHu)).Or(scene.Rimmed));
         corrected.CopyFrom(scene.Image, scene.Clipped.Or(scene.Padding));
         var tissue = corrected.Clone();
-        tissue.Extrapolate(buried.Or(scene.Rimmed).Or(scene.Fringes).Or(scene.Saturated));
+        tissue.Extrapolate(buried.Or(steep).Or(scene.Rimmed).Or(scene.Fringes).Or(scene.Saturated));
+        corrected.CopyFrom(tissue, steep);
         foreach (var i in buried.Indices())
         {
             var highest = scene.Rimmed.Values[i] || nearby.Pixels[i] > RimKeptHu ? float.MaxValue : source[i] - BuriedSlack * streaks.Pixels[i];

@@ -28,7 +28,7 @@ internal static class Flare
     {
         bool IsExplained(int i) => Attenuation.ToHu(scene.Image.Pixels[i]) < LargestExcess * severity.Pixels[i];
         var flare = new Mask(scene.Grid.Width, scene.Grid.Height);
-        foreach (var i in scene.Fringes.Indices())
+        foreach (var i in scene.Fringes.Except(scene.Metal.Dilate(1)).Indices())
         {
             flare.Values[i] = IsExplained(i) && streaks.Pixels[i] > FringeHu;
         }
