@@ -88,7 +88,9 @@ internal sealed class PatchExaminer
             }
         }
 
-        return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? Look.Solid : 2 * shoulder < bright ? Look.Speck : Look.Crest;
+        // Only a speck that falls off steeply may have anything bright near it: a thin vein fades out along its course.
+        var isAlone = shoulder == 0 || (2 * shoulder < bright && 2 * flank <= bright);
+        return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? Look.Solid : isAlone ? Look.Speck : Look.Crest;
     }
 
     /// <summary>Whether tissue lies between a point and the outside in one direction. Where the field of view cuts the body, it does.</summary>
