@@ -18,22 +18,23 @@ internal sealed class ForwardingBenchmark : IBenchmark
         using var folder = new TempFolder();
         var scan = new BenchmarkScan();
         await using var pacs = await StoreScp.StartAsync(folder["pacs"]);
-        Task<double> RateAsync(int port, string aeTitle, string name, int slices = Slices) => ForwardAsync(port, aeTitle, scan.Save(folder[name], slices, 0), pacs);
+        Task<double> RateAsync(int port, string aeTitle, string name) => ForwardAsync(port, aeTitle, scan.Save(folder[name], Slices, 0), pacs);
 
-        double orthancRate;
+        double orthancFirst, orthancRate;
         await using (var orthanc = await StartOrthancAsync(folder["orthanc"], pacs.Port))
         {
-            await RateAsync(orthanc.Port, Orthanc.AeTitle, "orthanc-warm-up", slices: 50);
+            orthancFirst = await RateAsync(orthanc.Port, Orthanc.AeTitle, "orthanc-first");
             orthancRate = await RateAsync(orthanc.Port, Orthanc.AeTitle, "through-orthanc");
-            Console.WriteLine($"Orthanc with Lua auto-routing: {orthancRate:0} slices/s");
+            Console.WriteLine($"Orthanc with Lua auto-routing: {orthancFirst:0} slices/s for its first series, then {orthancRate:0}");
         }
 
         await using var node = await new ServedNode(folder["node"], pacs.Port).StartAsync();
         var ledger = new LedgerProbe(folder["node/data"]);
-        await RateAsync(node.Port, ServedNode.AeTitle, "node-warm-up", slices: 50);
+        var firstRate = await RateAsync(node.Port, ServedNode.AeTitle, "first");
+        Console.WriteLine($"node, first series after its start: {firstRate:0} slices/s, {firstRate / orthancFirst:0.0} times Orthanc's first");
         await ledger.UntilEmptyAsync();
         var idleRate = await RateAsync(node.Port, ServedNode.AeTitle, "idle");
-        Console.WriteLine($"idle node: {idleRate:0} slices/s, {idleRate / orthancRate:0.0} times Orthanc (target 3)");
+        Console.WriteLine($"idle node: {idleRate:0} slices/s, {idleRate / Math.Max(orthancFirst, orthancRate):0.0} times Orthanc at its best (target 3)");
         await ledger.UntilEmptyAsync();
 
         await ForwardAsync(node.Port, ServedNode.AeTitle, scan.Save(folder["hip"], 2 * HipSlices, HipSlices), pacs);
