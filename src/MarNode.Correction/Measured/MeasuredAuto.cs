@@ -20,8 +20,8 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline
 
     internal override Corrected Correct(MetalScan scan)
     {
-        var (corrected, streaks) = (IsOpaque(scan) ? InpaintFirst(scan) : InpaintLast(scan), new StreakMeter(scan));
-        return streaks.Measure(corrected.Image) < streaks.Measure(scan.Image) ? corrected : new Corrected(scan.Image, "unchanged: no correction lowered the streaks");
+        var corrected = IsOpaque(scan) ? InpaintFirst(scan) : InpaintLast(scan);
+        return scan.Streaks.Measure(corrected.Image) < scan.Streaks.Before ? corrected : new Corrected(scan.Image, "unchanged: no correction lowered the streaks");
     }
 
     /// <summary>Judges by the densest ray of the median view.</summary>

@@ -46,8 +46,7 @@ internal sealed class SliceImager(ScanProtocol protocol, MetalDetector detector)
         var hu = PlainHu(bridged) + (corrected - scan.Reconstruct(bridged)).Resample(protocol.Grid);
         hu.CopyFrom(plain.Hu, (metal ?? scan.Metal).ToImage(scan.Image.Grid).Resample(protocol.Grid).Where(share => share >= 0.5f));
         hu.CopyFrom(plain.Hu, plain.Padding!);
-        var streaks = new StreakMeter(scan);
-        return new SliceCorrection(hu, action ?? pipeline.Name, streaks.Measure(scan.Image), streaks.Measure(corrected));
+        return new SliceCorrection(hu, action ?? pipeline.Name, scan.Streaks.Before, scan.Streaks.Measure(corrected));
     }
 
     private CtSlice Reconstruct(Sinogram sinogram, Projector projector)

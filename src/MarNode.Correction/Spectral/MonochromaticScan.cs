@@ -38,8 +38,8 @@ internal sealed class MonochromaticScan
             warnings.Add($"{100 * basis.OutsideShare:F1}% of the rays through the object lie outside the calibration ({Wedge}) and are extrapolated.");
         }
 
-        var (sinogram, streaks, action) = (basis.At(Kev), new StreakMeter(conventional), $"{_method.Name} at {Kev} keV");
-        var before = streaks.Measure(conventional.Image);
+        var (sinogram, streaks, action) = (basis.At(Kev), conventional.Streaks, $"{_method.Name} at {Kev} keV");
+        var before = streaks.Before;
         if ((basis.UnusableShare <= NotableShare && basis.StarvedLowShare <= MostStarvedLow) || conventional.Metal.IsEmpty)
         {
             return new SliceCorrection(_imager.PlainHu(sinogram), action, before, streaks.Measure(conventional.Projector.Reconstruct(sinogram)));
@@ -69,7 +69,7 @@ internal sealed class MonochromaticScan
         var basis = Decompose(MeasuredSlice.Read(_scan, densest));
         var (soft, hard) = (MonochromaticPipeline.LowestKev, MonochromaticPipeline.HighestKev);
         var scan = _imager.Examine(basis.At(hard));
-        var (towardsSoft, streaks) = (scan.Projector.Reconstruct(basis.At(soft) - scan.Sinogram), new StreakMeter(scan));
+        var (towardsSoft, streaks) = (scan.Projector.Reconstruct(basis.At(soft) - scan.Sinogram), scan.Streaks);
         return Enumerable.Range(0, (hard - soft) / 5 + 1).Select(step => soft + 5 * step).MinBy(kev =>
         {
             var share = (float)((Contrast(kev) - Contrast(hard)) / (Contrast(soft) - Contrast(hard)));
