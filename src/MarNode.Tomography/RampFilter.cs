@@ -32,7 +32,7 @@ internal sealed class RampFilter
     }
 
     /// <summary>Filters one view. <paramref name="filtered"/> may be the view itself.</summary>
-    public void Apply(ReadOnlySpan<float> view, Span<float> filtered)
+    public void Apply(ReadOnlySpan<float> view, Span<float> filtered, InstructionSet instructions)
     {
         var taps = ArrayPool<Tap>.Shared.Rent(_channels);
         var buffer = ArrayPool<float>.Shared.Rent(ShiftedSum.RoundUp(_channels));
@@ -47,7 +47,7 @@ internal sealed class RampFilter
 
         var sum = buffer.AsSpan(0, ShiftedSum.RoundUp(_channels));
         sum.Clear();
-        ShiftedSum.Add(sum, _response, taps.AsSpan(0, count));
+        ShiftedSum.Add(sum, _response, taps.AsSpan(0, count), instructions);
         sum[.._channels].CopyTo(filtered);
         ArrayPool<float>.Shared.Return(buffer);
         ArrayPool<Tap>.Shared.Return(taps);

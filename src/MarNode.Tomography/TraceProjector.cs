@@ -12,19 +12,17 @@ namespace MarNode.Tomography;
 /// </summary>
 public sealed class TraceProjector
 {
-    private readonly ParallelGeometry _geometry, _coarseGeometry;
-    private readonly ParallelProjector _band, _coarse;
-    private readonly Pyramid _pyramid;
-    private readonly RampFilter _smoothFilter;
+    private readonly double _channelMm;
+    private readonly (int View, int Start, int End, int First)[] _runs;
+    private readonly Band _band;
+    private readonly BandProjector _projector;
+    private readonly SmoothPath _smooth;
     private readonly Tap[] _sharpFilter;
-    private readonly (int First, float[] Weights)[] _coarseChannels;
-    private readonly Sinogram _filtered, _projected, _coarseSinogram;
-    private readonly Image _coarseImage;
+    private readonly int _reach;
 
     public TraceProjector(ParallelGeometry geometry, ImageGrid grid, Mask trace)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(geometry.Views % CoarseViews, 0);
-        _geometry = geometry;
         List<(int View, int Start, int End, int First)> runs = [];
         for (var view = 0; view < geometry.Views; view++)
         {
@@ -35,36 +33,34 @@ public sealed class TraceProjector
             }
         }
 
-        Runs = runs;
+        (_channelMm, _runs) = (geometry.ChannelMm, [.. runs]);
         _sharpFilter = [.. SplitRamp.Sharp(geometry.ChannelMm / grid.PixelMm).Select((value, k) => new Tap(k, (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)))];
-        _band = new ParallelProjector(geometry, grid, band: Band.Around(trace, _sharpFilter.Length / 2));
-        _pyramid = new Pyramid(grid);
-        var coarseMm = _pyramid.Coarse.PixelMm;
-        var reachMm = Math.Max(geometry.CentreChannel, geometry.Channels - geometry.CentreChannel) * geometry.ChannelMm;
-        _coarseGeometry = new ParallelGeometry(geometry.Views / CoarseViews, 2 * (int)(reachMm / coarseMm + 8), coarseMm);
-        _coarse = new ParallelProjector(_coarseGeometry, _pyramid.Coarse);
-        _smoothFilter = new RampFilter(_coarseGeometry.Channels, distance => SplitRamp.Smooth(distance) * Math.PI / geometry.Views * geometry.ChannelMm / (coarseMm * coarseMm));
-        _coarseChannels = [.. Enumerable.Range(0, geometry.Channels).Select(channel => Pyramid.Spline(geometry.RayOf(0, channel).OffsetMm / coarseMm + _coarseGeometry.CentreChannel))];
-        (_filtered, _projected) = (new Sinogram(geometry.Views, geometry.Channels), new Sinogram(geometry.Views, geometry.Channels));
-        (_coarseSinogram, _coarseImage) = (new Sinogram(_coarseGeometry.Views, _coarseGeometry.Channels), new Image(_pyramid.Coarse));
+        _reach = _sharpFilter.Length / 2;
+        _band = Band.Around(trace, _reach);
+        _projector = new BandProjector(geometry, grid, _band);
+        _smooth = new SmoothPath(geometry, grid, _runs);
     }
 
     /// <summary>The number of views must be a multiple of this.</summary>
-    public static int CoarseViews => 5;
+    public static int CoarseViews => SmoothPath.ViewsPerRow;
 
     public int RayCount { get; }
 
     /// <summary>The stretches of the trace, each with the place of its first ray in the vector.</summary>
-    public IReadOnlyList<(int View, int Start, int End, int First)> Runs { get; }
+    public IReadOnlyList<(int View, int Start, int End, int First)> Runs => _runs;
+
+    /// <summary>Room for the band, with what the sharp filter reads beyond both ends.</summary>
+    private int PaddedLength => _band.Length + 2 * _reach + ShiftedSum.Granule;
 
     /// <summary>The line integrals along the trace's rays.</summary>
     public float[] Project(Image image)
     {
-        _band.Project(image, _projected);
+        using var band = new Scratch(_band.Length);
+        _projector.Project(image, band.Span);
         var rays = new float[RayCount];
-        foreach (var (view, start, end, first) in Runs)
+        foreach (var (view, start, end, first) in _runs)
         {
-            _projected.View(view)[start..end].CopyTo(rays.AsSpan(first));
+            band.Span.Slice(_band.PlaceOf(view, start), end - start).CopyTo(rays.AsSpan(first));
         }
 
         return rays;
@@ -73,83 +69,44 @@ public sealed class TraceProjector
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reconstruct(ReadOnlySpan<float> rays, Image image)
     {
-        var reach = _sharpFilter.Length / 2;
-        foreach (var (view, start, end, _) in Runs)
+        using var band = new Scratch(PaddedLength);
+        foreach (var (view, start, end, first) in _runs)
         {
-            _filtered.View(view)[Math.Max(0, start - reach)..Math.Min(_geometry.Channels, end + reach)].Clear();
+            rays.Slice(first, end - start).CopyTo(band.Span[(_reach + _band.PlaceOf(view, start))..]);
         }
 
-        Array.Clear(_coarseSinogram.Values);
-        foreach (var (view, start, end, first) in Runs)
+        using var filtered = new Scratch(PaddedLength);
+        var done = 0;
+        foreach (var (view, start, end, _) in _runs)
         {
-            var values = rays.Slice(first, end - start);
-            AddSharpFiltered(values, start, _filtered.View(view), Math.Max(0, start - reach), Math.Min(_geometry.Channels, end + reach));
-            var (row, mirrored) = CoarseRow(view);
-            for (var i = 0; i < values.Length; i++)
+            var (from, to) = (Math.Max(done, _band.PlaceOf(view, start) - _reach), _band.PlaceOf(view, end) + _reach);
+            if (from < to)
             {
-                var (at, w) = _coarseChannels[start + i];
-                for (var k = 0; k < 4; k++)
-                {
-                    _coarseSinogram[row, mirrored ? _coarseSinogram.Channels - 1 - at - k : at + k] += w[k] * values[i];
-                }
+                done = from + ShiftedSum.RoundUp(to - from);
+                ShiftedSum.Add(filtered.Span[from..done], band.Span[from..], _sharpFilter);
             }
         }
 
-        _band.BackProject(_filtered, image);
-        FilterCoarse();
-        _coarse.BackProject(_coarseSinogram, _coarseImage);
-        _pyramid.AddEnlarged(_coarseImage, image);
+        _projector.BackProject(filtered.Span, image);
+        _smooth.AddReconstruction(rays, image);
     }
 
     /// <summary>The transpose of <see cref="Reconstruct"/>: how much each ray's streak resembles the image.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Correlate(Image image, Span<float> rays)
     {
-        _band.Project(image, _projected);
-        _pyramid.Gather(image, _coarseImage);
-        _coarse.Project(_coarseImage, _coarseSinogram);
-        FilterCoarse();
+        _smooth.Correlate(image, rays);
+        using var band = new Scratch(PaddedLength);
+        _projector.Project(image, band.Span);
         // A back projection's transpose is the projection times the channel spacing over the pixel's area.
-        var (sharpScale, smoothScale) = ((float)(_geometry.ChannelMm / Math.Pow(image.PixelMm, 2)), (float)(1 / _coarseGeometry.ChannelMm));
-        var reach = _sharpFilter.Length / 2;
-        rays.Clear();
-        foreach (var (view, start, end, first) in Runs)
+        var scale = (float)(_channelMm / (image.PixelMm * image.PixelMm));
+        using var filtered = new Scratch(ShiftedSum.RoundUp(_smooth.Channels));
+        foreach (var (view, start, end, first) in _runs)
         {
-            var values = rays.Slice(first, end - start);
-            var from = Math.Max(0, start - reach);
-            AddSharpFiltered(_projected.View(view)[from..Math.Min(_geometry.Channels, end + reach)], from - start, values, 0, values.Length);
-            var (row, mirrored) = CoarseRow(view);
-            for (var i = 0; i < values.Length; i++)
-            {
-                var ((at, w), smooth) = (_coarseChannels[start + i], 0f);
-                for (var k = 0; k < 4; k++)
-                {
-                    smooth += w[k] * _coarseSinogram[row, mirrored ? _coarseSinogram.Channels - 1 - at - k : at + k];
-                }
-
-                values[i] = sharpScale * values[i] + smoothScale * smooth;
-            }
-        }
-    }
-
-    /// <summary>target[start..end] += the filtered source, whose first value lies at <paramref name="sourceAt"/> in the target.</summary>
-    private void AddSharpFiltered(ReadOnlySpan<float> source, int sourceAt, Span<float> target, int start, int end)
-    {
-        var length = ShiftedSum.RoundUp(end - start);
-        using var buffer = new Scratch(2 * length + _sharpFilter.Length);
-        source.CopyTo(buffer.Span[(length + sourceAt - start + _sharpFilter.Length / 2)..]);
-        ShiftedSum.Add(buffer.Span[..length], buffer.Span[length..], _sharpFilter);
-        TensorPrimitives.Add(target[start..end], buffer.Span[..(end - start)], target[start..end]);
-    }
-
-    /// <summary>The nearest coarse view. The one at half a turn is the first, seen from behind.</summary>
-    private (int Row, bool Mirrored) CoarseRow(int view) => (view + CoarseViews / 2) / CoarseViews is var row && row < _coarseGeometry.Views ? (row, false) : (0, true);
-
-    private void FilterCoarse()
-    {
-        for (var view = 0; view < _coarseGeometry.Views; view++)
-        {
-            _smoothFilter.Apply(_coarseSinogram.View(view), _coarseSinogram.View(view));
+            var sharp = filtered.Span[..ShiftedSum.RoundUp(end - start)];
+            sharp.Clear();
+            ShiftedSum.Add(sharp, band.Span[(_band.PlaceOf(view, start) - _reach)..], _sharpFilter);
+            TensorPrimitives.MultiplyAddEstimate(sharp[..(end - start)], scale, rays.Slice(first, end - start), rays.Slice(first, end - start));
         }
     }
 }

@@ -47,7 +47,7 @@ internal sealed class FanProjection
 
         using var byChannel = new Scratch(_fan.Channels * _fan.Views);
         using var half = new Scratch(_stride);
-        var turn = new Turn(2 * beams.Views);
+        var turn = new Turn(2 * beams.Views, _instructions);
         for (var channel = 0; channel < _fan.Channels; channel++)
         {
             if (_taps[channel].First.Length > 0)

@@ -42,7 +42,7 @@ internal sealed class FanReconstruction
         using (var byChannel = new Scratch(_fan.Channels * _stride))
         {
             Transposition.Add(sinogram.Values, _fan.Channels, _fan.Channels, _fan.Views, byChannel.Span, _stride);
-            var turn = new Turn(_fan.Views);
+            var turn = new Turn(_fan.Views, _instructions);
             for (var channel = 0; channel < _fan.Channels; channel++)
             {
                 var line = byChannel.Span.Slice(channel * _stride, 2 * beams.Views);

@@ -1,52 +1,134 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace MarNode.Tomography.Kernels;
 
 /// <summary>Lanczos interpolation over eight samples. Linear interpolation would blur the fine streaks that have to be measured.</summary>
-internal static unsafe class SincResampler
+internal sealed unsafe class SincResampler
 {
     public const int Width = 8;
 
     /// <summary>How many of the samples lie before the one at or below the position.</summary>
     public const int Lead = Width / 2 - 1;
 
-    private const int PhaseBits = 9;
-    private const int FractionBits = 32;
+    /// <summary>The weights are exact at as many fractions as a 512-bit register holds, and linear between them.</summary>
+    private const int KnotBits = 4, Knots = 1 << KnotBits;
 
-    private static readonly float[] Table = [.. Enumerable.Range(0, 1 << PhaseBits).SelectMany(phase => Weights((double)phase / (1 << PhaseBits)))];
+    private const int PhaseBits = 9, FractionBits = 25;
+    private const long One = 1L << FractionBits;
 
-    public static float[] Weights(double fraction)
+    /// <summary>Up to this step, two registers hold all the samples that one register of results needs.</summary>
+    private const double LongestRegisterStep = 1.5;
+
+    /// <summary>The weights by phase; and by sample, the weights at the knots followed by their change from one phase to the next.</summary>
+    private readonly float[] _byPhase = new float[Width << PhaseBits], _bySample = new float[Width * 2 * Knots];
+
+    /// <param name="undoneVariance">A blur, in samples squared, to undo while resampling.</param>
+    public SincResampler(double undoneVariance)
     {
-        static double Sinc(double x) => x == 0 ? 1 : double.SinPi(x) / (Math.PI * x);
-        var weights = Enumerable.Range(-Lead, Width).Select(k => Sinc(k - fraction) * Sinc((k - fraction) / (Width / 2))).ToArray();
-        var total = weights.Sum();
-        return Array.ConvertAll(weights, weight => (float)(weight / total));
-    }
-
-    /// <summary>samples[i] = gain · source(start + i · step), and zero where the interpolation would reach outside the source.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Resample(ReadOnlySpan<float> source, double start, double step, float gain, Span<float> samples)
-    {
-        var (position, stride) = (Fixed(start - Lead) + (1L << (FractionBits - PhaseBits - 1)), Fixed(step));
-        var last = source.Length - Width;
-        fixed (float* table = Table, first = source)
+        const int between = 1 << (PhaseBits - KnotBits);
+        for (var knot = 0; knot < Knots; knot++)
         {
-            for (var i = 0; i < samples.Length; i++, position += stride)
+            var (from, to) = (Weights((double)knot / Knots, undoneVariance), Weights((knot + 1.0) / Knots, undoneVariance));
+            for (var k = 0; k < Width; k++)
             {
-                var index = position >> FractionBits;
-                if (index < 0 || index > last)
+                var change = (to[k] - from[k]) / between;
+                (_bySample[2 * k * Knots + knot], _bySample[(2 * k + 1) * Knots + knot]) = (from[k], change);
+                for (var phase = 0; phase < between; phase++)
                 {
-                    samples[i] = 0;
-                    continue;
+                    _byPhase[(knot * between + phase) * Width + k] = from[k] + phase * change;
                 }
-
-                var weights = table + ((uint)position >> (FractionBits - PhaseBits)) * Width;
-                var products = Vector128.Load(first + index) * Vector128.Load(weights) + Vector128.Load(first + index + 4) * Vector128.Load(weights + 4);
-                samples[i] = gain * Vector128.Sum(products);
             }
         }
     }
 
-    private static long Fixed(double value) => (long)Math.Round(value * (1L << FractionBits));
+    public static SincResampler Plain { get; } = new(0);
+
+    public static float[] Weights(double fraction, double undoneVariance = 0)
+    {
+        const double h = 0.25;
+        static double Sinc(double x) => x == 0 ? 1 : double.SinPi(x) / (Math.PI * x);
+        static double Lanczos(double x) => Sinc(x) * Sinc(x / (Width / 2));
+        Span<double> exact = stackalloc double[Width];
+        var total = 0.0;
+        for (var k = 0; k < Width; k++)
+        {
+            var x = k - Lead - fraction;
+            total += exact[k] = Lanczos(x) - (undoneVariance == 0 ? 0 : undoneVariance / 2 * (Lanczos(x - h) - 2 * Lanczos(x) + Lanczos(x + h)) / (h * h));
+        }
+
+        var weights = new float[Width];
+        for (var k = 0; k < Width; k++)
+        {
+            weights[k] = (float)(exact[k] / total);
+        }
+
+        return weights;
+    }
+
+    /// <summary>samples[i] = gain · source(start + i · step). The source is zero beyond its ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Resample(ReadOnlySpan<float> source, double start, double step, float gain, Span<float> samples, InstructionSet instructions)
+    {
+        var (position, stride) = ((long)Math.Round((start - Lead) * One) + (One >> (PhaseBits + 1)), (long)Math.Round(step * One));
+        if (instructions == InstructionSet.Avx512 && Avx512F.IsSupported && Math.Abs(step) <= LongestRegisterStep)
+        {
+            InRegisters(source, position, (int)stride, gain, samples);
+            return;
+        }
+
+        fixed (float* table = _byPhase, first = source)
+        {
+            for (var i = 0; i < samples.Length; i++, position += stride)
+            {
+                var index = position >> FractionBits;
+                var weights = table + ((position & (One - 1)) >> (FractionBits - PhaseBits)) * Width;
+                samples[i] = gain * (index < 0 || index > source.Length - Width || instructions == InstructionSet.Scalar
+                    ? Scalar(source, index, weights)
+                    : Vector128.Sum(Vector128.Load(first + index) * Vector128.Load(weights) + Vector128.Load(first + index + 4) * Vector128.Load(weights + 4)));
+            }
+        }
+    }
+
+    private static float Scalar(ReadOnlySpan<float> source, long index, float* weights)
+    {
+        var sum = 0f;
+        for (var at = Math.Max(index, 0); at < Math.Min(index + Width, source.Length); at++)
+        {
+            sum += weights[at - index] * source[(int)at];
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<float> LoadWithin(float* source, int length, int first) =>
+        Avx512F.MaskLoad(source + first, Vector512.LessThan((Vector512<int>.Indices + Vector512.Create(first)).AsUInt32(), Vector512.Create((uint)length)).AsSingle(), Vector512<float>.Zero);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void InRegisters(ReadOnlySpan<float> source, long position, int stride, float gain, Span<float> samples)
+    {
+        const int lanes = 16;
+        var (strides, back) = (Vector512<int>.Indices * stride, Math.Min(0, (lanes - 1) * stride));
+        fixed (float* table = _bySample, from = source, to = samples)
+        {
+            for (var done = 0; done < samples.Length; done += lanes, position += (long)lanes * stride)
+            {
+                var first = (int)((position + back) >> FractionBits);
+                var (low, high) = (LoadWithin(from, source.Length, first), LoadWithin(from, source.Length, first + lanes));
+                var places = strides + Vector512.Create((int)(position - first * One));
+                var (index, knot) = (places >> FractionBits, places >> (FractionBits - KnotBits));
+                var phase = Vector512.ConvertToSingle((places >> (FractionBits - PhaseBits)) & Vector512.Create((1 << (PhaseBits - KnotBits)) - 1));
+                var sum = Vector512<float>.Zero;
+                for (var row = table; row < table + Width * 2 * Knots; row += 2 * Knots, index += Vector512<int>.One)
+                {
+                    var weight = Avx512F.FusedMultiplyAdd(Avx512F.PermuteVar16x32(Vector512.Load(row + Knots), knot), phase, Avx512F.PermuteVar16x32(Vector512.Load(row), knot));
+                    sum = Avx512F.FusedMultiplyAdd(weight, Avx512F.PermuteVar16x32x2(low, index, high), sum);
+                }
+
+                Avx512F.MaskStore(to + done, Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(samples.Length - done)).AsSingle(), sum * gain);
+            }
+        }
+    }
 }

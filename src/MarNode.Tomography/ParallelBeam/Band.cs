@@ -1,30 +1,54 @@
 namespace MarNode.Tomography.ParallelBeam;
 
-/// <summary>The channels of each view that a pass has to deal with, as ranges from left to right whose ends are exclusive.</summary>
-internal sealed record Band((int Start, int End)[][] Views)
+/// <summary>
+/// The channels of each view that a pass has to deal with, and how their values are laid out: view after view, each from its first
+/// channel in the band to its last.
+/// </summary>
+internal sealed class Band
 {
+    private readonly int[] _places;
+
+    private Band((int Start, int End)[][] views)
+    {
+        (Views, _places) = (views, new int[views.Length + 1]);
+        for (var view = 0; view < views.Length; view++)
+        {
+            _places[view + 1] = checked(_places[view] + (views[view] is [] ? 0 : views[view][^1].End - views[view][0].Start));
+        }
+    }
+
+    /// <summary>Ranges from left to right, whose ends are exclusive.</summary>
+    public (int Start, int End)[][] Views { get; }
+
+    /// <summary>The number of values.</summary>
+    public int Length => _places[^1];
+
+    /// <summary>Every channel, laid out like a <see cref="Sinogram"/>.</summary>
     public static Band Whole(ScanGeometry geometry) => new([.. Enumerable.Repeat<(int, int)[]>([(0, geometry.Channels)], geometry.Views)]);
 
-    /// <summary>The rays of a mask and those within <paramref name="reach"/> channels of them.</summary>
-    public static Band Around(Mask rays, int reach) => new([.. Enumerable.Range(0, rays.Height).Select(view =>
-        Merge(rays.Runs(view).Select(run => (Math.Max(0, run.Start - reach), Math.Min(rays.Width, run.End + reach))), gap: 0))]);
-
-    /// <summary>Sorts ranges, and joins those that are no more than <paramref name="gap"/> apart.</summary>
-    public static (int Start, int End)[] Merge(IEnumerable<(int Start, int End)> ranges, int gap)
+    /// <summary>The rays of a mask and those within <paramref name="reach"/> channels of them, even beyond the detector's ends.</summary>
+    public static Band Around(Mask rays, int reach)
     {
-        List<(int Start, int End)> merged = [];
-        foreach (var range in ranges.Where(range => range.Start < range.End).Order())
+        var views = new (int Start, int End)[rays.Height][];
+        List<(int Start, int End)> ranges = [];
+        for (var view = 0; view < views.Length; view++)
         {
-            if (merged.Count > 0 && range.Start <= merged[^1].End + gap)
+            ranges.Clear();
+            foreach (var (start, end) in rays.Runs(view))
             {
-                merged[^1] = (merged[^1].Start, Math.Max(merged[^1].End, range.End));
+                ranges.Add((start - reach, end + reach));
             }
-            else
-            {
-                merged.Add(range);
-            }
+
+            Ranges.Merge(ranges, gap: 0);
+            views[view] = [.. ranges];
         }
 
-        return [.. merged];
+        return new Band(views);
     }
+
+    /// <summary>Where a channel's value lies.</summary>
+    public int PlaceOf(int view, int channel) => _places[view] + channel - Views[view][0].Start;
+
+    /// <summary>Where a view's values lie.</summary>
+    public Range PlacesOf(int view) => _places[view].._places[view + 1];
 }
