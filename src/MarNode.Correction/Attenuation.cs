@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using MarNode.Tomography;
+
 namespace MarNode.Correction;
 
 /// <summary>The scale that pipelines work in: HU + 1000, which is proportional to attenuation and so can be projected.</summary>
@@ -9,4 +12,15 @@ internal static class Attenuation
     public static float FromHu(float hu) => hu + Water;
 
     public static float ToHu(float attenuation) => attenuation - Water;
+
+    public static Image FromHu(Image hu) => Raised(hu, Water);
+
+    public static Image ToHu(Image attenuation) => Raised(attenuation, -Water);
+
+    private static Image Raised(Image image, float by)
+    {
+        var raised = GC.AllocateUninitializedArray<float>(image.Pixels.Length);
+        TensorPrimitives.Add(image.Pixels, by, raised);
+        return new Image(image.Grid, raised);
+    }
 }

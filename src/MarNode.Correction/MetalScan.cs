@@ -17,7 +17,7 @@ internal sealed class MetalScan
     public MetalScan(CtSlice slice, Mask metal, Projector projector, Sinogram? measured = null)
     {
         (Slice, Metal, Projector, _sinogram) = (slice, metal, projector, measured);
-        Image = slice.Hu.Map(Attenuation.FromHu);
+        Image = Attenuation.FromHu(slice.Hu);
         if (slice.Padding is not null)
         {
             Image.Fill(slice.Padding, Attenuation.Air);
@@ -51,7 +51,7 @@ internal sealed class MetalScan
     /// <summary>A corrected image in HU, with the metal and the padding put back.</summary>
     public Image ToHu(Image corrected, Mask? metal = null)
     {
-        var hu = corrected.Map(Attenuation.ToHu);
+        var hu = Attenuation.ToHu(corrected);
         hu.CopyFrom(Slice.Hu, metal ?? Metal);
         if (Slice.Padding is not null)
         {

@@ -6,32 +6,61 @@ namespace MarNode.Tomography;
 public static class GaussianFilter
 {
     /// <summary>Blurs <paramref name="image"/> into <paramref name="blurred"/>, which may be the same image. The border is repeated outwards.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Apply(Image image, double sigmaPixels, Image blurred)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(blurred.Grid, image.Grid);
-        var (reach, width, length) = (Math.Max(1, (int)Math.Ceiling(3 * sigmaPixels)), image.Width, ShiftedSum.RoundUp(image.Width));
-        var bell = Enumerable.Range(-reach, 2 * reach + 1).Select(k => Math.Exp(-0.5 * k * k / (sigmaPixels * sigmaPixels))).ToArray();
-        var total = bell.Sum();
-        var (across, down) = (bell.Select((weight, k) => new Tap(k, (float)(weight / total))).ToArray(), new Tap[bell.Length]);
-        using var source = new Scratch(image.Pixels.Length + ShiftedSum.Granule);
+        Apply(image.Pixels, image.Width, sigmaPixels, blurred.Pixels);
+    }
+
+    /// <summary>The same for rows of <paramref name="width"/> pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Apply(ReadOnlySpan<float> pixels, int width, double sigmaPixels, Span<float> blurred)
+    {
+        var (reach, height, length) = (Math.Max(1, (int)Math.Ceiling(3 * sigmaPixels)), pixels.Length / width, ShiftedSum.RoundUp(width));
+        var (across, down) = (Bell(reach, sigmaPixels), new Tap[2 * reach + 1]);
+        // Rows that are blurred across wait in a ring until every row that needs them is done.
+        var ringRows = Math.Min(down.Length, height);
+        using var ring = new Scratch(ringRows * length);
         using var line = new Scratch(length + 2 * reach);
         using var sum = new Scratch(length);
-        image.Pixels.CopyTo(source.Span);
-        for (var y = 0; y < image.Height; y++)
+        for (int y = 0, loaded = 0; y < height; y++)
         {
-            for (var k = 0; k < down.Length; k++)
+            for (; loaded <= Math.Min(y + reach, height - 1); loaded++)
             {
-                down[k] = across[k] with { Offset = Math.Clamp(y + k - reach, 0, image.Height - 1) * width };
+                var row = pixels.Slice(loaded * width, width);
+                line.Span[..reach].Fill(row[0]);
+                row.CopyTo(line.Span[reach..]);
+                line.Span[(reach + width)..].Fill(row[^1]);
+                var slot = ring.Span.Slice(loaded % ringRows * length, length);
+                slot.Clear();
+                ShiftedSum.Add(slot, line.Span, across);
             }
 
-            line.Span.Clear();
-            ShiftedSum.Add(line.Span.Slice(reach, length), source.Span, down);
-            line.Span[..reach].Fill(line.Span[reach]);
-            line.Span[(reach + width)..].Fill(line.Span[reach + width - 1]);
+            for (var k = 0; k < down.Length; k++)
+            {
+                down[k] = across[k] with { Offset = Math.Clamp(y + k - reach, 0, height - 1) % ringRows * length };
+            }
+
             sum.Span.Clear();
-            ShiftedSum.Add(sum.Span, line.Span, across);
-            sum.Span[..width].CopyTo(blurred.Row(y));
+            ShiftedSum.Add(sum.Span, ring.Span, down);
+            sum.Span[..width].CopyTo(blurred.Slice(y * width, width));
         }
+    }
+
+    private static Tap[] Bell(int reach, double sigmaPixels)
+    {
+        double Height(int k) => Math.Exp(-0.5 * (k - reach) * (k - reach) / (sigmaPixels * sigmaPixels));
+        var (taps, total) = (new Tap[2 * reach + 1], 0.0);
+        for (var k = 0; k < taps.Length; k++)
+        {
+            total += Height(k);
+        }
+
+        for (var k = 0; k < taps.Length; k++)
+        {
+            taps[k] = new Tap(k, (float)(Height(k) / total));
+        }
+
+        return taps;
     }
 }

@@ -1,52 +1,105 @@
+using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
+using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography;
 
-/// <summary>A set of pixels of an image, or of rays of a sinogram (x is then the channel and y the view).</summary>
+/// <summary>
+/// A set of pixels of an image, or of rays of a sinogram (x is then the channel and y the view). It takes a bit for each, so that
+/// masks are cheap to make and to combine.
+/// </summary>
 public sealed class Mask(int width, int height)
 {
+    private readonly ulong[] _words = new ulong[checked(width * height + 63) / 64];
+
     public int Width { get; } = width;
 
     public int Height { get; } = height;
 
-    public bool[] Values { get; } = new bool[checked(width * height)];
+    public int Count => _words.Sum(BitOperations.PopCount);
 
-    public int Count => Values.AsSpan().Count(true);
+    public bool IsEmpty => !_words.AsSpan().ContainsAnyExcept(0UL);
 
-    public bool IsEmpty => !Values.AsSpan().Contains(true);
+    /// <summary>A pixel by its place in <see cref="Image.Pixels"/>.</summary>
+    public bool this[int index]
+    {
+        get => (_words[index >> 6] >> index & 1) != 0;
+        set => _words[index >> 6] = (_words[index >> 6] & ~(1UL << index)) | ((value ? 1UL : 0) << index);
+    }
 
-    private Span<byte> Bytes => MemoryMarshal.AsBytes(Values.AsSpan());
+    public bool this[int x, int y]
+    {
+        get => this[y * Width + x];
+        set => this[y * Width + x] = value;
+    }
 
-    public ref bool this[int x, int y] => ref Values[y * Width + x];
+    /// <summary>The values from <paramref name="low"/> to <paramref name="high"/>, both included.</summary>
+    public static Mask Within(ReadOnlySpan<float> values, int width, float low, float high)
+    {
+        var mask = new Mask(width, values.Length / width);
+        Bits.SetWithin(mask._words, values, low, high);
+        return mask;
+    }
 
-    public Span<bool> Row(int y) => Values.AsSpan(y * Width, Width);
+    /// <summary>Adds as much of a run as lies within its row.</summary>
+    public void Add(PixelRun run) => Bits.Set(_words, run.Y * Width + Math.Max(run.Start, 0), run.Y * Width + Math.Min(run.End, Width));
+
+    /// <summary>How many of a run's pixels are in the mask.</summary>
+    public int CountIn(PixelRun run)
+    {
+        var (count, end) = (0, run.Y * Width + run.End);
+        for (var at = run.Y * Width + run.Start; (at = Bits.Find(_words, at, end, true)) < end;)
+        {
+            var gap = Bits.Find(_words, at, end, false);
+            (count, at) = (count + gap - at, gap);
+        }
+
+        return count;
+    }
 
     /// <summary>The unbroken stretches of one row, left to right. <c>End</c> is exclusive.</summary>
     public IEnumerable<(int Start, int End)> Runs(int y)
     {
-        for (var x = 0; x < Width && Row(y)[x..].IndexOf(true) is var skipped and >= 0;)
+        var (first, end) = (y * Width, (y + 1) * Width);
+        for (var at = first; (at = Bits.Find(_words, at, end, true)) < end;)
         {
-            var start = x + skipped;
-            x = Row(y)[start..].IndexOf(false) is var length and >= 0 ? start + length : Width;
-            yield return (start, x);
+            var start = at;
+            at = Bits.Find(_words, at, end, false);
+            yield return (start - first, at - first);
         }
     }
 
+    /// <summary>The unbroken stretches of every row, from the top down.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public List<PixelRun> Runs()
+    {
+        List<PixelRun> runs = [];
+        for (var at = 0; (at = Bits.Find(_words, at, Width * Height, true)) < Width * Height;)
+        {
+            var (y, start) = Math.DivRem(at, Width);
+            at = Bits.Find(_words, at, (y + 1) * Width, false);
+            runs.Add(new PixelRun(y, start, at - y * Width));
+        }
+
+        return runs;
+    }
+
     /// <summary>Adds everything within <paramref name="radius"/> pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Mask Dilate(double radius)
     {
-        var grown = new Mask(Width, Height);
-        var reach = (int)radius;
-        for (var y = 0; y < Height; y++)
+        var (grown, sides) = (new Mask(Width, Height), new int[Math.Min((int)radius + 1, Height)]);
+        for (var rows = 0; rows < sides.Length; rows++)
         {
-            foreach (var (start, end) in Runs(y))
+            sides[rows] = (int)Math.Min(Math.Sqrt(radius * radius - rows * rows), Width);
+        }
+
+        foreach (var (y, start, end) in Runs())
+        {
+            for (var row = Math.Max(0, y - sides.Length + 1); row < Math.Min(Height, y + sides.Length); row++)
             {
-                for (var row = Math.Max(0, y - reach); row <= Math.Min(Height - 1, y + reach); row++)
-                {
-                    var side = (int)Math.Sqrt(radius * radius - (row - y) * (row - y));
-                    grown.Row(row)[Math.Max(0, start - side)..Math.Min(Width, end + side)].Fill(true);
-                }
+                grown.Add(new PixelRun(row, start - sides[Math.Abs(row - y)], end + sides[Math.Abs(row - y)]));
             }
         }
 
@@ -56,34 +109,51 @@ public sealed class Mask(int width, int height)
     /// <summary>Removes everything within <paramref name="radius"/> pixels of a pixel outside the mask.</summary>
     public Mask Erode(double radius) => Invert().Dilate(radius).Invert();
 
+    public Mask Clone()
+    {
+        var copy = new Mask(Width, Height);
+        _words.CopyTo(copy._words, 0);
+        return copy;
+    }
+
     public Mask Invert()
     {
         var inverse = new Mask(Width, Height);
-        TensorPrimitives.Xor(Bytes, (byte)1, inverse.Bytes);
+        Bits.Set(inverse._words, 0, Width * Height);
+        TensorPrimitives.Xor<ulong>(_words, inverse._words, inverse._words);
         return inverse;
     }
 
     public Mask And(Mask other)
     {
         var both = new Mask(Width, Height);
-        TensorPrimitives.BitwiseAnd<byte>(Bytes, other.Bytes, both.Bytes);
+        TensorPrimitives.BitwiseAnd<ulong>(_words, other._words, both._words);
         return both;
     }
 
     public Mask Or(Mask other)
     {
         var either = new Mask(Width, Height);
-        TensorPrimitives.BitwiseOr<byte>(Bytes, other.Bytes, either.Bytes);
+        TensorPrimitives.BitwiseOr<ulong>(_words, other._words, either._words);
         return either;
     }
 
     public Mask Except(Mask other) => And(other.Invert());
 
+    /// <summary>Sets the mask's pixels in an image of its size.</summary>
+    public void Paint(Span<float> pixels, float value)
+    {
+        foreach (var run in Runs())
+        {
+            pixels.Slice(run.Y * Width + run.Start, run.Length).Fill(value);
+        }
+    }
+
     /// <summary>An image that is 1 inside the mask and 0 outside.</summary>
     public Image ToImage(ImageGrid grid)
     {
         var image = new Image(grid);
-        TensorPrimitives.ConvertTruncating<byte, float>(Bytes, image.Pixels);
+        Paint(image.Pixels, 1);
         return image;
     }
 
@@ -92,7 +162,7 @@ public sealed class Mask(int width, int height)
         var mask = new Mask(width, height);
         for (var i = 0; i < values.Length; i++)
         {
-            mask.Values[i] = test(values[i]);
+            mask._words[i >> 6] |= (test(values[i]) ? 1UL : 0) << i;
         }
 
         return mask;

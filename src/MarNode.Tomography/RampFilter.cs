@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography;
@@ -32,6 +33,7 @@ internal sealed class RampFilter
     }
 
     /// <summary>Filters one view. <paramref name="filtered"/> may be the view itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<float> view, Span<float> filtered, InstructionSet instructions)
     {
         var taps = ArrayPool<Tap>.Shared.Rent(_channels);

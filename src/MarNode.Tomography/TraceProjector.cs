@@ -8,11 +8,12 @@ namespace MarNode.Tomography;
 /// <summary>
 /// FBP of a sinogram that is zero outside a trace, and its transpose, for methods that repeat them. The ramp filter is split in two:
 /// its short, sharp part reaches only pixels near the trace's rays, and its long, smooth part is reconstructed on a coarse grid.
-/// Rays are passed as one vector, view after view. An instance serves one thread.
+/// Rays are passed as one vector, view after view, and images row after row. An instance serves one thread.
 /// </summary>
 public sealed class TraceProjector
 {
-    private readonly double _channelMm;
+    /// <summary>A back projection's transpose is the projection times the channel spacing over the pixel's area.</summary>
+    private readonly float _transposeScale;
     private readonly (int View, int Start, int End, int First)[] _runs;
     private readonly Band _band;
     private readonly BandProjector _projector;
@@ -33,7 +34,7 @@ public sealed class TraceProjector
             }
         }
 
-        (_channelMm, _runs) = (geometry.ChannelMm, [.. runs]);
+        (_transposeScale, _runs) = ((float)(geometry.ChannelMm / (grid.PixelMm * grid.PixelMm)), [.. runs]);
         _sharpFilter = [.. SplitRamp.Sharp(geometry.ChannelMm / grid.PixelMm).Select((value, k) => new Tap(k, (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)))];
         _reach = _sharpFilter.Length / 2;
         _band = Band.Around(trace, _reach);
@@ -52,22 +53,19 @@ public sealed class TraceProjector
     /// <summary>Room for the band, with what the sharp filter reads beyond both ends.</summary>
     private int PaddedLength => _band.Length + 2 * _reach + ShiftedSum.Granule;
 
-    /// <summary>The line integrals along the trace's rays.</summary>
-    public float[] Project(Image image)
+    /// <summary>Sets the line integrals along the trace's rays.</summary>
+    public void Project(ReadOnlySpan<float> image, Span<float> rays)
     {
         using var band = new Scratch(_band.Length);
         _projector.Project(image, band.Span);
-        var rays = new float[RayCount];
         foreach (var (view, start, end, first) in _runs)
         {
-            band.Span.Slice(_band.PlaceOf(view, start), end - start).CopyTo(rays.AsSpan(first));
+            band.Span.Slice(_band.PlaceOf(view, start), end - start).CopyTo(rays[first..]);
         }
-
-        return rays;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Reconstruct(ReadOnlySpan<float> rays, Image image)
+    public void Reconstruct(ReadOnlySpan<float> rays, Span<float> image)
     {
         using var band = new Scratch(PaddedLength);
         foreach (var (view, start, end, first) in _runs)
@@ -93,20 +91,18 @@ public sealed class TraceProjector
 
     /// <summary>The transpose of <see cref="Reconstruct"/>: how much each ray's streak resembles the image.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Correlate(Image image, Span<float> rays)
+    public void Correlate(ReadOnlySpan<float> image, Span<float> rays)
     {
         _smooth.Correlate(image, rays);
         using var band = new Scratch(PaddedLength);
         _projector.Project(image, band.Span);
-        // A back projection's transpose is the projection times the channel spacing over the pixel's area.
-        var scale = (float)(_channelMm / (image.PixelMm * image.PixelMm));
         using var filtered = new Scratch(ShiftedSum.RoundUp(_smooth.Channels));
         foreach (var (view, start, end, first) in _runs)
         {
             var sharp = filtered.Span[..ShiftedSum.RoundUp(end - start)];
             sharp.Clear();
             ShiftedSum.Add(sharp, band.Span[(_band.PlaceOf(view, start) - _reach)..], _sharpFilter);
-            TensorPrimitives.MultiplyAddEstimate(sharp[..(end - start)], scale, rays.Slice(first, end - start), rays.Slice(first, end - start));
+            TensorPrimitives.MultiplyAddEstimate(sharp[..(end - start)], _transposeScale, rays.Slice(first, end - start), rays.Slice(first, end - start));
         }
     }
 }

@@ -15,7 +15,7 @@ public class TraceProjectorTests
         var projector = new TraceProjector(geometry, Grid, sinogram.Where(value => value > 0));
         var (expected, actual) = (geometry.CreateProjector(Grid).Reconstruct(sinogram), new Image(Grid));
 
-        projector.Reconstruct([.. sinogram.Values.Where(value => value > 0)], actual);
+        projector.Reconstruct([.. sinogram.Values.Where(value => value > 0)], actual.Pixels);
 
         Assert.InRange(TensorPrimitives.Distance(expected.Pixels, actual.Pixels) / TensorPrimitives.Norm(expected.Pixels), 0, 0.01);
     }
@@ -27,10 +27,10 @@ public class TraceProjectorTests
         var projector = new TraceProjector(geometry, Grid, sinogram.Where(value => value > 0));
         float[] rays = [.. sinogram.Values.Where(value => value > 0)];
         var (streaks, correlation, random) = (new Image(Grid), new float[rays.Length], new Random(3));
-        projector.Reconstruct(rays, streaks);
+        projector.Reconstruct(rays, streaks.Pixels);
         var image = streaks.Map(value => value * random.NextSingle());
 
-        projector.Correlate(image, correlation);
+        projector.Correlate(image.Pixels, correlation);
 
         Assert.Equal(1, TensorPrimitives.Dot(correlation, rays) / TensorPrimitives.Dot(image.Pixels, streaks.Pixels), 0.005);
     }
@@ -41,10 +41,11 @@ public class TraceProjectorTests
         var (geometry, sinogram) = HardenedBlobs(0.8);
         var (trace, random) = (sinogram.Where(value => value > 0), new Random(4));
         var image = new Image(Grid).Map(_ => random.NextSingle());
+        var rays = new float[trace.Count];
 
-        var rays = new TraceProjector(geometry, Grid, trace).Project(image);
+        new TraceProjector(geometry, Grid, trace).Project(image.Pixels, rays);
 
-        var expected = geometry.CreateProjector(Grid).Project(image).Values.Where((_, i) => trace.Values[i]);
+        var expected = geometry.CreateProjector(Grid).Project(image).Values.Where((_, i) => trace[i]);
         Assert.All(expected.Zip(rays), pair => Assert.Equal(pair.First, pair.Second, 0.05));
     }
 

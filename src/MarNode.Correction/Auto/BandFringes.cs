@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
@@ -19,20 +18,20 @@ internal static class BandFringes
     /// <summary>The thin parts of the metal that run mostly beside something as dark as air. A marker in the lung does too, but is short and on its own.</summary>
     public static Mask Find(Image image, Mask metal)
     {
-        var depth = Distance.To(metal.Invert(), image.Grid, 32);
-        var thick = Math.Min(Math.Max(ThickMm / image.PixelMm, 2), ThickShare * TensorPrimitives.Max(depth.Pixels));
-        var thin = metal.Except(depth.Where(value => value >= thick).Dilate(thick + 1));
+        var depth = new Depth(metal, 32);
+        var thick = Math.Min(Math.Max(ThickMm / image.PixelMm, 2), ThickShare * depth.Greatest);
+        var thin = metal.Except(depth.AtLeast(thick).Dilate(thick + 1));
         var fringes = new Mask(metal.Width, metal.Height);
         if (thin.IsEmpty)
         {
             return fringes;
         }
 
-        var besideDark = image.Where(value => value < Dark).Dilate(Math.Clamp(BesideMm / image.PixelMm, 3, 32));
+        var besideDark = image.Pixels.Below(image.Width, Dark).Dilate(Math.Clamp(BesideMm / image.PixelMm, 3, 32));
         var besideThick = metal.Except(thin).Dilate(1.5);
         foreach (var runs in Components.Of(thin))
         {
-            int Within(Mask mask) => runs.Sum(run => mask.Row(run.Y)[run.Start..run.End].Count(true));
+            int Within(Mask mask) => runs.Sum(mask.CountIn);
             var lengthMm = double.Hypot(runs.Max(run => run.End) - runs.Min(run => run.Start), runs[^1].Y - runs[0].Y + 1) * image.PixelMm;
             if (2 * Within(besideDark) > Within(thin) && (lengthMm > LongMm || Within(besideThick) > 0))
             {

@@ -14,19 +14,23 @@ internal static class Cells
 
     /// <summary>The Gaussian-weighted mean of the counted values around each cell. Far from any, it is that of the nearest cell that has one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Image Mean(Image values, Mask counted, double sigmaPixels)
+    public static Image Mean(ReadOnlySpan<float> values, Mask counted, double sigmaPixels)
     {
-        var grid = new ImageGrid(values.Width / Side + 1, values.Height / Side + 1, Side);
+        var grid = new ImageGrid(counted.Width / Side + 1, counted.Height / Side + 1, Side);
         var (sums, counts) = (new Image(grid), new Image(grid));
-        for (var y = 0; y < values.Height - 1; y++)
+        foreach (var (y, start, last) in counted.Runs())
         {
-            foreach (var (start, end) in counted.Runs(y))
+            var row = values.Slice(y * counted.Width, counted.Width);
+            for (int x = start, end = y < counted.Height - 1 ? Math.Min(last, counted.Width - 1) : 0; x < end;)
             {
-                for (var x = start; x < Math.Min(end, values.Width - 1); x++)
+                var (cell, first, sum) = (x / Side, x, 0f);
+                for (var stop = Math.Min(end, (cell + 1) * Side); x < stop; x++)
                 {
-                    sums[x / Side, y / Side] += values[x, y];
-                    counts[x / Side, y / Side]++;
+                    sum += row[x];
                 }
+
+                sums[cell, y / Side] += sum;
+                counts[cell, y / Side] += x - first;
             }
         }
 
@@ -36,26 +40,29 @@ internal static class Cells
             sums.Pixels[i] = counts.Pixels[i] < LeastCount ? 0 : sums.Pixels[i] / counts.Pixels[i];
         }
 
-        sums.Extrapolate(counts.Where(count => count < LeastCount));
+        sums.Pixels.AsSpan().Extrapolate(counts.Pixels.Below(grid.Width, LeastCount));
         return sums;
     }
 
-    /// <summary>The map at every pixel of a grid that has the same middle as the mapped one, and may be larger.</summary>
+    /// <summary>Sets the map at every pixel of a grid that has the same middle as the mapped one, and may be larger.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Image Spread(Image cells, ImageGrid mapped, ImageGrid grid)
+    public static void Spread(Image cells, ImageGrid mapped, ImageGrid grid, Span<float> pixels)
     {
-        var image = new Image(grid);
-        var (left, top) = ((grid.Width - mapped.Width) / 2, (grid.Height - mapped.Height) / 2);
-        for (var y = 0; y < grid.Height; y++)
+        var (left, top, line) = ((grid.Width - mapped.Width) / 2, (grid.Height - mapped.Height) / 2, new float[grid.Width]);
+        for (int y = 0, loaded = -1; y < grid.Height; y++)
         {
-            var from = cells.Row(Math.Clamp(y - top, 0, mapped.Height - 1) / Side);
-            var to = image.Row(y);
-            for (var x = 0; x < to.Length; x++)
+            if (Math.Clamp(y - top, 0, mapped.Height - 1) / Side is var row && row != loaded)
             {
-                to[x] = from[Math.Clamp(x - left, 0, mapped.Width - 1) / Side];
+                var from = cells.Row(loaded = row);
+                for (var x = 0; x < line.Length; x++)
+                {
+                    line[x] = from[Math.Clamp(x - left, 0, mapped.Width - 1) / Side];
+                }
             }
+
+            line.CopyTo(pixels[(y * grid.Width)..]);
         }
 
-        return Blur.Gaussian(image, Side / 2.0);
+        GaussianFilter.Apply(pixels, grid.Width, Side / 2.0, pixels);
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
@@ -19,37 +20,41 @@ internal static class Finish
 
     private const double PocketMm = 5;
 
-    public static (Image Image, Mask Metal) Apply(Scene scene, Image streaks)
+    public static (Image Image, Mask Metal) Apply(Scene scene, ReadOnlySpan<float> streaks)
     {
-        var source = scene.Image.Pixels;
-        var around = streaks.Clone();
+        var (source, width, corrected) = (scene.Image.Pixels, scene.Grid.Width, new Image(scene.Grid));
+        using var space = new Workspace();
+        Span<float> around = space.Take(source.Length).Span, nearby = space.Take(source.Length).Span, tissue = space.Take(source.Length).Span;
+        streaks.CopyTo(around);
         around.Extrapolate(scene.Rimmed);
-        var corrected = scene.Image - around;
+        TensorPrimitives.Subtract(source, around, corrected.Pixels);
         var besideBands = scene.Clipped.Or(scene.Fringes).Dilate(scene.RimPixels).Except(scene.Padding);
-        var nearby = LocalMaximum.Of(around.Map(Math.Abs), besideBands.Or(scene.Rimmed), scene.RimPixels + 1);
+        // Most clipped pixels are air, far from any streak that matters here.
+        var nearStrong = Mask.Within(around, width, -RimKeptHu, RimKeptHu).Invert().Dilate(1.5 * (scene.RimPixels + 1));
+        LocalMaximum.Of(around, besideBands.And(nearStrong).Or(scene.Rimmed).Or(scene.Fringes.Except(scene.Padding)), scene.RimPixels + 1, nearby);
         // At the edge of a strong band the streak changes by more from one pixel to the next than any estimate can follow.
-        var steep = besideBands.And(nearby.Where(value => value > SteepHu)).Except(scene.Metal.Or(scene.Fringes));
-        var buried = scene.Clipped.And(streaks.Where(value => value < BuriedBelowHu).Or(nearby.Where(value => value > RimKeptHu)).Or(scene.Rimmed));
+        var steep = besideBands.And(nearby.Above(width, SteepHu)).Except(scene.Metal.Or(scene.Fringes));
+        var buried = scene.Clipped.And(streaks.Below(width, BuriedBelowHu).Or(nearby.Above(width, RimKeptHu)).Or(scene.Rimmed));
         corrected.CopyFrom(scene.Image, scene.Clipped.Or(scene.Padding));
-        var tissue = corrected.Clone();
+        corrected.Pixels.CopyTo(tissue);
         tissue.Extrapolate(buried.Or(steep).Or(scene.Rimmed).Or(scene.Fringes).Or(scene.Saturated));
-        corrected.CopyFrom(tissue, steep);
+        corrected.Pixels.AsSpan().CopyFrom(tissue, steep);
         foreach (var i in buried.Indices())
         {
-            var highest = scene.Rimmed.Values[i] || nearby.Pixels[i] > RimKeptHu ? float.MaxValue : source[i] - BuriedSlack * streaks.Pixels[i];
-            corrected.Pixels[i] = Math.Clamp(tissue.Pixels[i], source[i], highest);
+            var highest = scene.Rimmed[i] || nearby[i] > RimKeptHu ? float.MaxValue : source[i] - BuriedSlack * streaks[i];
+            corrected.Pixels[i] = Math.Clamp(tissue[i], source[i], highest);
         }
 
         foreach (var i in scene.Rimmed.Indices())
         {
-            var lost = Math.Clamp((nearby.Pixels[i] - RimKeptHu) / (RimLostHu - RimKeptHu), 0, 1);
+            var lost = Math.Clamp((nearby[i] - RimKeptHu) / (RimLostHu - RimKeptHu), 0, 1);
             // Never below both the source and the tissue beside it: a dark rim would look like a loose implant.
-            corrected.Pixels[i] = Math.Max(float.Lerp(corrected.Pixels[i], tissue.Pixels[i], lost), Math.Min(tissue.Pixels[i], source[i]));
+            corrected.Pixels[i] = Math.Max(float.Lerp(corrected.Pixels[i], tissue[i], lost), Math.Min(tissue[i], source[i]));
         }
 
         var flare = Flare.Find(scene, streaks, around, nearby);
         var metal = scene.Metal.Or(scene.Fringes).Except(flare);
-        corrected.CopyFrom(tissue, flare);
+        corrected.Pixels.AsSpan().CopyFrom(tissue, flare);
         KeepPocketsFilled(scene, corrected);
         // A crack of one pixel within metal is the metal's own shading.
         corrected.CopyFrom(scene.Image, metal.Dilate(1).Erode(1).Except(flare).Or(metal));

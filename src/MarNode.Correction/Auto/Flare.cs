@@ -24,26 +24,33 @@ internal static class Flare
     /// <param name="streaks">The estimated streaks.</param>
     /// <param name="around">The same, with those in the metal and its rim carried in from outside.</param>
     /// <param name="severity">The height of the strongest streak beside each pixel of metal.</param>
-    public static Mask Find(Scene scene, Image streaks, Image around, Image severity)
+    public static Mask Find(Scene scene, ReadOnlySpan<float> streaks, ReadOnlySpan<float> around, ReadOnlySpan<float> severity)
     {
-        bool IsExplained(int i) => Attenuation.ToHu(scene.Image.Pixels[i]) < LargestExcess * severity.Pixels[i];
         var flare = new Mask(scene.Grid.Width, scene.Grid.Height);
         foreach (var i in scene.Fringes.Except(scene.Metal.Dilate(1)).Indices())
         {
-            flare.Values[i] = IsExplained(i) && streaks.Pixels[i] > FringeHu;
+            flare[i] = IsExplained(scene, severity, i) && streaks[i] > FringeHu;
         }
 
-        if (scene.Metal.Indices().FindAll(i => IsExplained(i) && around.Pixels[i] > PeelFromHu) is [_, ..] glared)
+        var glared = scene.Metal.And(around.Above(scene.Grid.Width, PeelFromHu));
+        if (glared.IsEmpty)
         {
-            var depth = Distance.To(scene.Metal.Or(scene.Metal.Holes()).Invert(), scene.Grid, 32);
-            var deepest = LocalMaximum.Of(Distance.To(scene.Metal.Invert(), scene.Grid, 32), scene.Metal, PeelMm / PeelShare / scene.PixelMm);
-            foreach (var i in glared)
-            {
-                var share = Math.Min((around.Pixels[i] - PeelFromHu) / (PeelFullyHu - PeelFromHu), 1);
-                flare.Values[i] = depth.Pixels[i] <= share * Math.Min(PeelMm / scene.PixelMm, PeelShare * deepest.Pixels[i]);
-            }
+            return flare;
+        }
+
+        using var space = new Workspace();
+        Span<float> ownDepth = space.Take(around.Length).Span, deepest = space.Take(around.Length).Span;
+        new Depth(scene.Metal, 32).CopyTo(ownDepth);
+        LocalMaximum.Of(ownDepth, glared, PeelMm / PeelShare / scene.PixelMm, deepest);
+        var depth = new Depth(scene.Metal.Or(scene.Metal.Holes()), 32);
+        foreach (var i in glared.Indices())
+        {
+            var share = Math.Min((around[i] - PeelFromHu) / (PeelFullyHu - PeelFromHu), 1);
+            flare[i] = IsExplained(scene, severity, i) && depth[i] <= share * Math.Min(PeelMm / scene.PixelMm, PeelShare * deepest[i]);
         }
 
         return flare;
     }
+
+    private static bool IsExplained(Scene scene, ReadOnlySpan<float> severity, int i) => Attenuation.ToHu(scene.Image.Pixels[i]) < LargestExcess * severity[i];
 }

@@ -1,83 +1,98 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using MarNode.Correction.Steps;
 
 namespace MarNode.Correction.Auto;
 
-/// <summary>A symmetric matrix with two bands beside its diagonal. <c>First[i]</c> couples i with i − 1, and <c>Second[i]</c> with i − 2.</summary>
-internal sealed record Pentadiagonal(float[] Diagonal, float[] First, float[] Second)
+/// <summary>A symmetric matrix with two bands beside its diagonal. The first couples i with i − 1, and the second with i − 2.</summary>
+internal sealed class Pentadiagonal(int size, Workspace space)
 {
-    /// <summary>Σ scale²·(level·v² + slope·v′² + curvature·v″²) along runs of values that are zero beyond their ends.</summary>
-    public static Pentadiagonal Penalty(IEnumerable<int> runLengths, float[] scale, float level, float slope, float curvature)
-    {
-        var matrix = new Pentadiagonal(new float[scale.Length], new float[scale.Length], new float[scale.Length]);
-        var i = 0;
-        foreach (var length in runLengths)
-        {
-            for (var place = 0; place < length; place++, i++)
-            {
-                matrix.Diagonal[i] = scale[i] * scale[i] * (level + 2 * slope + 6 * curvature);
-                matrix.First[i] = place > 0 ? -scale[i] * scale[i - 1] * (slope + 4 * curvature) : 0;
-                matrix.Second[i] = place > 1 ? scale[i] * scale[i - 2] * curvature : 0;
-            }
-        }
+    private readonly Memory<float> _diagonal = space.Take(size), _first = space.Take(size), _second = space.Take(size);
 
-        return matrix;
+    /// <summary>Becomes Σ scale²·(level·v² + slope·v′² + curvature·v″²) along runs of values that are zero beyond their ends.</summary>
+    public void SetPenalty(ReadOnlySpan<int> runStarts, ReadOnlySpan<float> scale, float level, float slope, float curvature)
+    {
+        SetBand(_diagonal.Span, 0, level + 2 * slope + 6 * curvature, runStarts, scale);
+        SetBand(_first.Span, 1, -slope - 4 * curvature, runStarts, scale);
+        SetBand(_second.Span, 2, curvature, runStarts, scale);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Multiply(float[] vector, float[] product)
+    public void Multiply(ReadOnlySpan<float> vector, Span<float> product)
     {
-        for (var i = 0; i < vector.Length; i++)
+        ReadOnlySpan<float> diagonal = _diagonal.Span, first = _first.Span, second = _second.Span;
+        for (var i = 0; i < vector.Length;)
         {
-            product[i] = Diagonal[i] * vector[i];
-            if (i > 1)
+            if (i >= 2 && i + 2 + Vector<float>.Count <= vector.Length)
             {
-                product[i] += Second[i] * vector[i - 2];
-                product[i - 2] += Second[i] * vector[i];
+                (Product(diagonal, i, vector, i) + Product(first, i, vector, i - 1) + Product(first, i + 1, vector, i + 1) + Product(second, i, vector, i - 2) + Product(second, i + 2, vector, i + 2)).CopyTo(product[i..]);
+                i += Vector<float>.Count;
+                continue;
             }
 
-            if (i > 0)
+            product[i] = 0;
+            for (var j = Math.Max(i - 2, 0); j < Math.Min(i + 3, vector.Length); j++)
             {
-                product[i] += First[i] * vector[i - 1];
-                product[i - 1] += First[i] * vector[i];
+                product[i] += (Math.Abs(j - i) switch { 0 => diagonal, 1 => first, _ => second })[Math.Max(i, j)] * vector[j];
             }
+
+            i++;
         }
     }
 
-    /// <summary>The factors L·D·Lᵀ of this + weight · other, with 1/D on the diagonal. Wide runs are too ill-conditioned for single precision here.</summary>
+    /// <summary>Becomes the factors L·D·Lᵀ of one + weight · other, with 1/D on the diagonal. Wide runs are too ill-conditioned for single precision here.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Pentadiagonal FactorSum(Pentadiagonal other, float weight)
+    public void SetFactors(Pentadiagonal one, Pentadiagonal other, double weight)
     {
-        var factors = new Pentadiagonal(new float[Diagonal.Length], new float[Diagonal.Length], new float[Diagonal.Length]);
+        Span<float> diagonal = _diagonal.Span, first = _first.Span, second = _second.Span;
+        ReadOnlySpan<float> a0 = one._diagonal.Span, a1 = one._first.Span, a2 = one._second.Span, b0 = other._diagonal.Span, b1 = other._first.Span, b2 = other._second.Span;
         double inverse1 = 0, inverse2 = 0, lower = 0;
-        for (var i = 0; i < Diagonal.Length; i++)
+        for (var i = 0; i < diagonal.Length; i++)
         {
-            var second = Second[i] + (double)weight * other.Second[i];
-            var first = First[i] + (double)weight * other.First[i] - second * lower;
-            var pivot = Diagonal[i] + (double)weight * other.Diagonal[i] - first * first * inverse1 - second * second * inverse2;
-            lower = first * inverse1;
-            (factors.Diagonal[i], factors.First[i], factors.Second[i]) = ((float)(1 / pivot), (float)lower, (float)(second * inverse2));
-            (inverse1, inverse2) = (1 / pivot, inverse1);
+            var far = a2[i] + weight * b2[i];
+            var near = a1[i] + weight * b1[i] - far * lower;
+            var inverse = 1 / (a0[i] + weight * b0[i] - far * far * inverse2 - near * near * inverse1);
+            lower = near * inverse1;
+            (diagonal[i], first[i], second[i]) = ((float)inverse, (float)lower, (float)(far * inverse2));
+            (inverse1, inverse2) = (inverse, inverse1);
         }
-
-        return factors;
     }
 
-    /// <summary>Solves with the factors from <see cref="FactorSum"/>.</summary>
+    /// <summary>Solves with the factors from <see cref="SetFactors"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(float[] right, float[] solution)
+    public void Solve(ReadOnlySpan<float> right, Span<float> solution)
     {
+        ReadOnlySpan<float> diagonal = _diagonal.Span, first = _first.Span, second = _second.Span;
         float one = 0, two = 0;
         for (var i = 0; i < right.Length; i++)
         {
-            (one, two) = (right[i] - Second[i] * two - First[i] * one, one);
-            solution[i] = one * Diagonal[i];
+            (one, two) = (float.MultiplyAddEstimate(-first[i], one, right[i] - second[i] * two), one);
+            solution[i] = one * diagonal[i];
         }
 
-        (one, two) = (0, 0);
+        float nearFactor = 0, farFactor = 0, nextFarFactor = 0;
         for (var i = right.Length - 1; i >= 0; i--)
         {
-            var value = solution[i] -= one;
-            (one, two) = (two + First[i] * value, Second[i] * value);
+            (one, two) = (float.MultiplyAddEstimate(-nearFactor, one, solution[i] - farFactor * two), one);
+            (solution[i], nearFactor, farFactor, nextFarFactor) = (one, first[i], nextFarFactor, second[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Product(ReadOnlySpan<float> band, int row, ReadOnlySpan<float> vector, int column) => new Vector<float>(band[row..]) * new Vector<float>(vector[column..]);
+
+    private static void SetBand(Span<float> band, int distance, float factor, ReadOnlySpan<int> runStarts, ReadOnlySpan<float> scale)
+    {
+        if (band.Length > distance)
+        {
+            TensorPrimitives.Multiply(scale[distance..], scale[..^distance], band[distance..]);
+            TensorPrimitives.Multiply(band, factor, band);
+        }
+
+        foreach (var start in runStarts)
+        {
+            band[start..Math.Min(start + distance, band.Length)].Clear();
         }
     }
 }

@@ -24,76 +24,88 @@ internal sealed class RaySolver
     /// <summary>Ray errors are held mainly by their slope across the detector, as a wide error makes a fainter streak than a narrow one.</summary>
     private const float LevelOfErrors = 0.02f;
 
-    private readonly Scene _scene;
     private readonly ParallelGeometry _geometry;
-    private readonly ImageGrid _whole;
     private readonly TraceProjector _projector, _wholeProjector;
+    private readonly int[] _runStarts;
     private readonly Roughness _roughness;
     private readonly HardeningModel _hardening;
-    private readonly Pentadiagonal _curvature;
-    private readonly Image _force, _streaks;
+    private readonly Pentadiagonal _curvature, _prior, _factors;
+    private readonly Estimate _estimate;
+    private readonly Memory<float> _force, _streaks;
 
     /// <param name="scene">The part of the slice that holds evidence.</param>
     /// <param name="whole">The grid of the whole slice.</param>
-    public RaySolver(Scene scene, ImageGrid whole)
+    /// <param name="space">It must outlive the solver.</param>
+    public RaySolver(Scene scene, ImageGrid whole, Workspace space)
     {
         var views = (int)(Math.Max(scene.Grid.Width, scene.Grid.Height) * ViewsPerPixel / TraceProjector.CoarseViews + 8) * TraceProjector.CoarseViews;
-        var geometry = new ParallelGeometry(views, (int)(double.Hypot(whole.Width, whole.Height) / ChannelPixels) + 48, ChannelPixels);
-        var trace = MetalTrace.Of(scene.Metal.Dilate(TracePixels), geometry.CreateProjector(scene.Grid));
-        (_whole, _wholeProjector) = (whole, new TraceProjector(geometry, whole, trace));
-        (_scene, _geometry, _projector, _roughness) = (scene, geometry, new TraceProjector(geometry, scene.Grid, trace), new Roughness(scene.Readable, scene.Rimmed.Holes()));
-        _hardening = new HardeningModel(scene, _projector, _roughness);
+        _geometry = new ParallelGeometry(views, (int)(double.Hypot(whole.Width, whole.Height) / ChannelPixels) + 48, ChannelPixels);
+        var trace = MetalTrace.Of(scene.Metal.Dilate(TracePixels), _geometry.CreateProjector(scene.Grid));
+        _projector = new TraceProjector(_geometry, scene.Grid, trace);
+        _wholeProjector = whole == scene.Grid ? _projector : new TraceProjector(_geometry, whole, trace);
+        _runStarts = [.. _projector.Runs.Select(run => run.First)];
+        _roughness = new Roughness(scene.Readable, scene.Rimmed.Holes(), space);
+        _hardening = new HardeningModel(scene, _projector, _roughness, space);
+        var (rays, pixels) = (_projector.RayCount, scene.Image.Pixels.Length);
+        (_curvature, _prior, _factors) = (new Pentadiagonal(rays, space), new Pentadiagonal(rays, space), new Pentadiagonal(rays, space));
+        (_force, _streaks, _estimate) = (space.Take(pixels), space.Take(pixels), new Estimate(new float[HardeningCurves.Count], space.Take(rays), space.Take(pixels)));
+        scene.Image.Pixels.CopyTo(_estimate.Image);
+
         // Roughness grows with the cube of a streak's frequency; this square and fourth power are close enough to precondition.
-        _curvature = Penalty(_ => 1 / MathF.Tau, 0, 0.25f, 0.35f);
-        (_force, _streaks) = (new Image(scene.Grid), new Image(scene.Grid));
+        using var passing = new Workspace();
+        var ones = passing.Take(rays).Span;
+        ones.Fill(1);
+        SetPenalty(_curvature, 1 / MathF.Tau, ones, 0, 0.25f, 0.35f);
     }
 
-    /// <summary>An estimate's streaks over the whole slice.</summary>
-    public Image Streaks(Estimate estimate)
+    /// <summary>The scene without the streaks, as estimated so far.</summary>
+    public ReadOnlySpan<float> Image => _estimate.Image.Span;
+
+    /// <summary>Sets those streaks over the whole slice.</summary>
+    public void Streaks(Span<float> whole)
     {
-        var streaks = new Image(_whole);
-        _wholeProjector.Reconstruct(_hardening.RayErrors(estimate), streaks);
-        return streaks;
+        using var passing = new Workspace();
+        var errors = passing.Take(_projector.RayCount).Span;
+        _hardening.RayErrors(_estimate, errors);
+        _wholeProjector.Reconstruct(errors, whole);
     }
 
-    /// <summary>The estimate from the hardening model alone.</summary>
-    public Estimate FitHardening()
+    /// <summary>Fits the hardening model alone.</summary>
+    public void FitHardening()
     {
-        var estimate = new Estimate(new float[_hardening.Curves], new float[_projector.RayCount], _scene.Image.Clone());
         foreach (var edgeHu in (ReadOnlySpan<float>)[160, 50, 20, 10])
         {
-            _roughness.Linearize(estimate.Image, edgeHu, EdgePenalty.Linear, levelWeight: 0, _force);
-            _hardening.Refit(estimate, _force);
+            Refit(edgeHu, EdgePenalty.Linear);
         }
-
-        return estimate;
     }
 
-    public Estimate Improve(Estimate start, Pass pass)
+    public void Improve(Pass pass)
     {
-        var (estimate, count) = (start.Copy(), _projector.RayCount);
-        var prior = Penalty(i => pass.Trust / ((ShortestPath + _hardening.Path[i]) * (ShortestPath + _hardening.Path[i])), LevelOfErrors, 1, 0);
-        var (residual, previous, preconditioned, direction, held) = (new float[count], new float[count], new float[count], new float[count], new float[count]);
-        var (factors, progress) = (prior, 0f);
+        using var passing = new Workspace();
+        Span<float> Rays() => passing.Take(_projector.RayCount).Span;
+        Span<float> residual = Rays(), previous = Rays(), preconditioned = Rays(), direction = Rays(), held = Rays();
+        Span<float> errors = _estimate.RayErrors.Span, image = _estimate.Image.Span, force = _force.Span, streaks = _streaks.Span;
+        TensorPrimitives.Add(_hardening.Path, ShortestPath, held);
+        TensorPrimitives.Reciprocal(held, held);
+        SetPenalty(_prior, pass.Trust, held, LevelOfErrors, 1, 0);
+        var progress = 0f;
         for (var iteration = 0; iteration < pass.Iterations; iteration++)
         {
             if (iteration % RefitEvery == RefitEvery - 1)
             {
-                _roughness.Linearize(estimate.Image, pass.EdgeAt(iteration), pass.Penalty, levelWeight: 0, _force);
-                _hardening.Refit(estimate, _force);
+                Refit(pass.EdgeAt(iteration), pass.Penalty);
             }
 
-            _roughness.Linearize(estimate.Image, pass.EdgeAt(iteration), pass.Penalty, pass.LevelWeight, _force);
+            _roughness.Linearize(image, pass.EdgeAt(iteration), pass.Penalty, pass.LevelWeight, force);
             if (iteration % 3 == 0)
             {
-                factors = prior.FactorSum(_curvature, _roughness.MeanWeight);
+                _factors.SetFactors(_prior, _curvature, _roughness.MeanWeight);
             }
 
-            (residual, previous) = (previous, residual);
-            _projector.Correlate(_force, residual);
-            prior.Multiply(estimate.RayErrors, held);
+            _projector.Correlate(force, residual);
+            _prior.Multiply(errors, held);
             TensorPrimitives.Subtract(residual, held, residual);
-            factors.Solve(residual, preconditioned);
+            _factors.Solve(residual, preconditioned);
 
             // Polak and Ribière's rule, which restarts by itself when the weights have moved.
             var fresh = TensorPrimitives.Dot(preconditioned, residual);
@@ -103,23 +115,28 @@ internal sealed class RaySolver
                 break;
             }
 
+            residual.CopyTo(previous);
             TensorPrimitives.MultiplyAdd(direction, keep, preconditioned, direction);
-            _projector.Reconstruct(direction, _streaks);
-            var slope = TensorPrimitives.Dot(_force.Pixels, _streaks.Pixels) - TensorPrimitives.Dot(direction, held);
-            prior.Multiply(direction, held);
-            var step = Overshoot * slope / (float)(_roughness.Curvature([_streaks])[0, 0] + TensorPrimitives.Dot(direction, held));
-            TensorPrimitives.MultiplyAdd(direction, step, estimate.RayErrors, estimate.RayErrors);
-            TensorPrimitives.MultiplyAdd(_streaks.Pixels, -step, estimate.Image.Pixels, estimate.Image.Pixels);
+            _projector.Reconstruct(direction, streaks);
+            var slope = TensorPrimitives.Dot(force, streaks) - TensorPrimitives.Dot(direction, held);
+            _prior.Multiply(direction, held);
+            var step = Overshoot * slope / (float)(_roughness.Curvature(streaks) + TensorPrimitives.Dot(direction, held));
+            TensorPrimitives.MultiplyAdd(direction, step, errors, errors);
+            TensorPrimitives.MultiplyAdd(streaks, -step, image, image);
         }
+    }
 
-        return estimate;
+    private void Refit(float edgeHu, EdgePenalty penalty)
+    {
+        _roughness.Linearize(Image, edgeHu, penalty, levelWeight: 0, _force.Span);
+        _hardening.Refit(_estimate, _force.Span);
     }
 
     /// <summary>A penalty on ray errors as an integral over angle and offset, so that it means the same at any sampling.</summary>
-    private Pentadiagonal Penalty(Func<int, float> weight, float level, float slope, float curvature)
+    private void SetPenalty(Pentadiagonal penalty, float weight, ReadOnlySpan<float> scale, float level, float slope, float curvature)
     {
         var spacing = (float)_geometry.ChannelMm;
-        float[] scale = [.. Enumerable.Range(0, _projector.RayCount).Select(i => MathF.Sqrt(weight(i) * MathF.PI / _geometry.Views * spacing))];
-        return Pentadiagonal.Penalty(_projector.Runs.Select(run => run.End - run.Start), scale, level, slope / MathF.Pow(spacing, 2), curvature / MathF.Pow(spacing, 4));
+        weight *= MathF.PI / _geometry.Views * spacing;
+        penalty.SetPenalty(_runStarts, scale, weight * level, weight * slope / MathF.Pow(spacing, 2), weight * curvature / MathF.Pow(spacing, 4));
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
@@ -27,42 +26,54 @@ internal sealed class Referee
     private readonly Mask _witnesses, _outsideMetal;
     private readonly double _reachPixels;
 
-    public Referee(Scene scene)
+    public Referee(Scene scene, Workspace space)
     {
-        _unevenness = new Unevenness(scene.Readable, scene.Grid);
+        _unevenness = new Unevenness(scene.Readable, space.Take(scene.Image.Pixels.Length));
         _outsideMetal = scene.Readable.Or(scene.Clipped.Except(scene.Rimmed));
-        var depth = Distance.To(scene.Metal.Invert(), scene.Grid, ThickestPixels);
-        var (thickest, margin) = (TensorPrimitives.Max(depth.Pixels), Math.Min(SilentMm / scene.PixelMm, ThickestPixels));
+        var (depth, margin) = (new Depth(scene.Metal, ThickestPixels), Math.Min(SilentMm / scene.PixelMm, ThickestPixels));
         // Anatomy can be erased as far from metal as that metal is deep.
         var silent = scene.Metal.Dilate(margin + 1);
-        for (var level = 3f; level <= thickest; level *= 1.3f)
+        for (var level = 3f; level <= depth.Greatest; level *= 1.3f)
         {
-            silent = silent.Or(depth.Where(value => value >= level).Dilate(2 * level + margin));
+            silent = silent.Or(depth.AtLeast(level).Dilate(2 * level + margin));
         }
 
         _witnesses = scene.Readable.Except(silent);
-        _reachPixels = Math.Min(ReachMm / scene.PixelMm, scene.Grid.Width) + thickest;
+        _reachPixels = Math.Min(ReachMm / scene.PixelMm, scene.Grid.Width) + depth.Greatest;
     }
 
     /// <summary>0 where the challenger lowers the tissue's <see cref="Unevenness"/> by <paramref name="doubt"/> or less, 1 from <paramref name="proof"/> on.</summary>
-    public Image Smoother(Image holder, Image challenger, float doubt, float proof)
+    public Image Smoother(ReadOnlySpan<float> holder, ReadOnlySpan<float> challenger, float doubt, float proof)
     {
-        var smoothed = _unevenness.Smooth(challenger);
-        var gains = Unevenness.Of(_unevenness.Smooth(holder)) - Unevenness.Of(smoothed);
-        TensorPrimitives.Min(gains.Pixels, LargestGain, gains.Pixels);
-        return Ramp(Cells.Mean(gains, _witnesses.And(smoothed.Where(value => value is > TissueFrom and < TissueTo)), _reachPixels), doubt, proof);
+        using var space = new Workspace();
+        Span<float> gains = Smoothed(holder, space), challenging = Smoothed(challenger, space);
+        var tissue = Mask.Within(challenging, _witnesses.Width, TissueFrom, TissueTo);
+        _unevenness.Measure(gains);
+        _unevenness.Measure(challenging);
+        TensorPrimitives.Subtract(gains, challenging, gains);
+        TensorPrimitives.Min(gains, LargestGain, gains);
+        return Ramp(Cells.Mean(gains, _witnesses.And(tissue), _reachPixels), doubt, proof);
     }
 
     /// <summary>
     /// 1 where the holder shows values darker than fat in what the challenger shows to be tissue. Bright streaks can be mistaken for
     /// bone, but these cannot be anatomy.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Image StillDark(Image holder, Image challenger)
+    public Image StillDark(ReadOnlySpan<float> holder, ReadOnlySpan<float> challenger)
     {
-        var depth = _unevenness.Smooth(holder).Map(value => Math.Max(0, Fat - value));
-        return Ramp(Cells.Mean(depth, _outsideMetal.And(_unevenness.Smooth(challenger).Where(value => value > Fat - 20)), _reachPixels), DarkHint, DarkProof);
+        using var space = new Workspace();
+        var depth = Smoothed(holder, space);
+        TensorPrimitives.Subtract(Fat, depth, depth);
+        TensorPrimitives.Max(depth, 0, depth);
+        return Ramp(Cells.Mean(depth, _outsideMetal.And(Smoothed(challenger, space).Above(_witnesses.Width, Fat - 20)), _reachPixels), DarkHint, DarkProof);
     }
 
     private static Image Ramp(Image map, float from, float to) => map.Map(value => Math.Clamp((value - from) / (to - from), 0, 1));
+
+    private Span<float> Smoothed(ReadOnlySpan<float> pixels, Workspace space)
+    {
+        var smoothed = space.Take(pixels.Length).Span;
+        _unevenness.Smooth(pixels, smoothed);
+        return smoothed;
+    }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto;
@@ -17,104 +18,152 @@ internal sealed class Roughness
     private readonly int _width, _count;
     private readonly float _steps;
 
-    // Per pixel: 1 where the step to the right, the step down, or the pixel itself can be read, and the pull inside a ring of metal.
-    private readonly float[] _right, _down, _readable, _enclosed;
+    /// <summary>Per pixel: 0 if it cannot be read, 1 if it can, and 2 if it also lies inside a ring of metal.</summary>
+    private readonly Memory<float> _kinds;
 
     // The weights of the last linearisation, and its squared steps with a margin of one row at each end.
-    private readonly float[] _rightWeights, _downWeights, _levelWeights, _sizes;
+    private readonly Memory<float> _rightWeights, _downWeights, _levelWeights, _sizes;
 
-    public Roughness(Mask readable, Mask enclosed)
+    /// <summary>1 for each pixel of a row, and of the start of the next, that has a neighbour to its right.</summary>
+    private readonly float[] _hasRight;
+
+    public Roughness(Mask readable, Mask enclosed, Workspace space)
     {
-        var (grid, length) = (new ImageGrid(readable.Width, readable.Height, 1), readable.Values.Length);
+        var length = readable.Width * readable.Height;
         (_width, _count) = (readable.Width, (length - readable.Width) / Vector<float>.Count * Vector<float>.Count);
-        (_readable, _enclosed) = (readable.ToImage(grid).Pixels, enclosed.And(readable).ToImage(grid).Pixels);
-        TensorPrimitives.Multiply(_enclosed, TissueLevel.EnclosedWeight, _enclosed);
-        (_right, _down, _rightWeights, _downWeights, _levelWeights) = (new float[_count], new float[_count], new float[_count], new float[_count], new float[_count]);
-        _sizes = new float[_count + 2 * _width];
-        TensorPrimitives.Multiply(_readable.AsSpan(0, _count), _readable.AsSpan(1, _count), _right);
-        TensorPrimitives.Multiply(_readable.AsSpan(0, _count), _readable.AsSpan(_width, _count), _down);
-        for (var i = _width - 1; i < _count; i += _width)
+        (_kinds, _sizes) = (space.Take(length), space.Take(_count + 2 * _width));
+        (_rightWeights, _downWeights, _levelWeights) = (space.Take(_count), space.Take(_count), space.Take(_count));
+        readable.Paint(_kinds.Span, 1);
+        _steps = _count == 0 ? 1 : Math.Max(TensorPrimitives.Dot(_kinds.Span[.._count], _kinds.Span.Slice(_width, _count)), 1);
+        enclosed.And(readable).Paint(_kinds.Span, 2);
+        _hasRight = new float[_width + Vector<float>.Count];
+        for (var x = 0; x < _hasRight.Length; x++)
         {
-            _right[i] = 0;
+            _hasRight[x] = (x + 1) % _width == 0 ? 0 : 1;
         }
-
-        _steps = Math.Max(TensorPrimitives.Sum(_down), 1);
     }
 
-    public float MeanWeight => TensorPrimitives.Sum(_downWeights) / _steps;
+    public float MeanWeight => TensorPrimitives.Sum(_downWeights.Span) / _steps;
 
     /// <summary>Fixes the weights at an image, and sets the force: the cost's derivative by each pixel.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Linearize(Image image, float edgeHu, EdgePenalty penalty, float levelWeight, Image force)
+    public void Linearize(ReadOnlySpan<float> x, float edgeHu, EdgePenalty penalty, float levelWeight, Span<float> force)
     {
-        var (x, f, scale) = (image.Pixels, force.Pixels, 1 / (edgeHu * edgeHu));
-        for (var i = 0; i < _count; i += Vector<float>.Count)
+        var (scale, width, one) = (1 / (edgeHu * edgeHu), _width, Vector<float>.One);
+        Span<float> kinds = _kinds.Span, sizes = _sizes.Span, rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
+        for (int i = 0, column = 0; i < _count && penalty == EdgePenalty.Logarithmic; i += Vector<float>.Count, column = NextColumn(column))
         {
-            var (right, down) = ((At(x, i + 1) - At(x, i)) * At(_right, i), (At(x, i + _width) - At(x, i)) * At(_down, i));
-            ((right * right + down * down) * scale).CopyTo(_sizes, i + _width);
+            var (toRight, toBelow) = Links(kinds, i, column);
+            var (right, down) = ((At(x, i + 1) - At(x, i)) * toRight, (At(x, i + width) - At(x, i)) * toBelow);
+            Put((right * right + down * down) * scale, sizes, i + width);
         }
 
-        Array.Clear(f);
-        for (var i = 0; i < _count; i += Vector<float>.Count)
+        force.Clear();
+        for (int start = 0, column = 0; start < _count; start += Piece)
         {
-            var weight = penalty == EdgePenalty.Linear
-                ? Vector<float>.One / Vector.SquareRoot(Vector<float>.One + At(_sizes, i + _width))
-                : Vector<float>.One / (Vector<float>.One + WithFlanks(i + _width));
-            var (excess, pull) = TissueLevel.Pull(At(x, i), Vector.MaxNative(At(_readable, i) * levelWeight, At(_enclosed, i)));
-            (weight * At(_right, i)).CopyTo(_rightWeights, i);
-            (weight * At(_down, i)).CopyTo(_downWeights, i);
-            pull.CopyTo(_levelWeights, i);
-            var (right, down) = (At(_rightWeights, i) * (At(x, i + 1) - At(x, i)), At(_downWeights, i) * (At(x, i + _width) - At(x, i)));
-            (At(f, i + _width) + down).CopyTo(f, i + _width);
-            (At(f, i) + excess * pull - right - down).CopyTo(f, i);
-        }
+            var end = Math.Min(start + Piece, _count);
+            for (var i = start; i < end; i += Vector<float>.Count, column = NextColumn(column))
+            {
+                var (here, kind, (toRight, toBelow)) = (At(x, i), At(kinds, i), Links(kinds, i, column));
+                var (right, down) = ((At(x, i + 1) - here) * toRight, (At(x, i + width) - here) * toBelow);
+                var weight = one / (penalty == EdgePenalty.Linear ? Vector.SquareRoot(one + (right * right + down * down) * scale) : one + WithFlanks(sizes, i + width));
+                var (excess, pull) = TissueLevel.Pull(here, Vector.MaxNative(Vector.MinNative(kind, one) * levelWeight, (kind - one) * TissueLevel.EnclosedWeight));
+                Put(weight * toRight, rightWeights, i);
+                Put(weight * toBelow, downWeights, i);
+                Put(pull, levelWeights, i);
+                Put(At(force, i + width) + weight * down, force, i + width);
+                Put(At(force, i) + excess * pull - weight * (right + down), force, i);
+            }
 
-        for (var i = 0; i < _count; i += Vector<float>.Count)
-        {
-            (At(f, i + 1) + At(_rightWeights, i) * (At(x, i + 1) - At(x, i))).CopyTo(f, i + 1);
+            for (var i = start; i < end; i += Vector<float>.Count)
+            {
+                Put(At(force, i + 1) + At(rightWeights, i) * (At(x, i + 1) - At(x, i)), force, i + 1);
+            }
         }
     }
 
-    /// <summary>The cost's second derivatives along each pair of changes, at the last linearisation.</summary>
+    /// <summary>The cost's second derivative along a change, at the last linearisation.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[,] Curvature(ReadOnlySpan<Image> changes)
+    public double Curvature(ReadOnlySpan<float> change)
     {
-        var (sums, terms) = (new double[changes.Length, changes.Length], new float[changes.Length * 3 * Piece]);
-        var weighted = new float[3 * Piece];
+        ReadOnlySpan<float> rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
+        var total = 0.0;
+        for (var start = 0; start < _count; start += Piece)
+        {
+            var sum = Vector<float>.Zero;
+            for (var i = start; i < Math.Min(start + Piece, _count); i += Vector<float>.Count)
+            {
+                var here = At(change, i);
+                var (right, down) = (At(change, i + 1) - here, At(change, i + _width) - here);
+                sum += right * right * At(rightWeights, i) + down * down * At(downWeights, i) + here * here * At(levelWeights, i);
+            }
+
+            total += Vector.Sum(sum);
+        }
+
+        return total;
+    }
+
+    /// <summary>The second derivatives along each pair of changes, and the force's part along each change.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (double[,] Curvatures, double[] Slopes) Derivatives(Memory<float>[] changes, ReadOnlySpan<float> force)
+    {
+        var (sums, slopes) = (new double[changes.Length, changes.Length], new double[changes.Length]);
+        ReadOnlySpan<float> rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
+        var (all, weighted) = (new float[changes.Length * 3 * Piece], new float[3 * Piece]);
         for (var start = 0; start < _count; start += Piece)
         {
             var length = Math.Min(Piece, _count - start);
+            var used = levelWeights.Slice(start, length).ContainsAnyExcept(0) ? 3 * length : 2 * length;
             for (var k = 0; k < changes.Length; k++)
             {
-                var x = changes[k].Pixels;
-                for (int at = 0, i = start; at < 3 * length; at += 3 * Vector<float>.Count, i += Vector<float>.Count)
+                var x = changes[k].Span;
+                var terms = all.AsSpan(k * 3 * Piece, 3 * Piece);
+                for (int at = 0, i = start; at < length; at += Vector<float>.Count, i += Vector<float>.Count)
                 {
-                    Term(At(x, i + 1) - At(x, i), At(_rightWeights, i), terms, k * 3 * Piece, weighted, at);
-                    Term(At(x, i + _width) - At(x, i), At(_downWeights, i), terms, k * 3 * Piece, weighted, at + Vector<float>.Count);
-                    Term(At(x, i), At(_levelWeights, i), terms, k * 3 * Piece, weighted, at + 2 * Vector<float>.Count);
+                    var here = At(x, i);
+                    Term(At(x, i + 1) - here, At(rightWeights, i), terms, weighted, at);
+                    Term(At(x, i + _width) - here, At(downWeights, i), terms, weighted, length + at);
+                    Term(here, At(levelWeights, i), terms, weighted, 2 * length + at);
                 }
 
+                var end = start + length == _count ? force.Length : start + length;
+                slopes[k] += TensorPrimitives.Dot(force[start..end], x[start..end]);
                 for (var j = 0; j <= k; j++)
                 {
-                    sums[j, k] = sums[k, j] += TensorPrimitives.Dot(weighted.AsSpan(0, 3 * length), terms.AsSpan(j * 3 * Piece, 3 * length));
+                    sums[j, k] = sums[k, j] += TensorPrimitives.Dot(weighted.AsSpan(0, used), all.AsSpan(j * 3 * Piece, used));
                 }
             }
         }
 
-        return sums;
+        return (sums, slopes);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> At(float[] values, int index) => new(values, index);
+    private static Vector<float> At(ReadOnlySpan<float> values, int index) => new(values.Slice(index, Vector<float>.Count));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Term(Vector<float> value, Vector<float> weight, float[] terms, int first, float[] weighted, int at)
+    private static void Put(Vector<float> vector, Span<float> values, int index) => vector.CopyTo(values.Slice(index, Vector<float>.Count));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Term(Vector<float> value, Vector<float> weight, Span<float> terms, Span<float> weighted, int at)
     {
-        value.CopyTo(terms, first + at);
-        (value * weight).CopyTo(weighted, at);
+        Put(value, terms, at);
+        Put(value * weight, weighted, at);
     }
+
+    /// <summary>1 where the step to the right, and where the step down, joins two readable pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (Vector<float> ToRight, Vector<float> ToBelow) Links(ReadOnlySpan<float> kinds, int i, int column)
+    {
+        var here = Vector.MinNative(At(kinds, i), Vector<float>.One);
+        return (Vector.MinNative(Vector.MinNative(here, At(kinds, i + 1)), At(_hasRight, column)), Vector.MinNative(here, At(kinds, i + _width)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int NextColumn(int column) => column + Vector<float>.Count is var next && next < _width ? next : next % _width;
 
     /// <summary>An edge's flanks belong to it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<float> WithFlanks(int i) => 0.2f * (At(_sizes, i) + At(_sizes, i - 1) + At(_sizes, i + 1) + At(_sizes, i - _width) + At(_sizes, i + _width));
+    private Vector<float> WithFlanks(ReadOnlySpan<float> sizes, int i) => 0.2f * (At(sizes, i) + At(sizes, i - 1) + At(sizes, i + 1) + At(sizes, i - _width) + At(sizes, i + _width));
 }

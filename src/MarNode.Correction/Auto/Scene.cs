@@ -20,7 +20,7 @@ internal sealed class Scene
         (Image, Metal, Fringes, Saturated, Padding, Floor, PixelMm) = (image, metal, fringes, saturated, padding, floor, pixelMm);
         RimPixels = Math.Clamp(RimMm / pixelMm, 1.5, 8);
         Rimmed = metal.Dilate(RimPixels);
-        Clipped = image.Where(value => value <= floor).Except(padding);
+        Clipped = image.AtMost(floor).Except(padding);
         Readable = Rimmed.Or(Clipped).Or(saturated).Or(padding).Invert();
     }
 
@@ -60,25 +60,22 @@ internal sealed class Scene
         var image = new Image(scan.Image.Grid with { PixelMm = 1 }, scan.Image.Pixels);
         var highest = TensorPrimitives.Max(image.Pixels);
         var fringes = BandFringes.Find(scan.Image, scan.Metal);
-        return new Scene(image, scan.Metal.Except(fringes), fringes, image.Where(value => value >= highest), scan.Slice.Padding ?? new Mask(image.Width, image.Height), FloorOf(scan), scan.Image.PixelMm);
+        return new Scene(image, scan.Metal.Except(fringes), fringes, image.AtLeast(highest), scan.Slice.Padding ?? new Mask(image.Width, image.Height), FloorOf(scan), scan.Image.PixelMm);
     }
 
     /// <summary>The middle of the scene, just large enough for the body and the metal.</summary>
     public Scene AroundBody()
     {
-        var body = Blur.Gaussian(Image, 3).Where(value => value > 0.6f * Attenuation.Water).Or(Metal);
+        var body = Image.BlurredAbove(3, 0.6f * Attenuation.Water).Or(Metal);
         var (side, top) = (Image.Width / 2, Image.Height / 2);
-        for (var y = 0; y < Image.Height; y++)
+        foreach (var (y, start, end) in body.Runs())
         {
-            if (body.Row(y).IndexOf(true) is var first and >= 0)
-            {
-                side = Math.Min(side, Math.Min(first, Image.Width - 1 - body.Row(y).LastIndexOf(true)));
-                top = Math.Min(top, Math.Min(y, Image.Height - 1 - y));
-            }
+            side = Math.Min(side, Math.Min(start, Image.Width - end));
+            top = Math.Min(top, Math.Min(y, Image.Height - 1 - y));
         }
 
         var grid = Grid with { Width = Image.Width - 2 * Math.Max(0, side - AirMargin), Height = Image.Height - 2 * Math.Max(0, top - AirMargin) };
-        return new Scene(Image.Recentre(grid), Metal.Recentre(grid), Fringes.Recentre(grid), Saturated.Recentre(grid), Padding.Recentre(grid), Floor, PixelMm);
+        return grid == Grid ? this : new Scene(Image.Recentre(grid), Metal.Recentre(grid), Fringes.Recentre(grid), Saturated.Recentre(grid), Padding.Recentre(grid), Floor, PixelMm);
     }
 
     /// <summary>A usual floor holds more pixels than lie below it, as ringing of a lossy codec may. Any other is the lowest value.</summary>
@@ -87,12 +84,8 @@ internal sealed class Scene
         var padding = scan.Slice.Padding?.Count ?? 0;
         foreach (var floor in (ReadOnlySpan<float>)[Attenuation.FromHu(-1024), Attenuation.Air])
         {
-            var (at, below) = (floor == Attenuation.Air ? -padding : 0, 0);
-            foreach (var value in scan.Image.Pixels)
-            {
-                (at, below) = (at + (value == floor ? 1 : 0), below + (value < floor ? 1 : 0));
-            }
-
+            var below = scan.Image.Pixels.Below(scan.Image.Width, floor).Count;
+            var at = scan.Image.AtMost(floor).Count - below - (floor == Attenuation.Air ? padding : 0);
             if (at > below)
             {
                 return floor;

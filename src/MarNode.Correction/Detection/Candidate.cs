@@ -1,3 +1,5 @@
+using MarNode.Tomography;
+
 namespace MarNode.Correction.Detection;
 
 /// <summary>What a patch above the metal threshold looks like in its own slice.</summary>

@@ -43,7 +43,7 @@ internal sealed class PatchExaminer
             return [];
         }
 
-        var dense = slice.Hu.Where(hu => hu >= thresholdHu);
+        var dense = slice.Hu.AtLeast((float)thresholdHu);
         dense = slice.Padding is null ? dense : dense.Except(slice.Padding);
         if (dense.IsEmpty)
         {

@@ -75,7 +75,10 @@ internal static class BadRays
             foreach (var (start, end) in zero.Runs(view))
             {
                 var isHole = start > 0 && end < sinogram.Channels && end - start <= DropoutChannels && Math.Min(sinogram[view, start - 1], sinogram[view, end]) > DropoutNeighbour;
-                bad.Row(view)[start..end].Fill(isHole || end - start == sinogram.Channels);
+                for (var channel = start; channel < end; channel++)
+                {
+                    bad[channel, view] = isHole || end - start == sinogram.Channels;
+                }
             }
         }
     }

@@ -18,8 +18,8 @@ public static class ScanField
         {
             var halfChord = Math.Sqrt(Math.Max(radiusMm * radiusMm - grid.YMm(y) * grid.YMm(y), 0)) / grid.PixelMm;
             var side = (int)Math.Max(Math.Round(grid.Width / 2.0 - halfChord), 0);
-            outside.Row(y)[..side].Fill(true);
-            outside.Row(y)[^side..].Fill(true);
+            outside.Add(new PixelRun(y, 0, side));
+            outside.Add(new PixelRun(y, outside.Width - side, outside.Width));
         }
 
         return outside;

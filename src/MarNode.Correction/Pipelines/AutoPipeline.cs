@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using MarNode.Correction.Auto;
 using MarNode.Correction.Catalog;
+using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
@@ -24,27 +25,34 @@ internal sealed class AutoPipeline : Pipeline
             return new Corrected(scan.Image, "unchanged: no tissue to judge streaks by");
         }
 
-        var (solver, referee) = (new RaySolver(body, scene.Grid), new Referee(body));
-        var verdict = new Verdict(scene, body, solver.Streaks);
-
-        // The hardening model cannot imitate anatomy, so it stands unless it does harm. The bolder estimates must show a gain.
-        var hardening = solver.FitHardening();
-        verdict.Accept("hardening removed", hardening, referee.Smoother(verdict.Holder, hardening.Image, doubt: -0.03f, proof: -0.005f));
-
-        var mended = solver.Improve(hardening, Mend);
-        verdict.Accept("rays mended", mended, referee.Smoother(verdict.Holder, mended.Image, doubt: 0.04f, proof: 0.12f));
-
-        var (holder, probe) = (verdict.Holder, solver.Improve(mended, Probe));
-        if (TensorPrimitives.Max(referee.StillDark(holder, probe.Image).Pixels) > 0)
-        {
-            var replaced = solver.Improve(solver.Improve(probe, Replace), RestoreEdges);
-            verdict.Accept("rays replaced", replaced, referee.Smoother(holder, replaced.Image, doubt: 0.02f, proof: 0.08f), referee.StillDark(holder, replaced.Image));
-        }
-
+        using var space = new Workspace();
+        var verdict = new Verdict(scene, body, space);
+        Solve(scene, body, verdict);
         var (pixels, metal) = Finish.Apply(scene, verdict.Streaks);
         var corrected = new Image(scan.Image.Grid, pixels.Pixels);
         return !verdict.IsEmpty && scan.Streaks.Measure(corrected) < scan.Streaks.Before
             ? new Corrected(corrected, verdict.Summary, metal)
             : new Corrected(scan.Image, "unchanged: no correction lowered the streaks");
+    }
+
+    private static void Solve(Scene scene, Scene body, Verdict verdict)
+    {
+        using var space = new Workspace();
+        var (solver, referee) = (new RaySolver(body, scene.Grid, space), new Referee(body, space));
+
+        // The hardening model cannot imitate anatomy, so it stands unless it does harm. The bolder estimates must show a gain.
+        solver.FitHardening();
+        verdict.Accept("hardening removed", solver, referee.Smoother(verdict.Holder, solver.Image, doubt: -0.03f, proof: -0.005f));
+
+        solver.Improve(Mend);
+        verdict.Accept("rays mended", solver, referee.Smoother(verdict.Holder, solver.Image, doubt: 0.04f, proof: 0.12f));
+
+        solver.Improve(Probe);
+        if (TensorPrimitives.Max(referee.StillDark(verdict.Holder, solver.Image).Pixels) > 0)
+        {
+            solver.Improve(Replace);
+            solver.Improve(RestoreEdges);
+            verdict.Accept("rays replaced", solver, referee.Smoother(verdict.Holder, solver.Image, doubt: 0.02f, proof: 0.08f), referee.StillDark(verdict.Holder, solver.Image));
+        }
     }
 }

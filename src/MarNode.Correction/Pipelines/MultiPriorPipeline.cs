@@ -72,7 +72,7 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline
         var sum = 0.0;
         for (var i = 0; i < residual.Values.Length; i++)
         {
-            sum += trace.Values[i] ? 0 : residual.Values[i] * residual.Values[i];
+            sum += trace[i] ? 0 : residual.Values[i] * residual.Values[i];
         }
 
         return Math.Sqrt(sum);

@@ -19,7 +19,7 @@ internal static class OppositeView
         {
             var (donor, blocked) = (BothViews(neighbour), neighbour.Trace.Dilate(1));
             var step = scan.Sinogram - donor;
-            var clear = open.ToLookup(run => !blocked.Row(run.View)[run.Start..run.End].Contains(true));
+            var clear = open.ToLookup(run => blocked.CountIn(new PixelRun(run.View, run.Start, run.End)) == 0);
             foreach (var (view, start, end) in clear[true])
             {
                 // Whatever the two slices differ by at the edges is carried across, so that no step remains.

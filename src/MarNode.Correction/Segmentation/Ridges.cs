@@ -23,7 +23,6 @@ internal static class Ridges
         for (var view = 0; view < sinogram.Views; view++)
         {
             var values = sinogram.View(view);
-            var row = ridges.Row(view);
             values.CopyTo(eroded);
 
             // Openings with windows that double: eroded[i] is the least of the window that starts at i.
@@ -37,7 +36,10 @@ internal static class Ridges
                     var height = Math.Max(Lowest, Steepness * (float)(width * pitchMm));
                     for (var channel = 0; channel < values.Length; channel++)
                     {
-                        row[channel] |= values[channel] - opened[channel] > height;
+                        if (values[channel] - opened[channel] > height)
+                        {
+                            ridges[channel, view] = true;
+                        }
                     }
                 }
             }

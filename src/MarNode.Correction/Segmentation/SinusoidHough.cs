@@ -67,7 +67,7 @@ internal static class SinusoidHough
         var peaks = new Mask(width, shares.Height);
         for (var i = 0; i < highest.Length; i++)
         {
-            peaks.Values[i] = shares.Pixels[i] >= Math.Max(fewest, Plateau * highest[i]);
+            peaks[i] = shares.Pixels[i] >= Math.Max(fewest, Plateau * highest[i]);
         }
 
         return peaks;

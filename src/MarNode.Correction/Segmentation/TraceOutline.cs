@@ -14,8 +14,8 @@ internal static class TraceOutline
             {
                 for (var x = start; x < end; x++)
                 {
-                    var window = Math.Max(x - 1, 0)..Math.Min(x + 2, trace.Width);
-                    int InRow(int row) => trace.Row(Math.Clamp(row, 0, trace.Height - 1))[window].Count(true);
+                    var (left, right) = (Math.Max(x - 1, 0), Math.Min(x + 2, trace.Width));
+                    int InRow(int row) => trace.CountIn(new PixelRun(Math.Clamp(row, 0, trace.Height - 1), left, right));
                     crowded[x, y] = InRow(y - 1) + InRow(y) + InRow(y + 1) - 1 > 4;
                 }
             }

@@ -32,7 +32,7 @@ internal sealed class BasisSinograms
         {
             var (firstMm, secondMm) = decomposition.Decompose(low.Values[ray], high.Values[ray]);
             (_first.Values[ray], _second.Values[ray]) = ((float)firstMm, (float)secondMm);
-            unusable.Values[ray] |= double.IsNaN(firstMm + secondMm);
+            unusable[ray] |= double.IsNaN(firstMm + secondMm);
             if (high.Values[ray] > Matter)
             {
                 var beyond = Math.Max(Math.Abs(firstMm / model.ThickestFirstMm - 0.5), Math.Abs(secondMm / model.ThickestSecondMm - 0.5)) - 0.5;

@@ -37,7 +37,7 @@ internal sealed class BinSum
         var sum = new Sinogram(low.Views, low.Channels);
         for (var ray = 0; ray < sum.Values.Length; ray++)
         {
-            var onlyHigh = slice.Starved[0].Values[ray] && !slice.Starved[1].Values[ray];
+            var onlyHigh = slice.Starved[0][ray] && !slice.Starved[1][ray];
             sum.Values[ray] = Attenuation.Water * (float)_waterMm(Sum(onlyHigh ? float.PositiveInfinity : low.Values[ray], high.Values[ray]));
         }
 

@@ -1,4 +1,3 @@
-using MarNode.Correction.Detection;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
@@ -8,7 +7,7 @@ internal static class Components
     /// <summary>The connected parts of a mask, each as its runs from the top down.</summary>
     public static IEnumerable<PixelRun[]> Of(Mask mask, bool diagonal = true)
     {
-        var runs = Enumerable.Range(0, mask.Height).SelectMany(y => mask.Runs(y).Select(run => new PixelRun(y, run.Start, run.End))).ToArray();
+        var runs = mask.Runs().ToArray();
         var sets = new DisjointSets(runs.Length);
         var slack = diagonal ? 1 : 0;
         for (int i = 0, first = 0; i < runs.Length; i++)

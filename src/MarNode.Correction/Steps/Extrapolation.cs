@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
@@ -12,54 +13,59 @@ internal static class Extrapolation
     /// Pixels that no known one reaches stay as they are.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Extrapolate(this Image image, Mask unknown)
+    public static void Extrapolate(this Span<float> pixels, Mask unknown)
     {
-        var missing = (bool[])unknown.Values.Clone();
-        var waiting = unknown.Indices();
-        List<int> filled = [];
-        List<(int Index, float Value)> ring = [];
-        do
+        var (missing, waiting) = (unknown.Clone(), unknown.Indices());
+        List<int> filled = new(waiting.Count);
+        while (true)
         {
-            ring.Clear();
-            waiting.RemoveAll(index =>
+            var (ring, left) = (filled.Count, 0);
+            for (var k = 0; k < waiting.Count; k++)
             {
-                var mean = MeanOfKnown(image, missing, index);
-                if (mean is { } value)
+                if (MeanOfKnown(pixels, missing, waiting[k]) is { } mean)
                 {
-                    ring.Add((index, value));
+                    pixels[waiting[k]] = mean;
+                    filled.Add(waiting[k]);
                 }
+                else
+                {
+                    waiting[left++] = waiting[k];
+                }
+            }
 
-                return mean is not null;
-            });
-            foreach (var (index, value) in ring)
+            if (filled.Count == ring)
             {
-                (image.Pixels[index], missing[index]) = (value, false);
-                filled.Add(index);
+                break;
+            }
+
+            CollectionsMarshal.SetCount(waiting, left);
+            foreach (var index in CollectionsMarshal.AsSpan(filled)[ring..])
+            {
+                missing[index] = false;
             }
         }
-        while (ring.Count > 0);
 
         for (var pass = 0; pass < SmoothingPasses; pass++)
         {
             foreach (var index in filled)
             {
-                image.Pixels[index] = MeanOfKnown(image, missing, index)!.Value;
+                pixels[index] = MeanOfKnown(pixels, missing, index)!.Value;
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static float? MeanOfKnown(Image image, bool[] missing, int index)
+    private static float? MeanOfKnown(ReadOnlySpan<float> pixels, Mask missing, int index)
     {
-        var (row, column) = Math.DivRem(index, image.Width);
+        var (row, column) = Math.DivRem(index, missing.Width);
         var (sum, count) = (0f, 0);
-        for (var y = Math.Max(row - 1, 0); y <= Math.Min(row + 1, image.Height - 1); y++)
+        for (var y = Math.Max(row - 1, 0); y <= Math.Min(row + 1, missing.Height - 1); y++)
         {
-            for (var x = Math.Max(column - 1, 0); x <= Math.Min(column + 1, image.Width - 1); x++)
+            for (var x = Math.Max(column - 1, 0); x <= Math.Min(column + 1, missing.Width - 1); x++)
             {
-                if (!missing[y * image.Width + x])
+                if (!missing[x, y])
                 {
-                    (sum, count) = (sum + image[x, y], count + 1);
+                    (sum, count) = (sum + pixels[y * missing.Width + x], count + 1);
                 }
             }
         }

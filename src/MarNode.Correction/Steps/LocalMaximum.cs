@@ -1,33 +1,39 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
 
 internal static class LocalMaximum
 {
-    /// <summary>At each pixel of a mask, the highest value in the square around it. Elsewhere the result means nothing.</summary>
-    public static Image Of(Image image, Mask where, double reachPixels)
+    /// <summary>Sets each pixel of a mask to the greatest magnitude in the square around it, and leaves the others as they are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Of(ReadOnlySpan<float> pixels, Mask where, double reachPixels, Span<float> maximum)
     {
-        var (maximum, reach, column) = (new Image(image.Grid), (int)Math.Min(reachPixels, 64), new float[image.Width]);
-        for (var y = 0; y < image.Height; y++)
+        var (reach, width, columns) = ((int)Math.Min(reachPixels, 64), where.Width, new float[where.Width]);
+        foreach (var (y, start, end) in where.Runs())
         {
-            if (!where.Row(y).Contains(true))
+            var (left, right) = (Math.Max(start - reach, 0), Math.Min(end + reach, width));
+            var column = columns.AsSpan(left..right);
+            column.Clear();
+            for (var row = Math.Max(y - reach, 0); row <= Math.Min(y + reach, where.Height - 1); row++)
             {
-                continue;
+                var values = pixels.Slice(row * width + left, column.Length);
+                for (var x = 0; x < column.Length; x++)
+                {
+                    column[x] = float.MaxNative(column[x], Math.Abs(values[x]));
+                }
             }
 
-            image.Row(y).CopyTo(column);
-            for (var row = Math.Max(y - reach, 0); row <= Math.Min(y + reach, image.Height - 1); row++)
+            for (var x = start; x < end; x++)
             {
-                TensorPrimitives.Max(column, image.Row(row), column);
-            }
+                var greatest = 0f;
+                foreach (var value in columns.AsSpan(Math.Max(x - reach, 0)..Math.Min(x + reach + 1, width)))
+                {
+                    greatest = float.MaxNative(greatest, value);
+                }
 
-            foreach (var x in where.Runs(y).SelectMany(run => Enumerable.Range(run.Start, run.End - run.Start)))
-            {
-                maximum[x, y] = TensorPrimitives.Max(column.AsSpan(Math.Max(x - reach, 0)..Math.Min(x + reach + 1, image.Width)));
+                maximum[y * width + x] = greatest;
             }
         }
-
-        return maximum;
     }
 }

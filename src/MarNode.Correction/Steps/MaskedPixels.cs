@@ -5,25 +5,16 @@ namespace MarNode.Correction.Steps;
 /// <summary>Changes to an image, in place, within a mask.</summary>
 internal static class MaskedPixels
 {
-    public static void Fill(this Image image, Mask where, float value)
-    {
-        for (var y = 0; y < image.Height; y++)
-        {
-            foreach (var (start, end) in where.Runs(y))
-            {
-                image.Row(y)[start..end].Fill(value);
-            }
-        }
-    }
+    public static void Fill(this Image image, Mask where, float value) => where.Paint(image.Pixels, value);
 
-    public static void CopyFrom(this Image image, Image source, Mask where)
+    public static void CopyFrom(this Image image, Image source, Mask where) => image.Pixels.AsSpan().CopyFrom(source.Pixels, where);
+
+    public static void CopyFrom(this Span<float> pixels, ReadOnlySpan<float> source, Mask where)
     {
-        for (var y = 0; y < image.Height; y++)
+        foreach (var run in where.Runs())
         {
-            foreach (var (start, end) in where.Runs(y))
-            {
-                source.Row(y)[start..end].CopyTo(image.Row(y)[start..]);
-            }
+            var first = run.Y * where.Width + run.Start;
+            source.Slice(first, run.Length).CopyTo(pixels[first..]);
         }
     }
 }

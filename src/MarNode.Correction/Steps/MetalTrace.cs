@@ -11,10 +11,10 @@ internal static class MetalTrace
     public static Mask Of(Mask pixels, Projector projector)
     {
         var (geometry, grid) = (projector.Geometry, projector.Grid);
-        var runs = Enumerable.Range(0, pixels.Height).SelectMany(y => pixels.Runs(y).Select(run => (Y: grid.YMm(y), Left: grid.XMm(run.Start), Right: grid.XMm(run.End - 1)))).ToArray();
+        var runs = pixels.Runs().ConvertAll(run => (Y: grid.YMm(run.Y), Left: grid.XMm(run.Start), Right: grid.XMm(run.End - 1)));
         var trace = new Mask(geometry.Channels, geometry.Views);
         var half = grid.PixelMm / 2;
-        for (var view = 0; view < geometry.Views && runs.Length > 0; view++)
+        for (var view = 0; view < geometry.Views && runs.Count > 0; view++)
         {
             // Half a pixel's shadow, taken at the axis: a fan's magnification changes it by a fraction of a channel only.
             var centre = geometry.ChannelOf(view, 0, 0);
@@ -24,7 +24,7 @@ internal static class MetalTrace
                 var (a, b) = (geometry.ChannelOf(view, run.Left, run.Y), geometry.ChannelOf(view, run.Right, run.Y));
                 var start = (int)Math.Clamp(Math.Ceiling(Math.Min(a, b) - reach), 0, geometry.Channels);
                 var end = (int)Math.Clamp(Math.Floor(Math.Max(a, b) + reach) + 1, start, geometry.Channels);
-                trace.Row(view)[start..end].Fill(true);
+                trace.Add(new PixelRun(view, start, end));
             }
         }
 

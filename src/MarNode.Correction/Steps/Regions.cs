@@ -1,33 +1,44 @@
-using MarNode.Correction.Detection;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
 
 internal static class Regions
 {
-    /// <summary>The places of a mask's pixels in its values, in order.</summary>
+    /// <summary>The places of a mask's pixels in an image, in order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static List<int> Indices(this Mask mask)
     {
-        List<int> indices = [];
-        for (var y = 0; y < mask.Height; y++)
+        List<int> indices = new(mask.Count);
+        foreach (var (y, start, end) in mask.Runs())
         {
-            foreach (var (start, end) in mask.Runs(y))
+            for (var x = start; x < end; x++)
             {
-                for (var x = start; x < end; x++)
-                {
-                    indices.Add(y * mask.Width + x);
-                }
+                indices.Add(y * mask.Width + x);
             }
         }
 
         return indices;
     }
 
+    /// <summary>The mean of an image within a mask, or NaN if that is empty.</summary>
+    public static double MeanOf(this Mask mask, ReadOnlySpan<float> pixels)
+    {
+        var sum = 0.0;
+        foreach (var run in mask.Runs())
+        {
+            sum += TensorPrimitives.Sum(pixels.Slice(run.Y * mask.Width + run.Start, run.Length));
+        }
+
+        return sum / mask.Count;
+    }
+
     public static void Add(this Mask mask, IEnumerable<PixelRun> runs)
     {
         foreach (var run in runs)
         {
-            mask.Row(run.Y)[run.Start..run.End].Fill(true);
+            mask.Add(run);
         }
     }
 
@@ -44,18 +55,26 @@ internal static class Regions
     public static Image Recentre(this Image image, ImageGrid grid)
     {
         var moved = new Image(grid);
-        CopyMiddle<float>(image.Pixels, image.Width, moved.Pixels, grid.Width);
+        CopyMiddle(image.Pixels, image.Width, moved.Pixels, grid.Width);
         return moved;
     }
 
     public static Mask Recentre(this Mask mask, ImageGrid grid)
     {
         var moved = new Mask(grid.Width, grid.Height);
-        CopyMiddle<bool>(mask.Values, mask.Width, moved.Values, grid.Width);
+        var (right, down) = ((grid.Width - mask.Width) / 2, (grid.Height - mask.Height) / 2);
+        foreach (var (y, start, end) in mask.Runs())
+        {
+            if ((uint)(y + down) < grid.Height)
+            {
+                moved.Add(new PixelRun(y + down, start + right, end + right));
+            }
+        }
+
         return moved;
     }
 
-    private static void CopyMiddle<T>(ReadOnlySpan<T> source, int sourceWidth, Span<T> target, int targetWidth)
+    public static void CopyMiddle(ReadOnlySpan<float> source, int sourceWidth, Span<float> target, int targetWidth)
     {
         var (sourceHeight, targetHeight) = (source.Length / sourceWidth, target.Length / targetWidth);
         var (width, height) = (Math.Min(sourceWidth, targetWidth), Math.Min(sourceHeight, targetHeight));

@@ -15,7 +15,7 @@ internal static class SinogramThresholds
             {
                 if (TensorPrimitives.Max(sinogram.View(view)[start..end]) > upper)
                 {
-                    trace.Row(view)[Math.Max(0, start - 1)..Math.Min(sinogram.Channels, end + 1)].Fill(true);
+                    trace.Add(new PixelRun(view, start - 1, end + 1));
                 }
             }
         }

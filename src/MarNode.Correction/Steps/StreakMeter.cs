@@ -12,15 +12,15 @@ internal sealed class StreakMeter
     private const double ReachMm = 50;
 
     private readonly Unevenness _unevenness;
-    private readonly float[] _counted;
+    private readonly Mask _counted;
 
     public StreakMeter(MetalScan scan)
     {
-        var (image, lowest) = (scan.Image, TensorPrimitives.Min(scan.Image.Pixels));
-        var readable = image.Where(value => value > lowest).Except(scan.Metal.Dilate(3));
-        var body = Blur.Gaussian(image, 3).Where(value => value > Attenuation.Water / 2).And(readable);
-        _unevenness = new Unevenness(readable, image.Grid);
-        _counted = (scan.Metal.IsEmpty ? body : body.And(scan.Metal.Dilate(Math.Min(ReachMm / image.PixelMm, image.Width)))).ToImage(image.Grid).Pixels;
+        var image = scan.Image;
+        var readable = image.Pixels.Above(image.Width, TensorPrimitives.Min(image.Pixels)).Except(scan.Metal.Dilate(3));
+        var body = image.BlurredAbove(3, Attenuation.Water / 2).And(readable);
+        _unevenness = new Unevenness(readable, new float[image.Pixels.Length]);
+        _counted = scan.Metal.IsEmpty ? body : body.And(scan.Metal.Dilate(Math.Min(ReachMm / image.PixelMm, image.Width)));
         Before = Measure(image);
     }
 
@@ -28,7 +28,12 @@ internal sealed class StreakMeter
     public double Before { get; }
 
     /// <summary>The level in HU, or zero if the slice has no tissue.</summary>
-    public double Measure(Image image) => TensorPrimitives.Sum(_counted) is var count and > 0
-        ? Math.Exp(TensorPrimitives.Dot(Unevenness.Of(_unevenness.Smooth(image)).Pixels, _counted) / count) - Unevenness.FlatHu
-        : 0;
+    public double Measure(Image image)
+    {
+        using var space = new Workspace();
+        var values = space.Take(image.Pixels.Length).Span;
+        _unevenness.Smooth(image.Pixels, values);
+        _unevenness.Measure(values);
+        return _counted.IsEmpty ? 0 : Math.Exp(_counted.MeanOf(values)) - Unevenness.FlatHu;
+    }
 }

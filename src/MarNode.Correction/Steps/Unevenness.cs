@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
@@ -14,36 +16,44 @@ internal sealed class Unevenness
 
     private const double SmoothingPixels = 1.2;
 
-    private readonly Image _readable, _coverage;
+    private readonly Mask _unreadable;
+    private readonly Memory<float> _coverage;
 
     /// <param name="readable">The pixels to look at. The others do not leak into their neighbours.</param>
-    /// <param name="grid">The grid of the images.</param>
-    public Unevenness(Mask readable, ImageGrid grid)
+    /// <param name="room">A zero for each pixel.</param>
+    public Unevenness(Mask readable, Memory<float> room)
     {
-        _readable = readable.ToImage(grid);
-        _coverage = Blur.Gaussian(_readable, SmoothingPixels);
-        TensorPrimitives.Max(_coverage.Pixels, 1e-3f, _coverage.Pixels);
+        (_unreadable, _coverage) = (readable.Invert(), room);
+        readable.Paint(room.Span, 1);
+        GaussianFilter.Apply(room.Span, readable.Width, SmoothingPixels, room.Span);
+        TensorPrimitives.Max(room.Span, 1e-3f, room.Span);
     }
 
-    public Image Smooth(Image image)
+    public void Smooth(ReadOnlySpan<float> pixels, Span<float> smoothed)
     {
-        var masked = new Image(image.Grid);
-        TensorPrimitives.Multiply(image.Pixels, _readable.Pixels, masked.Pixels);
-        var smoothed = Blur.Gaussian(masked, SmoothingPixels);
-        TensorPrimitives.Divide(smoothed.Pixels, _coverage.Pixels, smoothed.Pixels);
-        return smoothed;
+        pixels.CopyTo(smoothed);
+        _unreadable.Paint(smoothed, 0);
+        GaussianFilter.Apply(smoothed, _unreadable.Width, SmoothingPixels, smoothed);
+        TensorPrimitives.Divide(smoothed, _coverage.Span, smoothed);
     }
 
-    /// <summary>The last row and column have no meaningful value.</summary>
-    public static Image Of(Image smoothed)
+    /// <summary>Turns a smoothed image into its unevenness. The last row and column have no meaningful value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Measure(Span<float> smoothed)
     {
-        var (pixels, count) = (smoothed.Pixels, smoothed.Pixels.Length - smoothed.Width);
-        var (slopes, down) = (new Image(smoothed.Grid), new float[pixels.Length]);
-        TensorPrimitives.Subtract(pixels.AsSpan(1, count), pixels.AsSpan(0, count), slopes.Pixels);
-        TensorPrimitives.Subtract(pixels.AsSpan(smoothed.Width), pixels.AsSpan(0, count), down);
-        TensorPrimitives.Hypot<float>(slopes.Pixels, down, slopes.Pixels);
-        TensorPrimitives.Add(slopes.Pixels, FlatHu, slopes.Pixels);
-        TensorPrimitives.Log(slopes.Pixels, slopes.Pixels);
-        return slopes;
+        var (width, i) = (_unreadable.Width, 0);
+        for (; i + width + Vector<float>.Count <= smoothed.Length; i += Vector<float>.Count)
+        {
+            var here = new Vector<float>(smoothed[i..]);
+            var (right, down) = (new Vector<float>(smoothed[(i + 1)..]) - here, new Vector<float>(smoothed[(i + width)..]) - here);
+            (Vector.SquareRoot(right * right + down * down) + Vector.Create(FlatHu)).CopyTo(smoothed[i..]);
+        }
+
+        for (; i < smoothed.Length; i++)
+        {
+            smoothed[i] = FlatHu + (i + width < smoothed.Length ? float.Hypot(smoothed[i + 1] - smoothed[i], smoothed[i + width] - smoothed[i]) : 0);
+        }
+
+        TensorPrimitives.Log(smoothed, smoothed);
     }
 }

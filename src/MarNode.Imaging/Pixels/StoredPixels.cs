@@ -25,7 +25,7 @@ internal sealed class StoredPixels
         var outside = _padding.Find(hu);
         if (outside is not null)
         {
-            DimBrightPadding(hu.Pixels, outside.Values);
+            DimBrightPadding(hu.Pixels, outside);
         }
 
         Slice = new CtSlice(hu, outside, _format.FloorHu, _format.CeilingHu);
@@ -37,7 +37,7 @@ internal sealed class StoredPixels
     public void Store(Image hu, DicomDataset image) => _format.SetPixelData(image, ReferenceEquals(hu, Slice.Hu) ? _frame : Quantize(hu.Pixels));
 
     /// <summary>Nothing that reads the slice should mistake its padding for bone or metal.</summary>
-    private static void DimBrightPadding(float[] hu, bool[] outside)
+    private static void DimBrightPadding(float[] hu, Mask outside)
     {
         for (var i = 0; i < hu.Length; i++)
         {
@@ -50,7 +50,7 @@ internal sealed class StoredPixels
 
     private byte[] Quantize(float[] hu)
     {
-        var (frame, before, outside) = ((byte[])_frame.Clone(), Slice.Hu.Pixels, Slice.Padding?.Values);
+        var (frame, before, outside) = ((byte[])_frame.Clone(), Slice.Hu.Pixels, Slice.Padding);
         var words = MemoryMarshal.Cast<byte, ushort>(frame.AsSpan());
         for (var i = 0; i < words.Length; i++)
         {

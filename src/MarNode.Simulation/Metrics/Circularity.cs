@@ -13,13 +13,13 @@ public static class Circularity
     public static double Of(Image hu, Mask region)
     {
         var inner = region.Erode(1);
-        var rim = hu.Pixels.Where((_, i) => region.Values[i] && !inner.Values[i]).Order().ToArray();
+        var rim = hu.Pixels.Where((_, i) => region[i] && !inner[i]).Order().ToArray();
         if (rim.Length == 0)
         {
             return double.NaN;
         }
 
-        var level = (rim[rim.Length / 2] + hu.Pixels.Where((_, i) => region.Values[i]).Max()) / 2;
+        var level = (rim[rim.Length / 2] + hu.Pixels.Where((_, i) => region[i]).Max()) / 2;
         var (area, perimeter) = Loops(Outline(hu, region, level)).DefaultIfEmpty().Max();
         return area > 0 ? 4 * Math.PI * area / (perimeter * perimeter) : double.NaN;
     }
@@ -30,11 +30,11 @@ public static class Circularity
         var pieces = new Dictionary<(int, int), (Vector2, (int, int))>();
         for (var i = 0; i + hu.Width + 1 < hu.Pixels.Length; i++)
         {
-            int[] corners = region.Values[i] && (i + 1) % hu.Width > 0 ? [i, i + 1, i + hu.Width + 1, i + hu.Width] : [];
+            int[] corners = region[i] && (i + 1) % hu.Width > 0 ? [i, i + 1, i + hu.Width + 1, i + hu.Width] : [];
             for (var side = 0; side < corners.Length; side++)
             {
                 var (bright, dark) = (corners[side], corners[(side + 1) % 4]);
-                if (IsBright(bright) && !IsBright(dark) && Array.TrueForAll(corners, corner => region.Values[corner]))
+                if (IsBright(bright) && !IsBright(dark) && Array.TrueForAll(corners, corner => region[corner]))
                 {
                     var exit = Enumerable.Range(side + 2, 3).First(corner => IsBright(corners[corner % 4]));
                     var point = Vector2.Lerp(Place(bright), Place(dark), (hu.Pixels[bright] - level) / (hu.Pixels[bright] - hu.Pixels[dark]));

@@ -24,10 +24,10 @@ public static class QuietBackground
                 if (Math.Abs(square.Mean) < SoftTissueHu && square.Variance < least)
                 {
                     least = square.Variance;
-                    Array.Clear(quietest.Values);
+                    quietest = new Mask(hu.Width, hu.Height);
                     for (var y = top; y < top + side; y++)
                     {
-                        quietest.Row(y).Slice(left, side).Fill(true);
+                        quietest.Add(new PixelRun(y, left, left + side));
                     }
                 }
             }

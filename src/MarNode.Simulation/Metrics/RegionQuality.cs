@@ -46,15 +46,15 @@ public sealed class RegionQuality(double rangeHu)
     /// <summary>Adds a slice's region and, for CNR and the artifact index, a uniform background without artifacts.</summary>
     public void Add(RatedSlice slice, Mask region, Mask? background = null)
     {
-        for (var i = 0; i < region.Values.Length; i++)
+        for (var i = 0; i < region.Width * region.Height; i++)
         {
             var value = slice.Hu.Pixels[i];
-            if (background?.Values[i] == true)
+            if (background?[i] == true)
             {
                 _background.Add(value);
             }
 
-            if (!region.Values[i])
+            if (!region[i])
             {
                 continue;
             }

@@ -5,10 +5,13 @@ namespace MarNode.Tomography.ParallelBeam;
 /// <summary>Projects and back-projects the channels of a <see cref="Band"/>: steep views sweep the rows, and the others the columns.</summary>
 internal sealed class BandProjector
 {
-    private readonly ImageGrid _grid;
+    /// <summary>The spread of a <see cref="SweepPlan"/> that serves views with no detail much finer than the pixels.</summary>
+    public const double UsualSpreadPixels = 0.5;
+
+    private readonly int _pixels;
     private readonly Sweep _rows, _columns;
 
-    public BandProjector(ParallelGeometry geometry, ImageGrid grid, Band band, InstructionSet? instructions = null)
+    public BandProjector(ParallelGeometry geometry, ImageGrid grid, Band band, InstructionSet? instructions = null, double spreadPixels = UsualSpreadPixels)
     {
         List<ShearedView> acrossRows = [], acrossColumns = [];
         for (var view = 0; view < geometry.Views; view++)
@@ -19,23 +22,23 @@ internal sealed class BandProjector
             sweep.Add(new ShearedView(view, across / along, channelsPerRay, geometry.CentreChannel - (length - 1) / 2.0 * channelsPerRay, (float)(grid.PixelMm / Math.Abs(along))));
         }
 
-        _grid = grid;
-        _rows = new Sweep(acrossRows, band, grid, columns: false, instructions ?? ShiftedSum.Fastest);
-        _columns = new Sweep(acrossColumns, band, grid, columns: true, instructions ?? ShiftedSum.Fastest);
+        _pixels = grid.Width * grid.Height;
+        _rows = new Sweep(acrossRows, band, grid, columns: false, spreadPixels, instructions ?? ShiftedSum.Fastest);
+        _columns = new Sweep(acrossColumns, band, grid, columns: true, spreadPixels, instructions ?? ShiftedSum.Fastest);
     }
 
-    public void Project(Image image, Span<float> channels)
+    public void Project(ReadOnlySpan<float> image, Span<float> channels)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(image.Grid, _grid);
-        _rows.Project(image.Pixels, channels);
-        _columns.Project(image.Pixels, channels);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(image.Length, _pixels);
+        _rows.Project(image, channels);
+        _columns.Project(image, channels);
     }
 
     /// <summary>Sets each pixel to the sum of the rays through it. Channels in the gaps of the band must be zero.</summary>
-    public void BackProject(ReadOnlySpan<float> channels, Image image)
+    public void BackProject(ReadOnlySpan<float> channels, Span<float> image)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(image.Grid, _grid);
-        _rows.BackProject(channels, image.Pixels);
-        _columns.BackProject(channels, image.Pixels);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(image.Length, _pixels);
+        _rows.BackProject(channels, image);
+        _columns.BackProject(channels, image);
     }
 }

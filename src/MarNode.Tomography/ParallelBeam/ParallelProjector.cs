@@ -7,15 +7,18 @@ namespace MarNode.Tomography.ParallelBeam;
 /// <param name="geometry">The rays.</param>
 /// <param name="grid">The pixels.</param>
 /// <param name="instructions">The kernels' form, or null for the fastest.</param>
-internal sealed class ParallelProjector(ParallelGeometry geometry, ImageGrid grid, InstructionSet? instructions = null) : Projector(geometry, grid)
+/// <param name="spreadPixels">See <see cref="SweepPlan"/>. Zero gives each view its own profiles.</param>
+internal sealed class ParallelProjector(ParallelGeometry geometry, ImageGrid grid, InstructionSet? instructions = null, double spreadPixels = BandProjector.UsualSpreadPixels)
+    : Projector(geometry, grid)
 {
     private readonly ConcurrentDictionary<ReconstructionKernel, RampFilter> _filters = new();
-    private readonly Lazy<BandProjector> _whole = new(() => new BandProjector(geometry, grid, Band.Whole(geometry), instructions));
+    private readonly Lazy<BandProjector> _whole = new(() => new BandProjector(geometry, grid, Band.Whole(geometry), instructions, spreadPixels));
 
     public override Sinogram Project(Image image)
     {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(image.Grid, Grid);
         var sinogram = new Sinogram(Geometry.Views, Geometry.Channels);
-        _whole.Value.Project(image, sinogram.Values);
+        _whole.Value.Project(image.Pixels, sinogram.Values);
         return sinogram;
     }
 
@@ -30,7 +33,7 @@ internal sealed class ParallelProjector(ParallelGeometry geometry, ImageGrid gri
         }
 
         var image = new Image(Grid);
-        _whole.Value.BackProject(filtered.Span, image);
+        _whole.Value.BackProject(filtered.Span, image.Pixels);
         return image;
     }
 }

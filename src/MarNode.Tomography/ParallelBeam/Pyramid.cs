@@ -14,7 +14,7 @@ internal sealed class Pyramid(ImageGrid fine)
     public ImageGrid Coarse { get; } = new(CoarseSize(fine.Width), CoarseSize(fine.Height), Factor * fine.PixelMm);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddEnlarged(Image coarse, Image image)
+    public void AddEnlarged(Image coarse, Span<float> image)
     {
         using var wide = new Scratch(Coarse.Height * fine.Width);
         for (var y = 0; y < Coarse.Height; y++)
@@ -22,15 +22,15 @@ internal sealed class Pyramid(ImageGrid fine)
             _columns.Interpolate(coarse.Row(y), 0, wide.Span.Slice(y * fine.Width, fine.Width));
         }
 
-        _rows.AddInterpolatedRows(wide.Span, image.Pixels, fine.Width);
+        _rows.AddInterpolatedRows(wide.Span, image, fine.Width);
     }
 
     /// <summary>Each coarse pixel gets the sum, not the mean, of the fine pixels that it covers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Gather(Image image, Image coarse)
+    public void Gather(ReadOnlySpan<float> image, Image coarse)
     {
         using var wide = new Scratch(Coarse.Height * fine.Width);
-        _rows.AddGatheredRows(image.Pixels, wide.Span, fine.Width);
+        _rows.AddGatheredRows(image, wide.Span, fine.Width);
         Array.Clear(coarse.Pixels);
         for (var y = 0; y < Coarse.Height; y++)
         {

@@ -50,7 +50,7 @@ internal sealed class SmoothPath
     public int Channels { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddReconstruction(ReadOnlySpan<float> rays, Image image)
+    public void AddReconstruction(ReadOnlySpan<float> rays, Span<float> image)
     {
         using var sum = new Scratch(Channels);
         Array.Clear(_sinogram.Values);
@@ -72,17 +72,17 @@ internal sealed class SmoothPath
         behind.Reverse();
         TensorPrimitives.Add(_sinogram.View(0), behind, _sinogram.View(0));
         Filter();
-        _projector.BackProject(_sinogram.Values, _image);
+        _projector.BackProject(_sinogram.Values, _image.Pixels);
         _pyramid.AddEnlarged(_image, image);
     }
 
     /// <summary>The transpose of <see cref="AddReconstruction"/>, except that it sets the rays.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Correlate(Image image, Span<float> rays)
+    public void Correlate(ReadOnlySpan<float> image, Span<float> rays)
     {
         _pyramid.Gather(image, _image);
         TensorPrimitives.Divide(_image.Pixels, (float)_image.PixelMm, _image.Pixels);
-        _projector.Project(_image, _sinogram.Values);
+        _projector.Project(_image.Pixels, _sinogram.Values);
         Filter();
         _sinogram.View(0).CopyTo(_sinogram.View(_rows.Length - 1));
         _sinogram.View(_rows.Length - 1).Reverse();

@@ -24,11 +24,11 @@ internal sealed class Sweep
     private readonly int _length, _lines;
     private readonly InstructionSet _instructions;
 
-    public Sweep(IEnumerable<ShearedView> views, Band band, ImageGrid grid, bool columns, InstructionSet instructions)
+    public Sweep(IEnumerable<ShearedView> views, Band band, ImageGrid grid, bool columns, double spreadPixels, InstructionSet instructions)
     {
         (_band, _columns, _instructions) = (band, columns, instructions);
         (_length, _lines) = columns ? (grid.Height, grid.Width) : (grid.Width, grid.Height);
-        _plan = new SweepPlan([.. views.Where(view => band.Views[view.Index].Length > 0).OrderBy(view => view.Slope)], band, _length, _lines);
+        _plan = new SweepPlan([.. views.Where(view => band.Views[view.Index].Length > 0).OrderBy(view => view.Slope)], band, _length, _lines, spreadPixels);
     }
 
     /// <summary>Sets the band's channels of this sweep's views.</summary>

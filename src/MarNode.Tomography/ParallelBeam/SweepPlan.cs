@@ -18,9 +18,6 @@ internal sealed class SweepPlan
     /// <summary>A strip's lines lie this far from its borders.</summary>
     public const int LineMargin = 2 * Overhang + ShiftedSum.Granule + Relay.Margin;
 
-    /// <summary>How far apart, in pixels, the rays of neighbouring bundles may be at the top and bottom of a strip.</summary>
-    private const double WidestSpread = 0.5;
-
     /// <summary>One longer piece costs less than two that are this close.</summary>
     private const int JoinedGap = 2 * ShiftedSum.Granule;
 
@@ -31,8 +28,9 @@ internal sealed class SweepPlan
     /// <param name="band">The channels.</param>
     /// <param name="length">The pixels in a line.</param>
     /// <param name="lines">The lines in the image.</param>
+    /// <param name="spreadPixels">How far apart the rays of neighbouring profiles may be at the top and bottom of a strip.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public SweepPlan(ShearedView[] views, Band band, int length, int lines)
+    public SweepPlan(ShearedView[] views, Band band, int length, int lines, double spreadPixels)
     {
         (Views, _length, _lines) = (views, length, lines);
         _halfSlopes = Array.ConvertAll(views, view => HalfSteps.From(view.Slope / 2));
@@ -45,11 +43,12 @@ internal sealed class SweepPlan
             Strips[strip] = [];
         }
 
-        var knots = Knots(views);
+        var knots = Knots(views, spreadPixels);
         var touched = Array.ConvertAll(Rays, rays => rays is [] ? (0, 0) : (rays[0].Start, rays[^1].End));
         for (var k = 0; k < knots.Count; k++)
         {
-            AddPieces(BundleAround(knots[k], knots[Math.Max(k - 1, 0)], knots[Math.Min(k + 1, knots.Count - 1)]), touched);
+            // Every other profile is sampled a quarter pixel later, so that the errors of reading them cancel.
+            AddPieces(BundleAround(knots[k], knots[Math.Max(k - 1, 0)], knots[Math.Min(k + 1, knots.Count - 1)], k % 2 * HalfSteps.One / 4), touched);
         }
 
         for (var v = 0; v < views.Length; v++)
@@ -81,19 +80,19 @@ internal sealed class SweepPlan
     {
         for (int k = 0, v = bundle.FirstView; k < bundle.Weights.Length; k++, v++)
         {
-            room[k] = new Shift((Stores[v].Place - Stores[v].FirstRay) * HalfSteps.One + Shear(v, strip), bundle.Weights[k]);
+            room[k] = new Shift((Stores[v].Place - Stores[v].FirstRay) * HalfSteps.One + Shear(v, strip) + bundle.Stagger, bundle.Weights[k]);
         }
 
         return room[..bundle.Weights.Length];
     }
 
     /// <summary>The views at whose slopes profiles are made.</summary>
-    private static List<int> Knots(ShearedView[] views)
+    private static List<int> Knots(ShearedView[] views, double spreadPixels)
     {
         List<int> knots = [];
         for (var v = 0; v < views.Length; v++)
         {
-            if (v == 0 || v == views.Length - 1 || (views[v + 1].Slope - views[knots[^1]].Slope) * (StripLines - 1) / 2 > WidestSpread)
+            if (v == 0 || v == views.Length - 1 || (views[v + 1].Slope - views[knots[^1]].Slope) * (StripLines - 1) / 2 > spreadPixels)
             {
                 knots.Add(v);
             }
@@ -120,10 +119,10 @@ internal sealed class SweepPlan
         return [.. rays];
     }
 
-    private Bundle BundleAround(int knot, int previous, int next)
+    private Bundle BundleAround(int knot, int previous, int next, long stagger)
     {
         var (first, last, slope) = (Math.Min(previous + 1, knot), Math.Max(next - 1, knot), Views[knot].Slope);
-        var bundle = new Bundle(first, new float[last + 1 - first], new Shift[StripLines]);
+        var bundle = new Bundle(first, new float[last + 1 - first], new Shift[StripLines], stagger);
         for (var v = first; v <= last; v++)
         {
             bundle.Weights[v - first] = v == knot ? 1 : (float)(1 - (Views[v].Slope - slope) / (Views[v < knot ? previous : next].Slope - slope));
@@ -131,7 +130,7 @@ internal sealed class SweepPlan
 
         for (var line = 0; line < StripLines; line++)
         {
-            bundle.InStrip[line] = new Shift(HalfSteps.From(line * LineStride + LineMargin - (line - (StripLines - 1) / 2.0) * slope), 1);
+            bundle.InStrip[line] = new Shift(HalfSteps.From(line * LineStride + LineMargin - (line - (StripLines - 1) / 2.0) * slope) + stagger, 1);
         }
 
         return bundle;
@@ -151,7 +150,7 @@ internal sealed class SweepPlan
                 var shear = HalfSteps.Floor(Shear(v, strip));
                 foreach (var rays in Rays[v])
                 {
-                    samples.Add((Math.Max(rays.Start - shear - 2, -Overhang), Math.Min(rays.End - shear + 1, _length + Overhang)));
+                    samples.Add((Math.Max(rays.Start - shear - 3, -Overhang), Math.Min(rays.End - shear + 1, _length + Overhang)));
                 }
             }
 
@@ -167,7 +166,7 @@ internal sealed class SweepPlan
             for (var v = bundle.FirstView; v < bundle.FirstView + bundle.Weights.Length && samples.Count > 0; v++)
             {
                 var shear = HalfSteps.Floor(Shear(v, strip));
-                touched[v] = (Math.Min(touched[v].Start, samples[0].Start + shear), Math.Max(touched[v].End, samples[^1].End + shear + ShiftedSum.Granule));
+                touched[v] = (Math.Min(touched[v].Start, samples[0].Start + shear), Math.Max(touched[v].End, samples[^1].End + shear + 1 + ShiftedSum.Granule));
             }
         }
     }
@@ -175,7 +174,8 @@ internal sealed class SweepPlan
     /// <param name="FirstView">The first of a run of views.</param>
     /// <param name="Weights">The share that each has in the profile.</param>
     /// <param name="InStrip">Where a strip holds, for each of its lines, the pixel on sample 0 of the profile.</param>
-    internal sealed record Bundle(int FirstView, float[] Weights, Shift[] InStrip);
+    /// <param name="Stagger">Where sample 0 lies in the middle of a strip.</param>
+    internal sealed record Bundle(int FirstView, float[] Weights, Shift[] InStrip, long Stagger);
 
     internal readonly record struct Piece(Bundle Bundle, int Start, int End);
 }

@@ -32,9 +32,9 @@ internal sealed class TwoBinTrial
         var metal = Ideal.Where(hu => hu > MetalHu).Dilate(Math.Max(RimMm / grid.PixelMm, 2));
         Tissue = Reference.Where(hu => hu > -500);
         SoftTissue = Reference.Where(hu => Math.Abs(hu) < 200).Erode(2);
-        foreach (var i in Enumerable.Range(0, metal.Values.Length).Where(i => metal.Values[i]))
+        foreach (var i in Enumerable.Range(0, metal.Width * metal.Height).Where(i => metal[i]))
         {
-            Tissue.Values[i] = SoftTissue.Values[i] = false;
+            Tissue[i] = SoftTissue[i] = false;
         }
     }
 

@@ -29,7 +29,7 @@ public sealed class PublishedPipelineTests
             var result = Create(pipeline).Run(scan).Hu;
 
             Assert.InRange(Error(result, truth) / Error(scan.Slice.Hu, truth), 0, 0.5);
-            Assert.All(Enumerable.Range(0, truth.Pixels.Length).Where(i => cores.Values[i]), i => Assert.Equal(scan.Slice.Hu.Pixels[i], result.Pixels[i]));
+            Assert.All(Enumerable.Range(0, truth.Pixels.Length).Where(i => cores[i]), i => Assert.Equal(scan.Slice.Hu.Pixels[i], result.Pixels[i]));
         }
     }
 
@@ -80,7 +80,7 @@ public sealed class PublishedPipelineTests
     {
         var scan = Virtual(Draw(64, 64, (x, y) => double.Hypot(x - 20, y - 30) < 4 ? 30000 : double.Hypot(x - 45, y - 30) < 4 ? 6000 : 0));
 
-        Assert.Equal(scan.Metal.Values, MetalContours.Segment(scan, ChanVese.DefaultMu).Values);
+        Assert.Equal(scan.Metal.Runs(), MetalContours.Segment(scan, ChanVese.DefaultMu).Runs());
     }
 
     [Fact]

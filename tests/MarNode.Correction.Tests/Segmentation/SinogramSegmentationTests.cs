@@ -25,7 +25,7 @@ public class SinogramSegmentationTests
     {
         var sinogram = new Sinogram(30, 100, [.. Enumerable.Range(0, 3000).Select(i => i % 100 * 0.02f + (i % 100 is >= 40 and < 50 ? 1 : 0))]);
         var start = new Mask(100, 30);
-        Array.ForEach([.. Enumerable.Range(0, 30)], view => start.Row(view)[from..to].Fill(true));
+        Array.ForEach([.. Enumerable.Range(0, 30)], view => start.Add(new PixelRun(view, from, to)));
 
         var region = LocalBinaryFitting.Segment(sinogram, start, sigma: 3, iterations: 12);
 
@@ -42,7 +42,7 @@ public class SinogramSegmentationTests
         var region = MetalTrace.Of(point.Dilate(1), geometry.CreateProjector(grid));
         for (var view = 0; view < geometry.Views; view++)
         {
-            region.Row(view)[..(view % 40 < 10 ? geometry.Channels : 0)].Clear();
+            Array.ForEach([.. Enumerable.Range(0, view % 40 < 10 ? geometry.Channels : 0)], channel => region[channel, view] = false);
             region[30, view] = true;
         }
 
@@ -51,14 +51,14 @@ public class SinogramSegmentationTests
 
         Assert.Equal(0.75, votes[95, 40], 0.02);
         Assert.True(peaks[95, 40]);
-        Assert.All(Enumerable.Range(0, peaks.Values.Length).Where(i => peaks.Values[i]), i => Assert.InRange(double.Hypot(i % grid.Width - 95, i / grid.Width - 40), 0, 2));
+        Assert.All(Enumerable.Range(0, peaks.Width * peaks.Height).Where(i => peaks[i]), i => Assert.InRange(double.Hypot(i % grid.Width - 95, i / grid.Width - 40), 0, 2));
     }
 
     [Fact]
     public void Smoothing_closes_a_hole_and_leaves_a_lone_ray_alone()
     {
         var trace = new Mask(20, 9) { [17, 4] = true };
-        Array.ForEach([.. Enumerable.Range(0, 9)], view => trace.Row(view)[5..10].Fill(true));
+        Array.ForEach([.. Enumerable.Range(0, 9)], view => trace.Add(new PixelRun(view, 5, 10)));
         trace[7, 4] = false;
 
         Assert.Equal([(4, 11), (17, 18)], TraceOutline.Smooth(trace).Runs(4));
@@ -69,7 +69,7 @@ public class SinogramSegmentationTests
     {
         var truth = new Sinogram(60, 60, [.. Enumerable.Range(0, 3600).Select(i => Math.Abs(i / 60 - i % 60) < 4 ? 1e5f : 0)]);
         var trace = new Mask(60, 60);
-        Array.ForEach([.. Enumerable.Range(0, 60)], view => trace.Row(view)[27..33].Fill(true));
+        Array.ForEach([.. Enumerable.Range(0, 60)], view => trace.Add(new PixelRun(view, 27, 33)));
 
         Assert.InRange((EdgeMatching.Replace(truth, trace) - truth).Values.Rms() / (Inpaint.Linear(truth, trace) - truth).Values.Rms(), 0, 0.7);
     }

@@ -6,6 +6,7 @@ using MarNode.Correction.Tests.Measured;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.PhotonCounting;
+using MarNode.Tomography;
 using static MarNode.Correction.Tests.Measured.TestScans;
 
 namespace MarNode.Correction.Tests.Spectral;
@@ -14,6 +15,11 @@ public class MonochromaticScanTests
 {
     private static readonly Calibration Calibration = Wedges.Measure().Calibrate();
     private static readonly MeasuredScan Titanium = TwoBins(Phantom.Rod with { Metal = Material.Titanium });
+
+    /// <summary>With the usual few rays, aliasing moves the mean of a small region between the rods by more than the tolerance.</summary>
+    private static readonly MeasuredScan FinelySampledTitanium = TwoBins(
+        Phantom.Rod with { Metal = Material.Titanium }, fan: new EquiangularGeometry(720, 384, 1.5 * Phantom.Rod.FieldOfViewMm, 0.68 / 384) { CentreChannel = 191.25 });
+
     private static readonly MeasuredScan Water = TwoBins(Phantom.Water);
 
     [Theory]
@@ -23,7 +29,7 @@ public class MonochromaticScanTests
     [InlineData("vmi-poly", 100, 6)]
     public void Materials_read_their_tabulated_values_even_between_two_rods(string pipeline, int kev, double toleranceHu)
     {
-        var reconstructor = Titanium.Through(pipeline, ("Kev", $"{kev}"));
+        var reconstructor = FinelySampledTitanium.Through(pipeline, ("Kev", $"{kev}"));
 
         var hu = reconstructor.Reconstruct(0).Result.Hu;
 
@@ -111,6 +117,6 @@ public class MonochromaticScanTests
         Assert.Throws<PipelineException>(() => PipelineCatalog.Create("vmi-poly").Correct(slice, detector.Combine([detector.Examine(slice)], 1).Slices[0]));
     }
 
-    private static MeasuredScan TwoBins(Phantom phantom, PhotonCountingScanner? scanner = null) =>
-        Scan(Protocol(phantom) with { Kvp = Calibration.Kvp, Bins = Calibration.Bins }, (scanner ?? Wedges.Scanner).Measure(phantom, Fan(phantom))) with { Calibration = Calibration };
+    private static MeasuredScan TwoBins(Phantom phantom, PhotonCountingScanner? scanner = null, FanGeometry? fan = null) =>
+        Scan(Protocol(phantom) with { Geometry = fan ?? Fan(phantom), Kvp = Calibration.Kvp, Bins = Calibration.Bins }, (scanner ?? Wedges.Scanner).Measure(phantom, fan ?? Fan(phantom))) with { Calibration = Calibration };
 }

@@ -20,7 +20,7 @@ public sealed class PriorTests
 
         Assert.True(saved > 0 && Wrong(threshold) > 2000 && Wrong(inside) < 150, $"{Wrong(inside)}");
 
-        int Wrong(Mask mask) => mask.Values.Zip(disc.Values).Count(pair => pair.First != pair.Second);
+        int Wrong(Mask mask) => mask.Except(disc).Count + disc.Except(mask).Count;
     }
 
     [Theory]

@@ -58,7 +58,8 @@ public class StoredPixelsTests
         var (report, derived) = scan.Correct();
 
         Assert.Equal([false, true, false], report.Slices.Select(slice => slice.MetalAreaMm2 > 0));
-        Assert.Equal(Enumerable.Range(0, Scan.Size * Scan.Size).Select(Scan.IsOutsideField), Read(source).Slice.Padding!.Values);
+        var (found, pixels) = (Read(source).Slice.Padding!, Enumerable.Range(0, Scan.Size * Scan.Size));
+        Assert.Equal(pixels.Select(Scan.IsOutsideField), pixels.Select(i => found[i]));
         Assert.Equal(Scan.Words(source).Where((_, i) => Scan.IsOutsideField(i)), Scan.Words(derived[1]).Where((_, i) => Scan.IsOutsideField(i)));
         Assert.Equal(InsideField(clean.Correct().Derived[1]), InsideField(derived[1]));
     }

@@ -63,6 +63,20 @@ public class ParallelProjectorTests
     }
 
     [Theory]
+    [InlineData(2100, 70, 720)]
+    [InlineData(70, 2100, 3)]
+    [InlineData(96, 96, 1500)]
+    public void Long_lines_and_any_number_of_views_give_the_analytic_projection(int width, int height, int views)
+    {
+        var grid = new ImageGrid(width, height, 0.7);
+        var geometry = new ParallelGeometry(views, 200, 0.8);
+
+        var sinogram = geometry.CreateProjector(grid).Project(Blob(grid));
+
+        AssertClose(BlobProjection(geometry).Values, sinogram.Values, 0.006);
+    }
+
+    [Theory]
     [InlineData((int)InstructionSet.Portable)]
     [InlineData((int)InstructionSet.Avx2)]
     [InlineData((int)InstructionSet.Avx512)]

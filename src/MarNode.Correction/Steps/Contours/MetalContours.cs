@@ -24,7 +24,7 @@ internal static class MetalContours
         }
 
         // Streaks go with the metal that casts them, and lighter metal stays.
-        var lowest = Math.Min(scan.Image.Pixels.Where((_, i) => scan.Metal.Values[i]).Min(), Attenuation.FromHu((float)MetalDetector.DefaultThresholdHu));
+        var lowest = Math.Min(scan.Image.Pixels.Where((_, i) => scan.Metal[i]).Min(), Attenuation.FromHu((float)MetalDetector.DefaultThresholdHu));
         var stayed = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, Trace(scan, metal))).Where(value => value >= lowest);
         return metal.Or(others.And(stayed.Dilate(1)));
     }

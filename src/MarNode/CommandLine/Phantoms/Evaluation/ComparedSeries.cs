@@ -54,7 +54,7 @@ internal sealed class ComparedSeries
     }
 
     private static Image WithAirForPadding(CtSlice slice) =>
-        slice.Padding is { } padding ? new Image(slice.Hu.Grid, [.. slice.Hu.Pixels.Select((hu, i) => padding.Values[i] ? -1000 : hu)]) : slice.Hu;
+        slice.Padding is { } padding ? new Image(slice.Hu.Grid, [.. slice.Hu.Pixels.Select((hu, i) => padding[i] ? -1000 : hu)]) : slice.Hu;
 
     private static IReadOnlyList<SourceSlice> Open(string path)
     {

@@ -32,9 +32,9 @@ internal sealed record Region(string Name, Func<SliceSet, Mask> Pixels, bool May
             _ => throw CommandException.Usage($"{option} takes {Syntax} in pixels, not '{text}'."),
         };
         var mask = new Mask(grid.Width, grid.Height);
-        for (var i = 0; i < mask.Values.Length; i++)
+        for (var i = 0; i < grid.Width * grid.Height; i++)
         {
-            mask.Values[i] = holds(i % grid.Width, i / grid.Width);
+            mask[i] = holds(i % grid.Width, i / grid.Width);
         }
 
         return mask.IsEmpty

@@ -1,0 +1,23 @@
+using System.Buffers;
+
+namespace MarNode.Correction.Steps;
+
+/// <summary>Floats from the shared pool, all returned on disposal. Fresh memory for every slice would cost more than the work on it.</summary>
+internal sealed class Workspace : IDisposable
+{
+    private readonly List<float[]> _arrays = [];
+
+    /// <summary>So many zeros.</summary>
+    public Memory<float> Take(int length)
+    {
+        _arrays.Add(ArrayPool<float>.Shared.Rent(length));
+        Array.Clear(_arrays[^1], 0, length);
+        return _arrays[^1].AsMemory(0, length);
+    }
+
+    public void Dispose()
+    {
+        _arrays.ForEach(array => ArrayPool<float>.Shared.Return(array));
+        _arrays.Clear();
+    }
+}
