@@ -74,7 +74,7 @@ public sealed class DicomFile
     /// <summary>The data set alone, encoded in <see cref="TransferSyntax"/> as it is read.</summary>
     public Stream EncodeDataset() => new PieceStream(DatasetEncoder.Encode(Dataset, TransferSyntax));
 
-    internal static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
+    internal static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     private static DicomFile Open(string path, bool headerOnly, out DicomFormatException? damage)
     {

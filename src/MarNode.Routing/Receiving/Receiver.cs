@@ -12,30 +12,31 @@ namespace MarNode.Routing.Receiving;
 internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : IDicomReceiver
 {
     private readonly RefusalLog _refusals = new(node);
+    private readonly SpareFile _spare = new(node.Spool);
 
     public async Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
     {
-        string? path = null;
         try
         {
             GuardDisk();
-            path = node.Spool.NewWorkPath();
+            using var file = await _spare.TakeAsync();
             StoredObject stored;
-            using (var writer = new ObjectWriter(path, meta))
+            using (var writer = new ObjectWriter(file.Stream, meta))
             {
                 stored = await writer.CopyAsync(dataset, GuardDisk, cancellation);
             }
 
-            if (Arrival.Read(path, stored, peer, node.Live.Routes) is not { } arrival)
+            StableStorage.BeginWriting(file.Stream.SafeFileHandle);
+            if (Arrival.Read(file.Path, stored, peer, node.Live.Routes) is not { } arrival)
             {
                 node.Metrics.Refused.Add(1);
                 await _refusals.RecordAsync(peer, $"No route takes an object of SOP class {stored.SopClassUid} sent to {peer.CalledAeTitle}.");
                 return DicomStatus.NotAuthorized with { Comment = "No route takes this object" };
             }
 
-            var names = node.Spool.Keep([path]);
-            path = null;
-            await EnterAsync(arrival with { SpoolHolds = node.Spool.Holds }, names);
+            var name = node.Spool.Keep(file);
+            await EnterAsync(arrival with { SpoolHolds = node.Spool.Holds }, name);
+            _spare.Prepare();
             node.Metrics.Received.Add(1);
             node.Metrics.ReceivedBytes.Add(stored.Bytes);
             return DicomStatus.Success;
@@ -46,13 +47,6 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
             await _refusals.RecordAsync(peer, $"An object could not be stored. {exception.Message}", inLedger: exception is not LedgerException);
             return DicomStatus.OutOfResources with { Comment = exception is LedgerException ? "The ledger is unavailable" : "The spool cannot take this object" };
         }
-        finally
-        {
-            if (path is not null)
-            {
-                Spool.Discard(path);
-            }
-        }
     }
 
     public Task<DicomStatus> RequestCommitmentAsync(DicomPeer peer, CommitmentRequest request, ICommitmentReplyChannel reply, CancellationToken cancellation) =>
@@ -62,6 +56,7 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
 
     public void AssociationEnded(DicomPeer peer, string? problem)
     {
+        _spare.Discard();
         if (problem?.StartsWith("Rejected", StringComparison.Ordinal) == true)
         {
             _ = _refusals.RecordAsync(peer, $"{problem} It called {peer.CalledAeTitle}, and this node is {node.Settings.Listener.AeTitle}.");
@@ -78,12 +73,12 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
 
     private void GuardDisk() => node.MeasureDisk().ThrowIfLow();
 
-    private async Task EnterAsync(Arrival arrival, string[] names)
+    private async Task EnterAsync(Arrival arrival, string name)
     {
         try
         {
-            var (seriesId, isNewSeries, isFileNeeded) = await node.Ledger.WriteAsync(session => Intake.Record(session, arrival, names[0]));
-            node.Spool.Remove(isFileNeeded ? [] : names);
+            var (seriesId, isNewSeries, isFileNeeded) = await node.Ledger.WriteAsync(session => Intake.Record(session, arrival, name));
+            node.Spool.Remove(isFileNeeded ? [] : [name]);
             if (isNewSeries)
             {
                 node.Logger.LogInformation("Series {SeriesId} is arriving from {CallingAeTitle} on the route {Route}", seriesId, arrival.Label.CallingAe, arrival.Route.Name);
@@ -91,7 +86,7 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
         }
         catch (LedgerException exception) when (!exception.MayHaveCommitted)
         {
-            node.Spool.Remove(names);
+            node.Spool.Remove([name]);
             throw;
         }
     }

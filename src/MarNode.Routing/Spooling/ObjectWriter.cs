@@ -18,20 +18,13 @@ internal sealed class ObjectWriter : IDisposable
     private readonly byte[] _buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
     private int _buffered;
 
-    public ObjectWriter(string path, DicomFileMeta meta)
+    /// <param name="file">Empty. It stays open.</param>
+    /// <param name="meta">The header.</param>
+    public ObjectWriter(FileStream file, DicomFileMeta meta)
     {
         var header = meta.ToBytes();
-        (_meta, _dataOffset) = (meta, header.Length);
-        _file = PrivateFiles.Open(path, FileMode.CreateNew);
-        try
-        {
-            _file.Write(header);
-        }
-        catch
-        {
-            _file.Dispose();
-            throw;
-        }
+        (_file, _meta, _dataOffset) = (file, meta, header.Length);
+        file.Write(header);
     }
 
     /// <summary>Calls <paramref name="guard"/> every few megabytes, so that a large object cannot fill the disk unnoticed.</summary>
@@ -59,11 +52,7 @@ internal sealed class ObjectWriter : IDisposable
         return Describe();
     }
 
-    public void Dispose()
-    {
-        _file.Dispose();
-        ArrayPool<byte>.Shared.Return(_buffer);
-    }
+    public void Dispose() => ArrayPool<byte>.Shared.Return(_buffer);
 
     private bool Add(int count)
     {

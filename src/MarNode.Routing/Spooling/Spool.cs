@@ -21,36 +21,17 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
     public string NewWorkPath() => Path.Combine(PrivateFiles.CreateFolder(WorkFolder), $"{Guid.NewGuid():N}.part");
 
     /// <summary>Moves finished files into the spool, and returns their names once contents and names are on stable storage.</summary>
-    public string[] Keep(IReadOnlyList<string> workPaths)
+    public string[] Keep(IReadOnlyList<string> workPaths) => Keep(workPaths, names =>
     {
-        var hour = clock.GetUtcNow().ToString(HourFormat, CultureInfo.InvariantCulture);
-        var folder = PrivateFiles.CreateFolder(PathOf(hour));
-        if (hour != _syncedHour)
+        foreach (var name in names)
         {
-            StableStorage.SyncFolder(directory.Objects);
-            _syncedHour = hour;
+            using var file = File.OpenHandle(PathOf(name), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            StableStorage.Sync(file);
         }
+    });
 
-        string[] names = [.. workPaths.Select(_ => $"{hour}/{Guid.CreateVersion7():N}.dcm")];
-        try
-        {
-            foreach (var (path, name) in workPaths.Zip(names))
-            {
-                // Renaming first lets a journalling file system save the name and the contents in one commit.
-                File.Move(path, PathOf(name), overwrite: true);
-                using var file = File.OpenHandle(PathOf(name), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-                StableStorage.Sync(file);
-            }
-
-            StableStorage.SyncFolder(folder);
-            return names;
-        }
-        catch
-        {
-            Remove(names);
-            throw;
-        }
-    }
+    /// <summary>The same for a file that is still open.</summary>
+    public string Keep(WorkFile file) => Keep([file.Path], _ => StableStorage.Sync(file.Stream.SafeFileHandle))[0];
 
     public void Remove(IEnumerable<string> names)
     {
@@ -76,6 +57,36 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
+        }
+    }
+
+    private string[] Keep(IReadOnlyList<string> workPaths, Action<string[]> syncContents)
+    {
+        var hour = clock.GetUtcNow().ToString(HourFormat, CultureInfo.InvariantCulture);
+        var folder = PrivateFiles.CreateFolder(PathOf(hour));
+        if (hour != _syncedHour)
+        {
+            StableStorage.SyncFolder(directory.Objects);
+            _syncedHour = hour;
+        }
+
+        string[] names = [.. workPaths.Select(_ => $"{hour}/{Guid.CreateVersion7():N}.dcm")];
+        try
+        {
+            foreach (var (path, name) in workPaths.Zip(names))
+            {
+                File.Move(path, PathOf(name), overwrite: true);
+            }
+
+            // The order of the two syncs is free, since no name counts until the ledger lists it.
+            StableStorage.SyncFolder(folder);
+            syncContents(names);
+            return names;
+        }
+        catch
+        {
+            Remove(names);
+            throw;
         }
     }
 }

@@ -10,6 +10,16 @@ internal static class StableStorage
     private const int Interrupted = 4;
     private const int NotSupportedHere = 22;
 
+    /// <summary>Starts writing a file to the disk and does not wait, so that a later <see cref="Sync"/> is shorter. It promises nothing.</summary>
+    public static void BeginWriting(SafeFileHandle file)
+    {
+        const uint write = 2;
+        if (OperatingSystem.IsLinux())
+        {
+            _ = SyncFileRange(file, offset: 0, length: 0, write);
+        }
+    }
+
     public static void Sync(SafeFileHandle file)
     {
         if (!OperatingSystem.IsLinux())
@@ -42,6 +52,9 @@ internal static class StableStorage
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int Open(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "sync_file_range")]
+    private static extern int SyncFileRange(SafeFileHandle file, long offset, long length, uint flags);
 
     [DllImport("libc", EntryPoint = "fsync", SetLastError = true)]
     private static extern int FileSync(SafeFileHandle file);

@@ -14,9 +14,14 @@ internal abstract class Database : IAsyncDisposable
     /// <summary>A pooled connection on which <c>now_ms()</c> gives the time.</summary>
     public abstract DbConnection Open();
 
-    /// <param name="connection">An open connection.</param>
+    /// <summary>The same, for transactions. It is disposed of after a failure, and otherwise goes to <see cref="Return"/>.</summary>
+    public virtual DbConnection OpenWriter() => Open();
+
+    public virtual void Return(DbConnection writer) => writer.Dispose();
+
+    /// <param name="writer">A connection from <see cref="OpenWriter"/>.</param>
     /// <param name="synced">Whether the commit waits for stable storage.</param>
-    public abstract DbTransaction Begin(DbConnection connection, bool synced);
+    public abstract DbTransaction Begin(DbConnection writer, bool synced);
 
     /// <summary>Makes nodes that start together take turns, until the transaction ends.</summary>
     public virtual void PrepareMigration(LedgerSession session)

@@ -134,13 +134,25 @@ internal sealed class Ledger : IAsyncDisposable
         var (connected, committing) = (false, false);
         try
         {
-            using var connection = _database.Open();
+            var writer = _database.OpenWriter();
             connected = true;
-            using var transaction = _database.Begin(connection, group.Exists(write => write.Synced));
-            var session = new LedgerSession(_database, connection, transaction);
-            var results = group.ConvertAll(write => write.Change(session));
-            committing = true;
-            transaction.Commit();
+            LedgerSession session;
+            List<object?> results;
+            try
+            {
+                using var transaction = _database.Begin(writer, group.Exists(write => write.Synced));
+                session = new LedgerSession(_database, writer, transaction);
+                results = group.ConvertAll(write => write.Change(session));
+                committing = true;
+                transaction.Commit();
+            }
+            catch
+            {
+                writer.Dispose();
+                throw;
+            }
+
+            _database.Return(writer);
             foreach (var (write, result) in group.Zip(results))
             {
                 write.Done.SetResult(result);

@@ -49,12 +49,12 @@ internal sealed class PostgreSqlDatabase : Database
 
     public override DbConnection Open() => _source.OpenConnection();
 
-    public override DbTransaction Begin(DbConnection connection, bool synced)
+    public override DbTransaction Begin(DbConnection writer, bool synced)
     {
         // A server set to commit without syncing must not weaken an acknowledgement; one that also waits for a standby is left so.
         var commit = synced ? "CASE current_setting('synchronous_commit') WHEN 'off' THEN 'on' ELSE current_setting('synchronous_commit') END" : "'off'";
-        var transaction = connection.BeginTransaction(System.Data.IsolationLevel.ReadCommitted);
-        connection.Execute($"SELECT set_config('synchronous_commit', {commit}, true), set_config('idle_in_transaction_session_timeout', '{FrozenTransactionLimit}', true)", transaction: transaction);
+        var transaction = writer.BeginTransaction(System.Data.IsolationLevel.ReadCommitted);
+        writer.Execute($"SELECT set_config('synchronous_commit', {commit}, true), set_config('idle_in_transaction_session_timeout', '{FrozenTransactionLimit}', true)", transaction: transaction);
         return transaction;
     }
 

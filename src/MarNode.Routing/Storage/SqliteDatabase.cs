@@ -1,5 +1,4 @@
 using System.Data.Common;
-using Dapper;
 using MarNode.Routing.Spooling;
 using Microsoft.Data.Sqlite;
 
@@ -9,6 +8,7 @@ internal sealed class SqliteDatabase : Database
 {
     private readonly string _connectionString;
     private readonly TimeProvider _clock;
+    private DbConnection? _idleWriter;
 
     public SqliteDatabase(string path, TimeProvider clock)
     {
@@ -25,25 +25,26 @@ internal sealed class SqliteDatabase : Database
 
     public override string IdColumn => "INTEGER PRIMARY KEY";
 
-    public override DbConnection Open()
-    {
-        var connection = new SqliteConnection(_connectionString);
-        connection.CreateFunction("now_ms", () => _clock.GetUtcNow().ToUnixTimeMilliseconds());
-        connection.Open();
-        return connection;
-    }
+    public override DbConnection Open() => Open(new SqliteConnection(_connectionString));
 
-    /// <summary>In WAL mode a commit that is not synced can be lost with the power, but never torn, and the next synced one saves it too.</summary>
-    public override DbTransaction Begin(DbConnection connection, bool synced)
-    {
-        connection.Execute(synced ? "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
-        return connection.BeginTransaction();
-    }
+    public override DbConnection OpenWriter() => Interlocked.Exchange(ref _idleWriter, null) ?? Open(new SqliteWriter($"{_connectionString};Pooling=False"));
+
+    public override void Return(DbConnection writer) => Interlocked.Exchange(ref _idleWriter, writer)?.Dispose();
+
+    public override DbTransaction Begin(DbConnection writer, bool synced) => ((SqliteWriter)writer).Begin(synced);
 
     public override ValueTask DisposeAsync()
     {
         using var connection = new SqliteConnection(_connectionString);
         SqliteConnection.ClearPool(connection);
+        Interlocked.Exchange(ref _idleWriter, null)?.Dispose();
         return ValueTask.CompletedTask;
+    }
+
+    private SqliteConnection Open(SqliteConnection connection)
+    {
+        connection.CreateFunction("now_ms", () => _clock.GetUtcNow().ToUnixTimeMilliseconds());
+        connection.Open();
+        return connection;
     }
 }

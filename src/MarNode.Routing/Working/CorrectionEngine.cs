@@ -34,7 +34,8 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
     private static DerivedFile Save(DerivedImage image, string sourceUid, string folder)
     {
         var path = Path.Combine(folder, $"{Guid.NewGuid():N}.part");
-        using var writer = new ObjectWriter(path, image.File.Meta);
+        using var file = PrivateFiles.Open(path, FileMode.CreateNew);
+        using var writer = new ObjectWriter(file, image.File.Meta);
         using var dataset = image.File.EncodeDataset();
         return new DerivedFile(path, writer.Copy(dataset), sourceUid, image.Source.Frame);
     }
