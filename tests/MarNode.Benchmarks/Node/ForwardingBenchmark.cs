@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using MarNode.Benchmarks.Series;
 using MarNode.EndToEnd.Tests.Soak;
+using MarNode.Routing.Spooling;
 
 namespace MarNode.Benchmarks.Node;
 
@@ -10,6 +11,7 @@ internal sealed class ForwardingBenchmark : IBenchmark
 {
     private const int Slices = 600;
     private const int HipSlices = 150;
+    private const int Rounds = 5;
 
     public string Name => "forwarding";
 
@@ -20,22 +22,27 @@ internal sealed class ForwardingBenchmark : IBenchmark
         await using var pacs = await StoreScp.StartAsync(folder["pacs"]);
         Task<double> RateAsync(int port, string aeTitle, string name) => ForwardAsync(port, aeTitle, scan.Save(folder[name], Slices, 0), pacs);
 
-        double orthancFirst, orthancRate;
-        await using (var orthanc = await StartOrthancAsync(folder["orthanc"], pacs.Port))
-        {
-            orthancFirst = await RateAsync(orthanc.Port, Orthanc.AeTitle, "orthanc-first");
-            orthancRate = await RateAsync(orthanc.Port, Orthanc.AeTitle, "through-orthanc");
-            Console.WriteLine($"Orthanc with Lua auto-routing: {orthancFirst:0} slices/s for its first series, then {orthancRate:0}");
-        }
-
         await using var node = await new ServedNode(folder["node"], pacs.Port).StartAsync();
         var ledger = new LedgerProbe(folder["node/data"]);
-        var firstRate = await RateAsync(node.Port, ServedNode.AeTitle, "first");
-        Console.WriteLine($"node, first series after its start: {firstRate:0} slices/s, {firstRate / orthancFirst:0.0} times Orthanc's first");
-        await ledger.UntilEmptyAsync();
-        var idleRate = await RateAsync(node.Port, ServedNode.AeTitle, "idle");
-        Console.WriteLine($"idle node: {idleRate:0} slices/s, {idleRate / Math.Max(orthancFirst, orthancRate):0.0} times Orthanc at its best (target 3)");
-        await ledger.UntilEmptyAsync();
+
+        // The two take turns, because the disk's speed drifts. Orthanc slows down as it fills, so each round has a new one.
+        List<double> orthancRates = [], nodeRates = [];
+        for (var round = 0; round < Rounds; round++)
+        {
+            await using (var orthanc = await StartOrthancAsync(folder[$"orthanc{round}"], pacs.Port))
+            {
+                orthancRates.Add(await RateAsync(orthanc.Port, Orthanc.AeTitle, $"through-orthanc{round}"));
+            }
+
+            nodeRates.Add(await RateAsync(node.Port, ServedNode.AeTitle, $"through-node{round}"));
+            await ledger.UntilEmptyAsync();
+            Console.WriteLine($"round {round + 1}: Orthanc with Lua auto-routing {orthancRates[^1]:0} slices/s, the node {nodeRates[^1]:0}");
+        }
+
+        var (orthancRate, idleRate) = (orthancRates.Order().ElementAt(Rounds / 2), nodeRates.Order().ElementAt(Rounds / 2));
+        Console.WriteLine($"medians: Orthanc {orthancRate:0} slices/s, the idle node {idleRate:0}, {idleRate / orthancRate:0.0} times Orthanc (target 3)");
+        var (sendingRate, syncingRate) = await LimitsAsync(scan.Save(folder["alone"], Slices, 0), folder["limits"]);
+        Console.WriteLine($"storescu alone {sendingRate:0} slices/s, writing and syncing alone {syncingRate:0}; one after the other {1 / (1 / sendingRate + 1 / syncingRate):0}, with no ledger and no delivery");
 
         await ForwardAsync(node.Port, ServedNode.AeTitle, scan.Save(folder["hip"], 2 * HipSlices, HipSlices), pacs);
         var clock = Stopwatch.StartNew();
@@ -49,6 +56,26 @@ internal sealed class ForwardingBenchmark : IBenchmark
         var busyRate = await ForwardAsync(node.Port, ServedNode.AeTitle, busy, pacs);
         Console.WriteLine(IsCorrecting() ? $"node with both workers correcting: {busyRate:0} slices/s, {busyRate / idleRate:0.00} of idle (target 0.5)" : "the workers finished too early");
         Console.WriteLine($"peak memory of the node and its worker process together: {ProcessUse.Of(node.ProcessId).PeakMegabytes:0} MB (target 500)");
+    }
+
+    /// <summary>The two costs that no router can overlap, since the sender waits for each acknowledgement.</summary>
+    private static async Task<(double Sending, double Syncing)> LimitsAsync(string series, string folder)
+    {
+        await using var sink = await StoreScp.StartAsync(folder, 0, "--ignore", "--max-pdu", "131072");
+        (await ProcessResult.RunAsync("sync", "--file-system", series)).Succeeded();
+        var clock = Stopwatch.StartNew();
+        (await Dcmtk.StoreAsync(sink.Port, StoreScp.AeTitle, series)).Succeeded();
+        var (sending, slice) = (Slices / clock.Elapsed.TotalSeconds, File.ReadAllBytes(Directory.GetFiles(series)[0]));
+        clock.Restart();
+        for (var i = 0; i < Slices; i++)
+        {
+            using var file = File.OpenHandle(Path.Combine(folder, $"{i}"), FileMode.CreateNew, FileAccess.Write);
+            RandomAccess.Write(file, slice, 0);
+            StableStorage.Sync(file);
+            StableStorage.SyncFolder(folder);
+        }
+
+        return (sending, Slices / clock.Elapsed.TotalSeconds);
     }
 
     private static Task<Orthanc> StartOrthancAsync(string folder, int pacsPort)
