@@ -9,10 +9,10 @@ namespace MarNode.Correction.Pipelines;
 /// <summary>Estimates the errors of the rays through metal with growing freedom, and keeps each estimate only where it proves itself.</summary>
 internal sealed class AutoPipeline : Pipeline
 {
-    private static readonly Pass Mend = new(Trust: 5e-3f, Iterations: 5, EdgePenalty.Linear, EdgeHu: 10, FirstEdgeHu: 10, LevelWeight: 0);
+    private static readonly Pass Mend = new(Trust: 5e-3f, Iterations: 6, EdgePenalty.Linear, EdgeHu: 10, FirstEdgeHu: 10, LevelWeight: 0);
     private static readonly Pass Probe = new(Trust: 1e-5f, Iterations: 3, EdgePenalty.Linear, EdgeHu: 200, FirstEdgeHu: 1000, LevelWeight: 0.05f);
     private static readonly Pass Replace = Probe with { Iterations = 4, EdgeHu = 10, FirstEdgeHu = 100 };
-    private static readonly Pass RestoreEdges = new(Trust: 1.5e-4f, Iterations: 5, EdgePenalty.Logarithmic, EdgeHu: 20, FirstEdgeHu: 50, LevelWeight: 0.015f);
+    private static readonly Pass RestoreEdges = new(Trust: 1.7e-4f, Iterations: 6, EdgePenalty.Logarithmic, EdgeHu: 20, FirstEdgeHu: 50, LevelWeight: 0.015f);
 
     public static PipelineDefinition Definition { get; } = new("auto", "Corrects each region only as much as it needs, and checks its own result.", [], _ => new AutoPipeline());
 

@@ -13,8 +13,8 @@ internal sealed class Sweep
 {
     private const int StripLines = SweepPlan.StripLines, LineMargin = SweepPlan.LineMargin;
 
-    /// <summary>It undoes the blur of the detour through a profile: a second reading, and the interpolation between slopes.</summary>
-    private static readonly SincResampler Resampler = new(1.3 * HalfSteps.Variance);
+    /// <summary>It undoes most of the blur of the way through a profile: two readings, and the interpolation between slopes.</summary>
+    private static readonly SincResampler Resampler = new(1.6 * HalfSteps.Variance);
 
     private static readonly Tap[] HalfPixel = [.. SincResampler.Weights(0.5).Select((weight, k) => new Tap(k, weight))];
 
