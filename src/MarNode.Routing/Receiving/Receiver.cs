@@ -56,7 +56,7 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
 
     public void AssociationEnded(DicomPeer peer, string? problem)
     {
-        _spare.Discard();
+        _ = _spare.DiscardAsync();
         if (problem?.StartsWith("Rejected", StringComparison.Ordinal) == true)
         {
             _ = _refusals.RecordAsync(peer, $"{problem} It called {peer.CalledAeTitle}, and this node is {node.Settings.Listener.AeTitle}.");

@@ -2,19 +2,42 @@ using MarNode.Routing.Spooling;
 
 namespace MarNode.Routing.Receiving;
 
-/// <summary>Creates the file for the next object while its sender is still reading it. Creating one can take as long as filling it.</summary>
+/// <summary>Creates the file for the next object while its sender is still loading it. Creating one can take as long as filling it.</summary>
 internal sealed class SpareFile(Spool spool)
 {
+    private readonly Lock _gate = new();
     private Task<WorkFile>? _next;
 
-    public void Prepare() => Discard(Interlocked.Exchange(ref _next, Task.Run(Create)));
+    public void Prepare()
+    {
+        lock (_gate)
+        {
+            _next ??= Task.Run(Create);
+        }
+    }
 
-    public Task<WorkFile> TakeAsync() => Interlocked.Exchange(ref _next, null) ?? Task.FromResult(Create());
+    /// <summary>The spare, or a new file if there is none or it could not be made.</summary>
+    public async Task<WorkFile> TakeAsync() => await ClaimAsync() ?? Create();
 
-    public void Discard() => Discard(Interlocked.Exchange(ref _next, null));
+    public async Task DiscardAsync() => (await ClaimAsync())?.Dispose();
 
-    private static void Discard(Task<WorkFile>? spare) =>
-        spare?.ContinueWith(created => created.Result.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion | TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+    private async Task<WorkFile?> ClaimAsync()
+    {
+        Task<WorkFile>? spare;
+        lock (_gate)
+        {
+            (spare, _next) = (_next, null);
+        }
+
+        try
+        {
+            return spare is null ? null : await spare;
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+    }
 
     private WorkFile Create() => new(spool.NewWorkPath());
 }

@@ -32,9 +32,25 @@ public sealed class LedgerTests(Databases databases) : IClassFixture<Databases>
         await using var site = await StartIdleAsync(kind);
         var (query, synced) = kind == LedgerKind.Sqlite ? ("SELECT CAST(synchronous AS TEXT) FROM pragma_synchronous", "2") : ("SHOW synchronous_commit", "on");
 
-        await site.Ledger.WriteLazilyAsync(session => session.Now());
+        for (var round = 0; round < 3; round++)
+        {
+            await site.Ledger.WriteLazilyAsync(session => session.Now());
 
-        Assert.Equal(synced, await site.Ledger.WriteAsync(session => session.First<string>(query)));
+            Assert.Equal(synced, await site.Ledger.WriteAsync(session => session.First<string>(query)));
+        }
+    }
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task A_statement_that_is_run_again_takes_its_new_values_however_many_others_came_between(LedgerKind kind)
+    {
+        await using var site = await StartIdleAsync(kind);
+
+        for (var index = 0; index < 300; index++)
+        {
+            var (repeated, unique) = await site.Ledger.WriteLazilyAsync(session => (session.First<long>("SELECT @index + 1", new { index }), session.First<long>($"SELECT {index}")));
+
+            Assert.Equal((index + 1, index), (repeated, unique));
+        }
     }
 
     [SkippableTheory, OnBothLedgers]
