@@ -3,7 +3,7 @@ using MarNode.Dicom;
 namespace MarNode.Imaging.Codecs;
 
 /// <summary>The frames of an image in any supported transfer syntax, read and decoded one at a time. Safe for concurrent use.</summary>
-public sealed class PixelFrames
+internal sealed class PixelFrames
 {
     /// <summary>The largest decoded frame: 8192 by 8192 pixels of 16 bits.</summary>
     private const int MaxFrameBytes = 128 << 20;

@@ -37,7 +37,7 @@ internal static class DerivedHeader
     /// <param name="settings">Everything beside the source that decides the result.</param>
     public static void Apply(DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string settings)
     {
-        var seriesUid = DicomUID.Derive(image.GetString(StudyInstanceUID) ?? "", image.GetString(SeriesInstanceUID) ?? "", Provenance.Version, settings);
+        var seriesUid = DicomUID.Derive(image.GetString(StudyInstanceUID) ?? "", image.GetString(SeriesInstanceUID) ?? "", DicomImplementation.Version, settings);
         var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
         var instanceUid = DicomUID.Derive([seriesUid, $"{frame}", pixels, .. Identity.Select(tag => image.GetString(tag) ?? "")]);
 

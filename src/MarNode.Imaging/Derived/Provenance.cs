@@ -10,8 +10,6 @@ public static class Provenance
     /// <summary>The length of an ST value (PS3.5 6.2).</summary>
     private const int MaxDescriptionLength = 1024;
 
-    internal static string Version { get; } = typeof(Provenance).Assembly.GetName().Version!.ToString(3);
-
     /// <summary>Either of the two marks is enough, since some archives strip sequences and others rewrite descriptions.</summary>
     public static bool IsOwnOutput(DicomDataset header) =>
         header.GetSequence(DicomTag.ContributingEquipmentSequence).Any(equipment => equipment.GetString(DicomTag.Manufacturer) == Product)
@@ -20,12 +18,12 @@ public static class Provenance
     /// <summary>Marks <paramref name="image"/> as a result, with a description of how it was made.</summary>
     public static void Record(DicomDataset image, string derivation)
     {
-        var description = $"{Product} {Version} {derivation}";
+        var description = $"{Product} {DicomImplementation.Version} {derivation}";
         var equipment = new DicomDataset()
             .SetSequence(DicomTag.PurposeOfReferenceCodeSequence, Code("109102", "Processing Equipment"))
             .Set(DicomTag.Manufacturer, Product)
             .Set(DicomTag.ManufacturerModelName, Product)
-            .Set(DicomTag.SoftwareVersions, Version);
+            .Set(DicomTag.SoftwareVersions, DicomImplementation.Version);
         image.Set(DicomTag.DerivationDescription, description[..Math.Min(description.Length, MaxDescriptionLength)])
             .SetSequence(DicomTag.ContributingEquipmentSequence, [.. image.GetSequence(DicomTag.ContributingEquipmentSequence), equipment]);
     }

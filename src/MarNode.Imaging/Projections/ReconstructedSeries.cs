@@ -31,7 +31,7 @@ public sealed class ReconstructedSeries
         (_source, _protocol, _reconstructor) = (source.Header, source.Scan.Protocol, new ScanReconstructor(source.Scan, pipeline, detector));
         _settings = pipeline is null ? null : DerivedHeader.Settings(pipeline, detector);
         var calibration = source.Scan.Calibration is null ? "" : CalibrationFile.Format(source.Scan.Calibration);
-        _seed = string.Join('\n', _source.GetString(StudyInstanceUID), _source.GetString(SeriesInstanceUID), Provenance.Version, _settings, _reconstructor.Kev, calibration);
+        _seed = string.Join('\n', _source.GetString(StudyInstanceUID), _source.GetString(SeriesInstanceUID), DicomImplementation.Version, _settings, _reconstructor.Kev, calibration);
     }
 
     public int Count => _protocol.Slices;

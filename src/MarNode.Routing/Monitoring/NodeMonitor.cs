@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using MarNode.Dicom;
 using MarNode.Routing.Nodes;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -13,8 +14,6 @@ public sealed class NodeMonitor(RoutingNode node)
 
     private readonly NodeContext _context = node.Context;
 
-    public static string Version { get; } = typeof(NodeMonitor).Assembly.GetName().Version!.ToString(3);
-
     /// <summary>The counters of this node's run.</summary>
     public Meter Meter => _context.Metrics.Received.Meter;
 
@@ -27,7 +26,7 @@ public sealed class NodeMonitor(RoutingNode node)
         var own = new NodeStatus
         {
             Name = _context.Name,
-            Version = Version,
+            Version = DicomImplementation.Version,
             Listener = node.Port is { } port ? new ListenerStatus(listener.AeTitle, listener.Address, port, listener.Tls is not null, node.ActiveAssociations) : null,
             Disk = MeasureDisk(),
         };

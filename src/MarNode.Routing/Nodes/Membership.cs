@@ -1,3 +1,4 @@
+using MarNode.Dicom;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
@@ -83,7 +84,7 @@ internal sealed class Membership(NodeContext node)
                 node.Settings.Workers,
                 startedAt = _startedAt,
                 roles = string.Join(", ", node.Settings.Node.Roles.Distinct()),
-                version = typeof(Membership).Assembly.GetName().Version!.ToString(3),
+                version = DicomImplementation.Version,
             });
     }
 }

@@ -34,7 +34,7 @@ public sealed record Phantom
     /// <summary>What the implants are made of.</summary>
     public Material Metal { get; init; }
 
-    public PhantomSlice Slice(double zMm = 0)
+    internal PhantomSlice Slice(double zMm = 0)
     {
         var drawing = new Drawing((float)zMm, Metal);
         _draw(drawing);

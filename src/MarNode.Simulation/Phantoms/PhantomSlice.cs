@@ -4,7 +4,7 @@ using MarNode.Simulation.Shapes;
 namespace MarNode.Simulation.Phantoms;
 
 /// <summary>One plane of a phantom: filled shapes, each of which covers those before it.</summary>
-public sealed class PhantomSlice
+internal sealed class PhantomSlice
 {
     internal PhantomSlice(IEnumerable<Part> parts) => Parts = [.. parts.Where(part => part.Shape.Reach > 0)];
 

@@ -6,7 +6,7 @@ using MarNode.Tomography;
 namespace MarNode.Simulation.Scanning;
 
 /// <summary>How far every ray of a scan runs through each material. It knows no spectrum and no detector.</summary>
-public sealed class PathLengths
+internal sealed class PathLengths
 {
     /// <summary>Nothing passes beyond this optical depth, and smaller results would be slow subnormal numbers.</summary>
     private const float Opaque = -60;
