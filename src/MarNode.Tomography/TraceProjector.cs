@@ -38,7 +38,7 @@ public sealed class TraceProjector
         _sharpFilter = [.. SplitRamp.Sharp(geometry.ChannelMm / grid.PixelMm).Select((value, k) => new Tap(k, (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)))];
         _reach = _sharpFilter.Length / 2;
         _band = Band.Around(trace, _reach);
-        _projector = new BandProjector(geometry, grid, _band);
+        _projector = new BandProjector(geometry, grid, _band, SweepStyle.Sharp);
         _smooth = new SmoothPath(geometry, grid, _runs);
     }
 

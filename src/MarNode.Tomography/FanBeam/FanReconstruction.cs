@@ -31,9 +31,7 @@ internal sealed class FanReconstruction
         var fieldMm = Math.Max(-fan.RayOf(0, 0).OffsetMm, fan.RayOf(0, fan.Channels - 1).OffsetMm);
         var radiusMm = Math.Max(fieldMm, double.Hypot(grid.Width, grid.Height) / 2 * grid.PixelMm);
         var beams = new ParallelGeometry((fan.Views + 1) / 2, 2 * (int)(radiusMm / pitchMm) + 3, pitchMm);
-
-        // Measured views hold detail finer than the pixels, which shared profiles would scatter around metal.
-        _parallel = new ParallelProjector(beams, grid, instructions, spreadPixels: 0);
+        _parallel = new ParallelProjector(beams, grid, instructions, SweepStyle.Unshared);
         _stride = beams.Views + ShiftedSum.RoundUp(beams.Views);
         _taps = [.. Enumerable.Range(0, beams.Channels).Select(beam => TapsOf(beams.RayOf(0, beam).OffsetMm, pitchMm, beams.Views))];
     }

@@ -5,13 +5,10 @@ namespace MarNode.Tomography.ParallelBeam;
 /// <summary>Projects and back-projects the channels of a <see cref="Band"/>: steep views sweep the rows, and the others the columns.</summary>
 internal sealed class BandProjector
 {
-    /// <summary>The spread of a <see cref="SweepPlan"/> that serves views with no detail much finer than the pixels.</summary>
-    public const double UsualSpreadPixels = 0.5;
-
     private readonly int _pixels;
     private readonly Sweep _rows, _columns;
 
-    public BandProjector(ParallelGeometry geometry, ImageGrid grid, Band band, InstructionSet? instructions = null, double spreadPixels = UsualSpreadPixels)
+    public BandProjector(ParallelGeometry geometry, ImageGrid grid, Band band, SweepStyle style, InstructionSet? instructions = null)
     {
         List<ShearedView> acrossRows = [], acrossColumns = [];
         for (var view = 0; view < geometry.Views; view++)
@@ -23,8 +20,8 @@ internal sealed class BandProjector
         }
 
         _pixels = grid.Width * grid.Height;
-        _rows = new Sweep(acrossRows, band, grid, columns: false, spreadPixels, instructions ?? ShiftedSum.Fastest);
-        _columns = new Sweep(acrossColumns, band, grid, columns: true, spreadPixels, instructions ?? ShiftedSum.Fastest);
+        _rows = new Sweep(acrossRows, band, grid, columns: false, style, instructions ?? ShiftedSum.Fastest);
+        _columns = new Sweep(acrossColumns, band, grid, columns: true, style, instructions ?? ShiftedSum.Fastest);
     }
 
     public void Project(ReadOnlySpan<float> image, Span<float> channels)

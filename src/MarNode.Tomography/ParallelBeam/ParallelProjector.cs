@@ -7,12 +7,11 @@ namespace MarNode.Tomography.ParallelBeam;
 /// <param name="geometry">The rays.</param>
 /// <param name="grid">The pixels.</param>
 /// <param name="instructions">The kernels' form, or null for the fastest.</param>
-/// <param name="spreadPixels">See <see cref="SweepPlan"/>. Zero gives each view its own profiles.</param>
-internal sealed class ParallelProjector(ParallelGeometry geometry, ImageGrid grid, InstructionSet? instructions = null, double spreadPixels = BandProjector.UsualSpreadPixels)
-    : Projector(geometry, grid)
+/// <param name="style">Null for the usual one.</param>
+internal sealed class ParallelProjector(ParallelGeometry geometry, ImageGrid grid, InstructionSet? instructions = null, SweepStyle? style = null) : Projector(geometry, grid)
 {
     private readonly ConcurrentDictionary<ReconstructionKernel, RampFilter> _filters = new();
-    private readonly Lazy<BandProjector> _whole = new(() => new BandProjector(geometry, grid, Band.Whole(geometry), instructions, spreadPixels));
+    private readonly Lazy<BandProjector> _whole = new(() => new BandProjector(geometry, grid, Band.Whole(geometry), style ?? SweepStyle.Usual, instructions));
 
     public override Sinogram Project(Image image)
     {

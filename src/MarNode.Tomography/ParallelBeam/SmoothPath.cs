@@ -27,7 +27,7 @@ internal sealed class SmoothPath
         var coarseMm = _pyramid.Coarse.PixelMm;
         var reachMm = Math.Max(geometry.CentreChannel, geometry.Channels - geometry.CentreChannel) * geometry.ChannelMm;
         var coarse = new ParallelGeometry(geometry.Views / ViewsPerRow, 2 * (int)(reachMm / coarseMm + 8), coarseMm);
-        _projector = new BandProjector(coarse, _pyramid.Coarse, Band.Whole(coarse));
+        _projector = new BandProjector(coarse, _pyramid.Coarse, Band.Whole(coarse), SweepStyle.Sharp);
         _filter = new RampFilter(coarse.Channels, distance => SplitRamp.Smooth(distance) * Math.PI / geometry.Views * geometry.ChannelMm / (coarseMm * coarseMm));
         _splines = new CubicSplines(geometry.Channels, channel => geometry.RayOf(0, channel).OffsetMm / coarseMm + coarse.CentreChannel);
         (_sinogram, _image) = (new Sinogram(coarse.Views + 1, coarse.Channels), new Image(_pyramid.Coarse));

@@ -13,22 +13,20 @@ internal sealed class Sweep
 {
     private const int StripLines = SweepPlan.StripLines, LineMargin = SweepPlan.LineMargin;
 
-    /// <summary>It undoes most of the blur of the way through a profile: two readings, and the interpolation between slopes.</summary>
-    private static readonly SincResampler Resampler = new(1.6 * HalfSteps.Variance);
-
     private static readonly Tap[] HalfPixel = [.. SincResampler.Weights(0.5).Select((weight, k) => new Tap(k, weight))];
 
     private readonly SweepPlan _plan;
     private readonly Band _band;
+    private readonly SincResampler _resampler;
     private readonly bool _columns;
     private readonly int _length, _lines;
     private readonly InstructionSet _instructions;
 
-    public Sweep(IEnumerable<ShearedView> views, Band band, ImageGrid grid, bool columns, double spreadPixels, InstructionSet instructions)
+    public Sweep(IEnumerable<ShearedView> views, Band band, ImageGrid grid, bool columns, SweepStyle style, InstructionSet instructions)
     {
-        (_band, _columns, _instructions) = (band, columns, instructions);
+        (_band, _columns, _resampler, _instructions) = (band, columns, style.Resampler, instructions);
         (_length, _lines) = columns ? (grid.Height, grid.Width) : (grid.Width, grid.Height);
-        _plan = new SweepPlan([.. views.Where(view => band.Views[view.Index].Length > 0).OrderBy(view => view.Slope)], band, _length, _lines, spreadPixels);
+        _plan = new SweepPlan([.. views.Where(view => band.Views[view.Index].Length > 0).OrderBy(view => view.Slope)], band, _length, _lines, style.SpreadPixels);
     }
 
     /// <summary>Sets the band's channels of this sweep's views.</summary>
@@ -58,7 +56,7 @@ internal sealed class Sweep
             foreach (var (start, end) in _band.Views[view.Index])
             {
                 var wanted = channels.Slice(_band.PlaceOf(view.Index, start), end - start);
-                Resampler.Resample(rays, view.RayOf(start) - firstRay - Relay.Margin, 1 / view.ChannelsPerRay, view.StepMm, wanted, _instructions);
+                _resampler.Resample(rays, view.RayOf(start) - firstRay - Relay.Margin, 1 / view.ChannelsPerRay, view.StepMm, wanted, _instructions);
             }
         }
     }
@@ -97,7 +95,7 @@ internal sealed class Sweep
             for (var half = 0; half < 2; half++)
             {
                 var rays = store.Slice(half * _plan.StoreLength + place + start - firstRay, end - start);
-                Resampler.Resample(channels[_band.PlacesOf(view.Index)], view.ChannelOf(start + half / 2.0) - firstChannel, view.ChannelsPerRay, 1, rays, _instructions);
+                _resampler.Resample(channels[_band.PlacesOf(view.Index)], view.ChannelOf(start + half / 2.0) - firstChannel, view.ChannelsPerRay, 1, rays, _instructions);
             }
         }
     }

@@ -28,7 +28,7 @@ internal sealed class SweepPlan
     /// <param name="band">The channels.</param>
     /// <param name="length">The pixels in a line.</param>
     /// <param name="lines">The lines in the image.</param>
-    /// <param name="spreadPixels">How far apart the rays of neighbouring profiles may be at the top and bottom of a strip.</param>
+    /// <param name="spreadPixels">See <see cref="SweepStyle"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SweepPlan(ShearedView[] views, Band band, int length, int lines, double spreadPixels)
     {
