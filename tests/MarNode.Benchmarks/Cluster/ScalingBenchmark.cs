@@ -13,17 +13,17 @@ internal sealed class ScalingBenchmark : IBenchmark
 
     public async Task RunAsync(BenchmarkOptions options)
     {
-        var slices = options.Number("slices", 25);
+        var slices = options.Number("slices", 75);
         using var folder = new TempFolder();
         var scan = new BenchmarkScan();
         await using var database = await PostgreSql.StartAsync();
         var connection = await database.CreateDatabaseAsync();
         await using var pacs = await StoreScp.StartAsync(folder["pacs"], 0, "--ignore");
         await using var first = await Node("first").StartAsync();
-        await CorrectAsync("warm-up", 1, 8);
+        await CorrectAsync("warm-up", 1, 24);
         var alone = await CorrectAsync("alone", SeriesCount, slices);
         await using var second = await Node("second").StartAsync();
-        await CorrectAsync("warm-up of both", 4, 6);
+        await CorrectAsync("warm-up of both", 4, 18);
         var together = await CorrectAsync("together", SeriesCount, slices);
 
         Console.WriteLine($"one node: {alone / (SeriesCount * slices):0.000} s for each slice with metal");
