@@ -27,7 +27,7 @@ internal sealed class ReconstructSpeed : IBenchmark
 
         var runs = options.Number("runs", 3);
         Console.WriteLine($"The median of {runs} runs\n\n| pipeline | bins | seconds | CPU seconds | peak MB |\n|---|---:|---:|---:|---:|");
-        string[] oneBin = ["none", "li", "nmar", "auto", "sinogram-segmentation"], twoBins = ["vmi-poly", "vmi-atable", "vmi-atable --option Kev=best"];
+        string[] oneBin = ["none", "li", "nmar", "multi-prior", "auto", "sinogram-segmentation"], twoBins = ["vmi-poly", "vmi-atable", "vmi-atable --option Kev=best"];
         foreach (var pipeline in options.Text("pipeline") is { } chosen ? [chosen] : oneBin.Concat(twoBins))
         {
             var bins = twoBins.Contains(pipeline) ? 2 : 1;
