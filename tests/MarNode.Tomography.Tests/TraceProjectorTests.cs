@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MarNode.Tomography.ParallelBeam;
 
 namespace MarNode.Tomography.Tests;
 
@@ -45,8 +46,37 @@ public class TraceProjectorTests
 
         new TraceProjector(geometry, Grid, trace).Project(image.Pixels, rays);
 
-        var expected = geometry.CreateProjector(Grid).Project(image).Values.Where((_, i) => trace[i]);
+        var expected = new ParallelProjector(geometry, Grid, style: SweepStyle.Sharp).Project(image).Values.Where((_, i) => trace[i]);
         Assert.All(expected.Zip(rays), pair => Assert.Equal(pair.First, pair.Second, 0.05));
+    }
+
+    [Fact]
+    public void Any_trace_on_any_grid_is_projected_as_the_whole_sinogram_is()
+    {
+        var random = new Random(5);
+        for (var round = 0; round < 150; round++)
+        {
+            var grid = new ImageGrid(random.Next(1, 90), random.Next(1, 90), 1);
+            var geometry = new ParallelGeometry(TraceProjector.CoarseViews * random.Next(1, 60), random.Next(1, 200), 0.3 + 2 * random.NextDouble());
+            var (trace, whole) = (new Mask(geometry.Channels, geometry.Views), new Mask(geometry.Channels, geometry.Views).Invert());
+            for (var run = 0; run < round % 5 * geometry.Views / 2; run++)
+            {
+                var start = random.Next(geometry.Channels);
+                trace.Add(new PixelRun(random.Next(geometry.Views), start, start + random.Next(1, 20)));
+            }
+
+            var image = new Image(grid).Map(_ => random.NextSingle());
+            var (projector, reference) = (new TraceProjector(geometry, grid, trace), new TraceProjector(geometry, grid, whole));
+            float[] rays = new float[trace.Count], all = new float[whole.Count], streaks = new float[image.Pixels.Length], allStreaks = new float[image.Pixels.Length];
+
+            projector.Project(image.Pixels, rays);
+            reference.Project(image.Pixels, all);
+            projector.Reconstruct(rays, streaks);
+            reference.Reconstruct([.. all.Select((value, i) => trace[i] ? value : 0)], allStreaks);
+
+            Assert.InRange(TensorPrimitives.Distance([.. all.Where((_, i) => trace[i]), 0], [.. rays, 0]), 0, 1e-4 * TensorPrimitives.Norm(all));
+            Assert.InRange(TensorPrimitives.Distance(allStreaks, streaks), 0, 1e-3 * TensorPrimitives.Norm(allStreaks) + 1e-4);
+        }
     }
 
     /// <summary>The squared projections of two blobs, one of them at the image's edge. No image has these projections, so they streak.</summary>

@@ -17,16 +17,16 @@ internal sealed class Sweep
 
     private readonly SweepPlan _plan;
     private readonly Band _band;
-    private readonly SincResampler _resampler;
+    private readonly SweepStyle _style;
     private readonly bool _columns;
     private readonly int _length, _lines;
     private readonly InstructionSet _instructions;
 
     public Sweep(IEnumerable<ShearedView> views, Band band, ImageGrid grid, bool columns, SweepStyle style, InstructionSet instructions)
     {
-        (_band, _columns, _resampler, _instructions) = (band, columns, style.Resampler, instructions);
+        (_band, _columns, _style, _instructions) = (band, columns, style, instructions);
         (_length, _lines) = columns ? (grid.Height, grid.Width) : (grid.Width, grid.Height);
-        _plan = new SweepPlan([.. views.Where(view => band.Views[view.Index].Length > 0).OrderBy(view => view.Slope)], band, _length, _lines, style.SpreadPixels);
+        _plan = new SweepPlan([.. views.OrderBy(view => view.Slope)], band, _length, _lines, style.SpreadPixels);
     }
 
     /// <summary>Sets the band's channels of this sweep's views.</summary>
@@ -56,7 +56,7 @@ internal sealed class Sweep
             foreach (var (start, end) in _band.Views[view.Index])
             {
                 var wanted = channels.Slice(_band.PlaceOf(view.Index, start), end - start);
-                _resampler.Resample(rays, view.RayOf(start) - firstRay - Relay.Margin, 1 / view.ChannelsPerRay, view.StepMm, wanted, _instructions);
+                _style.ToChannels.Resample(rays, view.RayOf(start) - firstRay - Relay.Margin, 1 / view.ChannelsPerRay, view.StepMm, wanted, _instructions);
             }
         }
     }
@@ -89,13 +89,12 @@ internal sealed class Sweep
     private void LoadView(int v, ReadOnlySpan<float> channels, Span<float> store)
     {
         var (view, (place, firstRay, _)) = (_plan.Views[v], _plan.Stores[v]);
-        var firstChannel = _band.Views[view.Index][0].Start;
         foreach (var (start, end) in _plan.Rays[v])
         {
             for (var half = 0; half < 2; half++)
             {
                 var rays = store.Slice(half * _plan.StoreLength + place + start - firstRay, end - start);
-                _resampler.Resample(channels[_band.PlacesOf(view.Index)], view.ChannelOf(start + half / 2.0) - firstChannel, view.ChannelsPerRay, 1, rays, _instructions);
+                _style.ToRays.Resample(channels[_band.PlacesOf(view.Index)], view.ChannelOf(start + half / 2.0) - _band.Views[view.Index][0].Start, view.ChannelsPerRay, 1, rays, _instructions);
             }
         }
     }

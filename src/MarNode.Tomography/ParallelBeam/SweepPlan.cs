@@ -24,7 +24,7 @@ internal sealed class SweepPlan
     private readonly int _length, _lines;
     private readonly long[] _halfSlopes;
 
-    /// <param name="views">Sorted by slope, and each with channels in the band.</param>
+    /// <param name="views">Sorted by slope.</param>
     /// <param name="band">The channels.</param>
     /// <param name="length">The pixels in a line.</param>
     /// <param name="lines">The lines in the image.</param>

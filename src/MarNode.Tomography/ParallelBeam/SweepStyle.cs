@@ -2,16 +2,22 @@ using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography.ParallelBeam;
 
-/// <summary>How a <see cref="Sweep"/> trades speed, sharpness and noise.</summary>
+/// <summary>How a <see cref="Sweep"/> trades speed, sharpness and noise. Its resamplers undo some of the blur of the two readings on the way through a profile.</summary>
 /// <param name="SpreadPixels">How far apart the rays of neighbouring profiles may be at the top and bottom of a strip.</param>
-/// <param name="Resampler">It undoes part of the blur of the two readings on the way through a profile.</param>
-internal sealed record SweepStyle(double SpreadPixels, SincResampler Resampler)
+/// <param name="ToChannels">The resampler of a projection.</param>
+/// <param name="ToRays">That of a back projection.</param>
+internal sealed record SweepStyle(double SpreadPixels, SincResampler ToChannels, SincResampler ToRays)
 {
-    public static SweepStyle Usual { get; } = new(0.5, new SincResampler(HalfSteps.Variance));
+    /// <summary>Its back projection is the softer, because sharpening there lifts the noise that the ramp filter has raised.</summary>
+    public static SweepStyle Usual { get; } = new(0.5, Undoing(readings: 1.3), Undoing(readings: 0.7));
 
     /// <summary>For streaks that are fitted to an image, and must be as sharp as the scanner's.</summary>
-    public static SweepStyle Sharp { get; } = new(0.5, new SincResampler(1.6 * HalfSteps.Variance));
+    public static SweepStyle Sharp { get; } = Symmetric(0.5, Undoing(readings: 1.6));
 
     /// <summary>For views with detail finer than the pixels, which shared profiles would scatter around metal. Each view has its own.</summary>
-    public static SweepStyle Unshared { get; } = Usual with { SpreadPixels = 0 };
+    public static SweepStyle Unshared { get; } = Symmetric(0, Undoing(readings: 1));
+
+    private static SweepStyle Symmetric(double spreadPixels, SincResampler resampler) => new(spreadPixels, resampler, resampler);
+
+    private static SincResampler Undoing(double readings) => new(readings * HalfSteps.Variance);
 }
