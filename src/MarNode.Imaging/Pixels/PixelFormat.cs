@@ -34,10 +34,10 @@ internal sealed record PixelFormat(int BitsAllocated, int BitsStored, int HighBi
 
     public float ToHu(int value) => (value * (float)Slope) + (float)Intercept;
 
-    /// <summary>The nearest value that can be stored.</summary>
+    /// <summary>The nearest value that can be stored. A tie goes to the higher HU, whatever the sign of the slope.</summary>
     public int FromHu(float hu) => float.IsNaN(hu)
         ? throw new ArgumentException("A pixel is not a number.", nameof(hu))
-        : (int)Math.Clamp(Math.Floor(((hu - Intercept) / Slope) + 0.5), Lowest, Highest);
+        : (int)Math.Clamp(Math.Sign(Slope) * Math.Floor(((hu - Intercept) / Math.Abs(Slope)) + 0.5), Lowest, Highest);
 
     /// <summary>The value that the low bits of a word stand for, whatever lies above them.</summary>
     public int FromBits(int bits) => ((bits - Lowest) & ((1 << BitsStored) - 1)) + Lowest;

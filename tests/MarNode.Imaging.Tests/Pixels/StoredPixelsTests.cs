@@ -48,6 +48,17 @@ public class StoredPixelsTests
     }
 
     [Theory]
+    [InlineData("12 bits unsigned")]
+    [InlineData("negative slope")]
+    public void A_value_half_way_between_two_is_stored_as_the_higher_hu(string scale)
+    {
+        using var scan = Scan.WithMetal(Scales[scale]);
+        var format = PixelFormat.Of(DicomFile.Open(scan.Paths[1]).Dataset);
+
+        Assert.Equal((-17f, 18f), (format.ToHu(format.FromHu(-17.5f)), format.ToHu(format.FromHu(17.5f))));
+    }
+
+    [Theory]
     [MemberData(nameof(PaddingNames))]
     public void Padding_stays_as_it_is_and_does_not_change_the_result(string padding)
     {
