@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
+using MarNode.Imaging.Sources;
 using static MarNode.Dicom.DicomTag;
 
 namespace MarNode.Imaging.Derived;
@@ -20,7 +21,7 @@ internal static class DerivedHeader
     [
         SmallestImagePixelValue, LargestImagePixelValue, SmallestPixelValueInSeries, LargestPixelValueInSeries, IconImageSequence, HistogramSequence,
         DigitalSignaturesSequence, MACParametersSequence, DataSetTrailingPadding, ExtendedOffsetTable, ExtendedOffsetTableLengths, PlanarConfiguration,
-        NumberOfFrames, InstanceCreationDate, InstanceCreationTime, InstanceCreatorUID, InstanceCoercionDateTime, DerivationCodeSequence,
+        NumberOfFrames, InstanceCreationDate, InstanceCreationTime, InstanceCreatorUID, InstanceCoercionDateTime,
         SeriesDescriptionCodeSequence, MetalArtifactReductionSequence, MetalArtifactReductionApplied, MetalArtifactReductionAlgorithmIdentificationSequence,
     ];
 
@@ -37,18 +38,22 @@ internal static class DerivedHeader
     /// <param name="settings">Everything beside the source that decides the result.</param>
     public static void Apply(DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string settings)
     {
-        var seriesUid = DicomUID.Derive(image.GetString(StudyInstanceUID) ?? "", image.GetString(SeriesInstanceUID) ?? "", DicomImplementation.Version, settings);
+        var seriesUid = DicomUID.Derive([.. SeriesIdentity.Of(image).Parts.Select(part => part ?? ""), DicomImplementation.Version, settings]);
         var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
         var instanceUid = DicomUID.Derive([seriesUid, $"{frame}", pixels, .. Identity.Select(tag => image.GetString(tag) ?? "")]);
 
         Provenance.ReferToSource(image, image.GetString(SOPClassUID)!, image.GetString(SOPInstanceUID) ?? "", frame);
+        var sourceDerivation = EnergyLabels.Derivation(image);
         Provenance.Record(image, $"metal artifact reduction: {settings}");
+        Provenance.AppendSourceDerivation(image, sourceDerivation.Span);
+        EnergyLabels.KeepWeightingCode(image);
+        EnergyLabels.AddValueMapping(image);
         image.Remove(Stale)
             .Remove([.. image.Select(element => element.Tag).Where(tag => tag.Element == 0 || tag.Group < SOPClassUID.Group)])
             .Set(SOPClassUID, DicomUID.CTImageStorage)
             .Set(SOPInstanceUID, instanceUid)
             .Set(SeriesInstanceUID, seriesUid)
-            .Set(ImageType, ["DERIVED", "SECONDARY", "AXIAL", .. image.GetStrings(ImageType).Where(value => value == "VMI")])
+            .Set(ImageType, ["DERIVED", "SECONDARY", "AXIAL", .. EnergyLabels.ImageTypeValues(image)])
             .Set(RescaleType, "HU")
             .Set(SeriesNumber, Offset(image.GetInt32(SeriesNumber) ?? 0))
             .SetBytes(SeriesDescription, DicomVR.LO, Description(image, " MAR"u8));

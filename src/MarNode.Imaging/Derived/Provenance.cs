@@ -28,6 +28,18 @@ public static class Provenance
             .SetSequence(DicomTag.ContributingEquipmentSequence, [.. image.GetSequence(DicomTag.ContributingEquipmentSequence), equipment]);
     }
 
+    /// <summary>Adds what the source said of its own making, in its own encoding and as far as there is room.</summary>
+    internal static void AppendSourceDerivation(DicomDataset image, ReadOnlySpan<byte> derivation)
+    {
+        byte[] own = [.. image.GetBytes(DicomTag.DerivationDescription).Span.TrimEnd(" "u8), .. "; source: "u8];
+        var room = MaxDescriptionLength - own.Length;
+        if (!derivation.IsEmpty && room > 0)
+        {
+            byte[] both = [.. own, .. image.CharacterSet.Truncate(derivation, room, room)];
+            image.SetBytes(DicomTag.DerivationDescription, DicomVR.ST, both);
+        }
+    }
+
     /// <summary>Names the image or frame that <paramref name="image"/> was made from, pixel for pixel in the same place.</summary>
     internal static void ReferToSource(DicomDataset image, string sopClassUid, string sopInstanceUid, int? frame)
     {

@@ -5,6 +5,7 @@ using MarNode.Correction.Detection;
 using MarNode.Correction.Measured;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
+using MarNode.Imaging.Sources;
 using static MarNode.Dicom.DicomTag;
 
 namespace MarNode.Imaging.Projections;
@@ -31,7 +32,8 @@ public sealed class ReconstructedSeries
         (_source, _protocol, _reconstructor) = (source.Header, source.Scan.Protocol, new ScanReconstructor(source.Scan, pipeline, detector));
         _settings = pipeline is null ? null : DerivedHeader.Settings(pipeline, detector);
         var calibration = source.Scan.Calibration is null ? "" : CalibrationFile.Format(source.Scan.Calibration);
-        _seed = string.Join('\n', _source.GetString(StudyInstanceUID), _source.GetString(SeriesInstanceUID), DicomImplementation.Version, _settings, _reconstructor.Kev, calibration);
+        var identity = string.Join('\n', SeriesIdentity.Of(_source).Parts);
+        _seed = string.Join('\n', identity, DicomImplementation.Version, _settings, _reconstructor.Kev, calibration);
     }
 
     public int Count => _protocol.Slices;

@@ -61,6 +61,11 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         var (image, pixels) = file.Read(source.Frame);
         var correction = pipeline.Correct(pixels.Slice, metal);
         pixels.Store(correction.Hu, image);
+        if (source is { Frame: not null, InstanceNumber: { } number })
+        {
+            image.Set(DicomTag.InstanceNumber, number);
+        }
+
         DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, _settings);
         return (new DerivedImage(source, new DicomFile(image)), correction);
     }

@@ -9,10 +9,10 @@ public enum SeriesOutcome
 
     NoMetal,
 
-    /// <summary>No file is a CT image that may be corrected.</summary>
+    /// <summary>No file is a CT image that may be corrected, or some of the slices may not be.</summary>
     Ineligible,
 
-    /// <summary>A file is damaged or cannot be decoded. Nothing was stored, and trying again will not help.</summary>
+    /// <summary>A file is damaged, cannot be decoded or lacks an attribute. Nothing was stored, and trying again will not help.</summary>
     Failed,
 }
 

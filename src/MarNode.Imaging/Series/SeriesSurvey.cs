@@ -1,5 +1,6 @@
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
+using MarNode.Imaging.Pixels;
 using MarNode.Imaging.Sources;
 
 namespace MarNode.Imaging.Series;
@@ -11,7 +12,8 @@ internal sealed record SeriesSurvey(SeriesReport Report, IReadOnlyList<(SourceSl
 {
     public static SeriesSurvey Take(SeriesJob job, MetalDetector detector, CancellationToken cancellation)
     {
-        var series = CtSeries.Read(job.Paths, (count, body) => job.Run(SeriesStage.Reading, count, body, cancellation));
+        var series = CtSeries.Read(
+            job.Paths, job.AlreadyDerived, job.Continues, (count, body) => job.Run(SeriesStage.Reading, count, body, cancellation));
         if (series.Unreadable.Count > 0)
         {
             return Failure(series.Unreadable, job.Paths.Count);
@@ -19,21 +21,34 @@ internal sealed record SeriesSurvey(SeriesReport Report, IReadOnlyList<(SourceSl
 
         if (series.Slices.Count == 0)
         {
-            var reason = series.Skipped.Count > 0 ? series.Skipped[0].Reason : "it has no images";
-            return new SeriesSurvey(new SeriesReport(SeriesOutcome.Ineligible, reason, [], series.Skipped), []);
+            return Ineligible(series, series.Skipped.Count > 0 ? series.Skipped[0].Reason : "it has no images");
         }
 
-        var (candidates, damage) = (new SliceCandidates[series.Slices.Count], new SkippedFile?[series.Slices.Count]);
+        if (series.WhyNotWhole is { } hole)
+        {
+            return Ineligible(series, hole);
+        }
+
+        var candidates = new SliceCandidates[series.Slices.Count];
+        var damage = new SkippedFile?[series.Slices.Count];
+        var offsets = new string?[series.Slices.Count];
         job.Run(SeriesStage.Detecting, candidates.Length, Examine, cancellation);
-        return damage.OfType<SkippedFile>().DistinctBy(file => file.Path).ToArray() is { Length: > 0 } damaged
-            ? Failure(damaged, job.Paths.Count)
+        if (damage.OfType<SkippedFile>().DistinctBy(file => file.Path).ToArray() is { Length: > 0 } damaged)
+        {
+            return Failure(damaged, job.Paths.Count);
+        }
+
+        return offsets.OfType<string>().ToArray() is [var offset, ..] all
+            ? Ineligible(series, $"in {all.Length} of {offsets.Length} slices {offset}")
             : Combine(series, series.Slices.Zip(candidates).ToDictionary(), detector);
 
         void Examine(int index)
         {
             try
             {
-                candidates[index] = detector.Examine(series.Slices[index].ReadPixels());
+                var slice = series.Slices[index].ReadPixels();
+                offsets[index] = HuOffset.Find(slice);
+                candidates[index] = detector.Examine(slice);
             }
             catch (DicomFormatException exception)
             {
@@ -41,6 +56,9 @@ internal sealed record SeriesSurvey(SeriesReport Report, IReadOnlyList<(SourceSl
             }
         }
     }
+
+    private static SeriesSurvey Ineligible(CtSeries series, string reason) =>
+        new(new SeriesReport(SeriesOutcome.Ineligible, reason, [], series.Skipped), []);
 
     private static SeriesSurvey Combine(CtSeries series, Dictionary<SourceSlice, SliceCandidates> candidates, MetalDetector detector)
     {

@@ -41,6 +41,7 @@ public sealed class CtFile
         }
 
         var bytes = _frames.Decode((frame ?? 1) - 1);
+        OverlayPlanes.Separate(header, bytes, frame ?? 1, TransferSyntax.MayBeLossy);
         if (TransferSyntax.MayBeLossy)
         {
             PixelFormat.Of(header).ClipOvershoot(bytes);

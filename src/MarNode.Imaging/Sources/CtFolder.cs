@@ -15,8 +15,10 @@ public sealed record CtFolder(IReadOnlyList<SeriesFiles> Series, IReadOnlyList<S
             throw new FileNotFoundException($"There is no file or folder '{fileOrFolder}'.");
         }
 
-        var (unreadable, series) = (new List<SkippedFile>(), new OrderedDictionary<(string?, string?), (SeriesFiles Files, List<string> Paths)>());
-        var (pending, visited) = (new Stack<string>([Path.GetFullPath(fileOrFolder)]), new HashSet<string>());
+        var unreadable = new List<SkippedFile>();
+        var series = new SeriesGrouping();
+        var pending = new Stack<string>([Path.GetFullPath(fileOrFolder)]);
+        var visited = new HashSet<string>();
         while (pending.TryPop(out var path))
         {
             try
@@ -28,15 +30,7 @@ public sealed record CtFolder(IReadOnlyList<SeriesFiles> Series, IReadOnlyList<S
                 }
                 else if (ReadHeader(path) is { } header)
                 {
-                    var uid = header.GetString(DicomTag.SeriesInstanceUID);
-                    var key = (header.GetString(DicomTag.StudyInstanceUID), uid ?? Path.GetDirectoryName(path));
-                    if (!series.TryGetValue(key, out var entry))
-                    {
-                        List<string> paths = [];
-                        series[key] = entry = (new SeriesFiles(uid ?? "", header.GetString(DicomTag.SeriesDescription) ?? "", paths), paths);
-                    }
-
-                    entry.Paths.Add(path);
+                    series.Add(path, header);
                 }
             }
             catch (Exception problem) when (problem is DicomFormatException or IOException or UnauthorizedAccessException)
@@ -45,7 +39,7 @@ public sealed record CtFolder(IReadOnlyList<SeriesFiles> Series, IReadOnlyList<S
             }
         }
 
-        return new CtFolder([.. series.Values.Select(entry => entry.Files)], unreadable);
+        return new CtFolder(series.Finish(), unreadable);
     }
 
     private static DicomDataset? ReadHeader(string path)

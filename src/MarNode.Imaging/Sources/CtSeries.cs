@@ -1,82 +1,65 @@
-using MarNode.Dicom;
-
 namespace MarNode.Imaging.Sources;
 
 /// <summary>The files of one series, as their headers describe them.</summary>
 public sealed class CtSeries
 {
-    private CtSeries(FileContent[] files)
+    private CtSeries(SourceFile[] all, IReadOnlySet<string> alreadyDerived, bool continues)
     {
+        var files = WithoutCopies(all, alreadyDerived);
+        FrameNumbering.Apply(files, alreadyDerived, continues);
         Stacks = SliceStacks.Of(files.SelectMany(file => file.Slices));
         Slices = [.. Stacks.SelectMany(stack => stack)];
-        Skipped = [.. files.Select(file => file.Skipped).OfType<SkippedFile>()];
-        Unreadable = [.. files.Select(file => file.Unreadable).OfType<SkippedFile>()];
+        Skipped = [.. Reasons(files, file => file.WhySkipped)];
+        Unreadable = [.. Reasons(files, file => file.WhyUnreadable), .. SeriesCompleteness.Defects(files)];
+        WhyNotWhole = SeriesCompleteness.WhyNotWhole(files);
     }
 
-    /// <summary>The slices that can be corrected: stack after stack, each along its normal.</summary>
+    /// <summary>The slices that can be corrected, each once: stack after stack, each along its normal.</summary>
     public IReadOnlyList<SourceSlice> Slices { get; }
 
-    /// <summary>Localizers, and whatever else is not to be corrected.</summary>
+    /// <summary>Localizers, second copies, and whatever else is not to be corrected.</summary>
     public IReadOnlyList<SkippedFile> Skipped { get; }
 
-    /// <summary>Files that may hold slices, but are damaged or cannot be decoded.</summary>
+    /// <summary>Files that may hold slices, but are damaged, cannot be decoded, or lack what the other slices have.</summary>
     public IReadOnlyList<SkippedFile> Unreadable { get; }
 
     internal IReadOnlyList<IReadOnlyList<SourceSlice>> Stacks { get; }
 
+    /// <inheritdoc cref="SeriesCompleteness.WhyNotWhole"/>
+    internal string? WhyNotWhole { get; }
+
     /// <param name="paths">The files of one series.</param>
-    /// <param name="correctedToo">Whether to take images that MarNode or the scanner has corrected, in order to measure them.</param>
-    public static CtSeries Read(IReadOnlyList<string> paths, bool correctedToo = false) => new([.. paths.Select(path => ReadFile(path, correctedToo))]);
+    /// <param name="correctedToo">Whether to take reformats, and images that MarNode or the scanner has corrected, in order to measure them.</param>
+    public static CtSeries Read(IReadOnlyList<string> paths, bool correctedToo = false) =>
+        new([.. paths.Select(path => SourceFile.Read(path, correctedToo))], alreadyDerived: new HashSet<string>(), continues: false);
 
-    internal static CtSeries Read(IReadOnlyList<string> paths, Action<int, Action<int>> loop)
+    internal static CtSeries Read(IReadOnlyList<string> paths, IReadOnlySet<string> alreadyDerived, bool continues, Action<int, Action<int>> loop)
     {
-        var files = new FileContent[paths.Count];
-        loop(files.Length, index => files[index] = ReadFile(paths[index], correctedToo: false));
-        return new CtSeries(files);
+        var files = new SourceFile[paths.Count];
+        loop(files.Length, index => files[index] = SourceFile.Read(paths[index], correctedToo: false));
+        return new CtSeries(files, alreadyDerived, continues);
     }
 
-    private static FileContent ReadFile(string path, bool correctedToo)
+    /// <summary>Some de-identifiers give all slices one UID, so a copy must also have the place and number of its original.</summary>
+    private static SourceFile[] WithoutCopies(SourceFile[] files, IReadOnlySet<string> alreadyDerived)
     {
-        try
-        {
-            var file = DicomFile.OpenHeader(path);
-            return Eligibility.WhyNotItsKind(file.Dataset, correctedToo) is { } kind ? new FileContent([], Skipped: new SkippedFile(path, kind))
-                : Eligibility.WhyNotItsSyntax(file.TransferSyntax) is { } syntax ? new FileContent([], Unreadable: new SkippedFile(path, syntax))
-                : ReadSlices(path, file.Dataset, correctedToo);
-        }
-        catch (DicomFormatException damage)
-        {
-            return new FileContent([], Unreadable: new SkippedFile(path, damage.Message));
-        }
+        var bestFirst = files.Index()
+            .Where(file => file.Item.Slices is [{ SopInstanceUid.Length: > 0 }, ..])
+            .OrderBy(file => !alreadyDerived.Contains(file.Item.Path))
+            .ThenBy(file => file.Item.MayBeLossy)
+            .ThenBy(file => file.Item.Path, StringComparer.Ordinal);
+        var copies = bestFirst
+            .GroupBy(file => (file.Item.Frames, Key(file.Item.Slices[0])), file => file.Index)
+            .SelectMany(same => same.Skip(1))
+            .ToHashSet();
+        return [.. files.Select((file, index) => copies.Contains(index) ? AsCopy(file) : file)];
+
+        static object Key(SourceSlice slice) =>
+            (slice.Identity, slice.SopInstanceUid, slice.InstanceNumber, Math.Round(slice.PositionMm / SliceGeometry.SamePositionMm));
+
+        static SourceFile AsCopy(SourceFile file) => new(file.Path) { WhySkipped = "it is a second copy of an image" };
     }
 
-    private static FileContent ReadSlices(string path, DicomDataset header, bool correctedToo)
-    {
-        if (!EnhancedFrames.Holds(header))
-        {
-            return new FileContent([new SourceSlice(path, null, header, () => new CtFile(path))]);
-        }
-
-        // Parsing the functional groups again for each frame would take quadratic time.
-        var (frames, file) = (new EnhancedFrames(header), new Lazy<CtFile>(() => new CtFile(path)));
-        var (slices, reasons) = (new List<SourceSlice>(), new List<string>());
-        for (var frame = 1; frame <= frames.Count; frame++)
-        {
-            var image = frames.Flatten(frame);
-            if (Eligibility.WhyNotSlice(image, correctedToo) is { } reason)
-            {
-                reasons.Add($"frame {frame}: {reason}");
-            }
-            else
-            {
-                slices.Add(new SourceSlice(path, frame, image, Opener(file)));
-            }
-        }
-
-        return new FileContent([.. slices], reasons.Count > 0 ? new SkippedFile(path, $"{reasons.Count} of its {frames.Count} frames cannot be corrected ({reasons[0]})") : null);
-    }
-
-    private static Func<CtFile> Opener(Lazy<CtFile> file) => () => file.Value;
-
-    private sealed record FileContent(SourceSlice[] Slices, SkippedFile? Skipped = null, SkippedFile? Unreadable = null);
+    private static IEnumerable<SkippedFile> Reasons(SourceFile[] files, Func<SourceFile, string?> reason) =>
+        files.Where(file => reason(file) is not null).Select(file => new SkippedFile(file.Path, reason(file)!));
 }

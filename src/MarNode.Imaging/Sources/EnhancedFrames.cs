@@ -6,103 +6,68 @@ namespace MarNode.Imaging.Sources;
 /// <summary>Turns the frames of an enhanced or legacy-converted CT (PS3.3 A.38, A.70) into the headers of single CT images (A.3).</summary>
 internal sealed class EnhancedFrames
 {
-    private static readonly DicomTag[] MultiFrameOnly =
-    [
-        SharedFunctionalGroupsSequence, PerFrameFunctionalGroupsSequence, NumberOfFrames, RepresentativeFrameNumber, StereoPairsPresent,
-        ConcatenationUID, ConcatenationFrameOffsetNumber, InConcatenationNumber, InConcatenationTotalNumber, SOPInstanceUIDOfConcatenationSource,
-        DimensionOrganizationSequence, DimensionOrganizationType, DimensionIndexSequence, AcquisitionContextSequence, AcquisitionDuration,
-        PixelPresentation, VolumetricProperties, VolumeBasedCalculationTechnique, ContentQualification, PresentationLUTShape,
-        ReferencedImageEvidenceSequence, SourceImageEvidenceSequence, ReferencedRawDataSequence, ContrastBolusAgentSequence, PixelData,
-    ];
-
     private static readonly DicomTag[] RequiredEvenIfEmpty = [KVP, AcquisitionNumber, SliceThickness, Manufacturer, Laterality];
 
-    /// <summary>The attributes of functional groups that a CT image holds under the same tag.</summary>
-    private static readonly HashSet<DicomTag> Shared =
-    [
-        PixelSpacing, SliceThickness, SpacingBetweenSlices, ImagePositionPatient, ImageOrientationPatient, RescaleIntercept, RescaleSlope, RescaleType,
-        WindowCenter, WindowWidth, WindowCenterWidthExplanation, AnatomicRegionSequence, IrradiationEventUID, KVP, FocalSpots, FilterType,
-        RotationDirection, RevolutionTime, SingleCollimationWidth, TotalCollimationWidth, TableHeight, GantryDetectorTilt, DataCollectionDiameter,
-        TableSpeed, TableFeedPerRotation, SpiralPitchFactor, DistanceSourceToDetector, ReconstructionDiameter, ConvolutionKernel, CTDIvol,
-        DataCollectionCenterPatient, ReconstructionTargetCenterPatient, MetalArtifactReductionApplied,
-    ];
-
-    private static readonly Dictionary<DicomTag, DicomTag> RenamedText = new()
-    {
-        [FrameType] = ImageType,
-        [FrameComments] = ImageComments,
-        [FrameLaterality] = ImageLaterality,
-        [FrameAcquisitionDateTime] = AcquisitionDateTime,
-    };
-
-    private static readonly Dictionary<DicomTag, DicomTag> RenamedIntegers = new()
-    {
-        [FrameAcquisitionNumber] = AcquisitionNumber,
-        [ExposureTimeInms] = ExposureTime,
-        [XRayTubeCurrentInmA] = XRayTubeCurrent,
-        [ExposureInmAs] = Exposure,
-    };
-
     private readonly DicomDataset _common = new();
+    private readonly DicomDataset _shared;
     private readonly IReadOnlyList<DicomDataset> _perFrame;
-    private readonly int _framesBefore;
+    private readonly IReadOnlyList<DicomDataset> _agents;
 
     public EnhancedFrames(DicomDataset header)
     {
+        _shared = header.GetItem(SharedFunctionalGroupsSequence) ?? new DicomDataset();
         _perFrame = header.GetSequence(PerFrameFunctionalGroupsSequence);
-        _framesBefore = header.GetInt32(ConcatenationFrameOffsetNumber) ?? 0;
+        _agents = header.GetSequence(ContrastBolusAgentSequence);
         Array.ForEach(RequiredEvenIfEmpty, tag => _common.Set(tag, ""));
-        foreach (var element in header.Where(element => !MultiFrameOnly.Contains(element.Tag)))
+        foreach (var element in header.Where(element => !FunctionalGroups.IsMultiFrameOnly(element.Tag)))
         {
             _common.Set(element);
         }
 
-        // A CT image has no place for an agent's route, volume and timing, but must not lose that there was one.
-        if (header.GetItem(ContrastBolusAgentSequence)?[CodeMeaning] is DicomValue agent)
+        // One number, or one position outside the functional groups, cannot be that of several frames.
+        if (Count > 1 || header.Contains(ConcatenationUID))
         {
-            _common.Set(agent with { Tag = ContrastBolusAgent });
+            _common.Remove(InstanceNumber, ImagePositionPatient);
         }
 
-        Merge(header.GetItem(SharedFunctionalGroupsSequence) ?? new DicomDataset(), _common);
+        FunctionalGroups.Merge(_shared, _common);
     }
 
     public int Count => _perFrame.Count;
 
-    public static bool Holds(DicomDataset header) => header.GetString(SOPClassUID) is DicomUID.EnhancedCTImageStorage or DicomUID.LegacyConvertedEnhancedCTImageStorage;
+    public static bool Holds(DicomDataset header) =>
+        header.GetString(SOPClassUID) is DicomUID.EnhancedCTImageStorage or DicomUID.LegacyConvertedEnhancedCTImageStorage;
 
-    /// <summary>The header of a frame, counted from 1. It keeps the SOP Class and Instance UID of the whole.</summary>
+    /// <summary>
+    /// The header of a frame, counted from 1. It keeps the SOP Class and Instance UID of the whole, and has an Instance
+    /// Number only if the frame is the only one, or was converted from an image.
+    /// </summary>
     public DicomDataset Flatten(int frame)
     {
         var image = _common.Clone();
-        if (Count > 1 || _framesBefore > 0)
+        FunctionalGroups.Merge(_perFrame[frame - 1], image);
+
+        var groups = new DicomDataset();
+        foreach (var group in _shared.Concat(_perFrame[frame - 1]))
         {
-            image.Set(InstanceNumber, Math.Clamp((double)_framesBefore + frame, 1, int.MaxValue));
+            groups.Set(group);
         }
 
-        Merge(_perFrame[frame - 1], image);
+        MultiEnergy.GatherAcquisition(image, groups);
+        NameContrastAgent(image, groups.GetSequence(ContrastBolusUsageSequence));
         return image.Contains(ImageLaterality) ? image.Remove(Laterality) : image;
     }
 
-    private static void Merge(DicomDataset groups, DicomDataset image)
+    /// <summary>A CT image has no place for an agent's route, volume and timing, but must say whether it had one.</summary>
+    private void NameContrastAgent(DicomDataset image, IReadOnlyList<DicomDataset> usages)
     {
-        foreach (var group in groups.OfType<DicomSequence>().Where(group => !group.Tag.IsPrivate && group.Items.Count > 0))
+        var notYetGiven = usages
+            .Where(usage => usage.GetString(ContrastBolusAgentAdministered) == "NO")
+            .Select(usage => usage.GetInt32(ContrastBolusAgentNumber));
+        var given = _agents.FirstOrDefault(agent => !notYetGiven.Contains(agent.GetInt32(ContrastBolusAgentNumber)));
+        if (given?[CodeMeaning] is DicomValue name)
         {
-            var isLegacy = group.Tag == UnassignedSharedConvertedAttributesSequence || group.Tag == UnassignedPerFrameConvertedAttributesSequence;
-            foreach (var element in group.Items[0])
-            {
-                if (Shared.Contains(element.Tag) || (isLegacy && element.Tag != SOPClassUID && element.Tag != SOPInstanceUID))
-                {
-                    image.Set(element);
-                }
-                else if (RenamedText.TryGetValue(element.Tag, out var tag))
-                {
-                    image.Set(element with { Tag = tag });
-                }
-                else if (RenamedIntegers.TryGetValue(element.Tag, out tag) && group.Items[0].GetInt32(element.Tag) is { } number)
-                {
-                    image.Set(tag, number);
-                }
-            }
+            image.Set(name with { Tag = ContrastBolusAgent });
         }
     }
 }

@@ -22,9 +22,13 @@ internal static partial class ScannerCorrection
         };
     }
 
-    /// <summary>A whole word, but not "no MAR", "MAR off", the month, or the name Omar.</summary>
+    /// <summary>A whole word, also as in "PelvisMAR", but not "no MAR", "MAR off", the month, or the name Omar.</summary>
     [GeneratedRegex(
-        @"(?<!\p{L}|(?<!\p{L})(no|non|without|w/o|wo|pre|ohne|sans)[ _-]+(O-|Smart[ _-])?)((i|O-|SE|Hi|Smart)?MAR|(?-i:OMAR|MARs|MARS))(?!\p{L}|[ _:=-]+(off(?!\p{L})|(19|20)\d\d(?!\d)))",
-        RegexOptions.IgnoreCase)]
+        """
+        (?<! ((?<!\p{L}) | (?-i:(?<=\p{Ll})(?=\p{Lu}))) (no|non|without|w/o|wo|pre|ohne|sans) [\ _-]* (i|O[_-]|SE|Hi|Smart[\ _-]?)? )
+        ( (?<!\p{L}) ((i|O-|SE|Hi|Smart)?MAR | (?-i:OMAR|MARs|MARS)) | (?-i: (?<=\p{Ll}) (O|SE)?MAR ) )
+        (?! \p{L} | [\ _:=-]+ (off(?!\p{L}) | (19|20)\d\d(?!\d)) )
+        """,
+        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex ProductName();
 }

@@ -15,6 +15,11 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
 
     private static readonly double[] Axial = [1, 0, 0, 0, 1, 0];
 
+    /// <summary>False if the slice is only assumed to be axial.</summary>
+    public bool HasOrientation { get; private init; }
+
+    public bool HasPosition { get; private init; }
+
     /// <summary>The angle between the slice and the patient's transverse plane.</summary>
     public double TiltDegrees => double.RadiansToDegrees(Math.Acos(Math.Min(1, Math.Abs(Normal(Orientation)[2]))));
 
@@ -31,19 +36,39 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
         }
 
         var spacing = image.GetDoubles(DicomTag.PixelSpacing);
-        var orientation = image.GetDoubles(DicomTag.ImageOrientationPatient) is { Length: 6 } given && Normal(given).Sum(c => c * c) is > 0.9 and < 1.1 ? given : Axial;
+        var grid = new ImageGrid(width, height, Math.Sqrt(spacing[0] * spacing[^1]));
         var thickness = image.GetDouble(DicomTag.SliceThickness) is > 0 and var stated ? stated : 1;
-        var position = image.GetDoubles(DicomTag.ImagePositionPatient) is { Length: 3 } corner
+
+        var cosines = image.GetDoubles(DicomTag.ImageOrientationPatient);
+        var hasOrientation = cosines.Length == 6 && Normal(cosines).Sum(c => c * c) is > 0.9 and < 1.1;
+        var orientation = hasOrientation ? cosines : Axial;
+
+        var corner = image.GetDoubles(DicomTag.ImagePositionPatient);
+        var hasPosition = corner.Length == 3;
+        var position = hasPosition
             ? corner.Zip(Normal(orientation), (a, b) => a * b).Sum()
             : image.GetDouble(DicomTag.SliceLocation) ?? (image.GetInt32(DicomTag.InstanceNumber) ?? 0) * thickness;
-        var grid = new ImageGrid(width, height, Math.Sqrt(spacing[0] * spacing[^1]));
-        return new SliceGeometry(grid, orientation, image.GetString(DicomTag.FrameOfReferenceUID), position, thickness);
+        return new SliceGeometry(grid, orientation, image.GetString(DicomTag.FrameOfReferenceUID), position, thickness)
+        {
+            HasOrientation = hasOrientation,
+            HasPosition = hasPosition,
+        };
     }
 
     public bool StacksWith(SliceGeometry other) =>
-        (Grid.Width, Grid.Height, FrameOfReferenceUid) == (other.Grid.Width, other.Grid.Height, other.FrameOfReferenceUid)
-        && Math.Abs((Grid.PixelMm / other.Grid.PixelMm) - 1) < RoundingTolerance
-        && Orientation.Zip(other.Orientation).All(pair => Math.Abs(pair.First - pair.Second) < RoundingTolerance);
+        HasSizeOf(other)
+        && HasOrientationOf(other)
+        && FrameOfReferenceUid == other.FrameOfReferenceUid
+        && Math.Abs((Grid.PixelMm / other.Grid.PixelMm) - 1) < RoundingTolerance;
+
+    /// <summary>Whether the slices have one size, and their headers do not say that they lie in different planes.</summary>
+    public bool MayBeParallelTo(SliceGeometry other) =>
+        HasSizeOf(other) && (!HasOrientation || !other.HasOrientation || HasOrientationOf(other));
+
+    private bool HasSizeOf(SliceGeometry other) => Grid.Width == other.Grid.Width && Grid.Height == other.Grid.Height;
+
+    private bool HasOrientationOf(SliceGeometry other) =>
+        Orientation.Zip(other.Orientation).All(pair => Math.Abs(pair.First - pair.Second) < RoundingTolerance);
 
     private static double[] Normal(double[] o) => [(o[1] * o[5]) - (o[2] * o[4]), (o[2] * o[3]) - (o[0] * o[5]), (o[0] * o[4]) - (o[1] * o[3])];
 }

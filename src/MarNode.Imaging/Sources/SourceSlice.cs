@@ -10,10 +10,15 @@ public sealed class SourceSlice
 
     internal SourceSlice(string path, int? frame, DicomDataset image, Func<CtFile> open)
     {
-        (Path, Frame, _open) = (path, frame, open);
+        _open = open;
+        Path = path;
+        Frame = frame;
         SopInstanceUid = image.GetString(DicomTag.SOPInstanceUID) ?? "";
         InstanceNumber = image.GetInt32(DicomTag.InstanceNumber);
         AcquisitionNumber = image.GetInt32(DicomTag.AcquisitionNumber);
+        TimePoint = image.GetInt32(DicomTag.TemporalPositionIdentifier);
+        Identity = SeriesIdentity.Of(image);
+        Encoding = StatedEncoding.Of(image);
         Geometry = SliceGeometry.Of(image) ?? throw new ArgumentException("The image has no geometry.", nameof(image));
     }
 
@@ -24,12 +29,19 @@ public sealed class SourceSlice
     /// <summary>The frame of an enhanced image, counted from 1; null for a single-frame image.</summary>
     public int? Frame { get; }
 
-    public int? InstanceNumber { get; }
+    /// <summary>The source's; for a frame, one that is unique in its series.</summary>
+    public int? InstanceNumber { get; internal set; }
 
     /// <summary>The distance along the slice's normal.</summary>
     public double PositionMm => Geometry.PositionMm;
 
     internal int? AcquisitionNumber { get; }
+
+    internal int? TimePoint { get; }
+
+    internal SeriesIdentity Identity { get; }
+
+    internal StatedEncoding Encoding { get; }
 
     internal SliceGeometry Geometry { get; }
 

@@ -15,6 +15,18 @@ public class EligibilityTests
     [InlineData("ImageType", @"DERIVED\PRIMARY\AXIAL\IODINE", "multi-energy map")]
     [InlineData("ImageType", @"DERIVED\SECONDARY\AXIAL\MIP", "rendered")]
     [InlineData("SeriesDescription", "Iodine(Water) 2.5mm", "multi-energy map")]
+    [InlineData("SeriesDescription", "Abd_Iodine_Map", "multi-energy map")]
+    [InlineData("SeriesDescription", "AbdIodineMap70", "multi-energy map")]
+    [InlineData("SeriesDescription", "DEIODINEMAPS", "multi-energy map")]
+    [InlineData("SeriesDescription", "iodine-density", "multi-energy map")]
+    [InlineData("SeriesDescription", "Abd.Iodine.no.Water", "multi-energy map")]
+    [InlineData("SeriesDescription", "Water(Iodine)", "multi-energy map")]
+    [InlineData("SeriesDescription", "Abd_Z-eff_3mm", "multi-energy map")]
+    [InlineData("SeriesDescription", "AbdEffectiveZ", "multi-energy map")]
+    [InlineData("SeriesDescription", "Pelvis_ElectronDensity", "multi-energy map")]
+    [InlineData("SeriesDescription", "PelvisMAR", "already")]
+    [InlineData("SeriesDescription", "HipiMAR", "already")]
+    [InlineData("ImageType", @"ORIGINAL\PRIMARY\AXIAL\THIN_MIP", "rendered")]
     [InlineData("RescaleType", "MGML", "MGML, not HU")]
     [InlineData("RescaleIntercept", "", "no rescale")]
     [InlineData("PhotometricInterpretation", "RGB", "colour")]
@@ -40,7 +52,14 @@ public class EligibilityTests
     [InlineData("SeriesDescription", "Hip without O-MAR")]
     [InlineData("SeriesDescription", "iMAR off")]
     [InlineData("ImageComments", "Dr Omar, MARÍA, 12 MAR 2024")]
+    [InlineData("SeriesDescription", "Hip no iMAR")]
+    [InlineData("SeriesDescription", "HipNoMAR")]
+    [InlineData("SeriesDescription", "Hip_nonSEMAR")]
+    [InlineData("SeriesDescription", "Iodine 350, effective zone, Herz Effusion")]
     [InlineData("RescaleType", "")]
+    [InlineData("RescaleType", "US")]
+    [InlineData("RescaleType", "unspecified")]
+    [InlineData("RescaleType", "H.U.")]
     [InlineData("ImagePositionPatient", "")]
     public void Ordinary_image_is_accepted(string keyword, string value) => Assert.Null(WhyNot(With(keyword, value)));
 
@@ -63,6 +82,32 @@ public class EligibilityTests
         Assert.Contains("reformatted", WhyNot(derived.Set(DicomTag.ImageOrientationPatient, 1, 0, 0, 0, 0, -1)));
         Assert.Null(WhyNot(derived.Set(DicomTag.ImageOrientationPatient, 1, 0, 0, 0, 0.866, -0.5)));
     }
+
+    [Theory]
+    [InlineData(90, "", false)]
+    [InlineData(90, "0", false)]
+    [InlineData(45, "", false)]
+    [InlineData(20, "0", false)]
+    [InlineData(20, "", true)]
+    [InlineData(20, "-20", true)]
+    [InlineData(30, "30", true)]
+    [InlineData(1, "0", true)]
+    public void Original_slice_is_corrected_only_in_a_plane_that_the_gantry_had(double degrees, string gantryTilt, bool accepted)
+    {
+        var (sine, cosine) = double.SinCos(double.DegreesToRadians(degrees));
+
+        var image = With("GantryDetectorTilt", gantryTilt).Set(DicomTag.ImageOrientationPatient, 1, 0, 0, 0, cosine, -sine);
+
+        Assert.Equal(accepted, WhyNot(image) is null);
+    }
+
+    [Theory]
+    [InlineData("ImageType", "", true)]
+    [InlineData("ImageType", @"DERIVED\SECONDARY\AXIAL", false)]
+    [InlineData("MultienergyCTAcquisition", "NO", true)]
+    [InlineData("MultienergyCTAcquisition", "YES", false)]
+    public void Unspecified_unit_is_hu_only_in_an_original_single_energy_image(string keyword, string value, bool accepted) =>
+        Assert.Equal(accepted, WhyNot(With(keyword, value).Set(DicomTag.RescaleType, "US")) is null);
 
     [Theory]
     [InlineData("1.2.840.10008.1.2.4.110", "JPEG XL")]

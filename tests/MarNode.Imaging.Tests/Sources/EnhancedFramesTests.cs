@@ -15,7 +15,7 @@ public class EnhancedFramesTests
     {
         using var plain = Scan.WithMetal();
         using var scan = new Scan();
-        scan.Add(Enhanced(sopClass), deflated ? DicomTransferSyntax.DeflatedExplicitVRLittleEndian : null);
+        scan.Add(EnhancedScan.Create(sopClass), deflated ? DicomTransferSyntax.DeflatedExplicitVRLittleEndian : null);
 
         var (expected, derived) = (plain.Correct().Derived, scan.Correct().Derived);
 
@@ -34,7 +34,7 @@ public class EnhancedFramesTests
     public async Task Derived_frame_is_a_valid_ct_image()
     {
         using var scan = new Scan();
-        scan.Add(Enhanced(DicomUID.EnhancedCTImageStorage));
+        scan.Add(EnhancedScan.Create());
 
         Assert.Empty(await Validator.ErrorsAsync(scan.Correct().Derived[1]));
     }
@@ -57,7 +57,7 @@ public class EnhancedFramesTests
     [Fact]
     public void Scanner_correction_is_recognised_in_a_functional_group()
     {
-        var image = Enhanced(DicomUID.EnhancedCTImageStorage);
+        var image = EnhancedScan.Create();
         image.GetItem(SharedFunctionalGroupsSequence)!.SetSequence(MetalArtifactReductionSequence, new DicomDataset().Set(MetalArtifactReductionApplied, "YES"));
 
         Assert.Contains("already", Eligibility.WhyNot(image, DicomTransferSyntax.ExplicitVRLittleEndian));
@@ -67,7 +67,7 @@ public class EnhancedFramesTests
     public void Frame_that_is_left_out_is_reported()
     {
         using var scan = new Scan();
-        var image = Enhanced(DicomUID.EnhancedCTImageStorage);
+        var image = EnhancedScan.Create();
         image.GetSequence(PerFrameFunctionalGroupsSequence)[2].SetSequence(CTImageFrameTypeSequence, new DicomDataset().Set(FrameType, @"ORIGINAL\PRIMARY\LOCALIZER\NONE"));
         scan.Add(image);
 
@@ -81,41 +81,12 @@ public class EnhancedFramesTests
     public void Frame_without_a_functional_group_fails_the_series()
     {
         using var scan = new Scan();
-        var image = Enhanced(DicomUID.EnhancedCTImageStorage);
+        var image = EnhancedScan.Create();
         scan.Add(image.SetSequence(PerFrameFunctionalGroupsSequence, image.GetSequence(PerFrameFunctionalGroupsSequence).Take(2)));
 
         var report = scan.Correct().Report;
 
         Assert.Equal(SeriesOutcome.Failed, report.Outcome);
         Assert.Contains("3 frames", report.Reason);
-    }
-
-    /// <summary>The slices of <see cref="Scan.WithMetal"/> as frames, from the head down.</summary>
-    private static DicomDataset Enhanced(string sopClass)
-    {
-        var slices = Enumerable.Range(0, 3).Reverse().Select(index => Scan.Slice(index, metal: index == 1)).ToArray();
-        var image = slices[0].Clone();
-        DicomDataset Move(DicomDataset slice, params DicomTag[] tags)
-        {
-            image.Remove(tags);
-            return tags.Aggregate(new DicomDataset(), (item, tag) => item.Set(slice[tag]!));
-        }
-
-        var shared = new DicomDataset()
-            .SetSequence(PixelMeasuresSequence, Move(slices[0], PixelSpacing, SliceThickness))
-            .SetSequence(PlaneOrientationSequence, Move(slices[0], ImageOrientationPatient))
-            .SetSequence(FrameVOILUTSequence, Move(slices[0], WindowCenter, WindowWidth))
-            .SetSequence(FrameAnatomySequence, new DicomDataset().Set(FrameLaterality, "U"))
-            .SetSequence(CTImageFrameTypeSequence, new DicomDataset().Set(FrameType, @"ORIGINAL\PRIMARY\VOLUME\NONE"));
-        _ = sopClass == DicomUID.EnhancedCTImageStorage
-            ? shared.SetSequence(CTXRayDetailsSequence, new DicomDataset().Set(KVP, 120)).SetSequence(CTExposureSequence, new DicomDataset().Set(XRayTubeCurrentInmA, 250.7))
-            : shared.SetSequence(UnassignedSharedConvertedAttributesSequence, new DicomDataset().Set(KVP, 120).Set(XRayTubeCurrent, 251));
-        var perFrame = Array.ConvertAll(slices, slice => new DicomDataset()
-            .SetSequence(PlanePositionSequence, Move(slice, ImagePositionPatient))
-            .SetSequence(PixelValueTransformationSequence, Move(slice, RescaleIntercept, RescaleSlope, RescaleType)));
-        return image.Remove(KVP, AcquisitionNumber, Laterality).Set(SOPClassUID, sopClass).Set(NumberOfFrames, slices.Length)
-            .SetSequence(SharedFunctionalGroupsSequence, shared)
-            .SetSequence(PerFrameFunctionalGroupsSequence, perFrame)
-            .SetBytes(PixelData, DicomVR.OW, slices.SelectMany(slice => slice.GetBytes(PixelData).ToArray()).ToArray());
     }
 }
