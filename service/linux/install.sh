@@ -20,7 +20,8 @@ config=$root/etc/marnode/appsettings.json
 [ -n "$root" ] || [ -d /run/systemd/system ] || fail 1 "systemd is not running here. Start 'marnode serve' by other means."
 
 if [ -e "$config" ]; then
-    "$package/marnode" check-config --config "$config" >/dev/null || fail 2 "This version does not accept $config. Nothing was changed."
+    "$package/marnode" check-config --config "$config" --as-service "${root:-/}" >/dev/null ||
+        fail 2 "This version does not accept $config. Nothing was changed."
 fi
 
 umask 022
@@ -42,6 +43,8 @@ rm -rf "$program.new" "$program.old"
 cp -R "$package" "$program.new"
 # A command without --config would otherwise read this sample, and pass it for the service's configuration.
 rm -f "$program.new/appsettings.json"
+# A trial in the unpacked package leaves images there, which must not become readable by everyone.
+rm -rf "$program.new/marnode-demo" "$program.new/data" "$program.new/config/data"
 chmod -R u=rwX,go=rX "$program.new"
 
 running=

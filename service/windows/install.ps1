@@ -23,7 +23,7 @@ if (-not (Test-Path (Join-Path $package 'marnode.exe')) -or $package -eq $progra
     throw 'Run this script from a newly unpacked package.'
 }
 if (Test-Path $config) {
-    Invoke-Program (Join-Path $package 'marnode.exe') check-config --config $config
+    Invoke-Program (Join-Path $package 'marnode.exe') check-config --config $config --as-service
 }
 
 # The copy is made while the old version still runs, so the service is down only briefly.
@@ -31,6 +31,9 @@ if (Test-Path "$program.new") { Remove-Item "$program.new" -Recurse -Force }
 Copy-Item $package "$program.new" -Recurse
 # A command without --config would otherwise read this sample, and pass it for the service's configuration.
 Remove-Item (Join-Path "$program.new" 'appsettings.json')
+# A trial in the unpacked package leaves images there, which must not become readable by everyone.
+'marnode-demo', 'data', 'config\data' | ForEach-Object { Join-Path "$program.new" $_ } | Where-Object { Test-Path $_ } |
+    Remove-Item -Recurse -Force
 
 $service = Get-Service MarNode -ErrorAction SilentlyContinue
 $running = $service -and $service.Status -eq 'Running'
@@ -45,6 +48,10 @@ if (-not $service) {
     Invoke-Program sc.exe config MarNode 'obj=' $account
     Invoke-Program sc.exe failure MarNode 'reset=' 86400 'actions=' restart/5000/restart/5000/restart/60000
 }
+# A start that fails, perhaps because the database is not up yet, is tried again like a crash.
+Invoke-Program sc.exe failureflag MarNode 1
+# The service's account may write to the Event Log, but not register its source there.
+if (-not [Diagnostics.EventLog]::SourceExists('MarNode')) { [Diagnostics.EventLog]::CreateEventSource('MarNode', 'Application') }
 
 # Any user may read ProgramData and create folders in it, so this one takes neither its rights nor its owner from there.
 $data = Join-Path $state 'data'

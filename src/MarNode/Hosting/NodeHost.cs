@@ -20,7 +20,7 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
 
     public IServiceProvider Services => app.Services;
 
-    /// <summary>Returns once the listener and the dashboard answer, and tells systemd or Windows so if they started the process.</summary>
+    /// <summary>Returns once the listener and the dashboard answer, and tells systemd so if it started the process.</summary>
     public static async Task<NodeHost> StartAsync(LiveSettings settings, CancellationToken cancellation)
     {
         // Each association holds a thread while its object is synced, and the pool would add threads only slowly.
@@ -29,7 +29,7 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
 
         // The empty builder reads no variable and no second appsettings.json: the node's settings are the only ones.
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ApplicationName = "marnode", ContentRootPath = AppContext.BaseDirectory });
-        AddServiceManager(builder.Services);
+        AddSystemdNotifier(builder.Services);
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(settings.Current.Node.DrainSeconds) + ShutdownMargin);
         builder.Services.AddNodeLogs(settings.Current);
         builder.Services.AddSingleton(settings);
@@ -64,9 +64,8 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
     }
 
     /// <summary>AddSystemd() looks at the parent process, which a hardened unit hides. The socket is what Type=notify promises.</summary>
-    private static void AddServiceManager(IServiceCollection services)
+    private static void AddSystemdNotifier(IServiceCollection services)
     {
-        services.AddWindowsService(options => options.ServiceName = "MarNode");
         if (OperatingSystem.IsLinux() && !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NOTIFY_SOCKET")))
         {
             services.AddSingleton<ISystemdNotifier, SystemdNotifier>().AddSingleton<IHostLifetime, SystemdLifetime>();

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net.Sockets;
 using System.Text;
+using System.Text.Json.Nodes;
 
 namespace MarNode.EndToEnd.Tests.Service;
 
@@ -50,6 +51,42 @@ public sealed class LinuxServiceTests : IDisposable
         Assert.Equal(2, result.ExitCode);
         Assert.Contains("Gone", result.Error);
         Assert.True(File.Exists(_folder["root/opt/marnode/old.dll"]));
+    }
+
+    [SkippableTheory]
+    [InlineData("etc/marnode/environment", "# The key's password\nMarNode__Listener__Tls__Password = a $b; `c`\n", 0)]
+    [InlineData("etc/systemd/system/marnode.service.d/override.conf", "[Service]\nEnvironment=A=1 \"MarNode__Listener__Tls__Password=a $b; `c`\"\n", 0)]
+    [InlineData("etc/marnode/environment", "MarNode__Listener__Tls__Password=wrong\n", 2)]
+    [InlineData("etc/marnode/environment", "", 2)]
+    public async Task Upgrade_is_checked_with_the_variables_of_the_service_and_not_of_the_shell(string file, string content, int exitCode)
+    {
+        const string password = "a $b; `c`";
+        await InstallAsync();
+        using var authority = new TestCertificates(_folder.Path);
+        var (certificate, key) = authority.Issue("node");
+        string[] encrypt = ["pkcs8", "-topk8", "-in", key, "-out", _folder["secret.key"], "-passout", $"pass:{password}"];
+        (await ProcessResult.RunAsync(Require.Program("openssl", "openssl"), encrypt)).Succeeded();
+        var settings = JsonNode.Parse(File.ReadAllText(Config))!;
+        settings["MarNode"]!["Listener"]!["Tls"] = new JsonObject { ["CertificateFile"] = certificate, ["KeyFile"] = _folder["secret.key"] };
+        File.WriteAllText(Config, settings.ToJsonString());
+        Directory.CreateDirectory(Path.GetDirectoryName(_folder[$"root/{file}"])!);
+        File.WriteAllText(_folder[$"root/{file}"], content);
+        var upgrade = new ProcessStartInfo(_folder["package/service/install.sh"], ["--root", _folder["root"]]);
+        upgrade.Environment["MarNode__Listener__Tls__Password"] = exitCode == 0 ? "wrong" : password;
+
+        Assert.Equal(exitCode, (await ProcessResult.RunAsync(upgrade)).ExitCode);
+    }
+
+    [SkippableFact]
+    public async Task Images_of_a_trial_in_the_package_are_not_installed()
+    {
+        await InstallAsync();
+        string[] trials = ["marnode-demo", "data", "config/data"];
+        Array.ForEach(trials, trial => Directory.CreateDirectory(_folder[$"package/{trial}"]));
+
+        (await RunAsync("package/service/install.sh")).Succeeded();
+
+        Assert.DoesNotContain(trials, trial => Path.Exists(_folder[$"root/opt/marnode/{trial}"]));
     }
 
     [SkippableFact]

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Text.Json.Nodes;
 
 namespace MarNode.EndToEnd.Tests.Serving;
 
@@ -48,6 +49,38 @@ public sealed class StartTests
         await using var node = new ServedNode(folder.Path, pacsPort: 4242, settings => settings["DataDirectory"] = "appsettings.json");
 
         AssertOneLine(await ProcessResult.MarNodeAsync("serve", "--config", node.ConfigFile), 1, "Check DataDirectory");
+    }
+
+    [Theory]
+    [InlineData("Listener", 1, "Cannot listen on")]
+    [InlineData("Dashboard", 1, "The dashboard cannot listen")]
+    [InlineData("Logs", 1, "The log directory")]
+    [InlineData("Wrokers", 2, "Wrokers is not a setting")]
+    [InlineData("syntax", 2, "not valid JSON")]
+    public async Task The_cause_of_a_failed_start_is_in_the_log_file(string fault, int exitCode, string cause)
+    {
+        using var folder = new TempFolder();
+        using var squatter = new TcpListener(IPAddress.Loopback, 0);
+        squatter.Start();
+        var busyPort = ((IPEndPoint)squatter.LocalEndpoint).Port;
+        var data = Directory.CreateDirectory(folder[fault == "syntax" ? "data" : "elsewhere"]);
+        await using var node = new ServedNode(folder.Path, pacsPort: 4242, settings =>
+        {
+            settings["DataDirectory"] = data.Name;
+            settings[fault] = fault switch
+            {
+                "Listener" => new JsonObject { ["Port"] = busyPort },
+                "Dashboard" => new JsonObject { ["Url"] = $"http://127.0.0.1:{busyPort}" },
+                _ => new JsonObject { ["Directory"] = "appsettings.json" },
+            };
+        });
+        File.AppendAllText(node.ConfigFile, fault == "syntax" ? "}" : "");
+
+        AssertOneLine(await ProcessResult.MarNodeAsync("serve", "--config", node.ConfigFile), exitCode, cause);
+
+        var entry = JsonNode.Parse(File.ReadLines(Assert.Single(Directory.GetFiles(Path.Combine(data.FullName, "logs")))).Last())!;
+        Assert.Equal("Fatal", (string?)entry["Level"]);
+        Assert.Contains(cause, (string?)entry["RenderedMessage"]);
     }
 
     private static void AssertOneLine(ProcessResult result, int exitCode, string expected)

@@ -9,13 +9,13 @@ internal static class NodeCommands
 {
     public static IEnumerable<Command> Create() =>
     [
-        Configured("serve", "Run the node: receive, forward and correct, until it is stopped.", ServeAsync),
-        Configured("check-config", "Check the configuration, and name each bad setting.", CheckAsync),
-        Configured("move-ledger", "Move a stopped node's SQLite ledger, with its pending work, to the database that PostgreSql names.", MoveLedgerAsync),
+        Configured("serve", "Run the node: receive, forward and correct, until it is stopped.", (file, _, cancellation) => NodeService.RunAsync(file, cancellation)),
+        CheckConfig(),
+        Configured("move-ledger", "Move a stopped node's SQLite ledger, with its pending work, to the database that PostgreSql names.", (file, _, _) => MoveLedgerAsync(new LiveSettings(file))),
         WorkerCommand.Create(),
     ];
 
-    private static Command Configured(string name, string description, Func<LiveSettings, CancellationToken, Task> run)
+    private static Command Configured(string name, string description, Func<SettingsFile, ParseResult, CancellationToken, Task> run)
     {
         var config = new Option<string>("--config") { HelpName = "FILE", Description = "The configuration file. By default appsettings.json, here or beside the program." };
         var command = new Command(name, description) { config };
@@ -23,7 +23,7 @@ internal static class NodeCommands
         {
             try
             {
-                await run(new LiveSettings(SettingsFile.Locate(parsed.GetValue(config))), cancellation);
+                await run(SettingsFile.Locate(parsed.GetValue(config)), parsed, cancellation);
             }
             catch (ConfigurationException exception)
             {
@@ -33,13 +33,26 @@ internal static class NodeCommands
         return command;
     }
 
-    private static async Task ServeAsync(LiveSettings settings, CancellationToken cancellation)
+    private static Command CheckConfig()
     {
-        await using var host = await NodeHost.StartAsync(settings, cancellation);
-        await host.WaitForShutdownAsync(cancellation);
+        var asService = new Option<string?>("--as-service")
+        {
+            Arity = ArgumentArity.ZeroOrOne,
+            HelpName = "ROOT",
+            Description = "Take the installed service's environment variables instead of this shell's. ROOT names another tree than /.",
+        };
+        var command = Configured("check-config", "Check the configuration, and name each bad setting.", (file, parsed, _) =>
+        {
+            var seen = parsed.GetResult(asService) is null
+                ? file
+                : new SettingsFile(file.FullPath, ServiceEnvironment.Read(parsed.GetValue(asService) ?? "/"));
+            return CheckAsync(new LiveSettings(seen));
+        });
+        command.Options.Add(asService);
+        return command;
     }
 
-    private static Task CheckAsync(LiveSettings settings, CancellationToken cancellation)
+    private static Task CheckAsync(LiveSettings settings)
     {
         var current = settings.Current;
         Console.WriteLine($"{settings.File!.FullPath} is valid.");
@@ -61,7 +74,7 @@ internal static class NodeCommands
         static string Secured(object? tls) => tls is null ? "" : " over TLS";
     }
 
-    private static async Task MoveLedgerAsync(LiveSettings settings, CancellationToken cancellation)
+    private static async Task MoveLedgerAsync(LiveSettings settings)
     {
         var (series, deliveries, jobs) = await LedgerMove.RunAsync(settings.Current);
         Console.WriteLine($"Moved {series} series to PostgreSQL, with {deliveries} deliveries and {jobs} corrections still to do. The node can be started.");
