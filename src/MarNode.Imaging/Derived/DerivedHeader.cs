@@ -35,10 +35,10 @@ internal static class DerivedHeader
     /// <param name="image">The source's header, already holding the corrected pixel data.</param>
     /// <param name="sourceSyntax">The transfer syntax that the source came in.</param>
     /// <param name="frame">The source's frame, if it has several.</param>
+    /// <param name="seriesUid">What <see cref="SeriesUid"/> gave for the source's series.</param>
     /// <param name="settings">Everything beside the source that decides the result.</param>
-    public static void Apply(DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string settings)
+    public static void Apply(DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string seriesUid, string settings)
     {
-        var seriesUid = DicomUID.Derive([.. SeriesIdentity.Of(image).Parts.Select(part => part ?? ""), DicomImplementation.Version, settings]);
         var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
         var instanceUid = DicomUID.Derive([seriesUid, $"{frame}", pixels, .. Identity.Select(tag => image.GetString(tag) ?? "")]);
 
@@ -61,6 +61,14 @@ internal static class DerivedHeader
         {
             image.Set(LossyImageCompression, "01");
         }
+    }
+
+    /// <summary>One UID for all of a series' images, which the same images do not get again under another patient.</summary>
+    public static string SeriesUid(IReadOnlyList<SourceSlice> slices, string settings)
+    {
+        var usualDemographics = slices.CountBy(slice => slice.Demographics).MaxBy(group => (group.Value, group.Key.Length)).Key;
+        var identity = slices[0].Identity.Parts.Select(part => part ?? "");
+        return DicomUID.Derive([.. identity, usualDemographics, DicomImplementation.Version, settings]);
     }
 
     /// <summary>Everything beside the source that decides a result.</summary>

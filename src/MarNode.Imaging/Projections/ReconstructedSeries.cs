@@ -32,7 +32,7 @@ public sealed class ReconstructedSeries
         (_source, _protocol, _reconstructor) = (source.Header, source.Scan.Protocol, new ScanReconstructor(source.Scan, pipeline, detector));
         _settings = pipeline is null ? null : DerivedHeader.Settings(pipeline, detector);
         var calibration = source.Scan.Calibration is null ? "" : CalibrationFile.Format(source.Scan.Calibration);
-        var identity = string.Join('\n', SeriesIdentity.Of(_source).Parts);
+        var identity = string.Join('\n', SeriesIdentity.Of(_source).Parts.Append(SeriesIdentity.DemographicsOf(_source)));
         _seed = string.Join('\n', identity, DicomImplementation.Version, _settings, _reconstructor.Kev, calibration);
     }
 

@@ -35,16 +35,15 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
             .OrderBy(index => slices[index].Metal.PixelCount == 0)
             .ToArray();
         var reports = report.Slices.ToArray();
-        string? seriesUid = null;
+        var seriesUid = DerivedHeader.SeriesUid([.. slices.Select(slice => slice.Source)], _settings);
         job.Run(SeriesStage.Correcting, pending.Length, turn => CorrectSlice(pending[turn]), cancellation);
-        return report with { Outcome = SeriesOutcome.Corrected, Slices = reports, DerivedSeriesInstanceUid = seriesUid };
+        return report with { Outcome = SeriesOutcome.Corrected, Slices = reports, DerivedSeriesInstanceUid = pending.Length > 0 ? seriesUid : null };
 
         void CorrectSlice(int index)
         {
             var (source, metal) = slices[index];
-            var (image, correction) = Derive(source, metal);
+            var (image, correction) = Derive(source, metal, seriesUid);
             job.Store(image);
-            seriesUid = image.SeriesInstanceUid;
             reports[index] = reports[index] with
             {
                 DerivedSopInstanceUid = image.SopInstanceUid,
@@ -55,7 +54,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         }
     }
 
-    private (DerivedImage Image, SliceCorrection Correction) Derive(SourceSlice source, SliceMetal metal)
+    private (DerivedImage Image, SliceCorrection Correction) Derive(SourceSlice source, SliceMetal metal, string seriesUid)
     {
         var file = source.Open();
         var (image, pixels) = file.Read(source.Frame);
@@ -66,7 +65,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
             image.Set(DicomTag.InstanceNumber, number);
         }
 
-        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, _settings);
+        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, seriesUid, _settings);
         return (new DerivedImage(source, new DicomFile(image)), correction);
     }
 }

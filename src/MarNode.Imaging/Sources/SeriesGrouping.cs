@@ -5,24 +5,25 @@ namespace MarNode.Imaging.Sources;
 /// <summary>Sorts files into series by their headers.</summary>
 internal sealed class SeriesGrouping
 {
-    private readonly OrderedDictionary<(SeriesIdentity Identity, string? Folder), List<Member>> _series = [];
+    private readonly OrderedDictionary<(SeriesIdentity Identity, string Demographics, string? Folder), List<Member>> _series = [];
 
     /// <summary>Files without a Series Instance UID form a series with those of their folder.</summary>
     public void Add(string path, DicomDataset header)
     {
         var identity = SeriesIdentity.Of(header);
-        var key = (identity, identity.SeriesUid is null ? Path.GetDirectoryName(path) : null);
+        var key = (identity, SeriesIdentity.DemographicsOf(header), identity.SeriesUid is null ? Path.GetDirectoryName(path) : null);
         _series.TryAdd(key, []);
         _series[key].Add(new Member(
             path, header.GetString(DicomTag.SOPInstanceUID), header.GetString(DicomTag.SeriesNumber), header.GetString(DicomTag.SeriesDescription)));
     }
 
-    /// <summary>Files that have lost a part of their identity return to their series, which would otherwise be corrected without them.</summary>
+    /// <summary>Files that have lost a part of their identity, or spell a name otherwise, return to their series.</summary>
     public List<SeriesFiles> Finish()
     {
         foreach (var (key, strays) in _series.ToArray())
         {
-            var home = _series.FirstOrDefault(other => key.Identity.IsPartOf(other.Key.Identity) && Fit(strays, other.Value, key.Folder));
+            var home = _series.FirstOrDefault(other =>
+                other.Key != key && key.Identity.IsPartOf(other.Key.Identity) && Fit(strays, other.Value, key.Folder));
             if (home.Value is { } members)
             {
                 members.AddRange(strays);

@@ -18,6 +18,7 @@ public sealed class SourceSlice
         AcquisitionNumber = image.GetInt32(DicomTag.AcquisitionNumber);
         TimePoint = image.GetInt32(DicomTag.TemporalPositionIdentifier);
         Identity = SeriesIdentity.Of(image);
+        Demographics = SeriesIdentity.DemographicsOf(image);
         Encoding = StatedEncoding.Of(image);
         Geometry = SliceGeometry.Of(image) ?? throw new ArgumentException("The image has no geometry.", nameof(image));
     }
@@ -40,6 +41,8 @@ public sealed class SourceSlice
     internal int? TimePoint { get; }
 
     internal SeriesIdentity Identity { get; }
+
+    internal string Demographics { get; }
 
     internal StatedEncoding Encoding { get; }
 

@@ -127,6 +127,8 @@ public class WholeSeriesTests
     [Theory]
     [InlineData("PatientID", "RIGHT")]
     [InlineData("PatientID", "")]
+    [InlineData("PatientName", "Right^Name")]
+    [InlineData("PatientBirthDate", "19500101")]
     [InlineData("IssuerOfPatientID", "OTHER HOSPITAL")]
     [InlineData("StudyInstanceUID", "1.2.3")]
     public void Same_images_under_another_identity_are_another_series_with_other_uids(string keyword, string value)
