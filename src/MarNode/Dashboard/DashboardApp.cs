@@ -65,16 +65,17 @@ internal static class DashboardApp
             .AddSingleton<RunCounters>()
             .AddSingleton<Logins>()
             .AddSingleton<Sessions>()
+            .AddSingleton<FormTokens>()
             .AddSingleton<SlicePictures>()
             .AddScoped<Visit>();
 
         var app = builder.Build();
         // It must be listening before the node counts anything.
         app.Services.GetRequiredService<RunCounters>();
-        app.UseFrontDoor(settings);
+        app.UseTransportSecurity(settings);
         app.UseMiddleware<Failures>(nodeStarted);
         app.UseRouting();
-        app.UseMiddleware<Gatekeeper>();
+        app.UseMiddleware<AccessControl>();
         app.MapProbes();
         app.MapApi();
         app.MapAssets();

@@ -4,7 +4,7 @@ using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Security;
 
-/// <summary>The names under which the dashboard answers. Any other may be a web site that has pointed its own name at this machine.</summary>
+/// <summary>The names under which the dashboard answers. Any other may be DNS rebinding by a web site.</summary>
 internal sealed class HostNames
 {
     private readonly HashSet<string> _names;
@@ -20,9 +20,19 @@ internal sealed class HostNames
         }
     }
 
-    /// <summary>No browser leaves the header out, but the health check of a load balancer may.</summary>
-    public bool Allows(HostString host, IPAddress? localAddress) =>
-        !host.HasValue || _names.Contains(host.Host)
-        || (IPAddress.TryParse(host.Host, out var address) && (IPAddress.IsLoopback(address) || address.MapToIPv6().Equals(localAddress?.MapToIPv6())))
-        || (Uri.CheckHostName(host.Host) != UriHostNameType.Unknown && _certificate?.MatchesHostname(host.Host.Trim('[', ']')) == true);
+    public bool Allows(HostString host, IPAddress? localAddress)
+    {
+        // No browser leaves the header out, but the health check of a load balancer may.
+        if (!host.HasValue || _names.Contains(host.Host))
+        {
+            return true;
+        }
+
+        var isOwnAddress = IPAddress.TryParse(host.Host, out var address)
+            && (IPAddress.IsLoopback(address) || address.MapToIPv6().Equals(localAddress?.MapToIPv6()));
+        return isOwnAddress || IsInCertificate(host.Host);
+    }
+
+    private bool IsInCertificate(string host) =>
+        Uri.CheckHostName(host) != UriHostNameType.Unknown && _certificate?.MatchesHostname(host.Trim('[', ']')) == true;
 }

@@ -7,12 +7,14 @@ internal static class LoginEndpoints
 {
     public static void MapLogin(this IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/login", (string? next, Logins logins, Visit visit) =>
-            logins.AreRequired && visit.User is null ? Page.Of<LoginPage>(new { Next = Local(next) }) : Results.LocalRedirect(Local(next))).AllowAnonymous();
+        routes.MapGet("/login", (string? next, Logins logins, Visit visit) => logins.AreRequired && visit.User is null
+            ? Page.Of<LoginPage>(new { Next = Local(next) })
+            : Results.LocalRedirect(Local(next))).AllowAnonymous();
 
         routes.MapPost("/login", async (HttpContext context, Logins logins, Sessions sessions, ILogger<Logins> logger) =>
         {
-            var (form, address) = (context.Request.Form, context.Connection.RemoteIpAddress!);
+            var form = context.Request.Form;
+            var address = context.Connection.RemoteIpAddress!;
             if (!logins.AreRequired)
             {
                 return Results.LocalRedirect("/");
@@ -37,5 +39,6 @@ internal static class LoginEndpoints
     }
 
     /// <summary>A link to the login must not be able to lead on to another site.</summary>
-    private static string Local(string? next) => RedirectHttpResult.IsLocalUrl(next) && next.All(character => character is > ' ' and <= '~') ? next : "/";
+    private static string Local(string? next) =>
+        RedirectHttpResult.IsLocalUrl(next) && next.All(character => character is > ' ' and <= '~') ? next : "/";
 }

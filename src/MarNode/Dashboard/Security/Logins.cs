@@ -22,36 +22,35 @@ internal sealed class Logins(DashboardSettings settings, TimeProvider clock, ILo
 
     public static readonly TimeSpan Window = TimeSpan.FromMinutes(5);
 
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _oneAtATime = new(1);
     private readonly List<(IPAddress Address, string Name, DateTimeOffset At)> _failures = [];
 
     /// <summary>A program sends its password with every request, and should not pay for the slow hash each time.</summary>
-    private readonly Dictionary<string, byte[]> _proven = [];
-    private readonly byte[] _provenKey = RandomNumberGenerator.GetBytes(32);
+    private readonly Dictionary<string, byte[]> _verified = [];
+    private readonly byte[] _verifiedKey = RandomNumberGenerator.GetBytes(32);
 
     public bool AreRequired => settings.Users.Count > 0;
 
     public async Task<LoginResult> CheckAsync(string name, string password, IPAddress address, CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
+        await _oneAtATime.WaitAsync(cancellation);
         try
         {
             return Check(name.Trim().ToUpperInvariant(), password, address);
         }
         finally
         {
-            _turn.Release();
+            _oneAtATime.Release();
         }
     }
 
-    public void Dispose() => _turn.Dispose();
+    public void Dispose() => _oneAtATime.Dispose();
 
     private LoginResult Check(string name, string password, IPAddress address)
     {
         var now = clock.GetUtcNow();
         _failures.RemoveAll(failure => now - failure.At >= Window);
-        var fromAddress = _failures.FindAll(failure => failure.Address.Equals(address));
-        if (fromAddress.Count >= MaxPerAddress || fromAddress.Count(failure => failure.Name == name) >= MaxPerAddressAndName || _failures.Count(failure => failure.Name == name) >= MaxPerName)
+        if (IsLockedOut(name, address))
         {
             return new LoginResult(User: null, IsLockedOut: true);
         }
@@ -69,10 +68,18 @@ internal sealed class Logins(DashboardSettings settings, TimeProvider clock, ILo
         return new LoginResult(User: null);
     }
 
+    private bool IsLockedOut(string name, IPAddress address)
+    {
+        var fromAddress = _failures.FindAll(failure => failure.Address.Equals(address));
+        return fromAddress.Count >= MaxPerAddress
+            || fromAddress.Count(failure => failure.Name == name) >= MaxPerAddressAndName
+            || _failures.Count(failure => failure.Name == name) >= MaxPerName;
+    }
+
     private bool IsRight(string? user, string password)
     {
-        var digest = HMACSHA256.HashData(_provenKey, Encoding.UTF8.GetBytes(password));
-        if (user is not null && _proven.TryGetValue(user, out var proven) && CryptographicOperations.FixedTimeEquals(proven, digest))
+        var digest = HMACSHA256.HashData(_verifiedKey, Encoding.UTF8.GetBytes(password));
+        if (user is not null && _verified.TryGetValue(user, out var verified) && CryptographicOperations.FixedTimeEquals(verified, digest))
         {
             return true;
         }
@@ -83,7 +90,7 @@ internal sealed class Logins(DashboardSettings settings, TimeProvider clock, ILo
             return false;
         }
 
-        _proven[user] = digest;
+        _verified[user] = digest;
         return true;
     }
 }

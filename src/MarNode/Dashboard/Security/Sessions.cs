@@ -1,45 +1,83 @@
-using System.Collections.Concurrent;
-using System.Security.Cryptography;
+using System.Security.Claims;
+using System.Text.Encodings.Web;
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Authentication.Cookies;
+using Microsoft.AspNetCore.DataProtection;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
 
 namespace MarNode.Dashboard.Security;
 
-/// <summary>The browsers that are signed in. They are known in memory only, so signing out is final and no key lies on a disk.</summary>
-internal sealed class Sessions(TimeProvider clock)
+/// <summary>
+/// Signs browsers in and out with ASP.NET Core's cookie authentication. The handler is made here, since AddAuthentication
+/// would bring a key ring on disk. Keys and tickets are in memory only, so none of its tasks ever has to wait.
+/// </summary>
+internal sealed class Sessions
 {
     public static readonly TimeSpan Lifetime = TimeSpan.FromHours(12);
 
-    private readonly ConcurrentDictionary<string, Session> _byCookie = new();
+    private readonly IOptionsMonitor<CookieAuthenticationOptions> _options;
 
-    /// <summary>The form token of those who have no session.</summary>
-    public string AnonymousToken { get; } = NewSecret();
+    public Sessions(TimeProvider clock)
+    {
+        var keys = new PostConfigureCookieAuthenticationOptions(new EphemeralDataProtectionProvider());
+        var factory = new OptionsFactory<CookieAuthenticationOptions>([new Setup(clock)], [keys]);
+        _options = new OptionsMonitor<CookieAuthenticationOptions>(factory, [], new OptionsCache<CookieAuthenticationOptions>());
+    }
+
+    /// <summary>The rules of the session's cookie, for the dashboard's other cookies.</summary>
+    public static CookieOptions CookieRules(HttpContext context) => WithRules(new CookieBuilder()).Build(context);
+
+    public static CookieBuilder WithRules(CookieBuilder cookie)
+    {
+        cookie.HttpOnly = true;
+        cookie.SameSite = SameSiteMode.Lax;
+        cookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
+        return cookie;
+    }
 
     public void Begin(HttpContext context, string user)
     {
-        foreach (var expired in _byCookie.Where(entry => entry.Value.EndsAt <= clock.GetUtcNow()))
+        // The handler would otherwise give the new user the ticket of the earlier one, and so that one's cookie.
+        if (Find(context) is not null)
         {
-            _byCookie.TryRemove(expired);
+            End(context);
         }
 
-        var cookie = NewSecret();
-        _byCookie[cookie] = new Session(user, NewSecret(), clock.GetUtcNow() + Lifetime);
-        context.Response.Cookies.Append(CookieName(context), cookie, CookieRules(context));
+        var identity = new ClaimsIdentity([new Claim(ClaimTypes.Name, user)], CookieAuthenticationDefaults.AuthenticationScheme);
+        Handler(context).SignInAsync(new ClaimsPrincipal(identity), properties: null).GetAwaiter().GetResult();
     }
 
     public Session? Find(HttpContext context) =>
-        _byCookie.TryGetValue(context.Request.Cookies[CookieName(context)] ?? "", out var session) && session.EndsAt > clock.GetUtcNow() ? session : null;
+        Handler(context).AuthenticateAsync().GetAwaiter().GetResult().Principal is { } principal ? new Session(principal) : null;
 
-    public void End(HttpContext context)
+    public void End(HttpContext context) => Handler(context).SignOutAsync(properties: null).GetAwaiter().GetResult();
+
+    /// <summary>Browsers share cookies between the ports of a host, and so between its nodes. Each port is a scheme of its own.</summary>
+    private CookieAuthenticationHandler Handler(HttpContext context)
     {
-        _byCookie.TryRemove(context.Request.Cookies[CookieName(context)] ?? "", out _);
-        context.Response.Cookies.Delete(CookieName(context), CookieRules(context));
+        var handler = new CookieAuthenticationHandler(_options, NullLoggerFactory.Instance, UrlEncoder.Default);
+        var scheme = new AuthenticationScheme($"marnode-session-{context.Connection.LocalPort}", displayName: null, handler.GetType());
+        handler.InitializeAsync(scheme, context).GetAwaiter().GetResult();
+        return handler;
     }
 
-    public static CookieOptions CookieRules(HttpContext context) => new() { HttpOnly = true, Secure = context.Request.IsHttps, SameSite = SameSiteMode.Lax };
+    internal sealed record Session(ClaimsPrincipal Principal)
+    {
+        public string User => Principal.Identity!.Name!;
+    }
 
-    /// <summary>Browsers share cookies between the ports of a host, and so between its nodes.</summary>
-    private static string CookieName(HttpContext context) => $"marnode-session-{context.Connection.LocalPort}";
+    private sealed class Setup(TimeProvider clock) : IConfigureNamedOptions<CookieAuthenticationOptions>
+    {
+        public void Configure(CookieAuthenticationOptions options) => Configure(Options.DefaultName, options);
 
-    private static string NewSecret() => RandomNumberGenerator.GetHexString(64);
-
-    internal sealed record Session(string User, string FormToken, DateTimeOffset EndsAt);
+        public void Configure(string? name, CookieAuthenticationOptions options)
+        {
+            WithRules(options.Cookie).Name = name;
+            options.ExpireTimeSpan = Lifetime;
+            options.SlidingExpiration = false;
+            options.SessionStore = new MemoryTicketStore(clock);
+            options.TimeProvider = clock;
+        }
+    }
 }

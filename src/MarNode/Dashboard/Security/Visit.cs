@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace MarNode.Dashboard.Security;
 
 /// <summary>Who is behind the request at hand.</summary>
@@ -10,8 +12,12 @@ public sealed class Visit
     public string Actor { get; set; } = "";
 
     /// <summary>What each form must send back, and no other site can know.</summary>
-    public string FormToken { get; set; } = "";
+    [AllowNull]
+    public string FormToken { get => field ??= IssueFormToken(); set; }
 
     /// <summary>The outcome of the action that led here.</summary>
     public (bool IsGood, string Text)? Notice { get; set; }
+
+    /// <summary>Is called only for a page with a form, so that other answers set no cookie.</summary>
+    internal Func<string> IssueFormToken { get; set; } = () => "";
 }

@@ -4,7 +4,7 @@ using MarNode.Dicom.Network;
 
 namespace MarNode.Tests.Dashboard.Security;
 
-public sealed class FrontDoorTests
+public sealed class TransportSecurityTests
 {
     [Fact]
     public async Task Only_known_host_names_are_answered()

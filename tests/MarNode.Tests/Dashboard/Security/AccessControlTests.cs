@@ -5,7 +5,7 @@ using System.Text.RegularExpressions;
 
 namespace MarNode.Tests.Dashboard.Security;
 
-public sealed partial class GatekeeperTests
+public sealed partial class AccessControlTests
 {
     [Fact]
     public async Task Without_a_login_only_the_probes_and_the_assets_answer()
