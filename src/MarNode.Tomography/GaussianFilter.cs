@@ -16,8 +16,11 @@ public static class GaussianFilter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Apply(ReadOnlySpan<float> pixels, int width, double sigmaPixels, Span<float> blurred)
     {
-        var (reach, height, length) = (Math.Max(1, (int)Math.Ceiling(3 * sigmaPixels)), pixels.Length / width, ShiftedSum.RoundUp(width));
-        var (across, down) = (Bell(reach, sigmaPixels), new Tap[2 * reach + 1]);
+        var reach = Math.Max(1, (int)Math.Ceiling(3 * sigmaPixels));
+        var height = pixels.Length / width;
+        var length = ShiftedSum.RoundUp(width);
+        var across = Taps(reach, sigmaPixels);
+        var down = new Tap[2 * reach + 1];
         // Rows that are blurred across wait in a ring until every row that needs them is done.
         var ringRows = Math.Min(down.Length, height);
         using var ring = new Scratch(ringRows * length);
@@ -47,10 +50,11 @@ public static class GaussianFilter
         }
     }
 
-    private static Tap[] Bell(int reach, double sigmaPixels)
+    private static Tap[] Taps(int reach, double sigmaPixels)
     {
         double Height(int k) => Math.Exp(-0.5 * (k - reach) * (k - reach) / (sigmaPixels * sigmaPixels));
-        var (taps, total) = (new Tap[2 * reach + 1], 0.0);
+        var taps = new Tap[2 * reach + 1];
+        var total = 0.0;
         for (var k = 0; k < taps.Length; k++)
         {
             total += Height(k);

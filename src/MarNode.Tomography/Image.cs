@@ -14,7 +14,10 @@ public sealed class Image
     public Image(ImageGrid grid, float[] pixels)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(pixels.Length, grid.Width * grid.Height);
-        (Grid, Width, Height, Pixels) = (grid, grid.Width, grid.Height, pixels);
+        Grid = grid;
+        Width = grid.Width;
+        Height = grid.Height;
+        Pixels = pixels;
     }
 
     public ImageGrid Grid { get; }

@@ -48,11 +48,13 @@ public sealed class Mask(int width, int height)
     /// <summary>How many of a run's pixels are in the mask.</summary>
     public int CountIn(PixelRun run)
     {
-        var (count, end) = (0, run.Y * Width + run.End);
+        var count = 0;
+        var end = run.Y * Width + run.End;
         for (var at = run.Y * Width + run.Start; (at = Bits.Find(_words, at, end, true)) < end;)
         {
             var gap = Bits.Find(_words, at, end, false);
-            (count, at) = (count + gap - at, gap);
+            count = count + gap - at;
+            at = gap;
         }
 
         return count;
@@ -61,7 +63,8 @@ public sealed class Mask(int width, int height)
     /// <summary>The unbroken stretches of one row, left to right. <c>End</c> is exclusive.</summary>
     public IEnumerable<(int Start, int End)> Runs(int y)
     {
-        var (first, end) = (y * Width, (y + 1) * Width);
+        var first = y * Width;
+        var end = (y + 1) * Width;
         for (var at = first; (at = Bits.Find(_words, at, end, true)) < end;)
         {
             var start = at;
@@ -89,7 +92,8 @@ public sealed class Mask(int width, int height)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Mask Dilate(double radius)
     {
-        var (grown, sides) = (new Mask(Width, Height), new int[Math.Min((int)radius + 1, Height)]);
+        var grown = new Mask(Width, Height);
+        var sides = new int[Math.Min((int)radius + 1, Height)];
         for (var rows = 0; rows < sides.Length; rows++)
         {
             sides[rows] = (int)Math.Min(Math.Sqrt(radius * radius - rows * rows), Width);

@@ -64,9 +64,12 @@ internal sealed class RampFilter
     private static double[] WindowResponse(ReconstructionKernel kernel) => kernel switch
     {
         ReconstructionKernel.Ramp => [1],
+        // The Hann window, and the Shepp-Logan window.
         ReconstructionKernel.Soft => [0.25, 0.5, 0.25],
         ReconstructionKernel.Standard => InverseTransform(frequency => double.SinPi(frequency) / (Math.PI * frequency)),
-        ReconstructionKernel.Sharp => InverseTransform(frequency => (1 + 1.2 * Math.Pow(double.SinPi(2 * frequency), 2)) * Math.Sqrt(double.CosPi(0.9 * frequency))),
+        // Like a bone kernel, it lifts the middle frequencies and rolls off before the highest.
+        ReconstructionKernel.Sharp => InverseTransform(frequency =>
+            (1 + 1.2 * Math.Pow(double.SinPi(2 * frequency), 2)) * Math.Sqrt(double.CosPi(0.9 * frequency))),
         _ => throw new ArgumentOutOfRangeException(nameof(kernel)),
     };
 
@@ -74,7 +77,8 @@ internal sealed class RampFilter
     {
         const int steps = 256;
         var frequencies = Enumerable.Range(0, steps).Select(step => (step + 0.5) / (2 * steps)).ToArray();
-        var response = Enumerable.Range(-WindowReach, 2 * WindowReach + 1).Select(k => frequencies.Sum(f => gain(f) * double.CosPi(2 * f * k))).ToArray();
+        var distances = Enumerable.Range(-WindowReach, 2 * WindowReach + 1);
+        var response = distances.Select(k => frequencies.Sum(f => gain(f) * double.CosPi(2 * f * k))).ToArray();
         var total = response.Sum();
         return Array.ConvertAll(response, value => value / total);
     }

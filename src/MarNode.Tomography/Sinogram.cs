@@ -14,7 +14,9 @@ public sealed class Sinogram
     public Sinogram(int views, int channels, float[] values)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, views * channels);
-        (Views, Channels, Values) = (views, channels, values);
+        Views = views;
+        Channels = channels;
+        Values = values;
     }
 
     public int Views { get; }

@@ -17,7 +17,7 @@ public sealed class TraceProjector
     private readonly (int View, int Start, int End, int First)[] _runs;
     private readonly Band _band;
     private readonly BandProjector _projector;
-    private readonly SmoothPath _smooth;
+    private readonly CoarseGridFbp _smooth;
     private readonly Tap[] _sharpFilter;
     private readonly int _reach;
 
@@ -38,12 +38,12 @@ public sealed class TraceProjector
         _sharpFilter = [.. SplitRamp.Sharp(geometry.ChannelMm / grid.PixelMm).Select((value, k) => new Tap(k, (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)))];
         _reach = _sharpFilter.Length / 2;
         _band = Band.Around(trace, _reach);
-        _projector = new BandProjector(geometry, grid, _band, SweepStyle.Sharp);
-        _smooth = new SmoothPath(geometry, grid, _runs);
+        _projector = new BandProjector(geometry, grid, _band, ShearSampling.Sharp);
+        _smooth = new CoarseGridFbp(geometry, grid, _runs);
     }
 
     /// <summary>The number of views must be a multiple of this.</summary>
-    public static int CoarseViews => SmoothPath.ViewsPerRow;
+    public static int CoarseViews => CoarseGridFbp.ViewsPerRow;
 
     public int RayCount { get; }
 
@@ -51,7 +51,7 @@ public sealed class TraceProjector
     public IReadOnlyList<(int View, int Start, int End, int First)> Runs => _runs;
 
     /// <summary>Room for the band, with what the sharp filter reads beyond both ends.</summary>
-    private int PaddedLength => _band.Length + 2 * _reach + ShiftedSum.Granule;
+    private int PaddedLength => _band.Length + 2 * _reach + ShiftedSum.BlockLength;
 
     /// <summary>Sets the line integrals along the trace's rays.</summary>
     public void Project(ReadOnlySpan<float> image, Span<float> rays)

@@ -46,7 +46,7 @@ public class TraceProjectorTests
 
         new TraceProjector(geometry, Grid, trace).Project(image.Pixels, rays);
 
-        var expected = new ParallelProjector(geometry, Grid, style: SweepStyle.Sharp).Project(image).Values.Where((_, i) => trace[i]);
+        var expected = new ParallelProjector(geometry, Grid, sampling: ShearSampling.Sharp).Project(image).Values.Where((_, i) => trace[i]);
         Assert.All(expected.Zip(rays), pair => Assert.Equal(pair.First, pair.Second, 0.05));
     }
 

@@ -49,7 +49,8 @@ public abstract class DicomBuffer
             using var scope = _gate.EnterScope();
             while (!destination.IsEmpty)
             {
-                var (index, start) = ((int)(offset / partLength), (int)(offset % partLength));
+                var index = (int)(offset / partLength);
+                var start = (int)(offset % partLength);
                 if (_held.Index != index)
                 {
                     _held = (index, makePart(index));

@@ -35,7 +35,8 @@ public sealed class DicomCharacterSet
     /// </summary>
     public byte[] Truncate(ReadOnlySpan<byte> text, int maxCharacters, int maxBytes)
     {
-        var (end, shifted) = (0, false);
+        var end = 0;
+        var shifted = false;
         var backToAscii = _initial.Term == "13" ? "\e(J"u8 : "\e(B"u8;
         for (var cursor = new Cursor(text, _initial); maxCharacters-- > 0 && cursor.MoveNext();)
         {
@@ -44,7 +45,8 @@ public sealed class DicomCharacterSet
                 break;
             }
 
-            (end, shifted) = (cursor.End, cursor.Low.IsDoubleByte);
+            end = cursor.End;
+            shifted = cursor.Low.IsDoubleByte;
         }
 
         return shifted ? [.. text[..end], .. backToAscii] : text[..end].ToArray();

@@ -34,7 +34,9 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored, b
     /// <summary>Reads the file meta information, and not a byte of the data set behind it.</summary>
     public DicomDataset ReadMetaGroup()
     {
-        var (meta, syntax, end) = (new DicomDataset(), DicomTransferSyntax.ExplicitVRLittleEndian, Delimited);
+        var meta = new DicomDataset();
+        var syntax = DicomTransferSyntax.ExplicitVRLittleEndian;
+        var end = Delimited;
         while (input.Peek(2) is [2, 0])
         {
             // Others' group lengths are often too short. Ours is exact, and the data set that a peer sent may start with anything.
@@ -175,8 +177,13 @@ internal sealed class DatasetReader(DatasetInput input, StoredDataset? stored, b
     {
         var header = PeekHeader(syntax);
         Pass(header);
-        return header.Tag == DicomTag.SequenceDelimitation ? null
-            : header.Tag == DicomTag.Item || header.Tag == DicomTag.ItemDelimitation ? header
+        if (header.Tag == DicomTag.SequenceDelimitation)
+        {
+            return null;
+        }
+
+        return header.Tag == DicomTag.Item || header.Tag == DicomTag.ItemDelimitation
+            ? header
             : throw new DicomFormatException($"{sequence} holds something other than items.");
     }
 

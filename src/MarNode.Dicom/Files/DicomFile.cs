@@ -23,10 +23,10 @@ public sealed class DicomFile
     public DicomTransferSyntax TransferSyntax => Meta.TransferSyntax;
 
     /// <summary>Reads a file. Pixel data and other large values stay in it until they are used, so it must stay in place; no handle is kept.</summary>
-    public static DicomFile Open(string path) => Open(path, headerOnly: false, out var damage) is var file && damage is null ? file : throw damage;
+    public static DicomFile Open(string path) => OpenUndamaged(path, headerOnly: false);
 
     /// <summary>Reads a file up to its pixel data, which may be damaged or missing.</summary>
-    public static DicomFile OpenHeader(string path) => Open(path, headerOnly: true, out var damage) is var file && damage is null ? file : throw damage;
+    public static DicomFile OpenHeader(string path) => OpenUndamaged(path, headerOnly: true);
 
     /// <summary>Reads a file up to its pixel data or the first damage in its data set, which <paramref name="problem"/> then describes.</summary>
     public static DicomFile OpenHeader(string path, out string? problem)
@@ -75,6 +75,12 @@ public sealed class DicomFile
     public Stream EncodeDataset() => new PieceStream(DatasetEncoder.Encode(Dataset, TransferSyntax));
 
     internal static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+
+    private static DicomFile OpenUndamaged(string path, bool headerOnly)
+    {
+        var file = Open(path, headerOnly, out var damage);
+        return damage is null ? file : throw damage;
+    }
 
     private static DicomFile Open(string path, bool headerOnly, out DicomFormatException? damage)
     {

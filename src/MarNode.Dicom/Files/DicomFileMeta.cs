@@ -65,9 +65,18 @@ public sealed record DicomFileMeta(string SopClassUid, string SopInstanceUid, Di
     private static bool StartsDataset(ReadOnlySpan<byte> start) =>
         start.Length == 8 && (start is [2 or 8, 0, <= 0x18, 0, ..] || (start is [0, 8, 0, <= 0x18, ..] && ElementHeader.LooksExplicit(start)));
 
-    private static DicomTransferSyntax Infer(ReadOnlySpan<byte> start, bool marked) =>
-        !marked && !StartsDataset(start) ? throw new DicomFormatException("This is not a DICOM file.")
-        : !ElementHeader.LooksExplicit(start) ? DicomTransferSyntax.ImplicitVRLittleEndian
-        : start[0] == 0 ? DicomTransferSyntax.ExplicitVRBigEndian
-        : DicomTransferSyntax.ExplicitVRLittleEndian;
+    private static DicomTransferSyntax Infer(ReadOnlySpan<byte> start, bool marked)
+    {
+        if (!marked && !StartsDataset(start))
+        {
+            throw new DicomFormatException("This is not a DICOM file.");
+        }
+
+        if (!ElementHeader.LooksExplicit(start))
+        {
+            return DicomTransferSyntax.ImplicitVRLittleEndian;
+        }
+
+        return start[0] == 0 ? DicomTransferSyntax.ExplicitVRBigEndian : DicomTransferSyntax.ExplicitVRLittleEndian;
+    }
 }

@@ -21,14 +21,20 @@ internal readonly record struct ElementHeader(DicomTag Tag, DicomVR? VR, uint Le
         var tag = new DicomTag(UInt16(bytes, big), UInt16(bytes[2..], big));
 
         // Some writers fall back to implicit VR inside sequences, so letters are checked at every element.
-        if (!syntax.IsExplicitVR || tag.Group == DicomTag.Item.Group || !char.IsAsciiLetterUpper((char)bytes[4]) || !char.IsAsciiLetterUpper((char)bytes[5]))
+        var hasLetters = char.IsAsciiLetterUpper((char)bytes[4]) && char.IsAsciiLetterUpper((char)bytes[5]);
+        if (!syntax.IsExplicitVR || tag.Group == DicomTag.Item.Group || !hasLetters)
         {
             return new ElementHeader(tag, null, UInt32(bytes[4..], big), 8);
         }
 
         var vr = VRAt(bytes);
-        return vr.HasShortLength() ? new ElementHeader(tag, vr, UInt16(bytes[6..], big), 8)
-            : bytes.Length < MaxSize ? throw DatasetInput.CutShort()
+        if (vr.HasShortLength())
+        {
+            return new ElementHeader(tag, vr, UInt16(bytes[6..], big), 8);
+        }
+
+        return bytes.Length < MaxSize
+            ? throw DatasetInput.CutShort()
             : new ElementHeader(tag, vr.IsKnown() ? vr : DicomVR.UN, UInt32(bytes[8..], big), MaxSize);
     }
 

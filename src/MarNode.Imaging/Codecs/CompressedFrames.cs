@@ -15,11 +15,7 @@ internal sealed class CompressedFrames
     public CompressedFrames(DicomFragmentSequence pixels, int count)
     {
         _fragments = pixels.Fragments;
-        var indexes = Enumerable.Range(0, _fragments.Count);
-        int[] found = count > _fragments.Count ? []
-            : count == 1 ? [0]
-            : count == _fragments.Count ? [.. indexes]
-            : FromOffsetTable(pixels.OffsetTable, count) ?? [.. indexes.Where(StartsImage)];
+        var found = FirstFragments(pixels.OffsetTable, count);
         _starts = found.Length == count
             ? [.. found, _fragments.Count]
             : throw new DicomFormatException($"The {_fragments.Count} fragments of the pixel data do not hold the {count} frames that its header describes.");
@@ -38,6 +34,18 @@ internal sealed class CompressedFrames
         }
 
         return bytes;
+    }
+
+    private int[] FirstFragments(DicomBuffer offsetTable, int frames)
+    {
+        var indexes = Enumerable.Range(0, _fragments.Count);
+        return frames switch
+        {
+            _ when frames > _fragments.Count => [],
+            1 => [0],
+            _ when frames == _fragments.Count => [.. indexes],
+            _ => FromOffsetTable(offsetTable, frames) ?? [.. indexes.Where(StartsImage)],
+        };
     }
 
     private int[]? FromOffsetTable(DicomBuffer table, int count)

@@ -33,7 +33,8 @@ internal sealed record FrameShape(int Rows, int Columns, int SamplesPerPixel, in
     public byte[] Pack(ReadOnlySpan<ushort> samples, int precision)
     {
         var frame = new byte[Bytes];
-        var (pixels, spareBits) = (Rows * Columns, IsSigned && precision == BitsStored ? 32 - precision : 0);
+        var pixels = Rows * Columns;
+        var spareBits = IsSigned && precision == BitsStored ? 32 - precision : 0;
         for (var component = 0; component < SamplesPerPixel; component++)
         {
             var (target, step) = IsPlanar ? (component * pixels, 1) : (component, SamplesPerPixel);

@@ -29,7 +29,8 @@ internal sealed class PixelFrames
     /// <exception cref="DicomFormatException">The pixel data is missing, short, too large, or in a syntax that cannot be decoded.</exception>
     public static PixelFrames Of(DicomFile file)
     {
-        var (dataset, syntax) = (file.Dataset, file.TransferSyntax);
+        var dataset = file.Dataset;
+        var syntax = file.TransferSyntax;
         var pixels = dataset[DicomTag.PixelData];
         var decoder = FrameDecoders.For(syntax);
         if (decoder is null && (syntax.IsEncapsulated || pixels is DicomFragmentSequence))
@@ -37,7 +38,8 @@ internal sealed class PixelFrames
             throw new DicomFormatException($"Compressed pixel data in {syntax} cannot be decoded.");
         }
 
-        var (shape, count) = (ShapeOf(dataset), Math.Max(1, dataset.GetInt32(DicomTag.NumberOfFrames) ?? 1));
+        var shape = ShapeOf(dataset);
+        var count = Math.Max(1, dataset.GetInt32(DicomTag.NumberOfFrames) ?? 1);
         switch (pixels)
         {
             case DicomFragmentSequence fragments:
@@ -70,16 +72,24 @@ internal sealed class PixelFrames
     private static FrameShape ShapeOf(DicomDataset dataset)
     {
         var shape = new FrameShape(
-            dataset.GetInt32(DicomTag.Rows) ?? 0, dataset.GetInt32(DicomTag.Columns) ?? 0, dataset.GetInt32(DicomTag.SamplesPerPixel) ?? 1, dataset.GetInt32(DicomTag.BitsAllocated) ?? 0)
+            dataset.GetInt32(DicomTag.Rows) ?? 0,
+            dataset.GetInt32(DicomTag.Columns) ?? 0,
+            dataset.GetInt32(DicomTag.SamplesPerPixel) ?? 1,
+            dataset.GetInt32(DicomTag.BitsAllocated) ?? 0)
         {
             IsPlanar = dataset.GetInt32(DicomTag.PlanarConfiguration) == 1,
             IsSigned = dataset.GetInt32(DicomTag.PixelRepresentation) == 1,
             BitsStored = dataset.GetInt32(DicomTag.BitsStored) ?? 0,
         };
-        return shape is not { Rows: > 0 and <= ushort.MaxValue, Columns: > 0 and <= ushort.MaxValue, SamplesPerPixel: 1 or 3, BitsAllocated: 8 or 16 or 32 }
-                ? throw new DicomFormatException($"An image of {shape} cannot be decoded.")
-            : (long)shape.Rows * shape.Columns * shape.SamplesPerPixel * shape.BytesPerSample > MaxFrameBytes
-                ? throw new DicomFormatException($"An image of {shape} passes the limit of {MaxFrameBytes >> 20} MiB for a frame.")
-            : shape;
+        var hasSize = shape is { Rows: > 0 and <= ushort.MaxValue, Columns: > 0 and <= ushort.MaxValue };
+        if (!hasSize || shape is not { SamplesPerPixel: 1 or 3, BitsAllocated: 8 or 16 or 32 })
+        {
+            throw new DicomFormatException($"An image of {shape} cannot be decoded.");
+        }
+
+        var bytes = (long)shape.Rows * shape.Columns * shape.SamplesPerPixel * shape.BytesPerSample;
+        return bytes <= MaxFrameBytes
+            ? shape
+            : throw new DicomFormatException($"An image of {shape} passes the limit of {MaxFrameBytes >> 20} MiB for a frame.");
     }
 }

@@ -13,7 +13,8 @@ internal static class RleDecoder
 
     public static byte[] Decode(byte[] compressed, FrameShape shape)
     {
-        var (width, pixels) = (shape.BytesPerSample, shape.Rows * shape.Columns);
+        var width = shape.BytesPerSample;
+        var pixels = shape.Rows * shape.Columns;
         var segments = shape.SamplesPerPixel * width;
         if (compressed.Length < HeaderSize || HeaderWord(compressed, 0) != segments)
         {
@@ -23,7 +24,8 @@ internal static class RleDecoder
         var frame = shape.Bytes / MaxExpansion <= compressed.Length ? new byte[shape.Bytes] : throw CutShort();
         for (var segment = 0; segment < segments; segment++)
         {
-            var (start, end) = (HeaderWord(compressed, segment + 1), segment + 1 < segments ? HeaderWord(compressed, segment + 2) : compressed.Length);
+            var start = HeaderWord(compressed, segment + 1);
+            var end = segment + 1 < segments ? HeaderWord(compressed, segment + 2) : compressed.Length;
             if (start < HeaderSize || end < start || end > compressed.Length)
             {
                 throw new DicomFormatException("An RLE segment lies outside its frame.");

@@ -65,7 +65,8 @@ public static class Transcoder
         }
 
         // Once the syntax is gone, only this attribute tells of the loss (PS3.3 C.7.6.1.1.5).
-        if (syntax == DicomTransferSyntax.JPEGBaseline8Bit || syntax == DicomTransferSyntax.JPEGExtended12Bit || (syntax.MayBeLossy && dataset.GetString(DicomTag.LossyImageCompression) is null))
+        var isAlwaysLossy = syntax == DicomTransferSyntax.JPEGBaseline8Bit || syntax == DicomTransferSyntax.JPEGExtended12Bit;
+        if (isAlwaysLossy || (syntax.MayBeLossy && dataset.GetString(DicomTag.LossyImageCompression) is null))
         {
             dataset.Set(DicomTag.LossyImageCompression, "01");
         }

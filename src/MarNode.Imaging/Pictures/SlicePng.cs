@@ -40,7 +40,8 @@ public static class SlicePng
     {
         var cellWidth = rows.SelectMany(row => row).Max(panel => panel.Hu.Width) + GutterPixels;
         var cellHeight = rows.SelectMany(row => row).Max(panel => panel.Hu.Height) + GutterPixels;
-        var (width, height) = ((rows.Max(row => row.Count) * cellWidth) - GutterPixels, (rows.Count * cellHeight) - GutterPixels);
+        var width = (rows.Max(row => row.Count) * cellWidth) - GutterPixels;
+        var height = (rows.Count * cellHeight) - GutterPixels;
         var grey = new byte[width * height];
         foreach (var (row, panels) in rows.Index())
         {

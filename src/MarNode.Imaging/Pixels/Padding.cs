@@ -17,8 +17,10 @@ internal sealed class Padding
         if (image.GetInt32(DicomTag.PixelPaddingValue) is { } value)
         {
             // Only the bits count, because writers mix up US and SS here.
-            var (one, other) = (format.ToHu(format.FromBits(value)), format.ToHu(format.FromBits(image.GetInt32(DicomTag.PixelPaddingRangeLimit) ?? value)));
-            (_lowHu, _highHu) = (Math.Min(one, other), Math.Max(one, other));
+            var one = format.ToHu(format.FromBits(value));
+            var other = format.ToHu(format.FromBits(image.GetInt32(DicomTag.PixelPaddingRangeLimit) ?? value));
+            _lowHu = Math.Min(one, other);
+            _highHu = Math.Max(one, other);
         }
     }
 
@@ -31,7 +33,10 @@ internal sealed class Padding
     /// </summary>
     public Mask? Find(Image hu)
     {
-        var (pixels, width, height, corner) = (hu.Pixels, hu.Width, hu.Height, CornerFill(hu));
+        var pixels = hu.Pixels;
+        var width = hu.Width;
+        var height = hu.Height;
+        var corner = CornerFill(hu);
         bool IsFill(float value) => value == corner || IsDeclared(value);
 
         int RunLength(int start, int step, int most)
@@ -54,11 +59,13 @@ internal sealed class Padding
         Mask? mask = null;
         for (var y = 0; y < height; y++)
         {
-            var (left, right) = (RunLength(y * width, 1, width), width - RunLength(((y + 1) * width) - 1, -1, width));
+            var left = RunLength(y * width, 1, width);
+            var right = width - RunLength(((y + 1) * width) - 1, -1, width);
             var row = hu.Row(y);
             for (var x = 0; x < row.Length; x++)
             {
-                if (((x < left || x >= right) && (y < columns[x].Top || y >= columns[x].Bottom)) || (row[x] < BelowAirHu && IsFill(row[x])))
+                var reachesEdges = (x < left || x >= right) && (y < columns[x].Top || y >= columns[x].Bottom);
+                if (reachesEdges || (row[x] < BelowAirHu && IsFill(row[x])))
                 {
                     (mask ??= new Mask(width, height))[x, y] = true;
                 }

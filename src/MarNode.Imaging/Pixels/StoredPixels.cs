@@ -50,13 +50,17 @@ internal sealed class StoredPixels
 
     private byte[] Quantize(float[] hu)
     {
-        var (frame, before, outside) = ((byte[])_frame.Clone(), Slice.Hu.Pixels, Slice.Padding);
+        var frame = (byte[])_frame.Clone();
+        var before = Slice.Hu.Pixels;
+        var outside = Slice.Padding;
         var words = MemoryMarshal.Cast<byte, ushort>(frame.AsSpan());
         for (var i = 0; i < words.Length; i++)
         {
             if (hu[i] != before[i] && outside?[i] != true)
             {
-                words[i] = (ushort)AvoidPadding(_format.FromHu(Math.Max(hu[i], Math.Min(before[i], AirFloorHu))), _format.FromBits(words[i]));
+                var floorHu = Math.Min(before[i], AirFloorHu);
+                var stored = _format.FromHu(Math.Max(hu[i], floorHu));
+                words[i] = (ushort)AvoidPadding(stored, source: _format.FromBits(words[i]));
             }
         }
 

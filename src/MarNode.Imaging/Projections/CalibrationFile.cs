@@ -22,12 +22,20 @@ public static class CalibrationFile
         var fields = JsonFields.Parse(json, Subject);
         fields.RefuseVersionsAfter(Version);
         fields.RefuseOtherKeys(["Version", "Kvp", "ThresholdsKev", "BlankCounts", "Materials", "Steps"]);
+        const int energies = AttenuationCurve.HighestKev - AttenuationCurve.LowestKev + 1;
         var materials = Array.ConvertAll(fields.Objects("Materials"), material =>
-            new AttenuationCurve(Excerpt.Plain(material.Text("Name")), material.Numbers("PerMm", AttenuationCurve.HighestKev - AttenuationCurve.LowestKev + 1, 1e-4, 1e3)));
-        var steps = Array.ConvertAll(fields.Objects("Steps"), step => (Mm: step.Numbers("ThicknessMm", 2, 0, 1e4), Integrals: step.Numbers("LineIntegrals", 2, -1, 100)));
+            new AttenuationCurve(Excerpt.Plain(material.Text("Name")), material.Numbers("PerMm", energies, 1e-4, 1e3)));
+        var steps = Array.ConvertAll(fields.Objects("Steps"), ReadStep);
         return materials is [var first, var second, var water]
-            ? new Calibration(fields.Number("Kvp", 20, 1000), GeometryFile.ReadBins(fields), first, second, water, [.. steps.Select(step => new WedgeStep(step.Mm[0], step.Mm[1], step.Integrals[0], step.Integrals[1]))])
+            ? new Calibration(fields.Number("Kvp", 20, 1000), GeometryFile.ReadBins(fields), first, second, water, steps)
             : throw fields.Fault("must have three Materials: the two of the wedge, and water.");
+
+        static WedgeStep ReadStep(JsonFields step)
+        {
+            var thicknessesMm = step.Numbers("ThicknessMm", 2, 0, 1e4);
+            var integrals = step.Numbers("LineIntegrals", 2, -1, 100);
+            return new WedgeStep(thicknessesMm[0], thicknessesMm[1], integrals[0], integrals[1]);
+        }
     }
 
     internal static string Format(Calibration calibration)

@@ -70,7 +70,8 @@ public static class GeometryFile
 
     internal static EnergyBins ReadBins(JsonFields fields)
     {
-        var (thresholds, blanks) = (fields.Numbers("ThresholdsKev", 2, 0, fields.Number("Kvp", 20, 1000) - 1), fields.Numbers("BlankCounts", 2, 1, 1e15));
+        var thresholds = fields.Numbers("ThresholdsKev", 2, 0, fields.Number("Kvp", 20, 1000) - 1);
+        var blanks = fields.Numbers("BlankCounts", 2, 1, 1e15);
         return thresholds[0] < thresholds[1] ? new EnergyBins(thresholds[0], thresholds[1], blanks[0], blanks[1]) : throw fields.Fault("must list the lower of its ThresholdsKev first.");
     }
 

@@ -64,24 +64,37 @@ internal sealed class JsonFields
     public double Number(string key, double minimum, double maximum, double? fallback = null) =>
         !Has(key) && fallback is { } value ? value : InRange(Get(key), minimum, maximum) ?? throw Wrong(key, $"a number from {minimum} to {maximum}");
 
-    public int Whole(string key, int minimum, int maximum, int? fallback = null) =>
-        !Has(key) && fallback is { } value ? value
-        : InRange(Get(key), minimum, maximum) is { } number && double.IsInteger(number) ? (int)number
-        : throw Wrong(key, $"a whole number from {minimum} to {maximum}");
+    public int Whole(string key, int minimum, int maximum, int? fallback = null)
+    {
+        if (!Has(key) && fallback is { } value)
+        {
+            return value;
+        }
+
+        return InRange(Get(key), minimum, maximum) is { } number && double.IsInteger(number)
+            ? (int)number
+            : throw Wrong(key, $"a whole number from {minimum} to {maximum}");
+    }
 
     public double[] Numbers(string key, int count, double minimum, double maximum)
     {
-        var numbers = Get(key) is { ValueKind: JsonValueKind.Array } list ? list.EnumerateArray().Select(item => InRange(item, minimum, maximum)).ToArray() : [];
-        return numbers.Length == count && !numbers.Contains(null) ? [.. numbers.OfType<double>()] : throw Wrong(key, $"a list of {count} numbers from {minimum} to {maximum}");
+        JsonElement[] items = Get(key) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
+        var numbers = Array.ConvertAll(items, item => InRange(item, minimum, maximum));
+        return numbers.Length == count && !numbers.Contains(null)
+            ? [.. numbers.OfType<double>()]
+            : throw Wrong(key, $"a list of {count} numbers from {minimum} to {maximum}");
     }
 
     public string Text(string key) => Get(key) is { ValueKind: JsonValueKind.String } text ? text.GetString()!.Trim() : throw Wrong(key, "text in quotes");
 
     public string Choice(string key, IReadOnlyList<string> choices) =>
-        choices.FirstOrDefault(choice => choice.Equals(Get(key).ToString().Trim(), StringComparison.OrdinalIgnoreCase)) ?? throw Wrong(key, $"one of {string.Join(", ", choices)}");
+        choices.FirstOrDefault(choice => choice.Equals(Get(key).ToString().Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw Wrong(key, $"one of {string.Join(", ", choices)}");
 
     public JsonFields[] Objects(string key) =>
-        Get(key) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray().Select(item => new JsonFields(item, $"{_subject}'s {key}"))] : throw Wrong(key, "a list");
+        Get(key) is { ValueKind: JsonValueKind.Array } list
+            ? [.. list.EnumerateArray().Select(item => new JsonFields(item, $"{_subject}'s {key}"))]
+            : throw Wrong(key, "a list");
 
     public ProjectionDataException Fault(string predicate) => new($"The {_subject} {predicate}");
 

@@ -14,25 +14,30 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
     public SeriesReport Correct(SeriesJob job, CancellationToken cancellation = default)
     {
         var paths = job.Paths.Where(path => !job.AlreadyDerived.Contains(path)).ToArray();
-        var (objects, faults) = (new (RawDataObject Source, ReconstructedSeries Series)[paths.Length], new string?[paths.Length]);
+        var objects = new (RawDataObject Source, ReconstructedSeries Series)[paths.Length];
+        var faults = new string?[paths.Length];
         job.Run(SeriesStage.Reading, paths.Length, index => Try(index, () =>
         {
             var source = RawDataObject.Open(paths[index]);
             objects[index] = (source, new ReconstructedSeries(source, pipeline, detector));
         }), cancellation);
 
-        var slices = objects.Index().SelectMany(item => Enumerable.Range(0, item.Item.Series?.Count ?? 0).Select(slice => (Object: item.Index, Slice: slice))).ToArray();
-        job.Run(SeriesStage.Detecting, slices.Length, index => Try(slices[index].Object, () => objects[slices[index].Object].Series.Check(slices[index].Slice)), cancellation);
+        var slices = objects.Index()
+            .SelectMany(item => Enumerable.Range(0, item.Item.Series?.Count ?? 0).Select(slice => (Object: item.Index, Slice: slice)))
+            .ToArray();
+        job.Run(SeriesStage.Detecting, slices.Length, Check, cancellation);
         SkippedFile[] skipped = [.. paths.Zip(faults).Where(file => file.Second is not null).Select(file => new SkippedFile(file.First, file.Second!))];
         if (skipped.Length > 0)
         {
             return new SeriesReport(SeriesOutcome.Failed, skipped[0].Reason, [], skipped);
         }
 
-        var (reports, volumesMm3) = (new SliceReport[slices.Length], new double[slices.Length]);
+        var reports = new SliceReport[slices.Length];
+        var volumesMm3 = new double[slices.Length];
         string? seriesUid = null, warning = null;
         job.Run(SeriesStage.Correcting, slices.Length, Derive, cancellation);
-        return new SeriesReport(SeriesOutcome.Corrected, $"reconstructed from projections{(warning is null ? "" : $". {warning}")}", [.. reports.OrderBy(report => report.PositionMm)], [])
+        var reason = warning is null ? "reconstructed from projections" : $"reconstructed from projections. {warning}";
+        return new SeriesReport(SeriesOutcome.Corrected, reason, [.. reports.OrderBy(report => report.PositionMm)], [])
         {
             MetalVolumeMm3 = volumesMm3.Sum(),
             DerivedSeriesInstanceUid = seriesUid,
@@ -50,15 +55,24 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
             }
         }
 
+        void Check(int index)
+        {
+            var (source, slice) = slices[index];
+            Try(source, () => objects[source].Series.Check(slice));
+        }
+
         void Derive(int index)
         {
-            var (path, (raw, series), slice) = (paths[slices[index].Object], objects[slices[index].Object], slices[index].Slice);
+            var (objectIndex, slice) = slices[index];
+            var (raw, series) = objects[objectIndex];
+            var path = paths[objectIndex];
             var (file, made) = series.CreateImage(slice);
             var place = file.Dataset.Clone().Set(DicomTag.SOPInstanceUID, raw.Header.GetString(DicomTag.SOPInstanceUID) ?? "");
             var source = new SourceSlice(path, slice + 1, place, () => new CtFile(path));
             var image = new DerivedImage(source, file);
             job.Store(image);
-            (seriesUid, volumesMm3[index]) = (image.SeriesInstanceUid, made.MetalAreaMm2 * raw.Scan.Protocol.SliceSpacingMm);
+            seriesUid = image.SeriesInstanceUid;
+            volumesMm3[index] = made.MetalAreaMm2 * raw.Scan.Protocol.SliceSpacingMm;
             warning ??= made.Warnings is [var first, ..] ? first : null;
             reports[index] = new SliceReport(path, source.SopInstanceUid, source.Frame, source.InstanceNumber, source.PositionMm, Stack: 1, made.MetalAreaMm2)
             {

@@ -23,6 +23,12 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
     /// <summary>An element's length has 32 bits.</summary>
     private const long MaxBytes = uint.MaxValue - 3;
 
+    private static readonly DicomTag[] SeriesAttributes =
+    [
+        DicomTag.SeriesInstanceUID, DicomTag.SOPInstanceUID, DicomTag.SeriesNumber, DicomTag.SeriesDescription,
+        DicomTag.InstanceNumber, DicomTag.Modality, DicomTag.Manufacturer,
+    ];
+
     private enum Element
     {
         Version = 0x01,
@@ -40,9 +46,13 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
     public static RawDataObject Open(string path)
     {
         var header = DicomFile.Open(path).Dataset;
-        var block = IsOurs(header) ? FindBlock(header)!.Value : throw new ProjectionDataException(header.GetString(DicomTag.SOPClassUID) == DicomUID.RawDataStorage
-            ? "The file is another vendor's Raw Data, whose format is private. Export its line integrals as float32, and give them with --geometry."
-            : "The file is DICOM but holds no projections. For CT images, use 'marnode correct'.");
+        if (header.GetString(DicomTag.SOPClassUID) != DicomUID.RawDataStorage)
+        {
+            throw new ProjectionDataException("The file is DICOM but holds no projections. For CT images, use 'marnode correct'.");
+        }
+
+        var block = FindBlock(header) ?? throw new ProjectionDataException(
+            "The file is another vendor's Raw Data, whose format is private. Export its line integrals as float32, and give them with --geometry.");
 
         // An implicit transfer syntax loses private VRs, so every value is read from its bytes.
         DicomBuffer? Find(Element element) => header[Tag(block, element)] is DicomValue { Buffer.Length: > 0 } value ? value.Buffer : null;
@@ -59,7 +69,8 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
 
         var values = Value(Element.LineIntegrals);
         var scan = SinogramFile.Over(GeometryFile.Parse(Text(Element.Geometry)), values.Length, values.Read);
-        return new RawDataObject(header, scan with { Calibration = Find(Element.Calibration) is null ? null : CalibrationFile.Parse(Text(Element.Calibration)) });
+        var calibration = Find(Element.Calibration) is null ? null : CalibrationFile.Parse(Text(Element.Calibration));
+        return new RawDataObject(header, scan with { Calibration = calibration });
     }
 
     /// <summary>The plain FBP of one slice of a file, counted from 1.</summary>
@@ -78,11 +89,15 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
         }
 
         var data = $"{series.PatientId}\n{series.PatientName}\n{Convert.ToHexString(hash.GetHashAndReset())}";
-        var seed = string.Join('\n', series.Seed, series.StudySeed, series.Description, data, GeometryFile.Format(scan.Protocol), scan.Calibration is null ? "" : CalibrationFile.Format(scan.Calibration));
-        var image = (series with { Seed = seed, StudySeed = series.StudySeed is "" ? data : series.StudySeed }).CreateSlice(new(new(1, 1, 1)), 0).Dataset;
+        var calibration = scan.Calibration is null ? "" : CalibrationFile.Format(scan.Calibration);
+        var seed = string.Join('\n', series.Seed, series.StudySeed, series.Description, data, GeometryFile.Format(scan.Protocol), calibration);
+        var seeded = series with { Seed = seed, StudySeed = series.StudySeed is "" ? data : series.StudySeed };
+
+        // An image of one pixel lends its header.
+        var image = seeded.CreateSlice(new(new(1, 1, 1)), 0).Dataset;
         var header = new DicomDataset();
-        Inheritance.CopyPatientAndStudy(image, header);
-        Array.ForEach([DicomTag.SeriesInstanceUID, DicomTag.SOPInstanceUID, DicomTag.SeriesNumber, DicomTag.SeriesDescription, DicomTag.InstanceNumber, DicomTag.Modality, DicomTag.Manufacturer], tag => header.Set(image[tag]!));
+        PatientAndStudy.Copy(image, header);
+        Array.ForEach(SeriesAttributes, tag => header.Set(image[tag]!));
         return new RawDataObject(header.Set(DicomTag.SOPClassUID, DicomUID.RawDataStorage), scan);
     }
 
@@ -90,12 +105,14 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
     /// <param name="created">The Content Date and Time, which this IOD requires.</param>
     public void Save(string path, DateTimeOffset created)
     {
-        var (protocol, parts) = (Scan.Protocol, Scan.Protocol.Slices * Scan.Protocol.BinCount);
+        var protocol = Scan.Protocol;
+        var parts = Scan.Protocol.Slices * Scan.Protocol.BinCount;
         if ((long)parts * SinogramFile.BytesPerSinogram(protocol) > MaxBytes)
         {
             throw new ProjectionDataException("One DICOM object holds less than 4 GB of projections. Split the slices over several.");
         }
 
+        var lineIntegrals = DicomBuffer.FromParts(parts, SinogramFile.BytesPerSinogram(protocol), part => Bytes(Scan, part));
         var dataset = Header.Clone()
             .Set(DicomTag.ContentDate, FormattableString.Invariant($"{created:yyyyMMdd}"))
             .Set(DicomTag.ContentTime, FormattableString.Invariant($"{created:HHmmss}"))
@@ -104,8 +121,13 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
             .Set(new DicomTag(Group, FirstBlock), DicomVR.LO, Creator)
             .Set(Tag(FirstBlock, Element.Version), DicomVR.US, Version)
             .Set(Tag(FirstBlock, Element.Geometry), DicomVR.UT, GeometryFile.Format(protocol))
-            .Set(new DicomValue(Tag(FirstBlock, Element.LineIntegrals), DicomVR.OF, DicomBuffer.FromParts(parts, SinogramFile.BytesPerSinogram(protocol), part => Bytes(Scan, part))));
-        new DicomFile(Scan.Calibration is null ? dataset : dataset.Set(Tag(FirstBlock, Element.Calibration), DicomVR.UT, CalibrationFile.Format(Scan.Calibration))).Save(path);
+            .Set(new DicomValue(Tag(FirstBlock, Element.LineIntegrals), DicomVR.OF, lineIntegrals));
+        if (Scan.Calibration is { } calibration)
+        {
+            dataset.Set(Tag(FirstBlock, Element.Calibration), DicomVR.UT, CalibrationFile.Format(calibration));
+        }
+
+        new DicomFile(dataset).Save(path);
     }
 
     private static ReadOnlyMemory<byte> Bytes(MeasuredScan scan, int part) =>
@@ -115,5 +137,7 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
 
     /// <summary>Software on the way may move a private block within its group (PS3.5 7.8.1).</summary>
     private static int? FindBlock(DicomDataset header) =>
-        Enumerable.Range(FirstBlock, 0x100 - FirstBlock).Cast<int?>().FirstOrDefault(block => header.GetString(new DicomTag(Group, (ushort)block!.Value)) == Creator);
+        Enumerable.Range(FirstBlock, 0x100 - FirstBlock)
+            .Cast<int?>()
+            .FirstOrDefault(block => header.GetString(new DicomTag(Group, (ushort)block!.Value)) == Creator);
 }

@@ -29,7 +29,9 @@ public sealed class ReconstructedSeries
     /// <exception cref="ProjectionDataException">The pipeline or the calibration does not suit the projections.</exception>
     public ReconstructedSeries(RawDataObject source, Pipeline? pipeline, MetalDetector detector)
     {
-        (_source, _protocol, _reconstructor) = (source.Header, source.Scan.Protocol, new ScanReconstructor(source.Scan, pipeline, detector));
+        _source = source.Header;
+        _protocol = source.Scan.Protocol;
+        _reconstructor = new ScanReconstructor(source.Scan, pipeline, detector);
         _settings = pipeline is null ? null : DerivedHeader.Settings(pipeline, detector);
         var calibration = source.Scan.Calibration is null ? "" : CalibrationFile.Format(source.Scan.Calibration);
         var identity = string.Join('\n', SeriesIdentity.Of(_source).Parts.Append(SeriesIdentity.DemographicsOf(_source)));
@@ -51,7 +53,7 @@ public sealed class ReconstructedSeries
         var number = (Math.Clamp(_source.GetInt32(InstanceNumber) ?? 1, 1, 100_000) - 1) * Count + slice;
         var series = new NewCtSeries(_seed, "") { PatientName = "", PatientId = "", Kvp = _protocol.Kvp, SliceThicknessMm = _protocol.SliceSpacingMm };
         var image = series.CreateSlice(made.Result.Hu, number).Dataset;
-        Inheritance.CopyPatientAndStudy(_source, image);
+        PatientAndStudy.Copy(_source, image);
         image.Set(ImagePositionPatient, _protocol.Grid.XMm(0), _protocol.Grid.YMm(0), _protocol.PositionMm(slice))
             .Set(ConvolutionKernel, _protocol.Kernel.ToString().ToUpperInvariant())
             .Set(DataCollectionDiameter, Math.Round(ScanField.DiameterMm(_protocol.Geometry), 1))
@@ -68,8 +70,10 @@ public sealed class ReconstructedSeries
         }
 
         var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
-        string[] identity = [.. new[] { PatientID, PatientName, AccessionNumber, ImagePositionPatient, PixelSpacing }.Select(tag => image.GetString(tag) ?? "")];
-        return (new DicomFile(image.Set(SOPInstanceUID, DicomUID.Derive([_seed, _source.GetString(SOPInstanceUID) ?? "", pixels, .. identity]))), made);
+        DicomTag[] identifying = [PatientID, PatientName, AccessionNumber, ImagePositionPatient, PixelSpacing];
+        var identity = identifying.Select(tag => image.GetString(tag) ?? "");
+        image.Set(SOPInstanceUID, DicomUID.Derive([_seed, _source.GetString(SOPInstanceUID) ?? "", pixels, .. identity]));
+        return (new DicomFile(image), made);
     }
 
     /// <summary>Plain FBP gets no such mark, so that it can still be corrected as an image.</summary>
@@ -79,10 +83,15 @@ public sealed class ReconstructedSeries
         image.Set(ImageType, "DERIVED", "SECONDARY", "AXIAL");
         if (_reconstructor.Kev is { } kev)
         {
-            image.Set(ImageType, "DERIVED", "SECONDARY", "AXIAL", "VMI").SetSequence(MultienergyCTCharacteristicsSequence, new DicomDataset().Set(MonoenergeticEnergyEquivalent, kev));
+            image.Set(ImageType, "DERIVED", "SECONDARY", "AXIAL", "VMI")
+                .SetSequence(MultienergyCTCharacteristicsSequence, new DicomDataset().Set(MonoenergeticEnergyEquivalent, kev));
         }
     }
 
-    private byte[] Description() =>
-        DerivedHeader.Description(_source, Encoding.ASCII.GetBytes((_reconstructor.Kev is { } kev ? $" {kev} keV" : "") + (_settings is null ? " FBP" : " MAR")));
+    private byte[] Description()
+    {
+        var energy = _reconstructor.Kev is { } kev ? $" {kev} keV" : "";
+        var method = _settings is null ? " FBP" : " MAR";
+        return DerivedHeader.Description(_source, Encoding.ASCII.GetBytes(energy + method));
+    }
 }

@@ -30,7 +30,8 @@ public static class SinogramFile
     /// <summary>The scan that <paramref name="length"/> bytes in this layout hold, wherever they are kept.</summary>
     internal static MeasuredScan Over(ScanProtocol protocol, long length, Action<long, Span<byte>> read)
     {
-        var (views, channels) = (protocol.Geometry.Views, protocol.Geometry.Channels);
+        var views = protocol.Geometry.Views;
+        var channels = protocol.Geometry.Channels;
         var expected = (long)BytesPerSinogram(protocol) * protocol.BinCount * protocol.Slices;
         if (length != expected)
         {
@@ -49,10 +50,23 @@ public static class SinogramFile
     private static string WhatWouldFit(ScanProtocol protocol, long length, long expected)
     {
         (string Key, int Count)[] counts = [("Views", protocol.Geometry.Views), ("Channels", protocol.Geometry.Channels), ("Slices", protocol.Slices)];
-        var fits = counts.Where(item => length > 0 && length % (expected / item.Count) == 0).Select(item => $"\"{item.Key}\": {length / (expected / item.Count)}").ToArray();
-        var otherwise = length == 2 * expected ? " If its values are float64, convert them to float32." : length < expected ? " Or the file is cut off." : "";
-        return fits.Length > 0
-            ? $"That size would fit {string.Join(" or ", fits)}.{otherwise}"
-            : $"They are {Math.Abs(length - expected)} bytes too {(length < expected ? "short: the file may be cut off" : "long: remove any header")}. {length / (expected / protocol.Geometry.Views)} whole views would fit.";
+        var fits = counts
+            .Where(item => length > 0 && length % (expected / item.Count) == 0)
+            .Select(item => $"\"{item.Key}\": {length / (expected / item.Count)}")
+            .ToArray();
+        if (fits.Length == 0)
+        {
+            var fault = length < expected ? "short: the file may be cut off" : "long: remove any header";
+            var wholeViews = length / (expected / protocol.Geometry.Views);
+            return $"They are {Math.Abs(length - expected)} bytes too {fault}. {wholeViews} whole views would fit.";
+        }
+
+        var fit = $"That size would fit {string.Join(" or ", fits)}.";
+        if (length == 2 * expected)
+        {
+            return $"{fit} If its values are float64, convert them to float32.";
+        }
+
+        return length < expected ? $"{fit} Or the file is cut off." : fit;
     }
 }

@@ -22,8 +22,15 @@ internal sealed partial class SpreadsheetNumbers
 
     private static double? Read(string cell, char decimalMark)
     {
-        var withPoint = string.Concat(cell.TrimStart('\'').Select(letter => letter == decimalMark ? '.' : letter == Other(decimalMark) ? ',' : letter));
-        return Number().IsMatch(withPoint) && double.TryParse(GroupMark().Replace(withPoint, ""), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : null;
+        var pieces = cell.TrimStart('\'').Split(decimalMark);
+        var withPoint = string.Join('.', pieces.Select(piece => piece.Replace(Other(decimalMark), ',')));
+        if (!Number().IsMatch(withPoint))
+        {
+            return null;
+        }
+
+        var isNumber = double.TryParse(GroupMark().Replace(withPoint, ""), NumberStyles.Float, CultureInfo.InvariantCulture, out var value);
+        return isNumber && double.IsFinite(value) ? value : null;
     }
 
     [GeneratedRegex(@"^[+-]?([0-9]*|[1-9][0-9]{0,2}([,'\u2019\s][0-9]{2,3})*[,'\u2019\s][0-9]{3})(\.[0-9]*)?([eE][+-]?[0-9]+)?$")]

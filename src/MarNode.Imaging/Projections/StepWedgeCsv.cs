@@ -96,23 +96,48 @@ public static partial class StepWedgeCsv
     {
         public static Header? Of(string[] lines, int line, string delimiter, IReadOnlyList<AttenuationCurve> materials)
         {
-            var (cells, below) = (Split(lines[line], delimiter), Split(lines.ElementAtOrDefault(line + 1) ?? "", delimiter));
+            var cells = Split(lines[line], delimiter);
+            var below = Split(lines.ElementAtOrDefault(line + 1) ?? "", delimiter);
             if (below.Any(cell => cell.Length > 0) && !below.Any(cell => cell.Any(char.IsDigit)))
             {
                 // A second row of words holds the units, or the rest of the names.
-                (cells, line) = ([.. cells.Select((cell, column) => $"{cell} {below.ElementAtOrDefault(column)}".Trim())], line + 1);
+                cells = [.. cells.Select((cell, column) => $"{cell} {below.ElementAtOrDefault(column)}".Trim())];
+                line++;
             }
 
-            var words = Array.ConvertAll(cells, cell => WordBreak().Split(cell.ToLowerInvariant()).Select(word => Aliases.GetValueOrDefault(word, word)).ToArray());
+            var words = Array.ConvertAll(cells, WordsOf);
+            var thicknesses = materials
+                .SelectMany(material => Naming(material.Name).Select(column => (Material: material, Column: column)))
+                .OrderBy(found => found.Material.PerMm[^1])
+                .ToArray();
+            if (thicknesses is not [var first, var second] || Naming("low") is not [var low] || Naming("high") is not [var high])
+            {
+                return null;
+            }
+
+            int[] columns = [first.Column, second.Column, low, high];
+            if (columns.Distinct().Count() < columns.Length || first.Material == second.Material)
+            {
+                return null;
+            }
+
+            double[] scales = [MmPerUnit(first.Column), MmPerUnit(second.Column), 1, 1];
+            return new Header(line, delimiter, cells, first.Material, second.Material, [.. columns.Zip(scales)]);
+
+            static string[] WordsOf(string cell) =>
+                [.. WordBreak().Split(cell.ToLowerInvariant()).Select(word => Aliases.GetValueOrDefault(word, word))];
+
             int[] Naming(string name) => [.. Enumerable.Range(0, cells.Length).Where(column => name.Split('-').All(words[column].Contains))];
-            double Scale(int column) => OtherUnit().IsMatch(cells[column])
-                ? throw new ProjectionDataException($"The {Subject} has the column {Excerpt.Of(cells[column])}. Give thicknesses in mm or cm.")
-                : words[column].Contains("cm") ? 10 : 1;
-            var thicknesses = materials.SelectMany(material => Naming(material.Name).Select(column => (Material: material, Column: column))).OrderBy(found => found.Material.PerMm[^1]).ToArray();
-            return (thicknesses, Naming("low"), Naming("high")) is ([var first, var second], [var low], [var high])
-                && new[] { first.Column, second.Column, low, high }.Distinct().Count() == 4 && first.Material != second.Material
-                    ? new Header(line, delimiter, cells, first.Material, second.Material, [(first.Column, Scale(first.Column)), (second.Column, Scale(second.Column)), (low, 1), (high, 1)])
-                    : null;
+
+            double MmPerUnit(int column)
+            {
+                if (OtherUnit().IsMatch(cells[column]))
+                {
+                    throw new ProjectionDataException($"The {Subject} has the column {Excerpt.Of(cells[column])}. Give thicknesses in mm or cm.");
+                }
+
+                return words[column].Contains("cm") ? 10 : 1;
+            }
         }
     }
 }

@@ -13,7 +13,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
 
     /// <summary>Looks for metal, and stores nothing.</summary>
     public static SeriesReport Detect(SeriesJob job, MetalDetector detector, CancellationToken cancellation = default) =>
-        SeriesSurvey.Take(job, detector, cancellation).Report;
+        DetectionPass.Run(job, detector, cancellation).Report;
 
     /// <summary>Bad data is an outcome. What is thrown, such as a failure to read or store, may not recur.</summary>
     public SeriesReport Correct(SeriesJob job, CancellationToken cancellation = default)
@@ -23,7 +23,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
             return new SeriesReport(SeriesOutcome.Ineligible, reason, [], []);
         }
 
-        var (report, slices) = SeriesSurvey.Take(job, detector, cancellation);
+        var (report, slices) = DetectionPass.Run(job, detector, cancellation);
         if (report.Outcome != SeriesOutcome.Corrected && !(report.Outcome == SeriesOutcome.NoMetal && job.Continues))
         {
             return report;

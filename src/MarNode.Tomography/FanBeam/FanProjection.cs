@@ -16,7 +16,10 @@ internal sealed class FanProjection
 
     public FanProjection(FanGeometry fan, ImageGrid grid, InstructionSet instructions)
     {
-        (_fan, _instructions) = (fan, instructions);
+        _fan = fan;
+        _instructions = instructions;
+
+        // The corners of the image's spectrum lie at √2 times the frequency of its sides.
         var pitchMm = grid.PixelMm / Math.Sqrt(2);
         var radiusMm = double.Hypot(grid.Width, grid.Height) / 2 * grid.PixelMm;
         var channels = 2 * ((int)(radiusMm / pitchMm) + SincResampler.Width);
@@ -32,7 +35,9 @@ internal sealed class FanProjection
         {
             var position = beams.CentreChannel + fan.RayOf(0, channel).OffsetMm / pitchMm;
             var widthMm = fan.RayOf(0, channel + 0.5).OffsetMm - fan.RayOf(0, channel - 0.5).OffsetMm;
-            var seen = Aperture.Weights(position, widthMm / pitchMm, grid.PixelMm / pitchMm).Where(term => term.Sample >= 0 && term.Sample < channels).ToArray();
+            var seen = Aperture.Weights(position, widthMm / pitchMm, grid.PixelMm / pitchMm)
+                .Where(term => term.Sample >= 0 && term.Sample < channels)
+                .ToArray();
             _taps[channel] = (
                 Array.ConvertAll(seen, term => new Tap(term.Sample * _stride, term.Weight)),
                 Array.ConvertAll(seen, term => new Tap((channels - 1 - term.Sample) * _stride, term.Weight)));
@@ -47,7 +52,7 @@ internal sealed class FanProjection
 
         using var byChannel = new Scratch(_fan.Channels * _fan.Views);
         using var half = new Scratch(_stride);
-        var turn = new Turn(2 * beams.Views, _instructions);
+        var turn = new PeriodicChannel(2 * beams.Views, _instructions);
         for (var channel = 0; channel < _fan.Channels; channel++)
         {
             if (_taps[channel].First.Length > 0)

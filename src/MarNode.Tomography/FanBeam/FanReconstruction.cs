@@ -4,12 +4,12 @@ using MarNode.Tomography.ParallelBeam;
 namespace MarNode.Tomography.FanBeam;
 
 /// <summary>
-/// Sorts a fan's rays into parallel beams and reconstructs those. A turn measures every line twice; the mean of the two, each
+/// Rebins a fan's rays into parallel beams and reconstructs those. A turn measures every line twice; the mean of the two, each
 /// interpolated on its own channels, cancels the aliasing of a detector that is offset by a quarter channel.
 /// </summary>
 internal sealed class FanReconstruction
 {
-    /// <summary>Over this many channels at an end of the detector, a line's weight passes to its opposite ray.</summary>
+    /// <summary>Over this many channels at an end of the detector, a line's weight passes to its opposite ray. A step would draw a ring.</summary>
     private const double FadeChannels = 16;
 
     private readonly FanGeometry _fan;
@@ -22,7 +22,8 @@ internal sealed class FanReconstruction
 
     public FanReconstruction(FanGeometry fan, ImageGrid grid, InstructionSet instructions)
     {
-        (_fan, _instructions) = (fan, instructions);
+        _fan = fan;
+        _instructions = instructions;
 
         // Detail finer than the corners of the image's spectrum would only come back as aliasing.
         var pitchMm = Math.Max(fan.RayOf(0, fan.CentreChannel + 1).OffsetMm, grid.PixelMm / Math.Sqrt(2));
@@ -31,7 +32,7 @@ internal sealed class FanReconstruction
         var fieldMm = Math.Max(-fan.RayOf(0, 0).OffsetMm, fan.RayOf(0, fan.Channels - 1).OffsetMm);
         var radiusMm = Math.Max(fieldMm, double.Hypot(grid.Width, grid.Height) / 2 * grid.PixelMm);
         var beams = new ParallelGeometry((fan.Views + 1) / 2, 2 * (int)(radiusMm / pitchMm) + 3, pitchMm);
-        _parallel = new ParallelProjector(beams, grid, instructions, SweepStyle.Unshared);
+        _parallel = new ParallelProjector(beams, grid, instructions, ShearSampling.Unshared);
         _stride = beams.Views + ShiftedSum.RoundUp(beams.Views);
         _taps = [.. Enumerable.Range(0, beams.Channels).Select(beam => TapsOf(beams.RayOf(0, beam).OffsetMm, pitchMm, beams.Views))];
     }
@@ -42,7 +43,7 @@ internal sealed class FanReconstruction
         using (var byChannel = new Scratch(_fan.Channels * _stride))
         {
             Transposition.Add(sinogram.Values, _fan.Channels, _fan.Channels, _fan.Views, byChannel.Span, _stride);
-            var turn = new Turn(_fan.Views, _instructions);
+            var turn = new PeriodicChannel(_fan.Views, _instructions);
             for (var channel = 0; channel < _fan.Channels; channel++)
             {
                 var line = byChannel.Span.Slice(channel * _stride, 2 * beams.Views);
@@ -65,13 +66,19 @@ internal sealed class FanReconstruction
 
     private Tap[] TapsOf(double offsetMm, double pitchMm, int halfTurn)
     {
-        var (direct, opposite) = (Coverage(offsetMm), Coverage(-offsetMm));
+        var direct = Coverage(offsetMm);
+        var opposite = Coverage(-offsetMm);
         return [.. Side(offsetMm, direct, 0), .. Side(-offsetMm, opposite, halfTurn)];
 
-        IEnumerable<Tap> Side(double sideMm, double coverage, int firstView) => coverage == 0
-            ? []
-            : Aperture.Weights(ChannelAt(sideMm), pitchMm / _fan.RayOf(0, _fan.CentreChannel + 1).OffsetMm).Select(term =>
-                new Tap(Math.Clamp(term.Sample, 0, _fan.Channels - 1) * _stride + firstView, (float)(term.Weight * coverage / (direct + opposite))));
+        IEnumerable<Tap> Side(double sideMm, double coverage, int firstView)
+        {
+            var widthChannels = pitchMm / _fan.RayOf(0, _fan.CentreChannel + 1).OffsetMm;
+            foreach (var (sample, weight) in coverage == 0 ? [] : Aperture.Weights(ChannelAt(sideMm), widthChannels))
+            {
+                var channel = Math.Clamp(sample, 0, _fan.Channels - 1);
+                yield return new Tap(channel * _stride + firstView, (float)(weight * coverage / (direct + opposite)));
+            }
+        }
     }
 
     /// <summary>1 for a line well within the detector, falling to 0 at its ends.</summary>

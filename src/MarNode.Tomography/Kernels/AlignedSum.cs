@@ -51,7 +51,8 @@ internal static unsafe class AlignedSum
             // The line that holds the float before the first: with it, no line lies wholly past the source's end.
             var line = (float*)((nuint)(from + tap.Offset - 1) & ~(nuint)63);
             var shift = Vector512<int>.Indices + Vector512.Create((int)((nuint)(from + tap.Offset) - (nuint)line) >> 2);
-            var (weight, lower) = (Vector512.Create(tap.Weight), Vector512.Load(line));
+            var weight = Vector512.Create(tap.Weight);
+            var lower = Vector512.Load(line);
             Step<TVectors>(0, line, shift, weight, ref lower, ref a);
             Step<TVectors>(1, line, shift, weight, ref lower, ref b);
             Step<TVectors>(2, line, shift, weight, ref lower, ref c);

@@ -1,6 +1,6 @@
 namespace MarNode.Tomography.Kernels;
 
-/// <summary>Reads a row of samples at another pitch without aliasing.</summary>
+/// <summary>Reads a row of samples at another pitch without aliasing: Lanczos interpolation, averaged over a box aperture.</summary>
 internal static class Aperture
 {
     /// <summary>The weights of the samples that make up a new one at <paramref name="position"/>, by sample number.</summary>
@@ -9,6 +9,7 @@ internal static class Aperture
     /// <param name="sourceWidth">How wide the old samples are.</param>
     public static IEnumerable<(int Sample, float Weight)> Weights(double position, double width, double sourceWidth = 1)
     {
+        // The variances of apertures add, so their widths add in quadrature.
         var spread = Math.Sqrt(Math.Max(width * width - sourceWidth * sourceWidth, 0));
         var points = Math.Max(1, (int)Math.Ceiling(2 * spread));
         var first = (int)Math.Floor(position - spread / 2) - SincResampler.Lead;

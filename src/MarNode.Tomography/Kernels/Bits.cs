@@ -15,7 +15,9 @@ internal static class Bits
             return;
         }
 
-        var (word, last, bits) = (start >> 6, (end - 1) >> 6, ~0UL << start);
+        var word = start >> 6;
+        var last = (end - 1) >> 6;
+        var bits = ~0UL << start;
         for (; word < last; word++, bits = ~0UL)
         {
             words[word] |= bits;
@@ -50,7 +52,9 @@ internal static class Bits
             for (var bit = 0; bit < 64; bit += Vector128<float>.Count)
             {
                 var four = Vector128.Create(values.Slice(i + bit, Vector128<float>.Count));
-                word |= (ulong)(Vector128.GreaterThanOrEqual(four, Vector128.Create(low)) & Vector128.LessThanOrEqual(four, Vector128.Create(high))).ExtractMostSignificantBits() << bit;
+                var reachesLow = Vector128.GreaterThanOrEqual(four, Vector128.Create(low));
+                var staysBelowHigh = Vector128.LessThanOrEqual(four, Vector128.Create(high));
+                word |= (ulong)(reachesLow & staysBelowHigh).ExtractMostSignificantBits() << bit;
             }
 
             words[i >> 6] |= word;

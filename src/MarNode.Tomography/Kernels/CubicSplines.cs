@@ -14,13 +14,15 @@ internal sealed class CubicSplines
     /// <param name="positionOf">Where each lies among the coarse ones.</param>
     public CubicSplines(int count, Func<int, double> positionOf)
     {
-        (_firsts, _weights) = (new int[count], new Vector128<float>[count]);
+        _firsts = new int[count];
+        _weights = new Vector128<float>[count];
         for (var i = 0; i < count; i++)
         {
             var position = positionOf(i);
             var t = (float)(position - Math.Floor(position));
             var u = 1 - t;
-            (_firsts[i], _weights[i]) = ((int)Math.Floor(position) - 1, Vector128.Create(u * u * u, 4 - 6 * t * t + 3 * t * t * t, 4 - 6 * u * u + 3 * u * u * u, t * t * t) / 6);
+            _firsts[i] = (int)Math.Floor(position) - 1;
+            _weights[i] = Vector128.Create(u * u * u, 4 - 6 * t * t + 3 * t * t * t, 4 - 6 * u * u + 3 * u * u * u, t * t * t) / 6;
         }
     }
 
@@ -44,7 +46,8 @@ internal sealed class CubicSplines
         var weights = _weights.AsSpan(start, fine.Length);
         for (var i = 0; i < fine.Length;)
         {
-            var (first, sum) = (firsts[i], Vector128<float>.Zero);
+            var first = firsts[i];
+            var sum = Vector128<float>.Zero;
             for (; i < fine.Length && firsts[i] == first; i++)
             {
                 sum += weights[i] * fine[i];

@@ -6,13 +6,13 @@ namespace MarNode.Tomography.Kernels;
 /// </summary>
 internal static class HalfSteps
 {
-    /// <summary>The bits for the fraction of a half step.</summary>
+    /// <summary>The bits for the fraction of a half step: as many as a float holds exactly.</summary>
     private const int FractionBits = 24;
 
     /// <summary>One whole sample.</summary>
     public const long One = 2L << FractionBits;
 
-    /// <summary>The mean blur of one reading, in samples squared.</summary>
+    /// <summary>The mean blur of one reading, in samples squared. Linear interpolation at a step h has the variance h²/6.</summary>
     public const double Variance = 1.0 / 24;
 
     public static long From(double samples) => (long)Math.Round(samples * One);

@@ -10,20 +10,22 @@ namespace MarNode.Tomography.Kernels;
 /// </summary>
 internal static unsafe class ShiftedSum
 {
-    /// <summary>The length of a sum is a multiple of this.</summary>
-    public const int Granule = 16;
+    /// <summary>The length of a sum is a multiple of this: the floats of a cache line, and of the widest register.</summary>
+    public const int BlockLength = 16;
 
     public static InstructionSet Fastest =>
-        Vector512.IsHardwareAccelerated ? InstructionSet.Avx512 : Vector256.IsHardwareAccelerated ? InstructionSet.Avx2 : InstructionSet.Portable;
+        Vector512.IsHardwareAccelerated ? InstructionSet.Avx512
+        : Vector256.IsHardwareAccelerated ? InstructionSet.Avx2
+        : InstructionSet.Portable;
 
-    public static int RoundUp(int length) => (length + Granule - 1) / Granule * Granule;
+    public static int RoundUp(int length) => (length + BlockLength - 1) / BlockLength * BlockLength;
 
     public static void Add(Span<float> sum, ReadOnlySpan<float> source, ReadOnlySpan<Tap> taps) => Add(sum, source, taps, Fastest);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(Span<float> sum, ReadOnlySpan<float> source, ReadOnlySpan<Tap> taps, InstructionSet instructions)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(sum.Length % Granule, 0);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(sum.Length % BlockLength, 0);
         var lastOffset = source.Length - sum.Length;
         foreach (var tap in taps)
         {
@@ -69,6 +71,7 @@ internal static unsafe class ShiftedSum
         var n = TLanes.Count;
         fixed (float* firstSum = sum, firstSource = source)
         {
+            // Eight independent sums hide the latency of a multiply-add. Blocks of three and of one take the rest.
             var done = 0;
             for (; done + 8 * n <= sum.Length; done += 8 * n)
             {

@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics.X86;
 
 namespace MarNode.Tomography.Kernels;
 
-/// <summary>Lanczos interpolation over eight samples. Linear interpolation would blur the fine streaks that have to be measured.</summary>
+/// <summary>Lanczos interpolation with a = 4, over eight samples. Linear interpolation would blur the fine streaks that have to be measured.</summary>
 internal sealed unsafe class SincResampler
 {
     public const int Width = 8;
@@ -15,6 +15,7 @@ internal sealed unsafe class SincResampler
     /// <summary>The weights are exact at as many fractions as a 512-bit register holds, and linear between them.</summary>
     private const int KnotBits = 4, Knots = 1 << KnotBits;
 
+    /// <summary>A position is rounded to 1/512 of a sample. With 25 bits of fraction, two registers' 32 samples fit an int.</summary>
     private const int PhaseBits = 9, FractionBits = 25;
     private const long One = 1L << FractionBits;
 
@@ -30,7 +31,8 @@ internal sealed unsafe class SincResampler
         const int between = 1 << (PhaseBits - KnotBits);
         for (var knot = 0; knot < Knots; knot++)
         {
-            var (from, to) = (Weights((double)knot / Knots, undoneVariance), Weights((knot + 1.0) / Knots, undoneVariance));
+            var from = Weights((double)knot / Knots, undoneVariance);
+            var to = Weights((knot + 1.0) / Knots, undoneVariance);
             for (var k = 0; k < Width; k++)
             {
                 var change = (to[k] - from[k]) / between;
@@ -55,7 +57,11 @@ internal sealed unsafe class SincResampler
         for (var k = 0; k < Width; k++)
         {
             var x = k - Lead - fraction;
-            total += exact[k] = Lanczos(x) - (undoneVariance == 0 ? 0 : undoneVariance / 2 * (Lanczos(x - h) - 2 * Lanczos(x) + Lanczos(x + h)) / (h * h));
+
+            // To first order, a blur adds half its variance times the second derivative, here a central difference.
+            var blur = undoneVariance == 0 ? 0 : undoneVariance / 2 * (Lanczos(x - h) - 2 * Lanczos(x) + Lanczos(x + h)) / (h * h);
+            exact[k] = Lanczos(x) - blur;
+            total += exact[k];
         }
 
         var weights = new float[Width];
@@ -71,7 +77,8 @@ internal sealed unsafe class SincResampler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Resample(ReadOnlySpan<float> source, double start, double step, float gain, Span<float> samples, InstructionSet instructions)
     {
-        var (position, stride) = ((long)Math.Round((start - Lead) * One) + (One >> (PhaseBits + 1)), (long)Math.Round(step * One));
+        var position = (long)Math.Round((start - Lead) * One) + (One >> (PhaseBits + 1));
+        var stride = (long)Math.Round(step * One);
         if (instructions == InstructionSet.Avx512 && Avx512F.IsSupported && Math.Abs(step) <= LongestRegisterStep)
         {
             InRegisters(source, position, (int)stride, gain, samples);
@@ -84,9 +91,16 @@ internal sealed unsafe class SincResampler
             {
                 var index = position >> FractionBits;
                 var weights = table + ((position & (One - 1)) >> (FractionBits - PhaseBits)) * Width;
-                samples[i] = gain * (index < 0 || index > source.Length - Width || instructions == InstructionSet.Scalar
-                    ? Scalar(source, index, weights)
-                    : Vector128.Sum(Vector128.Load(first + index) * Vector128.Load(weights) + Vector128.Load(first + index + 4) * Vector128.Load(weights + 4)));
+                if (index < 0 || index > source.Length - Width || instructions == InstructionSet.Scalar)
+                {
+                    samples[i] = gain * Scalar(source, index, weights);
+                }
+                else
+                {
+                    var lower = Vector128.Load(first + index) * Vector128.Load(weights);
+                    var upper = Vector128.Load(first + index + 4) * Vector128.Load(weights + 4);
+                    samples[i] = gain * Vector128.Sum(lower + upper);
+                }
             }
         }
     }
@@ -103,31 +117,41 @@ internal sealed unsafe class SincResampler
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> LoadWithin(float* source, int length, int first) =>
-        Avx512F.MaskLoad(source + first, Vector512.LessThan((Vector512<int>.Indices + Vector512.Create(first)).AsUInt32(), Vector512.Create((uint)length)).AsSingle(), Vector512<float>.Zero);
+    private static Vector512<float> LoadWithin(float* source, int length, int first)
+    {
+        var indexes = Vector512<int>.Indices + Vector512.Create(first);
+        var isWithin = Vector512.LessThan(indexes.AsUInt32(), Vector512.Create((uint)length));
+        return Avx512F.MaskLoad(source + first, isWithin.AsSingle(), Vector512<float>.Zero);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void InRegisters(ReadOnlySpan<float> source, long position, int stride, float gain, Span<float> samples)
     {
         const int lanes = 16;
-        var (strides, back) = (Vector512<int>.Indices * stride, Math.Min(0, (lanes - 1) * stride));
+        var strides = Vector512<int>.Indices * stride;
+        var back = Math.Min(0, (lanes - 1) * stride);
         fixed (float* table = _bySample, from = source, to = samples)
         {
             for (var done = 0; done < samples.Length; done += lanes, position += (long)lanes * stride)
             {
                 var first = (int)((position + back) >> FractionBits);
-                var (low, high) = (LoadWithin(from, source.Length, first), LoadWithin(from, source.Length, first + lanes));
+                var low = LoadWithin(from, source.Length, first);
+                var high = LoadWithin(from, source.Length, first + lanes);
                 var places = strides + Vector512.Create((int)(position - first * One));
-                var (index, knot) = (places >> FractionBits, places >> (FractionBits - KnotBits));
+                var index = places >> FractionBits;
+                var knot = places >> (FractionBits - KnotBits);
                 var phase = Vector512.ConvertToSingle((places >> (FractionBits - PhaseBits)) & Vector512.Create((1 << (PhaseBits - KnotBits)) - 1));
                 var sum = Vector512<float>.Zero;
                 for (var row = table; row < table + Width * 2 * Knots; row += 2 * Knots, index += Vector512<int>.One)
                 {
-                    var weight = Avx512F.FusedMultiplyAdd(Avx512F.PermuteVar16x32(Vector512.Load(row + Knots), knot), phase, Avx512F.PermuteVar16x32(Vector512.Load(row), knot));
+                    var change = Avx512F.PermuteVar16x32(Vector512.Load(row + Knots), knot);
+                    var atKnot = Avx512F.PermuteVar16x32(Vector512.Load(row), knot);
+                    var weight = Avx512F.FusedMultiplyAdd(change, phase, atKnot);
                     sum = Avx512F.FusedMultiplyAdd(weight, Avx512F.PermuteVar16x32x2(low, index, high), sum);
                 }
 
-                Avx512F.MaskStore(to + done, Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(samples.Length - done)).AsSingle(), sum * gain);
+                var isWanted = Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(samples.Length - done));
+                Avx512F.MaskStore(to + done, isWanted.AsSingle(), sum * gain);
             }
         }
     }

@@ -18,7 +18,8 @@ internal static unsafe class Transposition
         {
             for (var top = 0; top < height; top += Tile)
             {
-                var (bottom, fastBottom) = (Math.Min(top + Tile, height), Math.Clamp(fastHeight, top, top + Tile));
+                var bottom = Math.Min(top + Tile, height);
+                var fastBottom = Math.Clamp(fastHeight, top, top + Tile);
                 for (var x = 0; x < fastWidth; x += Side)
                 {
                     for (var y = top; y < fastBottom; y += Side)

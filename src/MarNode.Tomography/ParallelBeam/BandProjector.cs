@@ -2,26 +2,30 @@ using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography.ParallelBeam;
 
-/// <summary>Projects and back-projects the channels of a <see cref="Band"/>: steep views sweep the rows, and the others the columns.</summary>
+/// <summary>Projects and back-projects the channels of a <see cref="Band"/>: steep views shear the rows, and the others the columns.</summary>
 internal sealed class BandProjector
 {
     private readonly int _pixels;
-    private readonly Sweep _rows, _columns;
+    private readonly ShearProjector _rows, _columns;
 
-    public BandProjector(ParallelGeometry geometry, ImageGrid grid, Band band, SweepStyle style, InstructionSet? instructions = null)
+    public BandProjector(ParallelGeometry geometry, ImageGrid grid, Band band, ShearSampling sampling, InstructionSet? instructions = null)
     {
         List<ShearedView> acrossRows = [], acrossColumns = [];
         for (var view = 0; view < geometry.Views; view++)
         {
             var (sin, cos) = double.SinCosPi((double)view / geometry.Views);
-            var (sweep, along, across, length) = Math.Abs(cos) >= Math.Abs(sin) ? (acrossRows, cos, sin, grid.Width) : (acrossColumns, sin, cos, grid.Height);
+            var crossesRows = Math.Abs(cos) >= Math.Abs(sin);
+            var (along, across) = crossesRows ? (cos, sin) : (sin, cos);
+            var lineLength = crossesRows ? grid.Width : grid.Height;
             var channelsPerRay = along * grid.PixelMm / geometry.ChannelMm;
-            sweep.Add(new ShearedView(view, across / along, channelsPerRay, geometry.CentreChannel - (length - 1) / 2.0 * channelsPerRay, (float)(grid.PixelMm / Math.Abs(along))));
+            var firstChannel = geometry.CentreChannel - (lineLength - 1) / 2.0 * channelsPerRay;
+            var stepMm = (float)(grid.PixelMm / Math.Abs(along));
+            (crossesRows ? acrossRows : acrossColumns).Add(new ShearedView(view, across / along, channelsPerRay, firstChannel, stepMm));
         }
 
         _pixels = grid.Width * grid.Height;
-        _rows = new Sweep(acrossRows, band, grid, columns: false, style, instructions ?? ShiftedSum.Fastest);
-        _columns = new Sweep(acrossColumns, band, grid, columns: true, style, instructions ?? ShiftedSum.Fastest);
+        _rows = new ShearProjector(acrossRows, band, grid, columns: false, sampling, instructions ?? ShiftedSum.Fastest);
+        _columns = new ShearProjector(acrossColumns, band, grid, columns: true, sampling, instructions ?? ShiftedSum.Fastest);
     }
 
     public void Project(ReadOnlySpan<float> image, Span<float> channels)

@@ -7,11 +7,14 @@ namespace MarNode.Tomography.ParallelBeam;
 /// <param name="geometry">The rays.</param>
 /// <param name="grid">The pixels.</param>
 /// <param name="instructions">The kernels' form, or null for the fastest.</param>
-/// <param name="style">Null for the usual one.</param>
-internal sealed class ParallelProjector(ParallelGeometry geometry, ImageGrid grid, InstructionSet? instructions = null, SweepStyle? style = null) : Projector(geometry, grid)
+/// <param name="sampling">Null for the usual one.</param>
+internal sealed class ParallelProjector(
+    ParallelGeometry geometry, ImageGrid grid, InstructionSet? instructions = null, ShearSampling? sampling = null)
+    : Projector(geometry, grid)
 {
     private readonly ConcurrentDictionary<ReconstructionKernel, RampFilter> _filters = new();
-    private readonly Lazy<BandProjector> _whole = new(() => new BandProjector(geometry, grid, Band.Whole(geometry), style ?? SweepStyle.Usual, instructions));
+    private readonly Lazy<BandProjector> _whole =
+        new(() => new BandProjector(geometry, grid, Band.Whole(geometry), sampling ?? ShearSampling.Usual, instructions));
 
     public override Sinogram Project(Image image)
     {
@@ -24,11 +27,13 @@ internal sealed class ParallelProjector(ParallelGeometry geometry, ImageGrid gri
     public override Image Reconstruct(Sinogram sinogram, ReconstructionKernel kernel = ReconstructionKernel.Ramp)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual((sinogram.Views, sinogram.Channels), (Geometry.Views, Geometry.Channels));
-        var filter = _filters.GetOrAdd(kernel, _ => new RampFilter(Geometry.Channels, kernel, _ => Math.PI / Geometry.Views / ((ParallelGeometry)Geometry).ChannelMm));
+        var scale = Math.PI / Geometry.Views / ((ParallelGeometry)Geometry).ChannelMm;
+        var filter = _filters.GetOrAdd(kernel, _ => new RampFilter(Geometry.Channels, kernel, _ => scale));
         using var filtered = new Scratch(sinogram.Values.Length);
         for (var view = 0; view < sinogram.Views; view++)
         {
-            filter.Apply(sinogram.View(view), filtered.Span.Slice(view * sinogram.Channels, sinogram.Channels), instructions ?? ShiftedSum.Fastest);
+            var filteredView = filtered.Span.Slice(view * sinogram.Channels, sinogram.Channels);
+            filter.Apply(sinogram.View(view), filteredView, instructions ?? ShiftedSum.Fastest);
         }
 
         var image = new Image(Grid);

@@ -3,7 +3,7 @@ using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography.ParallelBeam;
 
-/// <summary>Moves between an image and one with a quarter of its pixels a side. Each direction is the other's transpose.</summary>
+/// <summary>A cubic B-spline pyramid of two levels, the coarse one with a quarter of the pixels a side. Up and down are transposes.</summary>
 internal sealed class Pyramid(ImageGrid fine)
 {
     public const int Factor = 4;
@@ -38,6 +38,7 @@ internal sealed class Pyramid(ImageGrid fine)
         }
     }
 
+    /// <summary>A spline reaches two coarse pixels to either side, and a third covers a size that does not divide.</summary>
     private static int CoarseSize(int size) => size / Factor + 6;
 
     private static CubicSplines Splines(int size) => new(size, i => (i - (size - 1) / 2.0) / Factor + (CoarseSize(size) - 1) / 2.0);

@@ -106,16 +106,16 @@ public class FanProjectorTests
     }
 
     private static Image Blob(ImageGrid grid) =>
-        new(grid, [.. Enumerable.Range(0, grid.Width * grid.Height).Select(i => (float)Bell(double.Hypot(grid.XMm(i % grid.Width) - BlobX, grid.YMm(i / grid.Width) - BlobY)))]);
+        new(grid, [.. Enumerable.Range(0, grid.Width * grid.Height).Select(i => (float)Taps(double.Hypot(grid.XMm(i % grid.Width) - BlobX, grid.YMm(i / grid.Width) - BlobY)))]);
 
     private static Sinogram Analytic(ScanGeometry geometry, Func<Ray, double> integral) =>
         new(geometry.Views, geometry.Channels, [.. Enumerable.Range(0, geometry.Views * geometry.Channels).Select(i => (float)integral(geometry.RayOf(i / geometry.Channels, i % geometry.Channels)))]);
 
     private static double Distance(Ray ray) => BlobX * Math.Cos(ray.Angle) + BlobY * Math.Sin(ray.Angle) - ray.OffsetMm;
 
-    private static double BlobIntegral(Ray ray) => Math.Sqrt(Math.Tau) * BlobSigma * Bell(Distance(ray));
+    private static double BlobIntegral(Ray ray) => Math.Sqrt(Math.Tau) * BlobSigma * Taps(Distance(ray));
 
-    private static double Bell(double distance) => Math.Exp(-distance * distance / (2 * BlobSigma * BlobSigma));
+    private static double Taps(double distance) => Math.Exp(-distance * distance / (2 * BlobSigma * BlobSigma));
 
     private static void AssertClose(float[] expected, float[] actual, double fractionOfPeak) =>
         Assert.InRange(expected.Zip(actual, (a, b) => Math.Abs(a - b)).Max() / expected.Max(), 0, fractionOfPeak);

@@ -99,7 +99,7 @@ public class ParallelProjectorTests
         var image = new Image(grid);
         for (var i = 0; i < image.Pixels.Length; i++)
         {
-            image.Pixels[i] = Bell(double.Hypot(grid.XMm(i % grid.Width) - BlobX, grid.YMm(i / grid.Width) - BlobY));
+            image.Pixels[i] = Taps(double.Hypot(grid.XMm(i % grid.Width) - BlobX, grid.YMm(i / grid.Width) - BlobY));
         }
 
         return image;
@@ -111,13 +111,13 @@ public class ParallelProjectorTests
         for (var i = 0; i < sinogram.Values.Length; i++)
         {
             var ray = geometry.RayOf(i / geometry.Channels, i % geometry.Channels);
-            sinogram.Values[i] = (float)(Math.Sqrt(Math.Tau) * BlobSigma) * Bell(BlobX * Math.Cos(ray.Angle) + BlobY * Math.Sin(ray.Angle) - ray.OffsetMm);
+            sinogram.Values[i] = (float)(Math.Sqrt(Math.Tau) * BlobSigma) * Taps(BlobX * Math.Cos(ray.Angle) + BlobY * Math.Sin(ray.Angle) - ray.OffsetMm);
         }
 
         return sinogram;
     }
 
-    private static float Bell(double distance) => (float)Math.Exp(-distance * distance / (2 * BlobSigma * BlobSigma));
+    private static float Taps(double distance) => (float)Math.Exp(-distance * distance / (2 * BlobSigma * BlobSigma));
 
     private static void AssertClose(float[] expected, float[] actual, double fractionOfPeak) =>
         Assert.InRange(expected.Zip(actual, (a, b) => Math.Abs(a - b)).Max() / expected.Max(), 0, fractionOfPeak);

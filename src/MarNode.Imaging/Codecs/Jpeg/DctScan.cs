@@ -6,7 +6,9 @@ internal static class DctScan
     private const int Side = 8;
 
     /// <summary>Figure A.6: anti-diagonal after anti-diagonal, in alternating directions.</summary>
-    private static readonly int[] ZigZag = [.. Enumerable.Range(0, Side * Side).OrderBy(i => i / Side + i % Side).ThenBy(i => (i / Side + i % Side) % 2 == 0 ? -i : i)];
+    private static readonly int[] ZigZag = [.. Enumerable.Range(0, Side * Side)
+        .OrderBy(i => i / Side + i % Side)
+        .ThenBy(i => (i / Side + i % Side) % 2 == 0 ? -i : i)];
 
     /// <summary>The cosines of A.3.3, by frequency and then by position.</summary>
     private static readonly float[] Basis =
@@ -14,9 +16,11 @@ internal static class DctScan
 
     public static void Decode(JpegScan scan, JpegTables tables, JpegStream stream)
     {
-        var (frame, interleaved) = (scan.Frame, scan.Components.Length > 1);
+        var frame = scan.Frame;
+        var interleaved = scan.Components.Length > 1;
         var first = scan.Components[0].Component;
-        var (unitWidth, unitHeight) = (Side * first.StepX * (interleaved ? first.BlocksX : 1), Side * first.StepY * (interleaved ? first.BlocksY : 1));
+        var unitWidth = Side * first.StepX * (interleaved ? first.BlocksX : 1);
+        var unitHeight = Side * first.StepY * (interleaved ? first.BlocksY : 1);
         var across = (frame.Columns + unitWidth - 1) / unitWidth;
         var units = across * ((frame.Rows + unitHeight - 1) / unitHeight);
         var interval = tables.RestartInterval == 0 ? units : tables.RestartInterval;
@@ -34,7 +38,8 @@ internal static class DctScan
                         dc[component.Index] += tables.Dc(selectors).ReadDifference(bits);
                         ReadBlock(bits, dc[component.Index], tables.Ac(selectors), tables.Quantization(component.QuantizationTable), block);
                         Invert(block);
-                        var (left, top) = (i % component.BlocksX * Side * component.StepX, i / component.BlocksX * Side * component.StepY);
+                        var left = i % component.BlocksX * Side * component.StepX;
+                        var top = i / component.BlocksX * Side * component.StepY;
                         Place(block, frame, component, unit % across * unitWidth + left, unit / across * unitHeight + top);
                     }
                 }
@@ -56,7 +61,12 @@ internal static class DctScan
             }
 
             k += zeros;
-            block[k < block.Length ? ZigZag[k] : throw JpegDecoder.Corrupt("a block has more than 64 coefficients")] = (float)HuffmanTable.ReadSigned(bits, size) * steps[k];
+            if (k >= block.Length)
+            {
+                throw JpegDecoder.Corrupt("a block has more than 64 coefficients");
+            }
+
+            block[ZigZag[k]] = (float)HuffmanTable.ReadSigned(bits, size) * steps[k];
         }
     }
 

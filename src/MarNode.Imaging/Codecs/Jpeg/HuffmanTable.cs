@@ -18,7 +18,8 @@ internal sealed class HuffmanTable
         for (int length = 1, code = 0, first = 0; length <= MaxLength; length++, code <<= 1)
         {
             _offsets[length] = first - code;
-            (code, first) = (code + counts[length - 1], first + counts[length - 1]);
+            code = code + counts[length - 1];
+            first = first + counts[length - 1];
             _ends[length] = code <= 1 << length ? code << MaxLength - length : throw JpegDecoder.Corrupt("a Huffman table has too many codes");
         }
 

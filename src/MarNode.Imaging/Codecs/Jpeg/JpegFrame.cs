@@ -29,10 +29,15 @@ internal sealed record JpegFrame(JpegProcess Process, int Precision, int Columns
         shape.Expect(segment[3] << 8 | segment[4], lines == 0 ? shape.Rows : lines, count, precision);
 
         // Sampling factors mean nothing where there is one component (A.2.2).
-        var fields = rest[..(3 * count)].ToArray().Chunk(3).Select(field => (Id: field[0], X: count == 1 ? 1 : field[1] >> 4, Y: count == 1 ? 1 : field[1] & 15, Table: field[2])).ToList();
-        var (maxX, maxY) = (fields.Max(field => field.X), fields.Max(field => field.Y));
+        var fields = rest[..(3 * count)].ToArray().Chunk(3)
+            .Select(field => (Id: field[0], X: count == 1 ? 1 : field[1] >> 4, Y: count == 1 ? 1 : field[1] & 15, Table: field[2]))
+            .ToList();
+        var maxX = fields.Max(field => field.X);
+        var maxY = fields.Max(field => field.Y);
         var isDct = process is JpegProcess.Baseline or JpegProcess.Extended;
-        if (fields.Exists(field => field is not { X: >= 1 and <= 4, Y: >= 1 and <= 4 } || maxX % field.X != 0 || maxY % field.Y != 0) || (!isDct && maxX * maxY > 1))
+        var areFactorsWhole = fields.TrueForAll(field =>
+            field is { X: >= 1 and <= 4, Y: >= 1 and <= 4 } && maxX % field.X == 0 && maxY % field.Y == 0);
+        if (!areFactorsWhole || (!isDct && maxX * maxY > 1))
         {
             throw JpegDecoder.Corrupt("its components are subsampled in an unusual way");
         }

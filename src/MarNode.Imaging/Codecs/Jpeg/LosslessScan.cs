@@ -21,8 +21,12 @@ internal static class LosslessScan
 
     private static void DecodeRows(JpegScan scan, (int Index, HuffmanTable Code)[] members, BitReader bits, int top, int bottom)
     {
-        var (samples, columns, step) = (scan.Frame.Samples, scan.Frame.Columns, scan.Frame.Components.Length);
-        var (stride, shift, predictor) = (columns * step, scan.PointTransform, scan.Selection);
+        var samples = scan.Frame.Samples;
+        var columns = scan.Frame.Columns;
+        var step = scan.Frame.Components.Length;
+        var stride = columns * step;
+        var shift = scan.PointTransform;
+        var predictor = scan.Selection;
         for (var y = top; y < bottom; y++)
         {
             for (var x = 0; x < columns; x++)

@@ -19,7 +19,9 @@ internal sealed class JpegLsModel
 
     public JpegLsModel(JpegLsPreset preset, int near, BitReader bits)
     {
-        (_preset, _near, Bits) = (preset, near, bits);
+        _preset = preset;
+        _near = near;
+        Bits = bits;
         _range = (preset.MaxValue + 2 * near) / (2 * near + 1) + 1;
         _escapeBits = BitsFor(_range - 1);
         var bitsPerSample = Math.Max(2, BitsFor(preset.MaxValue));
@@ -67,7 +69,8 @@ internal sealed class JpegLsModel
         ref var s = ref _contexts[RegularContexts + type];
         var k = GolombOrder(s.A + type * (s.N >> 1), s.N);
         var mapped = ReadGolomb(k, _limit - runOrder - 1);
-        var (size, odd) = (mapped + type + 1 >> 1, (mapped + type & 1) == 1);
+        var size = mapped + type + 1 >> 1;
+        var odd = (mapped + type & 1) == 1;
         var error = odd == (k != 0 || 2 * s.B >= s.N) ? -size : size;
         s.B += error < 0 ? 1 : 0;
         Count(ref s, mapped + 1 - type >> 1);
@@ -97,7 +100,8 @@ internal sealed class JpegLsModel
     /// <summary>A.5.3. No error maps beyond the range, and refusing one that does keeps every sum small.</summary>
     private int ReadGolomb(int k, int maxLength)
     {
-        var (zeros, seen) = (0, 0);
+        var zeros = 0;
+        var seen = 0;
         do
         {
             seen = BitOperations.LeadingZeroCount(Bits.Peek());

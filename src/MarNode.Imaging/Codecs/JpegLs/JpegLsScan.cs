@@ -15,8 +15,10 @@ internal sealed class JpegLsScan
 
     private JpegLsScan(JpegFrame frame, int[] components)
     {
-        (_frame, _components) = (frame, components);
-        (_above, _line) = (new int[(frame.Columns + 2) * components.Length], new int[(frame.Columns + 2) * components.Length]);
+        _frame = frame;
+        _components = components;
+        _above = new int[(frame.Columns + 2) * components.Length];
+        _line = new int[(frame.Columns + 2) * components.Length];
     }
 
     /// <summary>J of A.7.1.2: the order of the run that each index stands for.</summary>
@@ -24,7 +26,8 @@ internal sealed class JpegLsScan
 
     public static void Decode(JpegScan scan, JpegTables tables, JpegStream stream)
     {
-        var (frame, near) = (scan.Frame, scan.Selection);
+        var frame = scan.Frame;
+        var near = scan.Selection;
         var preset = tables.Preset.WithDefaults(frame.Precision, near);
         if (scan.PointTransform != 0 || scan.Interleave > SampleInterleaved || near > preset.MaxValue / 2 || scan.Components.Any(member => member.Tables != 0))
         {
@@ -47,7 +50,8 @@ internal sealed class JpegLsScan
     private void DecodeLine(JpegLsModel model, int y)
     {
         (_above, _line) = (_line, _above);
-        var (step, end) = (_components.Length, _line.Length - _components.Length);
+        var step = _components.Length;
+        var end = _line.Length - _components.Length;
         Array.Copy(_above, step, _line, 0, step);
         Array.Copy(_above, end - step, _above, end, step);
         Span<int> contexts = stackalloc int[step];
@@ -79,7 +83,8 @@ internal sealed class JpegLsScan
     private int DecodeRun(JpegLsModel model, int at, int end)
     {
         var step = _components.Length;
-        var (run, room) = (0, (end - at) / step);
+        var run = 0;
+        var room = (end - at) / step;
         while (run < room && model.Bits.Read(1) == 1)
         {
             run += 1 << RunOrders[_runIndex];

@@ -8,9 +8,9 @@ namespace MarNode.Imaging.Series;
 /// <summary>The first pass over a series. It decodes every slice, so that damage shows before any result is stored.</summary>
 /// <param name="Report">The finding.</param>
 /// <param name="Slices">The slices of the report, in its order, with their metal.</param>
-internal sealed record SeriesSurvey(SeriesReport Report, IReadOnlyList<(SourceSlice Source, SliceMetal Metal)> Slices)
+internal sealed record DetectionPass(SeriesReport Report, IReadOnlyList<(SourceSlice Source, SliceMetal Metal)> Slices)
 {
-    public static SeriesSurvey Take(SeriesJob job, MetalDetector detector, CancellationToken cancellation)
+    public static DetectionPass Run(SeriesJob job, MetalDetector detector, CancellationToken cancellation)
     {
         var series = CtSeries.Read(
             job.Paths, job.AlreadyDerived, job.Continues, (count, body) => job.Run(SeriesStage.Reading, count, body, cancellation));
@@ -57,29 +57,33 @@ internal sealed record SeriesSurvey(SeriesReport Report, IReadOnlyList<(SourceSl
         }
     }
 
-    private static SeriesSurvey Ineligible(CtSeries series, string reason) =>
+    private static DetectionPass Ineligible(CtSeries series, string reason) =>
         new(new SeriesReport(SeriesOutcome.Ineligible, reason, [], series.Skipped), []);
 
-    private static SeriesSurvey Combine(CtSeries series, Dictionary<SourceSlice, SliceCandidates> candidates, MetalDetector detector)
+    private static DetectionPass Combine(CtSeries series, Dictionary<SourceSlice, SliceCandidates> candidates, MetalDetector detector)
     {
         var stacks = series.Stacks.Select(stack => detector.Combine([.. stack.Select(slice => candidates[slice])], SpacingMm(stack))).ToArray();
         var slices = series.Slices.Zip(stacks.SelectMany(stack => stack.Slices), (source, metal) => (Source: source, Metal: metal)).ToArray();
         var stackNumbers = series.Stacks.SelectMany((stack, index) => stack.Select(_ => index + 1));
         var reports = slices.Zip(stackNumbers, (slice, stack) => new SliceReport(
             slice.Source.Path, slice.Source.SopInstanceUid, slice.Source.Frame, slice.Source.InstanceNumber, slice.Source.PositionMm, stack, slice.Metal.AreaMm2));
-        var telling = Array.Find(stacks, stack => stack.HasMetal) ?? stacks.MaxBy(stack => stack.Slices.Count)!;
-        var report = new SeriesReport(telling.HasMetal ? SeriesOutcome.Corrected : SeriesOutcome.NoMetal, telling.Finding, [.. reports], series.Skipped)
+        var decisive = Array.Find(stacks, stack => stack.HasMetal) ?? stacks.MaxBy(stack => stack.Slices.Count)!;
+        var outcome = decisive.HasMetal ? SeriesOutcome.Corrected : SeriesOutcome.NoMetal;
+        var report = new SeriesReport(outcome, decisive.Finding, [.. reports], series.Skipped)
         {
             MetalVolumeMm3 = stacks.Sum(stack => stack.VolumeMm3),
         };
-        return new SeriesSurvey(report, slices);
+        return new DetectionPass(report, slices);
     }
 
-    private static double SpacingMm(IReadOnlyList<SourceSlice> stack) => stack.Count == 1
-        ? stack[0].Geometry.ThicknessMm
-        : stack.Skip(1).Zip(stack, (next, previous) => next.PositionMm - previous.PositionMm).Order().ElementAt((stack.Count - 2) / 2);
+    /// <summary>The median step, which a gap does not change.</summary>
+    private static double SpacingMm(IReadOnlyList<SourceSlice> stack)
+    {
+        var steps = stack.Skip(1).Zip(stack, (next, previous) => next.PositionMm - previous.PositionMm).Order().ToArray();
+        return steps.Length == 0 ? stack[0].Geometry.ThicknessMm : steps[(steps.Length - 1) / 2];
+    }
 
     /// <summary>A corrected series with a hole in it would hide anatomy from whoever reads only that series.</summary>
-    private static SeriesSurvey Failure(IReadOnlyList<SkippedFile> causes, int fileCount) =>
+    private static DetectionPass Failure(IReadOnlyList<SkippedFile> causes, int fileCount) =>
         new(new SeriesReport(SeriesOutcome.Failed, $"{causes.Count} of {fileCount} files cannot be read: {causes[0].Reason}", [], causes), []);
 }

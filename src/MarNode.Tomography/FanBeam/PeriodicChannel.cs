@@ -3,7 +3,7 @@ using MarNode.Tomography.Kernels;
 namespace MarNode.Tomography.FanBeam;
 
 /// <summary>One channel's values over a whole turn, with room to repeat them on both sides.</summary>
-internal sealed class Turn(int views, InstructionSet instructions)
+internal sealed class PeriodicChannel(int views, InstructionSet instructions)
 {
     private readonly int _margin = views / 4 + 2 * SincResampler.Width;
     private readonly float[] _values = new float[views + 2 * (views / 4 + 2 * SincResampler.Width)];

@@ -5,9 +5,9 @@ using MarNode.Tomography.Kernels;
 namespace MarNode.Tomography.ParallelBeam;
 
 /// <summary>The smooth part of a <see cref="SplitRamp"/> FBP of a trace, done with fewer views, channels and pixels.</summary>
-internal sealed class SmoothPath
+internal sealed class CoarseGridFbp
 {
-    /// <summary>This many views make one row of the coarse sinogram.</summary>
+    /// <summary>This many views make one row of the coarse sinogram: about the pyramid's factor, and odd, so that a row has a middle view.</summary>
     public const int ViewsPerRow = 5;
 
     private readonly (int View, int Start, int End, int First)[] _runs;
@@ -21,16 +21,19 @@ internal sealed class SmoothPath
     /// <summary>The runs of each row, and the channels that they cover. A last row, at half a turn, is the first seen from behind.</summary>
     private readonly (Range Runs, (int Start, int End)[] Channels)[] _rows;
 
-    public SmoothPath(ParallelGeometry geometry, ImageGrid grid, (int View, int Start, int End, int First)[] runs)
+    public CoarseGridFbp(ParallelGeometry geometry, ImageGrid grid, (int View, int Start, int End, int First)[] runs)
     {
-        (_runs, _pyramid, Channels) = (runs, new Pyramid(grid), geometry.Channels);
+        _runs = runs;
+        _pyramid = new Pyramid(grid);
+        Channels = geometry.Channels;
         var coarseMm = _pyramid.Coarse.PixelMm;
         var reachMm = Math.Max(geometry.CentreChannel, geometry.Channels - geometry.CentreChannel) * geometry.ChannelMm;
         var coarse = new ParallelGeometry(geometry.Views / ViewsPerRow, 2 * (int)(reachMm / coarseMm + 8), coarseMm);
-        _projector = new BandProjector(coarse, _pyramid.Coarse, Band.Whole(coarse), SweepStyle.Sharp);
+        _projector = new BandProjector(coarse, _pyramid.Coarse, Band.Whole(coarse), ShearSampling.Sharp);
         _filter = new RampFilter(coarse.Channels, distance => SplitRamp.Smooth(distance) * Math.PI / geometry.Views * geometry.ChannelMm / (coarseMm * coarseMm));
         _splines = new CubicSplines(geometry.Channels, channel => geometry.RayOf(0, channel).OffsetMm / coarseMm + coarse.CentreChannel);
-        (_sinogram, _image) = (new Sinogram(coarse.Views + 1, coarse.Channels), new Image(_pyramid.Coarse));
+        _sinogram = new Sinogram(coarse.Views + 1, coarse.Channels);
+        _image = new Image(_pyramid.Coarse);
         _rows = new (Range, (int, int)[])[coarse.Views + 1];
         List<(int Start, int End)> channels = [];
         for (int row = 0, run = 0; row < _rows.Length; row++)

@@ -4,7 +4,7 @@ using static MarNode.Dicom.DicomTag;
 namespace MarNode.Imaging.Projections;
 
 /// <summary>What projections and the images made from them have in common.</summary>
-internal static class Inheritance
+internal static class PatientAndStudy
 {
     private static readonly DicomTag[] Shared =
     [
@@ -14,7 +14,7 @@ internal static class Inheritance
     ];
 
     /// <summary>Text is copied as bytes with its character set, so the target's own text must be ASCII.</summary>
-    public static void CopyPatientAndStudy(DicomDataset source, DicomDataset target)
+    public static void Copy(DicomDataset source, DicomDataset target)
     {
         target.Remove(SpecificCharacterSet);
         foreach (var element in source.Where(element => element.Tag.Element != 0 && (element.Tag.Group == PatientID.Group || Shared.Contains(element.Tag))))

@@ -5,30 +5,32 @@ namespace MarNode.Tomography.Kernels;
 
 /// <summary>
 /// Sums shifted stretches of a source into one profile, and adds that profile to a target at several shifts. That costs the number of
-/// stretches plus the number of shifts, where adding each to each would cost their product.
+/// stretches plus the number of shifts, where adding each to each would cost their product. It is the inner loop of
+/// <see cref="ParallelBeam.ShearProjector"/> in both directions: from lines to views, and from views to lines.
 /// </summary>
-internal static unsafe class Relay
+internal static unsafe class FactoredSum
 {
-    /// <summary>The longest profile.</summary>
-    public const int Longest = 1024;
+    /// <summary>The longest profile. At this length it takes 9 KB of the stack, and stays in the first-level cache.</summary>
+    public const int MaxLength = 1024;
 
-    /// <summary>How far beyond the ends of a profile the source and the target must reach.</summary>
-    public const int Margin = 2 * ShiftedSum.Granule;
+    /// <summary>How far beyond the ends of a profile the source and the target must reach, for vectors that start early to be aligned.</summary>
+    public const int Margin = 2 * ShiftedSum.BlockLength;
 
-    private const int Padded = Longest + 2 * Margin;
+    private const int Padded = MaxLength + 2 * Margin;
 
     /// <param name="source">A signal in <see cref="HalfSteps"/>.</param>
     /// <param name="from">Where in the source the profile's sample 0 is read.</param>
     /// <param name="target">Whole samples.</param>
     /// <param name="to">Where in the target the profile's sample 0 lands.</param>
     /// <param name="start">The first sample of the profile to make.</param>
-    /// <param name="length">How many to make: a multiple of <see cref="ShiftedSum.Granule"/>.</param>
+    /// <param name="length">How many to make: a multiple of <see cref="ShiftedSum.BlockLength"/>.</param>
     /// <param name="instructions">The kernel's form.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Add(ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length, InstructionSet instructions)
+    public static void Add(
+        ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length, InstructionSet instructions)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(length % ShiftedSum.Granule, 0);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)Longest);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(length % ShiftedSum.BlockLength, 0);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)MaxLength);
         CheckWithin(from, start, source.Length / 2 - length);
         CheckWithin(to, start, target.Length - length);
         switch (instructions)
@@ -60,10 +62,13 @@ internal static unsafe class Relay
         }
     }
 
-    private static void AddScalar(ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length)
+    private static void AddScalar(
+        ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length)
     {
-        static float Read(ReadOnlySpan<float> signal, long position) =>
-            float.Lerp(signal[HalfSteps.Before(position, signal.Length / 2)], signal[HalfSteps.After(position, signal.Length / 2)], HalfSteps.Fraction(position));
+        static float Read(ReadOnlySpan<float> signal, long position) => float.Lerp(
+            signal[HalfSteps.Before(position, signal.Length / 2)],
+            signal[HalfSteps.After(position, signal.Length / 2)],
+            HalfSteps.Fraction(position));
 
         Span<float> profile = stackalloc float[2 * Padded];
         foreach (var (position, weight) in from)
@@ -86,12 +91,13 @@ internal static unsafe class Relay
 
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Add<TLanes, TVector>(ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length)
+    private static void Add<TLanes, TVector>(
+        ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        var room = stackalloc float[2 * Padded + ShiftedSum.Granule];
-        var profile = (float*)(((nuint)room + 63) & ~(nuint)63) + Margin;
+        var unaligned = stackalloc float[2 * Padded + ShiftedSum.BlockLength];
+        var profile = (float*)(((nuint)unaligned + 63) & ~(nuint)63) + Margin;
         var readings = stackalloc Reading[from.Length];
         fixed (float* firstSource = source, firstTarget = target)
         {
@@ -104,12 +110,15 @@ internal static unsafe class Relay
             foreach (var (position, weight) in to)
             {
                 // Starting a little early makes every store aligned.
-                var first = (float*)((nuint)(firstTarget + HalfSteps.Floor(position) + start) & ~(nuint)(TLanes.Count * sizeof(float) - 1));
+                var exact = firstTarget + HalfSteps.Floor(position) + start;
+                var first = (float*)((nuint)exact & ~(nuint)(TLanes.Count * sizeof(float) - 1));
                 var reading = new Reading(profile, (first - firstTarget - start) * HalfSteps.One - position, weight, Padded);
                 var (early, late) = (TLanes.Broadcast(reading.Early), TLanes.Broadcast(reading.Late));
                 for (nint i = 0; i <= length; i += TLanes.Count)
                 {
-                    TLanes.Store(TLanes.MultiplyAdd(late, TLanes.Load(reading.After + i), TLanes.MultiplyAdd(early, TLanes.Load(reading.Before + i), TLanes.Load(first + i))), first + i);
+                    var sum = TLanes.MultiplyAdd(early, TLanes.Load(reading.Before + i), TLanes.Load(first + i));
+                    sum = TLanes.MultiplyAdd(late, TLanes.Load(reading.After + i), sum);
+                    TLanes.Store(sum, first + i);
                 }
             }
         }
@@ -128,7 +137,8 @@ internal static unsafe class Relay
             {
                 var (early, late) = (TLanes.Broadcast(reading->Early), TLanes.Broadcast(reading->Late));
                 float* before = reading->Before + i, after = reading->After + i;
-                var (middle, nextMiddle) = (TLanes.Load(after), TLanes.Load(after + n));
+                var middle = TLanes.Load(after);
+                var nextMiddle = TLanes.Load(after + n);
                 whole = TLanes.MultiplyAdd(late, middle, TLanes.MultiplyAdd(early, TLanes.Load(before), whole));
                 half = TLanes.MultiplyAdd(early, middle, TLanes.MultiplyAdd(late, TLanes.Load(before + 1), half));
                 nextWhole = TLanes.MultiplyAdd(late, nextMiddle, TLanes.MultiplyAdd(early, TLanes.Load(before + n), nextWhole));
@@ -150,6 +160,7 @@ internal static unsafe class Relay
         }
     }
 
+    /// <summary>A linear interpolation between two half steps: where they are, and their weights.</summary>
     private readonly struct Reading
     {
         public readonly float* Before, After;
