@@ -36,6 +36,9 @@ public readonly record struct DicomStatus(ushort Code, string? Comment = null)
         0x0124 => "not authorized",
         0x0211 => "unrecognized operation",
         >= 0xA900 and <= 0xA9FF => "data set does not match SOP class",
+        0xB000 => "coercion of data elements",
+        0xB006 => "elements discarded",
+        0xB007 => "data set does not match SOP class",
         >= 0xC000 and <= 0xCFFF => "cannot understand",
         _ => IsOutOfResources ? "out of resources" : IsStored ? "warning" : "failure",
     };

@@ -7,7 +7,7 @@ namespace MarNode.Dicom.Network;
 
 /// <summary>
 /// TLS settings (PS3.15 B.12) from certificate files. A certificate is PEM, with its key in the same or a second file, or PKCS #12.
-/// A trust file holds authorities, or the peers' own certificates. A file that cannot be used throws <see cref="AuthenticationException"/>.
+/// A trust file holds root or intermediate authorities, or the peers' own certificates. A file that cannot be used throws <see cref="AuthenticationException"/>.
 /// </summary>
 public static class DicomTls
 {
@@ -56,15 +56,40 @@ public static class DicomTls
     /// <summary>A certificate that is itself in the trust file needs no authority and no matching name; devices often have neither.</summary>
     private static RemoteCertificateValidationCallback Validator(X509Certificate2Collection trusted) => (_, certificate, chain, errors) =>
     {
-        var flaws = chain?.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, status) => all | status.Status) ?? X509ChainStatusFlags.NoError;
-        var pinned = certificate is not null && trusted.Any(known => known.RawDataMemory.Span.SequenceEqual(certificate.GetRawCertData()));
-        return errors == SslPolicyErrors.None || (pinned && !flaws.HasFlag(X509ChainStatusFlags.NotTimeValid))
+        if (errors == SslPolicyErrors.None)
+        {
+            return true;
+        }
+
+        if (certificate is null || chain is null)
+        {
+            throw new AuthenticationException("The peer showed no certificate.");
+        }
+
+        var flaws = chain.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, status) => all | status.Status);
+        if (Holds(trusted, certificate) && !flaws.HasFlag(X509ChainStatusFlags.NotTimeValid))
+        {
+            return true;
+        }
+
+        // .NET trusts only a self-signed root, but any authority may be a trust anchor (RFC 5280 6.1.1). The links are still checked.
+        if (chain.ChainElements.Skip(1).Any(issuer => Holds(trusted, issuer.Certificate)))
+        {
+            flaws &= ~(X509ChainStatusFlags.PartialChain | X509ChainStatusFlags.UntrustedRoot);
+        }
+
+        if (flaws != X509ChainStatusFlags.NoError)
+        {
+            throw new AuthenticationException($"The peer's certificate is not trusted ({flaws}).");
+        }
+
+        return errors == SslPolicyErrors.RemoteCertificateChainErrors && chain.ChainStatus.Length > 0
             ? true
-            : throw new AuthenticationException(
-                certificate is null ? "The peer showed no certificate."
-                : flaws != X509ChainStatusFlags.NoError ? $"The peer's certificate is not trusted ({flaws})."
-                : "The peer's certificate is for another host name.");
+            : throw new AuthenticationException("The peer's certificate is for another host name.");
     };
+
+    private static bool Holds(X509Certificate2Collection trusted, X509Certificate certificate) =>
+        trusted.Any(known => known.RawDataMemory.Span.SequenceEqual(certificate.GetRawCertData()));
 
     private static SslStreamCertificateContext ReadIdentity(string certificateFile, string? keyFile, string? password)
     {

@@ -89,6 +89,33 @@ public sealed class DicomTlsTests : IDisposable
         Assert.Equal(objection is null ? 1 : 0, node.Stored.Count);
     }
 
+    [Theory]
+    [InlineData("valid", null)]
+    [InlineData("valid, with its chain", null)]
+    [InlineData("expired", "NotTimeValid")]
+    [InlineData("for another host", "another host name")]
+    [InlineData("from a sister authority", "not trusted")]
+    [InlineData("from an impostor of the same name", "not trusted")]
+    public async Task An_intermediate_authority_vouches_for_what_it_signed_and_for_nothing_else(string certificate, string? objection)
+    {
+        using var issuing = new TestCertificates(_folder.Path, "issuing", _hospital);
+        using var sister = new TestCertificates(_folder.Path, "sister", _hospital);
+        using var impostor = new TestCertificates(Directory.CreateDirectory(_folder["impostor"]).FullName, "issuing");
+        var signer = certificate switch { "from a sister authority" => sister, "from an impostor of the same name" => impostor, _ => issuing };
+        var server = signer.Issue("server", forLoopback: certificate != "for another host", expired: certificate == "expired");
+        if (certificate is "valid, with its chain" or "from a sister authority")
+        {
+            File.AppendAllLines(server.Certificate, ["", File.ReadAllText(signer.Authority), File.ReadAllText(_hospital.Authority)]);
+        }
+
+        await using var node = Listen(server, null);
+
+        var failure = await Record.ExceptionAsync(() => StoreAsync(node.Port, DicomTls.Client(issuing.Authority, null, null, null)));
+
+        Assert.Contains(objection ?? "none", failure?.Message ?? "none");
+        Assert.Equal(objection is null ? 1 : 0, node.Stored.Count);
+    }
+
     [Fact]
     public async Task Plain_peer_is_refused_and_a_frozen_handshake_holds_nobody_up()
     {

@@ -14,11 +14,15 @@ public sealed class TestCertificates : IDisposable
     private readonly X509Certificate2 _authority;
     private readonly string _prefix;
 
-    public TestCertificates(string folder, string name = "authority")
+    /// <summary>With an <paramref name="issuer"/> it is an intermediate authority.</summary>
+    public TestCertificates(string folder, string name = "authority", TestCertificates? issuer = null)
     {
         var request = new CertificateRequest($"CN={name}", _authorityKey, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, false, 0, true));
-        _authority = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-10), DateTimeOffset.UtcNow.AddDays(10));
+        var now = DateTimeOffset.UtcNow;
+        _authority = issuer is null
+            ? request.CreateSelfSigned(now.AddDays(-10), now.AddDays(10))
+            : request.Create(issuer._authority, now.AddDays(-5), now.AddDays(5), RandomNumberGenerator.GetBytes(8));
         _prefix = Path.Combine(folder, name);
         File.WriteAllText(Authority, _authority.ExportCertificatePem());
     }

@@ -58,7 +58,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
 
         try
         {
-            var (answer, contexts) = Negotiation.Accept(request, options.MaxPduBytes);
+            var (answer, contexts) = Negotiation.Accept(request, options);
             await link.SendAsync(answer, aborting);
             using var requests = new RequestLoop(new MessageReader(link, contexts), new MessageWriter(link, request.MaxPduLength), _peer, options, receiver);
             await requests.ServeUntilReleaseAsync(draining, aborting);

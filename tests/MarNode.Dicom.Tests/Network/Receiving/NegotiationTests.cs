@@ -9,6 +9,9 @@ public sealed class NegotiationTests
 {
     private const string BigEndian = "1.2.840.10008.1.2.2";
     private const string JpegLossless = "1.2.840.10008.1.2.4.70";
+    private const string JpegBaseline = "1.2.840.10008.1.2.4.50";
+    private const string JpegXlLossless = "1.2.840.10008.1.2.4.110";
+    private const string Private = "1.3.6.1.4.1.99999.2";
 
     [Fact]
     public async Task Padded_uids_and_dirty_reserved_bytes_are_accepted()
@@ -32,6 +35,10 @@ public sealed class NegotiationTests
     [InlineData(Ct, new[] { Wire.Implicit, Wire.Explicit }, 0, Wire.Implicit)]
     [InlineData(Ct, new[] { BigEndian, Wire.Implicit }, 0, Wire.Implicit)]
     [InlineData(Ct, new[] { BigEndian }, 0, BigEndian)]
+    [InlineData(Ct, new[] { Private, Wire.Explicit }, 0, Wire.Explicit)]
+    [InlineData(Ct, new[] { JpegXlLossless, JpegBaseline, JpegLossless, Wire.Explicit }, 0, JpegLossless)]
+    [InlineData(Ct, new[] { JpegBaseline, BigEndian }, 0, BigEndian)]
+    [InlineData(Ct, new[] { JpegXlLossless, JpegBaseline }, 0, JpegXlLossless)]
     [InlineData(Ct, new string[0], 4, Wire.Implicit)]
     [InlineData("1.2.840.10008.5.1.4.34.7", new[] { Wire.Explicit }, 0, Wire.Explicit)]
     [InlineData("1.2.840.10008.5.1.1.29", new[] { Wire.Explicit }, 0, Wire.Explicit)]
@@ -39,7 +46,7 @@ public sealed class NegotiationTests
     [InlineData("1.2.840.10008.5.1.4.31", new[] { Wire.Implicit }, 3, Wire.Implicit)]
     [InlineData("1.2.840.10008.3.1.2.3.3", new[] { Wire.Implicit }, 3, Wire.Implicit)]
     [InlineData(DicomUID.StorageCommitmentPushModel, new[] { JpegLossless, Wire.Explicit }, 0, Wire.Explicit)]
-    public async Task Storage_is_taken_in_the_senders_first_syntax_and_other_services_are_declined(string sopClass, string[] proposed, byte result, string chosen)
+    public async Task Storage_is_taken_in_the_senders_first_readable_lossless_syntax_and_other_services_are_declined(string sopClass, string[] proposed, byte result, string chosen)
     {
         await using var node = new TestListener();
         using var peer = await ScriptedPeer.ConnectAsync(node.Port);

@@ -41,7 +41,7 @@ public sealed class PduProperties
             {
                 if (PduParser.Parse(pdu.Type, Fuzz.Mutate(Encode(pdu)[Pdu.HeaderSize..], changes)) is AssociatePdu request)
                 {
-                    PduEncoder.Encode(Negotiation.Accept(request, 16384).Answer);
+                    PduEncoder.Encode(Negotiation.Accept(request, new() { EndPoint = new(System.Net.IPAddress.Loopback, 0) }).Answer);
                 }
             }), seed: seed, iter: 1, threads: 1);
         }
