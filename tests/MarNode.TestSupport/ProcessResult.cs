@@ -7,8 +7,9 @@ public sealed record ProcessResult(int ExitCode, string Output, string Error)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
-    /// <summary>The <c>marnode</c> executable beside a test project that references it.</summary>
-    public static string MarNodePath { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "marnode.exe" : "marnode");
+    /// <summary>The <c>marnode</c> executable beside a test project that references it, or the one that MARNODE_PROGRAM names.</summary>
+    public static string MarNodePath { get; } =
+        Environment.GetEnvironmentVariable("MARNODE_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "marnode.exe" : "marnode");
 
     public static Task<ProcessResult> MarNodeAsync(params string[] arguments) => RunAsync(MarNodePath, arguments);
 

@@ -42,31 +42,34 @@ internal sealed class CommitmentCourier(NodeContext node, string name)
             await node.Ledger.WriteLazilyAsync(session =>
             {
                 DestinationCommitments.AwaitReport(session, request.TransactionUid, timeoutMs);
-                Outbox.RecordContact(session, name, error: null);
+                DestinationRows.RecordContact(session, name, error: null);
             });
             if (await association.WaitForCommitmentReportAsync(SameAssociationWait, stopping) is { } report)
             {
-                await node.Ledger.WriteAsync(session => DestinationCommitments.Apply(session, report));
+                await node.Ledger.WriteAsync(session => DestinationCommitments.Apply(session, report, node.Settings.Delivery));
             }
         }, stopping);
     }
 
     private async Task<bool> ReportAsync(DestinationSettings peer, CancellationToken stopping)
     {
-        if (await node.Ledger.WriteLazilyAsync(session => SenderCommitments.Claim(session, name, RetryMs)) is not var (id, request))
+        if (await node.Ledger.WriteLazilyAsync(session => SenderCommitments.Claim(session, name, RetryMs)) is not { } open)
         {
             return false;
         }
 
-        var report = await node.Ledger.ReadAsync(session => SenderCommitments.Answer(session, request, node.Spool));
-        return await TalkAsync(peer, DicomContext.CommitmentReport, async association =>
+        var report = (await CommitmentEvidence.ReadAsync(node, open.ToRequest())).Report(node.Spool);
+
+        // A report goes between the same two titles as its request (PS3.4 J.3.3.1.2).
+        var requestor = peer with { AeTitle = open.CallingAe ?? peer.AeTitle, CallingAeTitle = open.CalledAe ?? peer.CallingAeTitle };
+        return await TalkAsync(requestor, DicomContext.CommitmentReport, async association =>
         {
             // A sender that refuses a report has forgotten its request, and would refuse it again.
             await association.ReportCommitmentAsync(report, stopping);
             await node.Ledger.WriteLazilyAsync(session =>
             {
-                SenderCommitments.Remove(session, id);
-                Outbox.RecordContact(session, name, error: null);
+                SenderCommitments.Remove(session, open.Id);
+                DestinationRows.RecordContact(session, name, error: null);
             });
         }, stopping);
     }
@@ -90,7 +93,7 @@ internal sealed class CommitmentCourier(NodeContext node, string name)
         catch (Exception exception) when (exception is not (OperationCanceledException or LedgerException))
         {
             node.Logger.LogWarning("Storage Commitment with {Destination} failed and will be retried. {Reason}", name, exception.Message);
-            await node.Ledger.WriteLazilyAsync(session => Outbox.RecordContact(session, name, $"Storage Commitment failed. {exception.Message}"));
+            await node.Ledger.WriteLazilyAsync(session => DestinationRows.RecordContact(session, name, $"Storage Commitment failed. {exception.Message}"));
             return false;
         }
     }

@@ -16,15 +16,16 @@ internal sealed class CommitmentDesk(NodeContext node)
     {
         if (node.Live.Routes.DestinationsTitled(peer.CallingAeTitle) is [var destination, ..])
         {
-            await node.Ledger.WriteAsync(session => SenderCommitments.Add(session, destination, request));
+            await node.Ledger.WriteAsync(session => SenderCommitments.Add(session, destination, peer, request));
         }
         else
         {
-            _ = ReplyAsync(peer, await node.Ledger.ReadAsync(session => SenderCommitments.Answer(session, request, node.Spool)), reply);
+            _ = ReplyAsync(peer, await CommitmentEvidence.ReadAsync(node, request), reply);
         }
     });
 
-    public Task<DicomStatus> AcceptReportAsync(CommitmentReport report) => AcknowledgeAsync(() => node.Ledger.WriteAsync(session => DestinationCommitments.Apply(session, report)));
+    public Task<DicomStatus> AcceptReportAsync(CommitmentReport report) =>
+        AcknowledgeAsync(() => node.Ledger.WriteAsync(session => DestinationCommitments.Apply(session, report, node.Settings.Delivery)));
 
     private static async Task<DicomStatus> AcknowledgeAsync(Func<Task> record)
     {
@@ -39,8 +40,9 @@ internal sealed class CommitmentDesk(NodeContext node)
         }
     }
 
-    private async Task ReplyAsync(DicomPeer peer, CommitmentReport report, ICommitmentReplyChannel reply)
+    private async Task ReplyAsync(DicomPeer peer, CommitmentEvidence evidence, ICommitmentReplyChannel reply)
     {
+        var report = await Task.Run(() => evidence.Report(node.Spool));
         if (!await reply.TrySendAsync(report, CancellationToken.None))
         {
             node.Logger.LogWarning(

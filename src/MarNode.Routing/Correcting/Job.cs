@@ -31,6 +31,9 @@ internal sealed record Job
 
     public int Failures { get; init; }
 
+    /// <summary>The administrator who asked for it. Null if a route did.</summary>
+    public string? RequestedBy { get; init; }
+
     public string Lease { get; init; } = "";
 
     public Urgency Urgency => new(Priority, DeadlineAt);

@@ -44,7 +44,7 @@ internal static class JobQueue
         var (priority, deadlineAt) = toBeat ?? new Urgency(int.MinValue, 0);
         while (session.First<Job>(
             $"""
-            SELECT j.id, j.series_id, j.recipe, j.destinations, j.priority, j.deadline_at, j.failures
+            SELECT j.id, j.series_id, j.recipe, j.destinations, j.priority, j.deadline_at, j.failures, j.requested_by
             FROM jobs j JOIN series s ON s.id = j.series_id
             WHERE j.finished_at IS NULL AND j.due_at <= now_ms() AND (j.priority > @priority OR (j.priority = @priority AND j.deadline_at < @deadlineAt))
               AND NOT EXISTS (SELECT 1 FROM jobs other WHERE other.series_id = j.series_id AND other.state = 'Running' AND other.due_at > now_ms())

@@ -43,7 +43,7 @@ internal static class JobResults
         }
         else
         {
-            Requeue(session, job, $"Try {attempt} of {maxAttempts} failed. {reason}", attempt, delayMs: Math.Min(1000L << Math.Min(job.Failures, 6), 60_000));
+            Requeue(session, job, $"Try {attempt} of {maxAttempts} failed. {reason}", attempt, BackOff.OfCorrections.WaitMs(job.Failures));
         }
     }
 
@@ -67,13 +67,24 @@ internal static class JobResults
             return false;
         }
 
-        session.Execute("UPDATE jobs SET lease = @Lease WHERE id = @Id", new { job.Id, job.Lease });
-        return End(session, job, CorrectionState.NotCorrected, "the disk was full, and its files had to make room", report: null);
+        return Cancel(session, job, "the disk was full, and its files had to make room");
     }
+
+    /// <summary>Ends every job of a series that waits or runs. The caller holds the series' lock.</summary>
+    public static void CancelOpen(LedgerSession session, long seriesId, string reason) => session
+        .Query<Job>("SELECT id, series_id FROM jobs WHERE series_id = @seriesId AND finished_at IS NULL", new { seriesId })
+        .ForEach(job => Cancel(session, job, reason));
 
     /// <summary>The UIDs of the objects that already have their images in this job's derived series.</summary>
     public static HashSet<string> DerivedSources(LedgerSession session, Job job) => [.. session.Query<string>(
         "SELECT i.source_uid FROM instances i JOIN jobs j ON j.id = i.job_id WHERE i.series_id = @SeriesId AND j.recipe = @Recipe", new { job.SeriesId, job.Recipe })];
+
+    /// <summary>Takes the lease from whoever holds it, whose result then changes nothing.</summary>
+    private static bool Cancel(LedgerSession session, Job job, string reason)
+    {
+        session.Execute("UPDATE jobs SET lease = @Lease WHERE id = @Id", new { job.Id, job.Lease });
+        return End(session, job, CorrectionState.NotCorrected, reason, report: null);
+    }
 
     private static void Requeue(LedgerSession session, Job job, string reason, int failures, long delayMs)
     {

@@ -51,7 +51,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         {
             var isDiskFull = Directory.Exists(node.Spool.Directory.Objects) && node.MeasureDisk().IsLow;
             var excuse = aborting.IsCancellationRequested ? "The node was stopped."
-                : lease.Lost.IsCancellationRequested ? "Another node took the series over."
+                : lease.Lost.IsCancellationRequested ? "The job was cancelled, or another node took it over."
                 : isDiskFull || _stoppedForSpace ? "The spool's disk is full."
                 : null;
             var reason = excuse ?? (timeout.IsCancellationRequested ? $"It took longer than {settings.TimeoutMinutes} minutes." : exception.Message);
@@ -79,29 +79,21 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
 
     private async Task<CorrectionResult> CorrectAsync(string folder, CancellationTokenSource cancellation)
     {
-        // Objects that cannot be corrected go along: a localizer is passed over, but an unreadable slice must not leave a hole.
-        var (sources, done) = await node.Ledger.ReadAsync(session => (
-            session.Query<(string SopUid, string? File, string? WhyNot)>(
-                "SELECT sop_uid, file, why_not FROM instances WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL ORDER BY why_not IS NOT NULL, id",
-                new { job.SeriesId }),
-            JobResults.DerivedSources(session, job)));
-        if (sources.TrueForAll(source => source.WhyNot is not null || done.Contains(source.SopUid)))
+        var sources = await node.Ledger.ReadAsync(session => JobSources.Read(session, job));
+        if (await Task.Run(() => Obstacle(sources), cancellation.Token) is { } result)
         {
-            return done.Count > 0
-                ? new CorrectionResult(CorrectionState.Corrected, "every slice has been corrected in this way before")
-                : new CorrectionResult(CorrectionState.NotCorrected, "the spool holds no image of it that can be corrected");
+            return result;
         }
 
-        if (sources.Exists(source => source is { File: null, WhyNot: null } && !done.Contains(source.SopUid)))
-        {
-            return new CorrectionResult(CorrectionState.NotCorrected, "some of its slices have left the spool; send the whole series again");
-        }
-
-        var files = sources.Where(source => source.File is not null).Select(source => new SourceFile(node.Spool.PathOf(source.File!), source.SopUid, done.Contains(source.SopUid)));
+        // Objects that cannot be corrected go along: a localizer is passed over, but a faulty slice must not leave a hole.
+        var files = sources.Objects
+            .Where(source => source.File is not null)
+            .Select(source => new SourceFile(node.Spool.PathOf(source.File!), source.SopUid, sources.Derived.Contains(source.SopUid)));
         var request = new CorrectionRequest(job.Plan.Recipe, [.. files], folder)
         {
             Urgency = job.Urgency,
-            Continues = done.Count > 0,
+            Continues = sources.Derived.Count > 0,
+            Uids = sources.Uids,
             IsSuspect = job.Failures > 0,
         };
         return await runner.RunAsync(request, Watch, cancellation.Token);
@@ -116,6 +108,33 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
                 _ = cancellation.CancelAsync();
             }
         }
+    }
+
+    /// <summary>The job's result, if there is nothing to correct or the derived series could not be whole.</summary>
+    private CorrectionResult? Obstacle(JobSources sources)
+    {
+        var owed = sources.Objects.FindAll(source => source.IsSlice && !sources.Derived.Contains(source.SopUid));
+        if (owed.Count == 0)
+        {
+            return sources.Derived.Count > 0
+                ? new(CorrectionState.Corrected, "every slice has been corrected in this way before")
+                : new(CorrectionState.NotCorrected, "the spool holds no image of it that can be corrected");
+        }
+
+        if (sources.LeftBehind > 0 && job.RequestedBy is null && sources.Derived.Count == 0)
+        {
+            return new(
+                CorrectionState.NotCorrected,
+                $"it replaces a series of which {sources.LeftBehind} slices have not come again; send the rest, or press Correct again if this is all");
+        }
+
+        if (owed.Exists(source => source.File is null))
+        {
+            return new(CorrectionState.NotCorrected, "some of its slices have left the spool; send the whole series again");
+        }
+
+        var damaged = owed.Count(source => node.Spool.Check(source) == FileCondition.Damaged);
+        return damaged == 0 ? null : new(CorrectionState.Failed, $"{damaged} of its files are damaged in the spool; send the series again");
     }
 
     /// <summary>Waits out a database that is away, rather than throw minutes of work away.</summary>

@@ -2,9 +2,7 @@ using MarNode.Dicom.Network;
 using MarNode.Routing.Nodes;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
-using Microsoft.Extensions.Logging;
 using Polly;
-using Polly.Retry;
 
 namespace MarNode.Routing.Delivering;
 
@@ -16,9 +14,15 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
 
     private static readonly TimeSpan IdleAssociationTime = TimeSpan.FromMilliseconds(400);
 
+    /// <summary>Looking for parked objects that are due may read many rows, so it is not done after every batch.</summary>
+    private static readonly TimeSpan ParkedLookInterval = TimeSpan.FromSeconds(2);
+
     private readonly DestinationLink _link = new(node);
+    private readonly DeliveryLog _log = new(node, name);
     private long _lastSent;
-    private string? _failure;
+    private long _lastParkedLook;
+    private int _refusedRounds;
+    private (long Since, TimeSpan Wait) _retriesHeld;
 
     internal enum Round
     {
@@ -27,14 +31,21 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
         Failed,
     }
 
+    /// <summary>While a destination refuses, only retries back off. A new object goes at once, since it may well pass.</summary>
+    private bool HoldsRetries => _refusedRounds > 0 && node.Clock.GetElapsedTime(_retriesHeld.Since) < _retriesHeld.Wait;
+
     /// <summary>After <paramref name="stopping"/>, goes on for as long as objects are due and go through, or until <paramref name="aborting"/>.</summary>
     public async Task RunAsync(CancellationToken stopping, CancellationToken aborting)
     {
         var backOff = CreateBackOff(node.Settings.Delivery, node.Clock);
-        await node.RepeatAsync($"Delivery to {name}", async () => await backOff.ExecuteAsync(async _ => await DeliverBatchAsync(aborting), stopping) == Round.Worked, null, stopping);
+        await node.RepeatAsync(
+            $"Delivery to {name}",
+            async () => await backOff.ExecuteAsync(async _ => await DeliverBatchAsync(aborting), stopping) == Round.Worked,
+            pause: null,
+            stopping);
         try
         {
-            while (_failure is null && !aborting.IsCancellationRequested && await DeliverBatchAsync(aborting) == Round.Worked)
+            while (_log.Failure is null && !aborting.IsCancellationRequested && await DeliverBatchAsync(aborting) == Round.Worked)
             {
             }
         }
@@ -46,21 +57,14 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _link.DisposeAsync();
 
-    internal static ResiliencePipeline<Round> CreateBackOff(DeliverySettings settings, TimeProvider clock) => new ResiliencePipelineBuilder<Round> { TimeProvider = clock }.AddRetry(new RetryStrategyOptions<Round>
-    {
-        ShouldHandle = new PredicateBuilder<Round>().HandleResult(Round.Failed),
-        MaxRetryAttempts = int.MaxValue,
-        BackoffType = DelayBackoffType.Exponential,
-        UseJitter = true,
-        Delay = TimeSpan.FromSeconds(settings.FirstRetrySeconds),
-        MaxDelay = TimeSpan.FromSeconds(settings.MaxRetrySeconds),
-    }).Build();
+    internal static ResiliencePipeline<Round> CreateBackOff(DeliverySettings settings, TimeProvider clock) =>
+        BackOff.OfDeliveries(settings).Retrying(Round.Failed, clock);
 
     private async Task<Round> DeliverBatchAsync(CancellationToken aborting)
     {
         var token = Lease.NewToken();
         var destination = node.Live.Routes.Destinations.GetValueOrDefault(name);
-        var batch = destination is null ? [] : await node.Ledger.WriteLazilyAsync(session => Outbox.Claim(session, name, token, node.LeaseMs, BatchSize));
+        var batch = destination is null ? [] : await ClaimAsync(token);
         if (batch.Count == 0)
         {
             if (node.Clock.GetElapsedTime(_lastSent) > IdleAssociationTime)
@@ -71,23 +75,21 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
             return Round.Idle;
         }
 
-        List<DeliveryResult> results = [];
-        var unreachable = await SendAsync(destination!, batch, token, results, aborting);
-        var failure = results.Exists(result => result.Outcome == DeliveryOutcome.Stored) ? null
-            : unreachable ?? results.Find(result => result.Outcome == DeliveryOutcome.Postponed)?.Reason;
-        await node.Ledger.WriteLazilyAsync(session =>
-        {
-            Outbox.Finish(session, name, token, results, destination!.RequireCommitment, node.Settings.Delivery);
-            if (failure is not null || results.Count > 0)
-            {
-                Outbox.RecordContact(session, name, failure);
-            }
-        });
-        Report(results, failure);
+        List<DeliveryResult> tries = [];
+        var unreachable = await SendAsync(destination!, batch, token, tries, aborting);
+        var results = Parking.Review(tries);
+        var hasStored = results.Exists(result => result.Outcome == DeliveryOutcome.Stored);
+        var failure = hasStored ? null : unreachable ?? results.Find(result => result.Outcome == DeliveryOutcome.Postponed)?.Reason;
+        await RecordAsync(destination!, token, results, failure, hasStored);
         if (failure is not null)
         {
             await _link.DisposeAsync();
-            return Round.Failed;
+            if (unreachable is not null || results.Exists(result => result.Failure is DeliveryFailure.Unavailable or DeliveryFailure.OddLength))
+            {
+                return Round.Failed;
+            }
+
+            HoldRetries();
         }
 
         _lastSent = node.Clock.GetTimestamp();
@@ -95,8 +97,25 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
         return Round.Worked;
     }
 
+    /// <summary>Parked objects are tried only when no other is due.</summary>
+    private async Task<List<Delivery>> ClaimAsync(string token)
+    {
+        var batch = await ClaimAsync(HoldsRetries ? OutboxPart.Untried : OutboxPart.Waiting);
+        if (batch.Count == 0 && node.Clock.GetElapsedTime(_lastParkedLook) > ParkedLookInterval)
+        {
+            batch = await ClaimAsync(OutboxPart.Parked);
+            _lastParkedLook = batch.Count == 0 ? node.Clock.GetTimestamp() : _lastParkedLook;
+        }
+
+        return batch;
+
+        Task<List<Delivery>> ClaimAsync(OutboxPart part) =>
+            node.Ledger.WriteLazilyAsync(session => Outbox.Claim(session, name, token, node.LeaseMs, BatchSize, part));
+    }
+
     /// <summary>Returns why the destination could not be reached, if it could not.</summary>
-    private async Task<string?> SendAsync(DestinationSettings destination, List<Delivery> batch, string token, List<DeliveryResult> results, CancellationToken aborting)
+    private async Task<string?> SendAsync(
+        DestinationSettings destination, List<Delivery> batch, string token, List<DeliveryResult> results, CancellationToken aborting)
     {
         await using var lease = new Lease(node, session => Outbox.Renew(session, token, node.LeaseMs));
         using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(lease.Lost, aborting);
@@ -118,26 +137,40 @@ internal sealed class Courier(NodeContext node, string name) : IAsyncDisposable
         }
     }
 
-    private void Report(List<DeliveryResult> results, string? failure)
+    private async Task RecordAsync(DestinationSettings destination, string token, List<DeliveryResult> results, string? failure, bool hasStored)
     {
-        foreach (var group in results.GroupBy(result => result.Outcome))
+        // That an object which was parked stays so says nothing of the destination.
+        var isNews = failure is not null || hasStored || results.Exists(result => result.Delivery.State != DeliveryState.Parked);
+        var worksAgain = hasStored && _log.Failure is not null;
+        var warnings = await node.Ledger.WriteLazilyAsync(session =>
         {
-            node.Metrics.Deliveries.Add(group.Count(), new("destination", name), new("outcome", group.Key.ToString().ToLowerInvariant()));
-            if (group.Key == DeliveryOutcome.Parked)
+            DeliveryResults.Finish(session, name, token, results, destination.RequireCommitment, node.Settings.Delivery);
+            if (worksAgain)
             {
-                node.Logger.LogWarning("{Count} objects for {Destination} are parked. {Reason}", group.Count(), name, group.First().Reason);
+                DeliveryResults.RetryRefused(session, name);
             }
-        }
 
-        if (failure is not null && failure != _failure)
-        {
-            node.Logger.LogWarning("Delivery to {Destination} failed and will be retried. {Reason}", name, failure);
-        }
-        else if (failure is null && _failure is not null)
-        {
-            node.Logger.LogInformation("Delivery to {Destination} works again", name);
-        }
+            if (isNews)
+            {
+                DestinationRows.RecordContact(session, name, failure);
+            }
 
-        _failure = failure;
+            return DeliveryResults.NoteWarnings(session, name, results);
+        });
+        _log.Count(results, warnings);
+        if (isNews)
+        {
+            _log.SetFailure(failure);
+            _refusedRounds = failure is null ? 0 : _refusedRounds;
+        }
+    }
+
+    private void HoldRetries()
+    {
+        if (!HoldsRetries)
+        {
+            var wait = TimeSpan.FromMilliseconds(BackOff.OfDeliveries(node.Settings.Delivery).WaitMs(_refusedRounds++));
+            _retriesHeld = (node.Clock.GetTimestamp(), wait);
+        }
     }
 }

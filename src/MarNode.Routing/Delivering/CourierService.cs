@@ -26,6 +26,9 @@ internal sealed class CourierService(NodeContext node)
     private async Task ServeAsync(string name, CancellationToken stopping, CancellationToken aborting)
     {
         await using var courier = new Courier(node, name);
-        await Task.WhenAll(courier.RunAsync(stopping, aborting), new CommitmentCourier(node, name).RunAsync(stopping));
+        await Task.WhenAll(
+            courier.RunAsync(stopping, aborting),
+            new CommitmentCourier(node, name).RunAsync(stopping),
+            new VerificationScu(node, name).RunAsync(stopping));
     }
 }

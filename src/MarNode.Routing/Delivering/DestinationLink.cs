@@ -11,11 +11,6 @@ namespace MarNode.Routing.Delivering;
 /// <summary>Sends objects to one destination, over an association that is kept while it serves.</summary>
 internal sealed class DestinationLink(NodeContext node) : IAsyncDisposable
 {
-    /// <summary>A PACS whose database hiccups answers with the same statuses as one that means it.</summary>
-    private const int MaxRefusals = 3;
-
-    private const string OddLengthReason = "The destination hung up on a data set of odd length, which will be padded.";
-
     private IDicomAssociation? _association;
     private DestinationSettings? _destination;
     private List<DicomContext> _proposed = [];
@@ -41,38 +36,41 @@ internal sealed class DestinationLink(NodeContext node) : IAsyncDisposable
         var contexts = delivery.Contexts.ToList();
         if (contexts.Find(_association!.Accepts) is not { } accepted)
         {
-            return new(delivery, DeliveryOutcome.Parked, $"The destination does not take SOP class {delivery.SopClassUid} in {contexts[0].TransferSyntax}, nor uncompressed.");
+            // A destination that takes nothing at all may only be starting up.
+            return DeliveryResult.Failed(
+                delivery,
+                _proposed.Exists(_association.Accepts) ? DeliveryFailure.NotAccepted : DeliveryFailure.Refused,
+                $"The destination does not take SOP class {delivery.SopClassUid} in {contexts[0].TransferSyntax}, nor uncompressed.");
         }
 
-        var file = new FileInfo(node.Spool.PathOf(delivery.File ?? "removed"));
-        if (!file.Exists || file.Length != delivery.Bytes)
+        if (node.Spool.Check(delivery) is not FileCondition.Whole and var condition)
         {
-            return Refused(delivery, $"The spool file {delivery.File} is {(file.Exists ? "damaged" : "missing")}. Send the object to the node again.");
+            var state = condition == FileCondition.Missing ? "missing" : "damaged";
+            return DeliveryResult.Failed(delivery, DeliveryFailure.Unreadable, $"The spool file {delivery.File} is {state}. Send the object to the node again.");
         }
 
-        var change = accepted != contexts[0] ? $"Transcoded to {accepted.TransferSyntax.Name}." : delivery.Reason == OddLengthReason ? "Padded to even length." : null;
+        var change = accepted != contexts[0] ? $"Transcoded to {accepted.TransferSyntax.Name}." : delivery.Failure == DeliveryFailure.OddLength ? "Padded to even length." : null;
         try
         {
             var status = change is null
-                ? await StoreAsync(file.FullName, delivery, cancellation)
-                : await StoreReencodedAsync(file.FullName, accepted.TransferSyntax, cancellation);
-            var answer = $"The destination answered {status with { Comment = null }}.";
-            return status.IsStored ? new(delivery, DeliveryOutcome.Stored, change)
-                : (status.IsOutOfResources ? new(delivery, DeliveryOutcome.Postponed, answer) : Refused(delivery, answer)) with { Comment = status.Comment };
+                ? await StoreAsync(delivery, cancellation)
+                : await StoreReencodedAsync(node.Spool.PathOf(delivery.File!), accepted.TransferSyntax, cancellation);
+            return ResultOf(delivery, status, change);
         }
         catch (DicomFormatException exception)
         {
             return accepted == contexts[0]
-                ? Refused(delivery, $"The destination hangs up on this data set of odd length, and it cannot be padded: {exception.Message}")
-                : new(delivery, DeliveryOutcome.Parked, $"The destination does not take {contexts[0].TransferSyntax}, and the object cannot be transcoded: {exception.Message}");
+                ? DeliveryResult.Failed(delivery, DeliveryFailure.Unreadable, $"The destination hangs up on this data set of odd length, and it cannot be padded: {exception.Message}")
+                : DeliveryResult.Failed(delivery, DeliveryFailure.NotAccepted, $"The destination does not take {contexts[0].TransferSyntax}, and the object cannot be transcoded: {exception.Message}");
         }
         catch (Exception exception) when (exception is not OperationCanceledException)
         {
             await DisposeAsync();
 
             // DCMTK, and so Orthanc, aborts at a fragment of odd length.
-            var isOdd = (delivery.Bytes - delivery.DataOffset) % 2 == 1 && exception is DicomNetworkException;
-            return new(delivery, DeliveryOutcome.Postponed, isOdd ? OddLengthReason : exception.Message);
+            return (delivery.Bytes - delivery.DataOffset) % 2 == 1 && exception is DicomNetworkException
+                ? DeliveryResult.Failed(delivery, DeliveryFailure.OddLength, "The destination hung up on a data set of odd length, which will be padded.")
+                : DeliveryResult.Failed(delivery, DeliveryFailure.Unavailable, exception.Message);
         }
     }
 
@@ -86,14 +84,24 @@ internal sealed class DestinationLink(NodeContext node) : IAsyncDisposable
         }
     }
 
-    private static DeliveryResult Refused(Delivery delivery, string reason) =>
-        new(delivery, delivery.Failures + 1 < MaxRefusals ? DeliveryOutcome.Postponed : DeliveryOutcome.Parked, reason);
-
-    private static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
-
-    private async Task<DicomStatus> StoreAsync(string path, Delivery delivery, CancellationToken cancellation)
+    private static DeliveryResult ResultOf(Delivery delivery, DicomStatus status, string? change)
     {
-        await using var file = OpenRead(path);
+        if (status.IsSuccess)
+        {
+            return new DeliveryResult(delivery, DeliveryOutcome.Stored, change);
+        }
+
+        var bare = status with { Comment = null };
+        var answer = $"The destination answered {bare}.";
+        var result = status.IsStored
+            ? new DeliveryResult(delivery, DeliveryOutcome.Stored, $"{change} {answer}".TrimStart()) { Warning = bare }
+            : DeliveryResult.Failed(delivery, status.IsOutOfResources ? DeliveryFailure.Unavailable : DeliveryFailure.Refused, answer);
+        return result with { Comment = status.Comment };
+    }
+
+    private async Task<DicomStatus> StoreAsync(Delivery delivery, CancellationToken cancellation)
+    {
+        await using var file = node.Spool.OpenRead(delivery.File!);
         file.Position = delivery.DataOffset;
         return await _association!.StoreAsync(new DicomFileMeta(delivery.SopClassUid, delivery.SopUid, DicomTransferSyntax.FromUid(delivery.TransferSyntax)), file, cancellation);
     }

@@ -52,7 +52,19 @@ internal static class Diagnosis
 
         if (destination.Parked > 0)
         {
-            yield return new(Health.Degraded, $"{name} has {Count(destination.Parked, "object")} parked.", "They could not be delivered, and stay in the spool. Remove the cause, then retry.")
+            yield return new(Health.Degraded, $"{name} has {Count(destination.Parked, "object")} parked.", "They could not be delivered, and stay in the spool. The node tries them now and then. Remove the cause, and Retry sends them at once.")
+            {
+                Series = SeriesFilter.Attention,
+            };
+        }
+    }
+
+    public static IEnumerable<Problem> OfReplaced(int lastDay)
+    {
+        if (lastDay > 0)
+        {
+            var summary = $"{lastDay} series came again under another patient or study in the last day.";
+            yield return new(Health.Degraded, summary, "What was sent under the old one, with any MAR series, stays in the PACS. Check it there.")
             {
                 Series = SeriesFilter.Attention,
             };

@@ -13,6 +13,7 @@ public sealed class NodeMonitor(RoutingNode node)
     private static readonly TimeSpan LedgerPatience = TimeSpan.FromSeconds(4);
 
     private readonly NodeContext _context = node.Context;
+    private readonly StorageProbe _probe = new(node.Context);
 
     /// <summary>The counters of this node's run.</summary>
     public Meter Meter => _context.Metrics.Received.Meter;
@@ -30,12 +31,19 @@ public sealed class NodeMonitor(RoutingNode node)
             Listener = node.Port is { } port ? new ListenerStatus(listener.AeTitle, listener.Address, port, listener.Tls is not null, node.ActiveAssociations) : null,
             Disk = MeasureDisk(),
         };
+        var probing = _probe.RunAsync(LedgerPatience);
         var status = await WithLedgerAsync(own);
-        Problem[] stopping = node.IsStopping ? [new(Health.Unhealthy, "The node is stopping.", "It finishes what is under way, and takes nothing new.")] : [];
-        return status with
-        {
-            Problems = [.. stopping.Concat(Diagnosis.OfDisk(own)).Concat(status.Problems).Concat(Diagnosis.OfSettings(_context.Live)).OrderByDescending(problem => problem.Severity)],
-        };
+        var (ledgerProblem, spoolProblem) = await probing;
+        Problem?[] problems =
+        [
+            node.IsStopping ? new(Health.Unhealthy, "The node is stopping.", "It finishes what is under way, and takes nothing new.") : null,
+            .. Diagnosis.OfDisk(own),
+            own.Disk is { IsLow: false } ? spoolProblem : null,
+            status.LedgerAvailable ? ledgerProblem : null,
+            .. status.Problems,
+            .. Diagnosis.OfSettings(_context.Live),
+        ];
+        return status with { Problems = [.. problems.OfType<Problem>().OrderByDescending(problem => problem.Severity)] };
     }
 
     public Task<SeriesPage> SearchAsync(SeriesQuery query) => _context.Ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients));
@@ -68,7 +76,15 @@ public sealed class NodeMonitor(RoutingNode node)
                     Destinations = StatusQueries.Destinations(session, _context.Live.Routes.Destinations),
                     Nodes = StatusQueries.Nodes(session),
                 };
-                return status with { Problems = [.. status.Destinations.SelectMany(Diagnosis.OfDestination), .. Diagnosis.OfWork(status, StatusQueries.RecentRefusal(session))] };
+                return status with
+                {
+                    Problems =
+                    [
+                        .. status.Destinations.SelectMany(Diagnosis.OfDestination),
+                        .. Diagnosis.OfReplaced(StatusQueries.ReplacedLastDay(session)),
+                        .. Diagnosis.OfWork(status, StatusQueries.RecentRefusal(session)),
+                    ],
+                };
             }).WaitAsync(LedgerPatience);
         }
         catch (Exception exception) when (exception is LedgerException or TimeoutException)

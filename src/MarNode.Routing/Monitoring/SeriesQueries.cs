@@ -27,7 +27,7 @@ internal static class SeriesQueries
             $"""
             SELECT id, uid AS series_instance_uid, study_uid AS study_instance_uid, {(hidePatients ? "" : "patient_name, patient_id,")} accession_number, modality, series_number,
                    description, study_description, calling_ae AS calling_ae_title, route, instance_count AS objects, repeat_count AS repeats, changed_count AS changed,
-                   state, reason, retained_from IS NOT NULL AS in_spool, first_received_at AS first_received_ms, last_received_at AS last_received_ms
+                   state, reason, replaced_by, retained_from IS NOT NULL AS in_spool, first_received_at AS first_received_ms, last_received_at AS last_received_ms
             FROM series WHERE id IN ({list}) ORDER BY id DESC
             """)
             .ConvertAll(series => series with

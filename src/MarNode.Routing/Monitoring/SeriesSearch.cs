@@ -34,7 +34,10 @@ internal static class SeriesSearch
     /// <summary>To serve a plain UNION in order, SQLite would read every delivery rather than the partial indexes.</summary>
     private static string Condition(SeriesFilter filter) => filter switch
     {
-        SeriesFilter.Attention => "id IN (SELECT id FROM series WHERE state = 'Failed' UNION ALL SELECT series_id FROM deliveries WHERE state = 'Parked')",
+        SeriesFilter.Attention => """
+            id IN (SELECT id FROM series WHERE state = 'Failed' UNION ALL SELECT id FROM series WHERE replaced_at IS NOT NULL
+                   UNION ALL SELECT series_id FROM deliveries WHERE state = 'Parked')
+            """,
         SeriesFilter.Active => """
             id IN (SELECT id FROM series WHERE state IN ('Waiting', 'Running')
                    UNION ALL SELECT series_id FROM deliveries WHERE state = 'Pending' UNION ALL SELECT series_id FROM deliveries WHERE state = 'Uncommitted')

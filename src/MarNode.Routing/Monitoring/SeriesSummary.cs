@@ -6,7 +6,7 @@ public enum SeriesFilter
 {
     All,
 
-    /// <summary>The correction failed, or objects are parked.</summary>
+    /// <summary>The correction failed, objects are parked, or it came again under another patient or study.</summary>
     Attention,
 
     /// <summary>A correction or a delivery is still to come.</summary>
@@ -82,6 +82,9 @@ public sealed record SeriesSummary
     public CorrectionState State { get; init; }
 
     public string? Reason { get; init; }
+
+    /// <summary>The series in which its objects came again, under another patient or study. Null if they have not.</summary>
+    public long? ReplacedBy { get; init; }
 
     /// <summary>From 0 to 1, while a correction runs.</summary>
     public double? Progress { get; init; }

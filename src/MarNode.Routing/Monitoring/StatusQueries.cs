@@ -15,6 +15,9 @@ internal static class StatusQueries
         """,
         new { since = session.Now() - (long)TimeSpan.FromDays(1).TotalMilliseconds })!;
 
+    public static int ReplacedLastDay(LedgerSession session) =>
+        session.First<int>("SELECT count(*) FROM series WHERE replaced_at > now_ms() - 86400000");
+
     /// <summary>Why a sender was last turned away, if that was within the hour.</summary>
     public static string? RecentRefusal(LedgerSession session) => session.First<string>(
         """

@@ -1,4 +1,3 @@
-using System.Data.Common;
 using System.Net.Sockets;
 using MarNode.Dicom.Network;
 using MarNode.Routing.Commitment;
@@ -134,7 +133,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
     {
         var patience = new ResiliencePipelineBuilder { TimeProvider = Context.Clock }.AddRetry(new RetryStrategyOptions
         {
-            ShouldHandle = new PredicateBuilder().Handle<LedgerException>(failure => failure.InnerException is DbException { IsTransient: true }),
+            ShouldHandle = new PredicateBuilder().Handle<LedgerException>(Context.Ledger.MayPass),
             MaxRetryAttempts = 10,
             Delay = TimeSpan.FromSeconds(2),
             OnRetry = retry =>
@@ -158,7 +157,11 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
     {
         try
         {
-            var listener = DicomListener.Start(PeerOptions.Listener(settings, title => Context.Live.Routes.AnswersTo(title)), new Receiver(Context, new CommitmentDesk(Context)));
+            var options = PeerOptions.Listener(settings, title => Context.Live.Routes.AnswersTo(title)) with
+            {
+                AwaitsCommitmentReportTo = title => Context.Live.Routes.AsksForCommitmentAs(title),
+            };
+            var listener = DicomListener.Start(options, new Receiver(Context, new CommitmentDesk(Context)));
             Context.Logger.LogInformation("Listening as {AeTitle} on {Address}:{Port}", settings.AeTitle, settings.Address, listener.Port);
             return listener;
         }

@@ -1,9 +1,6 @@
-using MarNode.Dicom.Network;
-using MarNode.Routing.Configuration;
 using MarNode.Routing.Delivering;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Nodes;
-using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Operating;
@@ -11,20 +8,18 @@ namespace MarNode.Routing.Operating;
 /// <summary>What an administrator can do to a destination. Each action is recorded with its actor, and holds for every node.</summary>
 public sealed class DestinationActions(RoutingNode node)
 {
-    private static readonly TimeSpan EchoPatience = TimeSpan.FromSeconds(15);
-
     private readonly NodeContext _context = node.Context;
 
     /// <summary>A batch that is under way still goes out.</summary>
     public Task<ActionOutcome> PauseAsync(string name, string actor) => RunAsync("Pause", name, actor, (session, key) =>
     {
-        SetPaused(session, key, paused: true);
+        DestinationRows.SetPaused(session, key, paused: true);
         return ActionOutcome.Done($"{key} is paused. Its objects wait in the spool.");
     });
 
     public Task<ActionOutcome> ResumeAsync(string name, string actor) => RunAsync("Resume", name, actor, (session, key) =>
     {
-        SetPaused(session, key, paused: false);
+        DestinationRows.SetPaused(session, key, paused: false);
         return ActionOutcome.Done($"{key} is resumed.");
     });
 
@@ -48,38 +43,17 @@ public sealed class DestinationActions(RoutingNode node)
         }
 
         var started = _context.Clock.GetTimestamp();
-        var failure = await TryEchoAsync(destination);
+        var failure = await VerificationScu.EchoAsync(_context, destination, mustOfferVerification: true, CancellationToken.None);
         var took = _context.Clock.GetElapsedTime(started);
         return await RunAsync("Echo", name, actor, (session, key) =>
         {
-            // A destination that answers C-ECHO may still refuse to store, so a failure of its deliveries stands.
-            if (failure is null && session.First<long?>("SELECT id FROM deliveries WHERE destination = @key AND state = 'Pending' LIMIT 1", new { key }) is null)
+            if (failure is null)
             {
-                Outbox.RecordContact(session, key, error: null);
+                DestinationRows.RecordEcho(session, key, error: null);
             }
 
             return failure is null ? ActionOutcome.Done($"{key} answered C-ECHO in {took.TotalMilliseconds:F0} ms.") : new(ActionStatus.Failed, $"C-ECHO to {key} failed. {failure}");
         });
-    }
-
-    private static void SetPaused(LedgerSession session, string key, bool paused) =>
-        session.Execute("INSERT INTO destinations (name, paused) VALUES (@key, @paused) ON CONFLICT (name) DO UPDATE SET paused = excluded.paused", new { key, paused });
-
-    /// <summary>Returns why it failed, if it did.</summary>
-    private async Task<string?> TryEchoAsync(DestinationSettings destination)
-    {
-        using var patience = new CancellationTokenSource(EchoPatience, _context.Clock);
-        try
-        {
-            await using var association = await _context.Sender.ConnectAsync(PeerOptions.Destination(destination, _context.Settings.Listener), [DicomContext.Verification], patience.Token);
-            return !association.Accepts(DicomContext.Verification) ? "It accepts an association, but not Verification."
-                : await association.EchoAsync(patience.Token) is { Code: not 0 } status ? $"It answered with status {status.Code:X4}."
-                : null;
-        }
-        catch (Exception exception) when (exception is not OutOfMemoryException)
-        {
-            return patience.IsCancellationRequested ? $"No answer came within {EchoPatience.TotalSeconds} s." : exception.Message;
-        }
     }
 
     private async Task<ActionOutcome> RunAsync(string kind, string name, string actor, Func<LedgerSession, string, ActionOutcome> action)

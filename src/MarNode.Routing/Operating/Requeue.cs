@@ -11,7 +11,7 @@ internal static class Requeue
 
     private static int Where(LedgerSession session, string condition, object parameters)
     {
-        const string reset = "UPDATE deliveries SET state = 'Pending', failures = 0, reason = NULL, due_at = created_at";
+        const string reset = "UPDATE deliveries SET state = 'Pending', failures = 0, failure = NULL, reason = NULL, refused_at = NULL, due_at = created_at";
         return session.Execute($"{reset} WHERE {condition} AND state = 'Pending' AND failures > 0 AND lease IS NULL", parameters) + session.Execute($"{reset} WHERE {condition} AND state = 'Parked'", parameters);
     }
 }

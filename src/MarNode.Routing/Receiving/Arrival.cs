@@ -21,8 +21,8 @@ internal sealed record Arrival(StoredObject Stored, Route Route, SeriesLabel Lab
 
     public long QuietMs { get; init; }
 
-    /// <summary>Whether a file that the ledger lists is there, at its length. Only then can a second copy be let go.</summary>
-    public Func<string, long, bool> SpoolHolds { get; init; } = (_, _) => false;
+    /// <summary>Whether a file that the ledger lists is there, and whole. Only then can a second copy be let go.</summary>
+    public Func<SpoolEntry, bool> SpoolHolds { get; init; } = _ => false;
 
     /// <summary>Null if no route takes it. A damaged data set is routed by as much of it as can be read.</summary>
     public static Arrival? Read(string path, StoredObject stored, DicomPeer peer, RouteTable routes)

@@ -1,10 +1,11 @@
 using MarNode.Routing.Delivering;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Receiving;
 
 /// <summary>What became of a SOP Instance UID so far. It tells an object that must go out from one that is going round in a loop.</summary>
-internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
+internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries)
 {
     /// <summary>A loop returns an object within moments. One that comes again after this is somebody's deliberate resend.</summary>
     private const long EchoWindowMs = 10 * 60_000;
@@ -12,22 +13,26 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
     /// <summary>The last defence, against a loop through a peer that changes the object each time.</summary>
     private const int MaxDeliveries = 10;
 
-    /// <summary>An entry for each stored version and each of its deliveries.</summary>
-    public IReadOnlyList<Entry> Versions => entries;
-
-    public static ObjectHistory Read(LedgerSession session, string sopUid, long now) => new(
+    public static ObjectHistory Read(LedgerSession session, string sopUid) => new(
         session.Query<Entry>(
             """
-            SELECT i.id AS instance_id, i.series_id, i.digest, i.file, i.bytes, i.calling_ae, i.is_latest, i.job_id, d.id AS delivery_id, d.destination, d.state, d.finished_at
+            SELECT i.id AS instance_id, i.series_id, i.digest, i.file, i.bytes, i.data_offset, i.calling_ae, i.is_latest, i.job_id,
+                   d.id AS delivery_id, d.destination, d.state, d.finished_at
             FROM instances i LEFT JOIN deliveries d ON d.instance_id = i.id
             WHERE i.sop_uid = @sopUid
             ORDER BY i.id, d.id
             """,
-            new { sopUid }),
-        now);
+            new { sopUid }));
+
+    /// <summary>An entry for each version that a series received, and each of its deliveries.</summary>
+    public List<Entry> VersionsIn(long seriesId) => entries.FindAll(entry => entry.SeriesId == seriesId && entry.JobId is null);
+
+    /// <summary>Whether this destination has the object from the node, and is now passing it back.</summary>
+    public bool IsReturnFrom(string destination, Arrival arrival) =>
+        arrival.SenderDestinations.Contains(destination) && entries.Find(entry => entry.Destination == destination)?.CameFromSenderOf(arrival) == false;
 
     /// <summary>Null if the destination has the object already, or is about to get it.</summary>
-    public PlannedDelivery? Plan(string destination, Arrival arrival)
+    public PlannedDelivery? Plan(string destination, Arrival arrival, long now)
     {
         var earlier = entries.FindAll(entry => entry.Destination == destination);
         if (earlier is not [.., var last])
@@ -35,7 +40,7 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
             return new PlannedDelivery(destination);
         }
 
-        if (arrival.SenderDestinations.Contains(destination) && !CameFromSameSender(earlier[0]) || earlier.Exists(entry => entry.JobId is not null))
+        if (IsReturnFrom(destination, arrival) || earlier.Exists(entry => entry.JobId is not null))
         {
             return null;
         }
@@ -44,7 +49,7 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
         {
             // An operator who sends a series twice running expects it to go through. From anyone else it is an echo.
             var recent = earlier.Count(entry => entry.Digest == last.Digest && entry.State != DeliveryState.Parked && (entry.FinishedAt ?? now) > now - EchoWindowMs);
-            if (last.State == DeliveryState.Pending || recent > (CameFromSameSender(last) ? 1 : 0))
+            if (last.State == DeliveryState.Pending || recent > (last.CameFromSenderOf(arrival) ? 1 : 0))
             {
                 return null;
             }
@@ -55,19 +60,13 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
             AfterId = last.DeliveryId,
             ParkedBecause = earlier.Count < MaxDeliveries ? null : $"This object has been sent here {MaxDeliveries} times, so it is probably going round in a loop.",
         };
-
-        bool CameFromSameSender(Entry entry) => entry.CallingAe.Equals(arrival.Label.CallingAe, StringComparison.OrdinalIgnoreCase);
     }
 
-    internal sealed record Entry
+    internal sealed record Entry : SpoolEntry
     {
         public long InstanceId { get; init; }
 
         public long SeriesId { get; init; }
-
-        public string Digest { get; init; } = "";
-
-        public string? File { get; init; }
 
         public string CallingAe { get; init; } = "";
 
@@ -83,8 +82,8 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries, long now)
 
         public long? FinishedAt { get; init; }
 
-        public long Bytes { get; init; }
+        public bool IsHeld(Arrival arrival) => arrival.SpoolHolds(this);
 
-        public bool IsHeld(Arrival arrival) => File is not null && arrival.SpoolHolds(File, Bytes);
+        public bool CameFromSenderOf(Arrival arrival) => CallingAe.Equals(arrival.Label.CallingAe, StringComparison.OrdinalIgnoreCase);
     }
 }

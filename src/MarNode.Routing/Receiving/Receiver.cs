@@ -77,11 +77,17 @@ internal sealed class Receiver(NodeContext node, CommitmentDesk commitments) : I
     {
         try
         {
-            var (seriesId, isNewSeries, isFileNeeded) = await node.Ledger.WriteAsync(session => Intake.Record(session, arrival, name));
+            var (seriesId, isNewSeries, isFileNeeded, replaced) = await node.Ledger.WriteAsync(session => Intake.Record(session, arrival, name));
             node.Spool.Remove(isFileNeeded ? [] : [name]);
             if (isNewSeries)
             {
                 node.Logger.LogInformation("Series {SeriesId} is arriving from {CallingAeTitle} on the route {Route}", seriesId, arrival.Label.CallingAe, arrival.Route.Name);
+            }
+
+            foreach (var formerId in replaced)
+            {
+                node.Logger.LogWarning(
+                    "Series {FormerId} came again under another patient or study, as series {SeriesId}. Check what was sent of it in the PACS", formerId, seriesId);
             }
         }
         catch (LedgerException exception) when (!exception.MayHaveCommitted)

@@ -23,6 +23,13 @@ internal sealed class RouteTable(MarNodeSettings settings)
     public bool AnswersTo(string calledAeTitle) =>
         All.SelectMany(route => route.Conditions).Any(condition => condition.Keyword == RouteCondition.Called && condition.Fits(calledAeTitle));
 
+    /// <summary>Whether the node calls from this title when it asks a destination to commit, which then reports to it (PS3.4 J.3.3.1.2).</summary>
+    public bool AsksForCommitmentAs(string aeTitle) => Destinations.Values.Any(destination =>
+        destination.RequireCommitment && aeTitle.Equals(destination.CallingAeTitle, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>Whether a route sends originals or corrections to this destination.</summary>
+    public bool SendsTo(string destination) => All.Any(route => route.ForwardTo.Concat(route.Plan?.Destinations ?? []).Contains(destination));
+
     /// <summary>The names of the destinations that have this AE title.</summary>
     public string[] DestinationsTitled(string aeTitle) =>
         [.. Destinations.Where(entry => entry.Value.AeTitle.Equals(aeTitle, StringComparison.OrdinalIgnoreCase)).Select(entry => entry.Key)];

@@ -20,6 +20,10 @@ public sealed record DestinationSettings
     [Range(0.1, 3600)]
     public double TimeoutSeconds { get; init; } = 60;
 
+    /// <summary>How often it is sent C-ECHO while it has nothing else to do. Zero sends none.</summary>
+    [Range(0.0, 86400)]
+    public double EchoSeconds { get; init; } = 30;
+
     public bool RequireCommitment { get; init; }
 
     public TlsSettings? Tls { get; init; }

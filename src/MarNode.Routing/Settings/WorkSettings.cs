@@ -38,6 +38,10 @@ public sealed record DeliverySettings
     [Range(0.01, 86400)]
     public double MaxRetrySeconds { get; init; } = 15;
 
+    /// <summary>The first wait of a parked object. It doubles with each try, up to an hour.</summary>
+    [Range(0.01, 3600)]
+    public double ParkedRetrySeconds { get; init; } = 60;
+
     [Range(0.1, 86400)]
     public double CommitmentTimeoutSeconds { get; init; } = 300;
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.IO.Hashing;
 
 namespace MarNode.Routing.Spooling;
 
@@ -7,15 +8,56 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
 {
     public const string HourFormat = "yyyyMMddHH";
 
+    private const int ReadBufferBytes = 64 << 10;
+
     private volatile string? _syncedHour;
 
     public DataDirectory Directory => directory;
 
     public string WorkFolder { get; } = Path.Combine(directory.Work, nodeId);
 
+    private string CurrentHour => clock.GetUtcNow().ToString(HourFormat, CultureInfo.InvariantCulture);
+
     public string PathOf(string name) => Path.Combine(directory.Objects, name);
 
-    public bool Holds(string name, long bytes) => new FileInfo(PathOf(name)) is { Exists: true } file && file.Length == bytes;
+    public bool Holds(SpoolEntry entry) => Check(entry) == FileCondition.Whole;
+
+    /// <summary>Reads a file, and holds it against the length and the digest that it was received with.</summary>
+    public FileCondition Check(SpoolEntry entry)
+    {
+        if (entry.File is null || !File.Exists(PathOf(entry.File)))
+        {
+            return FileCondition.Missing;
+        }
+
+        try
+        {
+            using var file = OpenRead(entry.File);
+            var digest = new XxHash128();
+            file.Position = entry.DataOffset;
+            digest.Append(file);
+            var isWhole = file.Length == entry.Bytes && Convert.ToHexStringLower(digest.GetCurrentHash()) == entry.Digest;
+            return isWhole ? FileCondition.Whole : FileCondition.Damaged;
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+            return FileCondition.Damaged;
+        }
+    }
+
+    public FileStream OpenRead(string name) =>
+        new(PathOf(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, ReadBufferBytes, FileOptions.SequentialScan);
+
+    /// <summary>Throws unless a file can be written in each of the folders that an arriving object passes through.</summary>
+    public void Probe()
+    {
+        var hour = PathOf(CurrentHour);
+        foreach (var folder in new[] { PrivateFiles.CreateFolder(WorkFolder), System.IO.Directory.Exists(hour) ? hour : directory.Objects })
+        {
+            using var file = new WorkFile(Path.Combine(folder, $"{Guid.NewGuid():N}.probe"));
+            file.Stream.WriteByte(0);
+        }
+    }
 
     /// <summary>A path for a file or folder in the making. It goes with the node, should that die.</summary>
     public string NewWorkPath() => Path.Combine(PrivateFiles.CreateFolder(WorkFolder), $"{Guid.NewGuid():N}.part");
@@ -62,7 +104,7 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
 
     private string[] Keep(IReadOnlyList<string> workPaths, Action<string[]> syncContents)
     {
-        var hour = clock.GetUtcNow().ToString(HourFormat, CultureInfo.InvariantCulture);
+        var hour = CurrentHour;
         var folder = PrivateFiles.CreateFolder(PathOf(hour));
         if (hour != _syncedHour)
         {

@@ -8,6 +8,9 @@ internal abstract class Database : IAsyncDisposable
     /// <summary>Whether transactions run side by side, on any number of nodes. Otherwise one writer has the whole database.</summary>
     public abstract bool LocksRows { get; }
 
+    /// <summary>The name in the migration scripts that are for this database alone.</summary>
+    public abstract string Dialect { get; }
+
     /// <summary>The column definition of a generated primary key.</summary>
     public abstract string IdColumn { get; }
 
@@ -22,6 +25,17 @@ internal abstract class Database : IAsyncDisposable
     /// <param name="writer">A connection from <see cref="OpenWriter"/>.</param>
     /// <param name="synced">Whether the commit waits for stable storage.</param>
     public abstract DbTransaction Begin(DbConnection writer, bool synced);
+
+    /// <summary>Throws unless the commit is as durable as <see cref="Begin"/> was asked for.</summary>
+    public virtual void Commit(DbConnection writer, DbTransaction transaction) => transaction.Commit();
+
+    /// <summary>Hears of a transaction's failure, after which the pooled connections may be of no more use.</summary>
+    public virtual void Failed(Exception failure)
+    {
+    }
+
+    /// <summary>Whether the failure may pass by itself, as when the server is still starting.</summary>
+    public virtual bool MayPass(Exception? failure) => failure is DbException { IsTransient: true };
 
     /// <summary>Makes nodes that start together take turns, until the transaction ends.</summary>
     public virtual void PrepareMigration(LedgerSession session)

@@ -56,6 +56,12 @@ internal sealed class Ledger : IAsyncDisposable
         }
     }
 
+    /// <summary>Makes a write that leaves nothing behind. Once it is on stable storage, so is every change that came before it.</summary>
+    /// <exception cref="LedgerException">The database takes no writes.</exception>
+    public Task ProbeAsync() => WriteAsync(session => session.Execute("INSERT INTO spool VALUES ('probe'); DELETE FROM spool WHERE id = 'probe'"));
+
+    public bool MayPass(LedgerException failure) => _database.MayPass(failure.InnerException);
+
     /// <summary>Brings the schema up to date and runs <paramref name="check"/>, while no other node does either.</summary>
     public Task MigrateAsync(Action<LedgerSession> check) => WriteAsync(session =>
     {
@@ -144,11 +150,12 @@ internal sealed class Ledger : IAsyncDisposable
                 session = new LedgerSession(_database, writer, transaction);
                 results = group.ConvertAll(write => write.Change(session));
                 committing = true;
-                transaction.Commit();
+                _database.Commit(writer, transaction);
             }
-            catch
+            catch (Exception exception)
             {
                 writer.Dispose();
+                _database.Failed(exception);
                 throw;
             }
 

@@ -23,6 +23,6 @@ internal enum DeliveryState
     Uncommitted,
     Delivered,
 
-    /// <summary>Refused for good. It stays in the spool until an administrator tries again.</summary>
+    /// <summary>It failed while others passed. It stays in the spool, and is tried again now and then.</summary>
     Parked,
 }

@@ -23,6 +23,8 @@ internal sealed class SqliteDatabase : Database
 
     public override bool LocksRows => false;
 
+    public override string Dialect => "sqlite";
+
     public override string IdColumn => "INTEGER PRIMARY KEY";
 
     public override DbConnection Open() => Open(new SqliteConnection(_connectionString));

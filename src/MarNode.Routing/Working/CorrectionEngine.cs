@@ -31,18 +31,22 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         return ValueTask.CompletedTask;
     }
 
-    private static DerivedFile Save(DerivedImage image, string sourceUid, string folder)
+    private static DerivedFile Save(DerivedImage image, string sourceUid, CorrectionRequest request)
     {
-        var path = Path.Combine(folder, $"{Guid.NewGuid():N}.part");
+        var path = Path.Combine(request.OutputFolder, $"{Guid.NewGuid():N}.part");
+        var derived = request.Uids.Apply(image.File);
         using var file = PrivateFiles.Open(path, FileMode.CreateNew);
-        using var writer = new ObjectWriter(file, image.File.Meta);
-        using var dataset = image.File.EncodeDataset();
-        return new DerivedFile(path, writer.Copy(dataset), sourceUid, image.Source.Frame);
+        using var writer = new ObjectWriter(file, derived.Meta);
+        using var dataset = derived.EncodeDataset();
+        return new DerivedFile(path, writer.Copy(dataset), sourceUid, image.Source.Frame)
+        {
+            SeriesUid = derived.Dataset.GetString(DicomTag.SeriesInstanceUID),
+        };
     }
 
-    private static JobSlice Describe(SliceReport slice, string sourceUid) => new(sourceUid, slice.Frame, slice.InstanceNumber, slice.Stack, slice.PositionMm, slice.MetalAreaMm2)
+    private static JobSlice Describe(SliceReport slice, string sourceUid, DerivedFile? image) => new(sourceUid, slice.Frame, slice.InstanceNumber, slice.Stack, slice.PositionMm, slice.MetalAreaMm2)
     {
-        DerivedUid = slice.DerivedSopInstanceUid,
+        DerivedUid = image?.Stored.SopUid,
         Action = slice.Action,
         StreaksBefore = slice.StreaksBefore,
         StreaksAfter = slice.StreaksAfter,
@@ -63,7 +67,7 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
     {
         var uids = request.Sources.ToDictionary(source => source.Path, source => source.SopUid);
         ConcurrentBag<DerivedFile> images = [];
-        var job = new SeriesJob([.. uids.Keys], image => images.Add(Save(image, uids[image.Source.Path], request.OutputFolder)))
+        var job = new SeriesJob([.. uids.Keys], image => images.Add(Save(image, uids[image.Source.Path], request)))
         {
             Loop = (count, body) => _pool.For(request.Urgency, count, body, cancellation),
             AlreadyDerived = request.Sources.Where(source => source.IsAlreadyDerived).Select(source => source.Path).ToHashSet(),
@@ -75,7 +79,8 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             ? new RawDataCorrector(pipeline, detector).Correct(job, cancellation)
             : new SeriesCorrector(pipeline, detector).Correct(job, cancellation);
 
-        JobSlice[] slices = [.. report.Slices.Select(slice => Describe(slice, uids[slice.SourcePath]))];
+        var saved = images.ToLookup(image => (image.SourceUid, image.SourceFrame));
+        JobSlice[] slices = [.. report.Slices.Select(slice => Describe(slice, uids[slice.SourcePath], saved[(uids[slice.SourcePath], slice.Frame)].FirstOrDefault()))];
         var places = slices.Index().ToLookup(slice => (slice.Item.SourceUid, slice.Item.Frame), slice => slice.Index);
         var outcome = report.Outcome switch
         {
@@ -86,7 +91,7 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         };
         return new CorrectionResult(outcome, report.Reason)
         {
-            Report = new JobReport(report.DerivedSeriesInstanceUid, report.MetalVolumeMm3, slices),
+            Report = new JobReport(images.FirstOrDefault()?.SeriesUid ?? request.Uids.BegunSeriesUid, report.MetalVolumeMm3, slices),
 
             // Some viewers list images in the order of their arrival.
             Images = outcome == CorrectionState.Corrected ? [.. images.OrderBy(image => places[(image.SourceUid, image.SourceFrame)].FirstOrDefault())] : [],

@@ -20,11 +20,16 @@ internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<SourceFile
     /// <summary>A derived series exists, so the new slices join it even if none has metal.</summary>
     public bool Continues { get; init; }
 
+    public DerivedUids Uids { get; init; } = new();
+
     /// <summary>It has failed before, and is kept away from other series.</summary>
     public bool IsSuspect { get; init; }
 }
 
-internal sealed record DerivedFile(string Path, StoredObject Stored, string SourceUid, int? SourceFrame);
+internal sealed record DerivedFile(string Path, StoredObject Stored, string SourceUid, int? SourceFrame)
+{
+    public string? SeriesUid { get; init; }
+}
 
 internal sealed record CorrectionResult(CorrectionState Outcome, string Reason)
 {

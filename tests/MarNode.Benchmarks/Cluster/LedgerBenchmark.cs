@@ -132,10 +132,10 @@ internal sealed class LedgerBenchmark : IBenchmark
     private static async Task EnterAsync(Ledger ledger, string seriesUid, long quietMs)
     {
         var stored = new StoredObject(DicomUID.CTImageStorage, DicomUID.Generate(), DicomTransferSyntax.ExplicitVRLittleEndian.Uid, 515 << 10, 340, $"{Guid.NewGuid():N}");
-        var arrival = new Arrival(stored, Route, new SeriesLabel(seriesUid, seriesUid, "CT", "1", "Hip", "Pelvis", "1", "Phantom", "1", "SCANNER")) { QuietMs = quietMs };
+        var arrival = new Arrival(stored, Route, new SeriesLabel(seriesUid, new SeriesIdentity("1", seriesUid, "Phantom", "1", "", "", ""), "CT", "1", "Hip", "Pelvis", "SCANNER")) { QuietMs = quietMs };
         await ledger.WriteAsync(session => Intake.Record(session, arrival, $"2000010100/{Guid.CreateVersion7():N}.dcm"));
     }
 
     private static Task FinishAsync(Ledger ledger, string lease, List<Delivery> batch) => ledger.WriteLazilyAsync(session =>
-        Outbox.Finish(session, "pacs", lease, batch.Select(delivery => new DeliveryResult(delivery, DeliveryOutcome.Stored)), awaitCommitment: false, new DeliverySettings()));
+        DeliveryResults.Finish(session, "pacs", lease, batch.ConvertAll(delivery => new DeliveryResult(delivery, DeliveryOutcome.Stored)), awaitCommitment: false, new DeliverySettings()));
 }

@@ -55,6 +55,71 @@ public sealed class NodeCommitmentTests : IDisposable
         await Loopback.UntilAsync(() => Task.FromResult(ledger.Count("SELECT count(file) FROM instances") == 0), "the file to go");
     }
 
+    [SkippableFact]
+    public async Task Orthanc_can_report_to_the_title_that_the_node_called_from_but_not_store_under_it()
+    {
+        await using var pacs = await Orthanc.StartAsync(_folder["pacs"]);
+        await using var node = await new ServedNode(_folder["node"], pacs.Port, settings =>
+        {
+            settings["Destinations"]!["pacs"]!["RequireCommitment"] = true;
+            settings["Destinations"]!["pacs"]!["CallingAeTitle"] = "MAR_OUT";
+        }).StartAsync();
+        await pacs.AddModalityAsync("node", "MAR_OUT", node.Port);
+        var file = Objects.Capture("1.1").Save(_folder["image"]);
+
+        (await Dcmtk.StoreAsync(node.Port, ServedNode.AeTitle, file)).Succeeded();
+        await Loopback.UntilAsync(
+            () => Task.FromResult(new LedgerProbe(_folder["node/data"]).Backlog == 0 || node.Log.Contains("Rejected", StringComparison.Ordinal)), "the report");
+
+        Assert.DoesNotContain("Rejected", node.Log);
+        Assert.Contains("Called AE Title Not Recognized", (await Dcmtk.StoreAsync(node.Port, "MAR_OUT", file)).Error);
+    }
+
+    [SkippableFact]
+    public async Task Orthanc_as_a_scanner_gets_its_report_from_the_title_that_it_called()
+    {
+        using var pacs = new ScriptedPacs();
+        await using var scanner = await Orthanc.StartAsync(_folder["scanner"], configure: settings => settings["DicomAet"] = "CT1");
+        await using var node = await new ServedNode(_folder["node"], pacs.Port, settings =>
+        {
+            settings["Destinations"]!["ct1"] = new JsonObject { ["AeTitle"] = "CT1", ["Host"] = "127.0.0.1", ["Port"] = scanner.Port };
+            settings["Routes"]![0]!["Match"] = new JsonObject { ["CalledAeTitle"] = "MAR_HIP" };
+        }).StartAsync();
+        await scanner.AddModalityAsync("node", "MAR_HIP", node.Port);
+        await scanner.PostAsync("modalities/node/store", new JsonArray(await scanner.UploadAsync(Objects.Capture("1.1").Save(_folder["image"]))));
+
+        var asked = await scanner.PostAsync(
+            "modalities/node/storage-commitment", new JsonObject { ["DicomInstances"] = new JsonArray(new JsonNode[] { new JsonArray(Objects.SopClass, "1.1") }) });
+
+        Task<JsonNode> ReportAsync() => scanner.GetAsync($"storage-commitment/{asked["ID"]}");
+        await Loopback.UntilAsync(
+            async () => (string?)(await ReportAsync())["Status"] != "Pending" || node.Log.Contains("Commitment with ct1 failed", StringComparison.Ordinal), "the report");
+        var report = await ReportAsync();
+        Assert.Equal(("Success", "MAR_HIP"), ((string?)report["Status"], (string?)report["RemoteAET"]));
+    }
+
+    [SkippableFact]
+    public async Task Orthanc_as_a_scanner_gets_no_commitment_for_a_spool_file_that_is_cut_short_or_changed()
+    {
+        await using var scanner = await Orthanc.StartAsync(_folder["scanner"], configure: settings => settings["DicomAet"] = "CT1");
+        await using var node = await new ServedNode(_folder["node"], Loopback.FreePort(), settings =>
+            settings["Destinations"]!["ct1"] = new JsonObject { ["AeTitle"] = "CT1", ["Host"] = "127.0.0.1", ["Port"] = scanner.Port }).StartAsync();
+        await scanner.AddModalityAsync("node", ServedNode.AeTitle, node.Port);
+        string[] uids = ["1.1", "1.2", "1.3"];
+        (await Dcmtk.StoreAsync(node.Port, ServedNode.AeTitle, [.. uids.Select(uid => Objects.Capture(uid).Save(_folder[uid]))])).Succeeded();
+        var files = Directory.GetFiles(_folder["node/data/spool"], "*.dcm", SearchOption.AllDirectories).ToDictionary(path => DicomFile.OpenHeader(path).Meta.SopInstanceUid);
+        File.WriteAllBytes(files["1.2"], File.ReadAllBytes(files["1.2"])[..^2]);
+        File.WriteAllBytes(files["1.3"], [.. File.ReadAllBytes(files["1.3"])[..^2], 0, 0]);
+
+        var asked = await scanner.PostAsync(
+            "modalities/node/storage-commitment", new JsonObject { ["DicomInstances"] = new JsonArray([.. uids.Select(uid => new JsonArray(Objects.SopClass, uid))]) });
+
+        JsonNode report = asked;
+        await Loopback.UntilAsync(async () => (string?)(report = await scanner.GetAsync($"storage-commitment/{asked["ID"]}"))["Status"] != "Pending", "the report");
+        Assert.Equal(["1.1"], report["Success"]!.AsArray().Select(item => (string?)item!["SOPInstanceUID"]));
+        Assert.Equal([0x0110, 0x0110], report["Failures"]!.AsArray().Select(item => (int)item!["FailureReason"]!));
+    }
+
     [Fact]
     public async Task Scanner_that_is_no_destination_is_answered_on_its_own_association()
     {

@@ -58,6 +58,24 @@ public sealed class NodeEncodingTests : IDisposable
         Assert.All(pacs.Received, received => Assert.Equal(Objects.Capture(received.SopInstanceUid).ToBytes(), received.Dataset));
     }
 
+    [SkippableTheory]
+    [InlineData("1.2.840.113619.5.2")]
+    [InlineData("1.2.840.10008.1.2.4.201")]
+    [InlineData("1.2.840.10008.1.2.4.51")]
+    public async Task A_private_undecodable_or_lossy_syntax_that_is_offered_first_is_passed_over(string first)
+    {
+        await using var pacs = await StoreScp.StartAsync(_folder["pacs"], 0, "+xi");
+        await using var node = await new ServedNode(_folder["node"], pacs.Port).StartAsync();
+        using var scanner = await ScriptedPeer.ConnectAsync(node.Port);
+
+        await scanner.SendAsync(Wire.Associate(Wire.AssociateRequest, [Wire.Propose(1, Objects.SopClass, first, Wire.Explicit)]));
+
+        Assert.Equal([Wire.Explicit], Wire.Contexts(await scanner.ExpectAsync(Wire.AssociateAccept))[0].Syntaxes);
+        Assert.Equal(0, await scanner.StoreAsync(Objects.SopClass, "1.1", Objects.Capture("1.1").ToBytes(Wire.Explicit)));
+        await node.UntilIdleAsync();
+        Assert.Equal(Objects.Capture("1.1").ToBytes(), DicomFiles.DatasetBytes(Assert.Single(pacs.Files)));
+    }
+
     [SkippableFact]
     public async Task Data_set_of_odd_length_reaches_a_pacs_that_aborts_on_odd_fragments()
     {

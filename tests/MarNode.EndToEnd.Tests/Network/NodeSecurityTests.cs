@@ -29,6 +29,24 @@ public sealed class NodeSecurityTests : IDisposable
     }
 
     [SkippableFact]
+    public async Task A_trust_file_with_only_the_issuing_authority_admits_its_senders_and_no_impostor()
+    {
+        using var root = new TestCertificates(_folder.Path, "root");
+        using var issuing = new TestCertificates(_folder.Path, "issuing", root);
+        using var impostor = new TestCertificates(Directory.CreateDirectory(_folder["impostor"]).FullName, "issuing");
+        var own = root.Issue("node");
+        using var pacs = new ScriptedPacs();
+        await using var node = await new ServedNode(_folder["node"], pacs.Port, settings => settings["Listener"]!["Tls"] =
+            new JsonObject { ["CertificateFile"] = own.Certificate, ["KeyFile"] = own.Key, ["TrustedCertificatesFile"] = issuing.Authority }).StartAsync();
+        Task<ProcessResult> EchoAsync(CertificateFiles scanner) =>
+            Dcmtk.EchoAsync(node.Port, ServedNode.AeTitle, "+tls", scanner.Key, scanner.Certificate, "+cf", root.Authority);
+
+        (await EchoAsync(issuing.Issue("scanner"))).Succeeded();
+        Assert.NotEqual(0, (await EchoAsync(impostor.Issue("scanner"))).ExitCode);
+        Assert.NotEqual(0, (await EchoAsync(root.Issue("stranger"))).ExitCode);
+    }
+
+    [SkippableFact]
     public async Task Titles_pdus_and_sizes_are_checked_and_each_refusal_ends_only_its_own_work()
     {
         using var pacs = new ScriptedPacs();

@@ -2,7 +2,7 @@ using MarNode.Dicom;
 
 namespace MarNode.EndToEnd.Tests.Soak;
 
-/// <summary>A PACS that comes and goes on one port, and remembers every object that it ever acknowledged.</summary>
+/// <summary>A PACS that comes and goes on one port, or stays and answers 0110 to everything, and remembers every object that it ever acknowledged.</summary>
 internal sealed class FickleArchive : IDisposable
 {
     private readonly List<ScriptedPacs> _lives = [];
@@ -15,13 +15,18 @@ internal sealed class FickleArchive : IDisposable
 
     public int Outages => _lives.Count - (IsUp ? 1 : 0);
 
-    public int Count => _lives.Sum(life => life.Received.Count);
+    /// <summary>Whether its database is down, so that it takes associations but no object.</summary>
+    public bool IsFailing { get; set; }
+
+    public int Count => _lives.Sum(life => life.Received.Count(copy => copy.Status == 0));
+
+    public int Refusals => _lives.Sum(life => life.Received.Count) - Count;
 
     public void SetUp(bool up)
     {
         if (up && !IsUp)
         {
-            _lives.Add(new ScriptedPacs(Port));
+            _lives.Add(new ScriptedPacs(Port) { Answer = _ => IsFailing ? 0x0110 : 0 });
         }
         else if (!up && IsUp)
         {
@@ -34,7 +39,7 @@ internal sealed class FickleArchive : IDisposable
     /// <summary>Holds the archive against what was sent. An object may have come twice, but only with the same bytes.</summary>
     public (int Derived, int Repeats) Verify(SentObject[] sent)
     {
-        var copies = _lives.SelectMany(life => life.Received).ToLookup(copy => copy.SopInstanceUid, copy => copy.Dataset);
+        var copies = _lives.SelectMany(life => life.Received).Where(copy => copy.Status == 0).ToLookup(copy => copy.SopInstanceUid, copy => copy.Dataset);
         Assert.Empty(copies.Where(same => same.Any(copy => !copy.AsSpan().SequenceEqual(same.First()))).Select(same => $"{same.Key} came with different contents"));
         Assert.Empty(sent
             .Where(original => !original.Dataset.AsSpan().SequenceEqual(copies[original.Meta.SopInstanceUid].FirstOrDefault()))

@@ -2,17 +2,19 @@ using System.Text.Json.Nodes;
 
 namespace MarNode.EndToEnd.Tests.Soak;
 
-/// <summary>One node on SQLite, or several on one PostgreSQL and one spool, and the mishaps that befall them.</summary>
+/// <summary>One node on SQLite, or several on one PostgreSQL with a synchronous standby and one spool, and the mishaps that befall them.</summary>
 internal sealed class Site : IAsyncDisposable
 {
     private const int LeaseSeconds = 2;
 
     private readonly TempFolder _folder = new();
-    private readonly PostgreSql? _database;
 
-    private Site(int nodes, int pacsPort, PostgreSql? database, string? connection)
+    /// <summary>The primary, then its standby. Empty on SQLite.</summary>
+    private readonly PostgreSql[] _servers;
+
+    private Site(int nodes, int pacsPort, PostgreSql[] servers, string? connection)
     {
-        _database = database;
+        _servers = servers;
         Ledger = new LedgerProbe(_folder["data"], connection);
         Nodes =
         [
@@ -33,8 +35,13 @@ internal sealed class Site : IAsyncDisposable
 
     public static async Task<Site> CreateAsync(int nodes, int pacsPort)
     {
-        var database = nodes > 1 ? await PostgreSql.StartAsync() : null;
-        return new Site(nodes, pacsPort, database, database is null ? null : await database.CreateDatabaseAsync());
+        if (nodes == 1)
+        {
+            return new Site(nodes, pacsPort, [], connection: null);
+        }
+
+        var pair = await PostgreSqlPair.StartAsync();
+        return new Site(nodes, pacsPort, [pair.First, pair.Second], pair.Connection);
     }
 
     public static async Task KillAsync(ServedNode node)
@@ -53,8 +60,14 @@ internal sealed class Site : IAsyncDisposable
 
     public async Task RestartDatabaseAsync()
     {
-        await _database!.CrashAsync();
-        await _database.ResumeAsync();
+        await _servers[0].CrashAsync();
+        await _servers[0].ResumeAsync();
+    }
+
+    public async Task SwitchDatabaseOverAsync()
+    {
+        await _servers[0].SwitchOverToAsync(_servers[1]);
+        Array.Reverse(_servers);
     }
 
     public async ValueTask DisposeAsync()
@@ -64,7 +77,11 @@ internal sealed class Site : IAsyncDisposable
             await node.DisposeAsync();
         }
 
-        await (_database?.DisposeAsync() ?? ValueTask.CompletedTask);
+        foreach (var server in _servers)
+        {
+            await server.DisposeAsync();
+        }
+
         _folder.Dispose();
     }
 }

@@ -5,7 +5,7 @@ using Xunit.Abstractions;
 namespace MarNode.EndToEnd.Tests.Soak;
 
 /// <summary>
-/// Objects pour in while nodes die and the PACS comes and goes. MARNODE_SOAK=long runs the full size, and MARNODE_SOAK_SEED
+/// Objects pour in while nodes die and the PACS comes, goes and fails. MARNODE_SOAK=long runs the full size, and MARNODE_SOAK_SEED
 /// chooses other objects, mishaps and moments.
 /// </summary>
 public class SoakTests(ITestOutputHelper output)
@@ -21,6 +21,7 @@ public class SoakTests(ITestOutputHelper output)
         Kill,
         Freeze,
         DatabaseRestart,
+        DatabaseSwitchOver,
     }
 
     private enum Moment
@@ -38,7 +39,12 @@ public class SoakTests(ITestOutputHelper output)
     public Task Three_nodes_that_are_killed_frozen_and_lose_their_database_do_the_same() => SoakAsync(
         nodes: 3,
         objects: IsLong ? 5000 : 400,
-        [.. Enumerable.Repeat(Mishap.Kill, IsLong ? 50 : 2), .. Enumerable.Repeat(Mishap.Freeze, IsLong ? 12 : 1), .. Enumerable.Repeat(Mishap.DatabaseRestart, IsLong ? 6 : 1)]);
+        [
+            .. Enumerable.Repeat(Mishap.Kill, IsLong ? 50 : 2),
+            .. Enumerable.Repeat(Mishap.Freeze, IsLong ? 12 : 1),
+            .. Enumerable.Repeat(Mishap.DatabaseRestart, IsLong ? 6 : 1),
+            .. Enumerable.Repeat(Mishap.DatabaseSwitchOver, IsLong ? 5 : 1),
+        ]);
 
     /// <summary>Waits for a condition that may never come true, such as a correction while no series is complete.</summary>
     private static async Task AwaitBrieflyAsync(Func<bool> condition)
@@ -66,6 +72,7 @@ public class SoakTests(ITestOutputHelper output)
                 var (moment, count, victim) = ((Moment)(round % 3), random.Next(1, batch.Length), site.Nodes[random.Next(nodes)]);
                 var (acknowledged, delivered) = (scanners.Acknowledged + count, pacs.Count + count);
                 pacs.SetUp(moment == Moment.Delivering || round % 4 != 1);
+                pacs.IsFailing = moment != Moment.Delivering && round % 4 is 0 or 3;
                 var running = $"SELECT count(*) FROM jobs WHERE state = 'Running' AND started_at > {DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()}";
                 scanners.Release(batch);
                 await AwaitBrieflyAsync(moment switch
@@ -76,14 +83,24 @@ public class SoakTests(ITestOutputHelper output)
                 });
                 await Task.Delay(moment == Moment.Correcting ? random.Next(600) : 0);
                 pacs.SetUp(pacs.IsUp & (random.Next(5) > 0));
-                await (mishap switch { Mishap.Kill => Site.KillAsync(victim), Mishap.Freeze => Site.FreezeAsync(victim), _ => site.RestartDatabaseAsync() });
+                await (mishap switch
+                {
+                    Mishap.Kill => Site.KillAsync(victim),
+                    Mishap.Freeze => Site.FreezeAsync(victim),
+                    Mishap.DatabaseRestart => site.RestartDatabaseAsync(),
+                    _ => site.SwitchDatabaseOverAsync(),
+                });
             }
 
             pacs.SetUp(true);
+            pacs.IsFailing = false;
             await scanners.UntilIdleAsync();
             await site.Ledger.UntilEmptyAsync();
 
             var (derived, repeats) = pacs.Verify(sent);
+            var parked = site.Ledger.Count("SELECT count(*) FROM deliveries WHERE times_parked > 0");
+            Assert.NotEqual(0, pacs.Refusals);
+            output.WriteLine($"The PACS answered 0110 {pacs.Refusals} times, and {parked} objects were parked for a while.");
             var resumed = site.Ledger.Count("SELECT count(*) FROM events WHERE detail LIKE '%left unfinished%'");
             output.WriteLine($"Seed {Seed}: {string.Join(", ", mishaps.CountBy(mishap => mishap).Select(kind => $"{kind.Value} x {kind.Key}"))}, {pacs.Outages} PACS outages.");
             output.WriteLine($"{sent.Length} originals and {derived} derived images are at the PACS. {repeats} came twice, {resumed} corrections were taken over, {scanners.FailedTries} tries to send failed.");

@@ -73,11 +73,47 @@ public sealed class CommitmentTests(Databases databases) : IClassFixture<Databas
         Assert.Equal((1, 3), (archive.Stored.Count(uid => uid == kept.Uid()), archive.Stored.Count(uid => uid == dropped.Uid())));
     }
 
+    [Fact]
+    public async Task An_older_version_at_the_PACS_does_not_vouch_for_a_newer_one_that_is_damaged()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        await site.SendAsync([Scans.Report("a", content: "old")]);
+        await site.DeliveredAsync();
+        site.Pacs.Answer = _ => 0xA700;
+        var older = site.SpoolFiles;
+        await site.SendAsync([Scans.Report("a", content: "new")]);
+        await File.WriteAllBytesAsync(site.SpoolFiles.Except(older).Single(), []);
+
+        await using var association = await site.ConnectAsync([DicomContext.Commitment]);
+        await association.RequestCommitmentAsync(new CommitmentRequest("1.2.3", [Reference(Scans.Report("a"))]), CancellationToken.None);
+
+        Assert.Empty((await association.WaitForCommitmentReportAsync(TimeSpan.FromMinutes(1), CancellationToken.None))!.Committed);
+    }
+
+    [Fact]
+    public async Task A_destination_that_cannot_commit_to_anything_for_a_while_gets_nothing_parked()
+    {
+        await using var site = new Site();
+        var archive = new CommittingPeer { Loses = Scans.Report("a").Uid(), Reason = CommitmentFailure.ProcessingFailure };
+        await using var listener = archive.Listen(0);
+        site.SetDestination("pacs", Site.Destination("PACS", listener.Port) with { RequireCommitment = true });
+        await site.StartAsync();
+
+        await site.SendAsync([Scans.Report("a")]);
+        await site.UntilCountAsync("deliveries WHERE failures >= 3", 1);
+        archive.Loses = null;
+
+        await site.UntilCountAsync("deliveries WHERE state = 'Delivered' AND times_parked = 0", 1);
+    }
+
     private static SopReference Reference(DicomFile file) => new(file.Meta.SopClassUid, file.Uid());
 
     private sealed class CommittingPeer : IDicomReceiver
     {
-        public string? Loses { get; init; }
+        public string? Loses { get; set; }
+
+        public ushort Reason { get; init; } = CommitmentFailure.NoSuchObjectInstance;
 
         public bool IsSilent { get; set; }
 
@@ -96,7 +132,7 @@ public sealed class CommitmentTests(Databases databases) : IClassFixture<Databas
         public Task<DicomStatus> RequestCommitmentAsync(DicomPeer peer, CommitmentRequest request, ICommitmentReplyChannel reply, CancellationToken cancellation)
         {
             var byLoss = request.References.ToLookup(item => item.SopInstanceUid == Loses);
-            var report = new CommitmentReport(request.TransactionUid, [.. byLoss[false]], [.. byLoss[true].Select(item => new CommitmentFailure(item, CommitmentFailure.NoSuchObjectInstance))]);
+            var report = new CommitmentReport(request.TransactionUid, [.. byLoss[false]], [.. byLoss[true].Select(item => new CommitmentFailure(item, Reason))]);
             _ = IsSilent ? Task.CompletedTask : reply.TrySendAsync(report, CancellationToken.None);
             return Task.FromResult(DicomStatus.Success);
         }

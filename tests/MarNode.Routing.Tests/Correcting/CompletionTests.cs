@@ -174,6 +174,37 @@ public sealed class CompletionTests(Databases databases) : IClassFixture<Databas
     }
 
     [Fact]
+    public async Task Late_slices_join_a_derived_series_whose_UID_another_release_has_made()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 4);
+        await site.SendAsync(slices[..2]);
+        await site.SettleAsync();
+        var uid = site.Derived[0].GetString(DicomTag.SeriesInstanceUID);
+        await site.Ledger.WriteAsync(session => session.Execute("UPDATE jobs SET report = replace(report, @uid, '2.25.1')", new { uid }));
+
+        await site.SendAsync(slices[2..]);
+        await site.SettleAsync();
+
+        Assert.Equal(["2.25.1", "2.25.1"], site.Derived[2..].Select(image => image.GetString(DicomTag.SeriesInstanceUID)));
+    }
+
+    [Fact]
+    public async Task An_instance_that_comes_twice_in_different_syntaxes_counts_once()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 3);
+
+        await site.SendAsync([.. slices, .. slices.Select(slice => new DicomFile(slice.Dataset, DicomTransferSyntax.ImplicitVRLittleEndian))]);
+        await site.SettleAsync();
+
+        AssertOneWholeSeries(site, 3);
+        Assert.Equal([3], await site.QueryAsync<int>("SELECT instance_count FROM series"));
+    }
+
+    [Fact]
     public async Task A_node_beside_the_PACS_returns_only_corrections()
     {
         await using var site = new Site();

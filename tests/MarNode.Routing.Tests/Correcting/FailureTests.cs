@@ -46,6 +46,67 @@ public sealed class FailureTests(Databases databases) : IClassFixture<Databases>
     }
 
     [SkippableTheory, OnBothLedgers]
+    public async Task A_faulty_slice_that_comes_after_the_correction_is_reported_and_a_localizer_is_not(LedgerKind kind)
+    {
+        await using var site = await Site.StartAsync(databases, kind);
+        var slices = Scans.Ct("hip", 5);
+        await site.SendAsync(slices[..3]);
+        await site.SettleAsync();
+
+        var localizer = slices[4].With(DicomTag.ImageType, "ORIGINAL", "PRIMARY", "LOCALIZER").With(DicomTag.ImageOrientationPatient, "1", "0", "0", "0", "0", "-1");
+        await site.SendAsync([localizer]);
+        Assert.Equal(1, await site.CountAsync("jobs"));
+
+        await site.SendAsync([new DicomFile(slices[3].Dataset.Clone().Remove(DicomTag.RescaleIntercept))]);
+        await site.SettleAsync();
+        Assert.Equal(["Failed"], await site.QueryAsync<string>("SELECT state FROM series"));
+
+        await site.SendAsync([slices[3]]);
+        await site.SettleAsync();
+        Assert.Equal(4, site.Derived.Count);
+    }
+
+    [Theory]
+    [InlineData("RescaleIntercept")]
+    [InlineData("PixelSpacing")]
+    [InlineData("PatientID")]
+    [InlineData("StudyInstanceUID")]
+    public async Task A_slice_that_lacks_an_attribute_is_forwarded_and_leaves_no_derived_series_with_a_hole(string keyword)
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 3);
+        Assert.True(DicomTag.TryFromKeyword(keyword, out var tag));
+
+        await site.SendAsync([new DicomFile(slices[0].Dataset.Clone().Remove(tag)), .. slices[1..]]);
+        await site.SettleAsync();
+
+        Assert.Equal((3, 0), (site.Stored.Count, site.Derived.Count));
+        Assert.Equal(["Failed"], await site.QueryAsync<string>("SELECT state FROM series"));
+    }
+
+    [Fact]
+    public async Task A_spool_file_that_has_changed_is_neither_sent_nor_corrected_until_it_comes_again()
+    {
+        await using var site = new Site();
+        site.SetRoles(NodeRole.Receive);
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 2);
+        await site.SendAsync(slices);
+        await site.Node.DisposeAsync();
+        await File.WriteAllBytesAsync(site.SpoolFiles[0], [.. (await File.ReadAllBytesAsync(site.SpoolFiles[0]))[..^2], 1, 1]);
+
+        site.SetRoles(NodeRole.Receive, NodeRole.Correct, NodeRole.Deliver);
+        await site.StartAsync();
+        await site.SettleAsync();
+        Assert.Single(site.Stored);
+
+        await site.SendAsync(slices);
+        await site.SettleAsync();
+        Assert.Equal(2, site.Derived.Count);
+    }
+
+    [SkippableTheory, OnBothLedgers]
     public async Task A_poison_series_fails_after_three_tries_and_the_next_is_corrected(LedgerKind kind)
     {
         await using var site = await Site.StartAsync(databases, kind);

@@ -87,7 +87,7 @@ public sealed class DeliveryTests(Databases databases) : IClassFixture<Databases
             waits.Add(await site.Ledger.WriteAsync(session =>
             {
                 var delivery = Assert.Single(Outbox.Claim(session, "pacs", "lease", 1000, 1));
-                Outbox.Finish(session, "pacs", "lease", [new(delivery, DeliveryOutcome.Postponed)], false, site.Settings.Delivery);
+                DeliveryResults.Finish(session, "pacs", "lease", [new(delivery, DeliveryOutcome.Postponed)], false, site.Settings.Delivery);
                 return Math.Round(session.First<long>("SELECT due_at - now_ms() FROM deliveries") / 1e6);
             }));
             await site.AdvanceAsync(TimeSpan.FromSeconds(5000));

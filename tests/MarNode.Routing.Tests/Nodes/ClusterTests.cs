@@ -15,7 +15,7 @@ public sealed class ClusterTests(Databases databases) : IClassFixture<Databases>
         await Task.WhenAll(Scans.Ct("hip", 9).Chunk(3).Zip(nodes, (slices, node) => site.SendAsync(slices, to: node)));
         await site.SettleAsync();
 
-        Assert.Equal([(1, 3, 1)], await site.QueryAsync<(int, int, int)>("SELECT (SELECT count(*) FROM migrations), (SELECT count(*) FROM nodes), (SELECT count(*) FROM jobs)"));
+        Assert.Equal([(Schema.Version, 3, 1)], await site.QueryAsync<(int, int, int)>("SELECT (SELECT count(*) FROM migrations), (SELECT count(*) FROM nodes), (SELECT count(*) FROM jobs)"));
         Assert.Equal((18, 9), (site.Stored.Count, site.Derived.Count));
     }
 

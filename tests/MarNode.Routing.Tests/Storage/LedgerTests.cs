@@ -102,7 +102,7 @@ public sealed class LedgerTests(Databases databases) : IClassFixture<Databases>
         Assert.Empty(await Claim("early"));
         await site.AdvanceAsync(TimeSpan.FromMilliseconds(LeaseMs + 1));
         Assert.Single(await Claim("heir"));
-        await site.Ledger.WriteAsync(session => Outbox.Finish(session, "pacs", "frozen", [new(delivery, DeliveryOutcome.Parked, "late")], false, site.Settings.Delivery));
+        await site.Ledger.WriteAsync(session => DeliveryResults.Finish(session, "pacs", "frozen", [new(delivery, DeliveryOutcome.Parked, "late")], false, site.Settings.Delivery));
 
         Assert.Equal([("Pending", "heir")], await site.QueryAsync<(string, string)>("SELECT state, lease FROM deliveries"));
     }

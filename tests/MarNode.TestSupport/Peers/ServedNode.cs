@@ -11,7 +11,10 @@ public sealed class ServedNode : IAsyncDisposable
 {
     public const string AeTitle = "MARNODE";
 
+    private static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false });
+
     private readonly ConcurrentQueue<string?> _lines = new();
+    private readonly int _httpPort = Loopback.FreePort();
     private Process? _process;
 
     /// <summary>Writes the configuration into <paramref name="folder"/>. <paramref name="configure"/> may change its MarNode section first.</summary>
@@ -25,7 +28,7 @@ public sealed class ServedNode : IAsyncDisposable
             ["Routes"] = new JsonArray(new JsonObject { ["Name"] = "ct", ["ForwardTo"] = new JsonArray("pacs"), ["SendCorrectedTo"] = new JsonArray("pacs") }),
             ["Series"] = new JsonObject { ["QuietSeconds"] = 1 },
             ["Delivery"] = new JsonObject { ["FirstRetrySeconds"] = 0.1, ["MaxRetrySeconds"] = 1 },
-            ["Dashboard"] = new JsonObject { ["Url"] = "http://127.0.0.1:0" },
+            ["Dashboard"] = new JsonObject { ["Url"] = $"http://127.0.0.1:{_httpPort}" },
         };
         configure?.Invoke(Settings);
         Save();
@@ -61,6 +64,27 @@ public sealed class ServedNode : IAsyncDisposable
             "the node to listen");
         return this;
     }
+
+    /// <summary>What the dashboard answers, with any status.</summary>
+    public async Task<(int Status, string Body)> RequestAsync(string path, string? postedJson = null)
+    {
+        var url = $"http://127.0.0.1:{_httpPort}{path}";
+        using var response = await (postedJson is null ? Http.GetAsync(url) : Http.PostAsync(url, new StringContent(postedJson, null, "application/json")));
+        return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+
+    public async Task<JsonNode> GetAsync(string path) => JsonNode.Parse((await RequestAsync(path)).Body)!;
+
+    /// <summary>Waits until the answer of <paramref name="path"/> holds <paramref name="text"/>, and returns it.</summary>
+    public async Task<string> UntilShowsAsync(string path, string text)
+    {
+        var body = "";
+        await Loopback.UntilAsync(async () => (body = (await RequestAsync(path)).Body).Contains(text, StringComparison.Ordinal), $"{path} to show {text}");
+        return body;
+    }
+
+    /// <summary>Waits until no correction and no delivery is still to come.</summary>
+    public Task UntilIdleAsync() => UntilShowsAsync("/api/series?show=active", "\"series\":[]");
 
     /// <summary>Sends a signal, such as STOP, CONT or TERM, to the node alone.</summary>
     public async Task SignalAsync(string signal) =>

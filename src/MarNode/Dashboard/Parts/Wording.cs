@@ -74,7 +74,8 @@ internal static class Wording
         "Correct" => (Tone.Plain, "Correct again"),
         "Echo" => (Tone.Plain, "C-ECHO"),
         "Corrected" or "Delivered" => (Tone.Good, entry.Kind),
-        "Interrupted" or "Refused" => (Tone.Warn, entry.Kind),
+        "Replaces" => (Tone.Plain, "Replaces a series"),
+        "Interrupted" or "Refused" or "Replaced" or "Warning" => (Tone.Warn, entry.Kind),
         "Parked" => (Tone.Bad, entry.Kind),
         _ => Enum.TryParse<CorrectionState>(entry.Kind, out var state) ? Mark(state) : (Tone.Plain, entry.Kind),
     };

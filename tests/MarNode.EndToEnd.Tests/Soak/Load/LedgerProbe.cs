@@ -8,6 +8,8 @@ namespace MarNode.EndToEnd.Tests.Soak;
 /// <summary>Reads a node's ledger for itself, rather than taking the node's word.</summary>
 internal sealed class LedgerProbe(string dataDirectory, string? postgreSql = null)
 {
+    private const string OnPrimary = ";Target Session Attributes=primary;Host Recheck Seconds=0";
+
     /// <summary>Deliveries that are not done, parked ones included, and corrections that have not finished.</summary>
     public long Backlog => Count("SELECT (SELECT count(*) FROM deliveries WHERE state <> 'Delivered') + (SELECT count(*) FROM jobs WHERE finished_at IS NULL)");
 
@@ -24,7 +26,7 @@ internal sealed class LedgerProbe(string dataDirectory, string? postgreSql = nul
     {
         using DbConnection connection = postgreSql is null
             ? new SqliteConnection($"Data Source={Path.Combine(dataDirectory, "ledger.db")};Mode=ReadWrite;Pooling=False")
-            : new NpgsqlConnection($"{postgreSql};Pooling=False;GssEncryptionMode=Disable");
+            : new NpgsqlConnection($"{postgreSql};Pooling=False;GssEncryptionMode=Disable{(postgreSql.Contains(',') ? OnPrimary : "")}");
         return connection.ExecuteScalar<long>(sql, commandTimeout: 0);
     }
 }

@@ -33,8 +33,7 @@ public sealed class ActionTests(Ledgers ledgers)
     public async Task Parked_objects_are_shown_and_go_out_on_retry(string ledger)
     {
         await using var node = await TestNode.StartForwardingAsync(await ledgers.UseAsync(ledger));
-        node.Pacs.Answer = _ => 0xC000;
-        await node.SendAsync([.. Scans.Plain("first"), .. Scans.Plain("second")]);
+        await ParkTwoAsync(node);
         Assert.Contains("pacs has 2 objects parked.", (await node.IdleAsync())["problems"].Each("summary"));
 
         node.Pacs.Answer = _ => 0;
@@ -44,7 +43,7 @@ public sealed class ActionTests(Ledgers ledgers)
 
         await node.PostAsync("/api/destinations/pacs/retry");
         Assert.Equal("Healthy", (await node.IdleAsync()).Text("health"));
-        Assert.Equal(2, node.Pacs.Received.Count(received => received.Status == 0));
+        Assert.Equal(3, node.Pacs.Received.Count(received => received.Status == 0));
         Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/retry")).Status);
     }
 
@@ -55,8 +54,7 @@ public sealed class ActionTests(Ledgers ledgers)
         var useLedger = await ledgers.UseAsync(ledger);
         await using var node = await TestNode.StartForwardingAsync(useLedger + (settings =>
             settings["Destinations"]!["archive"] = new JsonObject { ["AeTitle"] = "ARCHIVE", ["Host"] = "127.0.0.1", ["Port"] = archive.Port }));
-        node.Pacs.Answer = _ => 0xC000;
-        await node.SendAsync([.. Scans.Plain("first"), .. Scans.Plain("second")]);
+        await ParkTwoAsync(node);
         await node.IdleAsync();
         Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/dismiss")).Status);
 
@@ -144,5 +142,13 @@ public sealed class ActionTests(Ledgers ledgers)
         Assert.Equal(HttpStatusCode.NotFound, (await node.PostAsync("/api/destinations/other/pause")).Status);
         Assert.Equal(HttpStatusCode.NotFound, (await node.PostAsync("/api/series/9/retry")).Status);
         Assert.Equal(["a/b ü"], (await node.GetAsync("/api/activity"))["events"].Each("destination"));
+    }
+
+    /// <summary>The PACS refuses the series "first" and "second", and takes a third.</summary>
+    private static Task ParkTwoAsync(TestNode node)
+    {
+        var taken = Scans.Plain("third").Single();
+        node.Pacs.Answer = request => request.SopInstanceUid == taken.Meta.SopInstanceUid ? 0 : 0xC000;
+        return node.SendAsync([.. Scans.Plain("first"), .. Scans.Plain("second"), taken]);
     }
 }
