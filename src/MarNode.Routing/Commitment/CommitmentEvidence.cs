@@ -1,5 +1,5 @@
 using MarNode.Dicom.Network;
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 

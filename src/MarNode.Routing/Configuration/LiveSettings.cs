@@ -1,5 +1,4 @@
 using System.Text.Json;
-using MarNode.Routing.Routes;
 using MarNode.Routing.Settings;
 using Microsoft.Extensions.Logging;
 
@@ -8,24 +7,24 @@ namespace MarNode.Routing.Configuration;
 /// <summary>The settings in force, which follow the edits to their file where no restart is needed.</summary>
 public sealed class LiveSettings
 {
-    private volatile RouteTable _routes;
+    private volatile MarNodeSettings _current;
     private byte[] _applied = [];
     private byte[] _lastSeen = [];
 
     /// <summary>Settings that come from no file, and are taken to be valid.</summary>
-    public LiveSettings(MarNodeSettings settings) => _routes = new RouteTable(settings);
+    public LiveSettings(MarNodeSettings settings) => _current = settings;
 
     /// <exception cref="ConfigurationException">The file cannot be read, or holds bad settings.</exception>
     public LiveSettings(SettingsFile file)
     {
         File = file;
         _applied = file.ReadBytes();
-        _routes = new RouteTable(file.Parse(_applied));
+        _current = file.Parse(_applied);
     }
 
     public SettingsFile? File { get; }
 
-    public MarNodeSettings Current => _routes.Settings;
+    public MarNodeSettings Current => _current;
 
     /// <summary>Why the file as it stands is not in force, a line for each bad setting. Null when all is well.</summary>
     public string? ReloadError { get; private set; }
@@ -33,21 +32,22 @@ public sealed class LiveSettings
     /// <summary>The sections whose edits wait for a restart.</summary>
     public IReadOnlyList<string> AwaitingRestart { get; private set; } = [];
 
-    internal RouteTable Routes => _routes;
-
     /// <summary>A line for each route, in order, that says what it takes and what it does.</summary>
-    public IEnumerable<string> DescribeRoutes() => _routes.All.Select(route => route.ToString());
+    public IEnumerable<string> DescribeRoutes() => Current.Routes.Select(RouteDefaults.Describe);
 
     /// <summary>Takes up an edit once two calls in a row have seen it, since an editor may be caught half-way through saving.</summary>
     internal void Reload(ILogger logger)
     {
         try
         {
-            var (before, content) = (_lastSeen, _lastSeen = File!.ReadBytes());
-            if (content.AsSpan().SequenceEqual(before) && (ReloadError is not null || !content.AsSpan().SequenceEqual(_applied)))
+            var content = File!.ReadBytes();
+            var isSettled = content.AsSpan().SequenceEqual(_lastSeen);
+            _lastSeen = content;
+            if (isSettled && (ReloadError is not null || !content.AsSpan().SequenceEqual(_applied)))
             {
                 Apply(File.Parse(content));
-                (_applied, ReloadError) = (content, null);
+                _applied = content;
+                ReloadError = null;
                 logger.LogInformation("The configuration was reloaded from {File}", File.FullPath);
                 if (AwaitingRestart.Count > 0)
                 {
@@ -77,7 +77,7 @@ public sealed class LiveSettings
             Correction = edited.Correction,
             Spool = edited.Spool,
         };
-        _routes = new RouteTable(next);
+        _current = next;
         AwaitingRestart = [.. typeof(MarNodeSettings).GetProperties()
             .Where(section => JsonSerializer.Serialize(section.GetValue(next)) != JsonSerializer.Serialize(section.GetValue(edited)))
             .Select(section => section.Name)];

@@ -1,7 +1,5 @@
 using System.Net;
 using MarNode.Correction.Catalog;
-using MarNode.Dicom;
-using MarNode.Routing.Routes;
 using MarNode.Routing.Settings;
 using Npgsql;
 
@@ -38,7 +36,7 @@ internal static class SettingsRules
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (var (index, route) in settings.Routes.Index())
         {
-            if (!names.Add(Route.NameOf(route, index)))
+            if (!names.Add(RouteDefaults.Name(route, index)))
             {
                 problems.Add($"{Root}:Routes:{index}:Name", $"is \"{route.Name}\", like that of an earlier route.");
             }
@@ -50,12 +48,12 @@ internal static class SettingsRules
     private static void CheckListener(ListenerSettings listener, SettingProblems problems)
     {
         const string path = $"{Root}:Listener";
-        if (PeerOptions.ParseAddress(listener.Address) is null)
+        if (NetworkOptions.ParseAddress(listener.Address) is null)
         {
             problems.Add($"{path}:Address", $"must be an IP address of this machine, or 0.0.0.0 for all of them, not \"{listener.Address}\".");
         }
 
-        foreach (var (index, allowed) in listener.AllowedAddresses.Index().Where(entry => PeerOptions.ParseNetwork(entry.Item) is null))
+        foreach (var (index, allowed) in listener.AllowedAddresses.Index().Where(entry => NetworkOptions.ParseNetwork(entry.Item) is null))
         {
             problems.Add($"{path}:AllowedAddresses:{index}", $"must be an IP address, or a network such as 192.0.2.0/24, not \"{allowed}\".");
         }
@@ -66,7 +64,7 @@ internal static class SettingsRules
         }
         else if (listener.Tls is { } tls)
         {
-            CheckTls(() => PeerOptions.ServerTls(tls), $"{path}:Tls", problems);
+            CheckTls(() => NetworkOptions.ServerTls(tls), $"{path}:Tls", problems);
         }
     }
 
@@ -77,7 +75,7 @@ internal static class SettingsRules
             problems.Add($"{path}:Host", $"must be a host name or an IP address without a port, not \"{destination.Host}\".");
         }
 
-        CheckTls(() => PeerOptions.ClientTls(destination), $"{path}:Tls", problems);
+        CheckTls(() => NetworkOptions.ClientTls(destination), $"{path}:Tls", problems);
     }
 
     private static void CheckTls(Action load, string path, SettingProblems problems)
@@ -96,9 +94,9 @@ internal static class SettingsRules
     {
         foreach (var (keyword, patterns) in route.Match)
         {
-            if (RouteCondition.Create(keyword, patterns) is null)
+            if (!MatchKeywords.IsKnown(keyword))
             {
-                problems.Add($"{path}:Match:{keyword}", $"is not the keyword of a DICOM attribute.{Spelling.Suggest(keyword, [RouteCondition.Calling, RouteCondition.Called, .. DicomTag.Keywords])}");
+                problems.Add($"{path}:Match:{keyword}", $"is not the keyword of a DICOM attribute.{Spelling.Suggest(keyword, MatchKeywords.All)}");
             }
             else if (patterns.Count == 0)
             {
@@ -114,15 +112,18 @@ internal static class SettingsRules
             }
         }
 
-        if (Route.CorrectedDestinations(route).Count == 0 && route.ForwardTo.Count == 0)
+        if (RouteDefaults.SendCorrectedTo(route).Length == 0 && route.ForwardTo.Count == 0)
         {
             problems.Add($"{path}:ForwardTo", "is empty and the route sends no corrections, so it would drop what it takes. Name a destination here or in SendCorrectedTo.");
         }
 
-        if (!Route.IsSwitchedOff(route))
+        if (!RouteDefaults.IsSwitchedOff(route))
         {
             var pipeline = route.Pipeline ?? PipelineCatalog.DefaultName;
-            _ = CheckPipeline(pipeline, null, $"{path}:Pipeline", problems) && CheckPipeline(pipeline, route.PipelineOptions, $"{path}:PipelineOptions", problems);
+            if (CheckPipeline(pipeline, null, $"{path}:Pipeline", problems))
+            {
+                CheckPipeline(pipeline, route.PipelineOptions, $"{path}:PipelineOptions", problems);
+            }
         }
     }
 

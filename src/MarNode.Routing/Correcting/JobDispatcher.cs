@@ -1,5 +1,5 @@
-using MarNode.Routing.Nodes;
-using MarNode.Routing.Working;
+using MarNode.Routing.Runtime;
+using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Correcting;
 

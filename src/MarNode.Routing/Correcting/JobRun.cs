@@ -1,7 +1,6 @@
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
-using MarNode.Routing.Working;
 using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Correcting;
@@ -50,14 +49,18 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         catch (Exception exception) when (exception is not LedgerException)
         {
             var isDiskFull = Directory.Exists(node.Spool.Directory.Objects) && node.MeasureDisk().IsLow;
-            var excuse = aborting.IsCancellationRequested ? "The node was stopped."
-                : lease.Lost.IsCancellationRequested ? "The job was cancelled, or another node took it over."
-                : isDiskFull || _stoppedForSpace ? "The spool's disk is full."
-                : null;
-            var reason = excuse ?? (timeout.IsCancellationRequested ? $"It took longer than {settings.TimeoutMinutes} minutes." : exception.Message);
+            var interruption = (aborting.IsCancellationRequested, lease.Lost.IsCancellationRequested, isDiskFull || _stoppedForSpace) switch
+            {
+                (true, _, _) => "The node was stopped.",
+                (_, true, _) => "The job was cancelled, or another node took it over.",
+                (_, _, true) => "The spool's disk is full.",
+                _ => null,
+            };
+            var failure = timeout.IsCancellationRequested ? $"It took longer than {settings.TimeoutMinutes} minutes." : exception.Message;
+            var reason = interruption ?? failure;
             await node.Ledger.WriteAsync(session =>
             {
-                if (excuse is null)
+                if (interruption is null)
                 {
                     JobResults.Fail(session, job, reason, settings.MaxAttempts);
                 }
@@ -66,7 +69,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
                     JobResults.Release(session, job, reason, isDiskFull ? FullDiskDelayMs : 0);
                 }
             });
-            return (excuse is null ? nameof(CorrectionState.Failed) : "Interrupted", reason);
+            return (interruption is null ? nameof(CorrectionState.Failed) : "Interrupted", reason);
         }
         finally
         {
@@ -93,7 +96,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         {
             Urgency = job.Urgency,
             Continues = sources.Derived.Count > 0,
-            Uids = sources.Uids,
+            Uids = new DerivedUids(sources.DerivedSeriesUid, sources.ChangedAccessionNumber),
             IsSuspect = job.Failures > 0,
         };
         return await runner.RunAsync(request, Watch, cancellation.Token);

@@ -1,4 +1,4 @@
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Storage;
 using Microsoft.Extensions.Logging;
 

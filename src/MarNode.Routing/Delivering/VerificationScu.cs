@@ -1,8 +1,8 @@
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
-using MarNode.Routing.Configuration;
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Storage;
 using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Delivering;
@@ -32,7 +32,7 @@ internal sealed class VerificationScu(NodeContext node, string name)
         using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, cancellation);
         try
         {
-            await using var association = await node.Sender.ConnectAsync(PeerOptions.Destination(destination, node.Settings.Listener), Contexts, either.Token);
+            await using var association = await node.Sender.ConnectAsync(NetworkOptions.Destination(destination, node.Settings.Listener), Contexts, either.Token);
             if (!association.Accepts(DicomContext.Verification))
             {
                 return mustOfferVerification ? "It accepts an association, but not Verification." : null;
@@ -60,7 +60,7 @@ internal sealed class VerificationScu(NodeContext node, string name)
     private async Task EchoIfDueAsync(CancellationToken stopping)
     {
         // A scanner that is listed only for its commitment reports may be switched off at night.
-        var routes = node.Live.Routes;
+        var routes = node.Routes;
         if (routes.Destinations.GetValueOrDefault(name) is not { EchoSeconds: > 0 } destination || !routes.SendsTo(name))
         {
             return;

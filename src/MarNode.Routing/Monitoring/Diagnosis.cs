@@ -1,4 +1,5 @@
 using MarNode.Routing.Configuration;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Routing.Monitoring;
@@ -40,10 +41,10 @@ internal static class Diagnosis
         switch (destination.State)
         {
             case DestinationState.Failing:
-                yield return new(Health.Degraded, $"{name} is failing, with {Count(destination.Waiting, "object")} waiting.", $"{destination.LastError} The node keeps trying.");
+                yield return new(Health.Degraded, $"{name} is failing, with {Plural.Of(destination.Waiting, "object")} waiting.", $"{destination.LastError} The node keeps trying.");
                 break;
             case DestinationState.Paused:
-                yield return new(Health.Degraded, $"{name} is paused, with {Count(destination.Waiting, "object")} waiting.", "Nothing goes to it until it is resumed.");
+                yield return new(Health.Degraded, $"{name} is paused, with {Plural.Of(destination.Waiting, "object")} waiting.", "Nothing goes to it until it is resumed.");
                 break;
             case DestinationState.Removed:
                 yield return new(Health.Degraded, $"{name} has a backlog, but is not in the configuration.", "Its objects stay in the spool. Add a destination of this name and they go there, or dismiss them.");
@@ -52,7 +53,7 @@ internal static class Diagnosis
 
         if (destination.Parked > 0)
         {
-            yield return new(Health.Degraded, $"{name} has {Count(destination.Parked, "object")} parked.", "They could not be delivered, and stay in the spool. The node tries them now and then. Remove the cause, and Retry sends them at once.")
+            yield return new(Health.Degraded, $"{name} has {Plural.Of(destination.Parked, "object")} parked.", "They could not be delivered, and stay in the spool. The node tries them now and then. Remove the cause, and Retry sends them at once.")
             {
                 Series = SeriesFilter.Attention,
             };
@@ -99,6 +100,4 @@ internal static class Diagnosis
             }
         }
     }
-
-    internal static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count:N0} {noun}s";
 }

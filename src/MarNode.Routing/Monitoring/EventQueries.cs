@@ -1,3 +1,4 @@
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Monitoring;
@@ -15,11 +16,11 @@ internal static class EventQueries
         if (series.Objects + series.Repeats + series.Changed > 1)
         {
             var again = series.Repeats + series.Changed > 0 ? $" {series.Repeats:N0} came again, and {series.Changed:N0} came again with other content." : "";
-            events.Add(new(series.LastReceivedAt, "LastReceived", $"The series has {Diagnosis.Count(series.Objects, "object")}.{again}", series.Id));
+            events.Add(new(series.LastReceivedAt, "LastReceived", $"The series has {Plural.Of(series.Objects, "object")}.{again}", series.Id));
         }
 
         events.AddRange(series.Deliveries.Where(tally => tally.LastDeliveredAt is not null).Select(tally => new LedgerEvent(
-            tally.LastDeliveredAt!.Value, "Delivered", $"{tally.Destination} has taken {Diagnosis.Count(tally.Delivered, tally.Corrected ? "corrected image" : "original")}.", series.Id, tally.Destination)));
+            tally.LastDeliveredAt!.Value, "Delivered", $"{tally.Destination} has taken {Plural.Of(tally.Delivered, tally.Corrected ? "corrected image" : "original")}.", series.Id, tally.Destination)));
         return [.. events.OrderBy(entry => entry.Kind != "Received").ThenBy(entry => entry.At)];
     }
 

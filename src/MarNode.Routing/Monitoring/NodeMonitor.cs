@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using MarNode.Dicom;
 using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
@@ -73,7 +74,7 @@ public sealed class NodeMonitor(RoutingNode node)
                 {
                     LedgerAvailable = true,
                     Corrections = StatusQueries.Corrections(session),
-                    Destinations = StatusQueries.Destinations(session, _context.Live.Routes.Destinations),
+                    Destinations = StatusQueries.Destinations(session, _context.Routes.Destinations),
                     Nodes = StatusQueries.Nodes(session),
                 };
                 return status with

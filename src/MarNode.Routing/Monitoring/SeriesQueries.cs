@@ -1,6 +1,4 @@
-using MarNode.Correction.Catalog;
-using MarNode.Dicom;
-using MarNode.Routing.Correcting;
+using MarNode.Routing.Routes;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Monitoring;
@@ -48,16 +46,8 @@ internal static class SeriesQueries
             "SELECT why_not, count(*) FROM instances WHERE series_id = @seriesId AND is_latest AND why_not IS NOT NULL GROUP BY why_not ORDER BY 2 DESC LIMIT 10", new { seriesId });
         return new SeriesDetail(series, Corrections(session, seriesId), leftOut.ConvertAll(row => new LeftOutObjects(row.Reason, row.Objects)), EventQueries.Timeline(session, series))
         {
-            Pipelines = Pipelines(session, seriesId),
+            Pipelines = SeriesJobs.Pipelines(session, seriesId),
         };
-    }
-
-    /// <summary>Some pipelines need projection data.</summary>
-    public static List<string> Pipelines(LedgerSession session, long seriesId)
-    {
-        var classes = session.Query<string>("SELECT DISTINCT sop_class_uid FROM instances WHERE series_id = @seriesId AND job_id IS NULL AND why_not IS NULL", new { seriesId });
-        return classes.Count == 0 ? [] : [.. PipelineCatalog.All.Select(pipeline => pipeline.Name)
-            .Where(name => classes.Contains(DicomUID.RawDataStorage) || PipelineCatalog.Create(name).WhyNotImages is null)];
     }
 
     private static List<CorrectionDetail> Corrections(LedgerSession session, long seriesId) =>

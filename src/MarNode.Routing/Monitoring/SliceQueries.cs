@@ -1,4 +1,3 @@
-using MarNode.Routing.Correcting;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Monitoring;

@@ -1,4 +1,5 @@
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Monitoring;

@@ -1,10 +1,9 @@
 using System.Net.Sockets;
 using MarNode.Dicom.Network;
-using MarNode.Routing.Commitment;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
-using MarNode.Routing.Delivering;
-using MarNode.Routing.Receiving;
+using MarNode.Routing.Retaining;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -98,7 +97,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 
         if (roles.Contains(NodeRole.Deliver))
         {
-            _loops.Add(new CourierService(Context).RunAsync(_stopping.Token, _aborting.Token));
+            _loops.Add(new DestinationLoops(Context).RunAsync(_stopping.Token, _aborting.Token));
         }
     }
 
@@ -157,11 +156,11 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
     {
         try
         {
-            var options = PeerOptions.Listener(settings, title => Context.Live.Routes.AnswersTo(title)) with
+            var options = NetworkOptions.Listener(settings, title => Context.Routes.AnswersTo(title)) with
             {
-                AwaitsCommitmentReportTo = title => Context.Live.Routes.AsksForCommitmentAs(title),
+                AwaitsCommitmentReportTo = title => Context.Routes.AsksForCommitmentAs(title),
             };
-            var listener = DicomListener.Start(options, new Receiver(Context, new CommitmentDesk(Context)));
+            var listener = DicomListener.Start(options, new DicomServices(Context));
             Context.Logger.LogInformation("Listening as {AeTitle} on {Address}:{Port}", settings.AeTitle, settings.Address, listener.Port);
             return listener;
         }

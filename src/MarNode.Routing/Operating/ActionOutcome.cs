@@ -1,3 +1,6 @@
+using MarNode.Routing.Runtime;
+using MarNode.Routing.Storage;
+
 namespace MarNode.Routing.Operating;
 
 public enum ActionStatus
@@ -20,6 +23,16 @@ public sealed record ActionOutcome(ActionStatus Status, string Message)
     internal static ActionOutcome Done(string message) => new(ActionStatus.Done, message);
 
     internal static ActionOutcome Refused(string message) => new(ActionStatus.Refused, message);
+
+    internal static ActionOutcome Of(Dismissal dismissal)
+    {
+        var remark = dismissal.Kept == 0
+            ? ""
+            : $" Keeping {Plural.Of(dismissal.Kept, "original")} that no destination has: resend to another one first.";
+        return dismissal.GivenUp > 0
+            ? Done($"Gave up the delivery of {Plural.Of(dismissal.GivenUp, "object")}.{remark}")
+            : Refused($"Nothing was given up.{remark}");
+    }
 
     internal static ActionOutcome NoDestination(string name) => new(ActionStatus.NotFound, $"The configuration has no destination \"{name}\".");
 }

@@ -1,6 +1,7 @@
 using MarNode.Routing.Delivering;
-using MarNode.Routing.Monitoring;
 using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
+using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Operating;
@@ -25,19 +26,21 @@ public sealed class DestinationActions(RoutingNode node)
 
     public Task<ActionOutcome> RetryAsync(string name, string actor) => RunAsync("Retry", name, actor, (session, key) =>
         Requeue.Destination(session, key) is > 0 and var count
-            ? ActionOutcome.Done($"Trying {Diagnosis.Count(count, "object")} again for {key}.")
+            ? ActionOutcome.Done($"Trying {Plural.Of(count, "object")} again for {key}.")
             : ActionOutcome.Refused($"Nothing is parked or held back for {key}."));
 
     /// <summary>Also for a destination that is no longer in the configuration.</summary>
     public Task<ActionOutcome> DismissAsync(string name, string actor)
     {
-        var key = LedgerText.Clean(LedgerText.DestinationKey(name));
-        return new Audit("Dismiss", actor, Destination: key).RunAsync(_context, session => Dismissal.OfDestination(session, key, _context.Live.Routes.Destinations.ContainsKey(key)));
+        var key = LedgerText.Clean(DestinationSettings.Key(name));
+        var isConfigured = _context.Routes.Destinations.ContainsKey(key);
+        var audit = new Audit("Dismiss", actor, Destination: key);
+        return audit.RunAsync(_context, session => ActionOutcome.Of(Dismissal.OfDestination(session, key, isConfigured)));
     }
 
     public async Task<ActionOutcome> EchoAsync(string name, string actor)
     {
-        if (!_context.Live.Routes.Destinations.TryGetValue(LedgerText.DestinationKey(name), out var destination))
+        if (!_context.Routes.Destinations.TryGetValue(DestinationSettings.Key(name), out var destination))
         {
             return ActionOutcome.NoDestination(name);
         }
@@ -58,8 +61,8 @@ public sealed class DestinationActions(RoutingNode node)
 
     private async Task<ActionOutcome> RunAsync(string kind, string name, string actor, Func<LedgerSession, string, ActionOutcome> action)
     {
-        var key = LedgerText.DestinationKey(name);
-        return _context.Live.Routes.Destinations.ContainsKey(key)
+        var key = DestinationSettings.Key(name);
+        return _context.Routes.Destinations.ContainsKey(key)
             ? await new Audit(kind, actor, Destination: key).RunAsync(_context, session => action(session, key))
             : ActionOutcome.NoDestination(name);
     }

@@ -1,94 +1,82 @@
-using MarNode.Routing.Correcting;
-using MarNode.Routing.Delivering;
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Routing.Routes;
+using MarNode.Routing.Runtime;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
+using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Receiving;
 
-/// <param name="SeriesId">The series that the object belongs to.</param>
-/// <param name="IsNewSeries">Whether it is the first of that series.</param>
-/// <param name="IsFileNeeded">False if it adds nothing to what the spool holds.</param>
-/// <param name="ReplacedSeries">The series that it has shown to be under a wrong identity.</param>
-internal sealed record Receipt(long SeriesId, bool IsNewSeries, bool IsFileNeeded, IReadOnlyList<long> ReplacedSeries);
-
-/// <summary>The one transaction that takes a received object into the ledger: its series, its deliveries and its correction.</summary>
-internal static class Intake
+internal enum IntakeOutcome
 {
-    public static Receipt Record(LedgerSession session, Arrival arrival, string file)
+    /// <summary>The file, its name and its ledger rows are all on stable storage.</summary>
+    Stored,
+    NoRoute,
+}
+
+/// <summary>The one way into the node, whichever protocol brings an object.</summary>
+internal sealed class Intake(NodeContext node)
+{
+    private readonly PreallocatedFile _next = new(node.Spool);
+
+    /// <summary>After any exception, be it from <paramref name="dataset"/> or the disk, the sender must keep its object.</summary>
+    /// <exception cref="LedgerException">The database is unavailable.</exception>
+    public async Task<IntakeOutcome> TakeAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
     {
-        var (series, assignment) = SeriesAssignment.Lock(session, arrival);
-        var digest = arrival.Stored.Digest;
-        var versions = assignment.History.VersionsIn(series.Id);
-        var isKnown = versions.Count > 0;
-        var isRepeat = versions.Exists(version => version.Digest == digest);
-        var now = Count(session, series, isKnown, isRepeat);
-        if (series.InstanceCount == 0)
+        GuardDisk();
+        using var file = await _next.TakeAsync();
+        StoredObject stored;
+        using (var writer = new ObjectWriter(file.Stream, meta))
         {
-            session.AddEvent("Received", series.Id, $"The first object came from {arrival.Label.CallingAe} and took the route {arrival.Route.Name}.");
+            stored = await writer.CopyAsync(dataset, GuardDisk, cancellation);
         }
 
-        var deliveries = arrival.Route.ForwardTo.Select(destination => assignment.History.Plan(destination, arrival, now)).OfType<PlannedDelivery>().ToList();
-        var isNeeded = deliveries.Count > 0 || !versions.Exists(version => version.IsLatest && version.Digest == digest && version.IsHeld(arrival));
-        if (isNeeded)
+        StableStorage.BeginWriting(file.Stream.SafeFileHandle);
+        if (ArrivalReader.Read(file.Path, stored, sender, node.Routes) is not { } arrival)
         {
-            var instanceId = AddInstance(session, arrival, series.Id, file, isKnown);
-            deliveries.ForEach(delivery => Outbox.Add(session, instanceId, series.Id, arrival.Route.Priority, delivery));
+            return IntakeOutcome.NoRoute;
         }
 
-        var replaced = assignment.TakeOver(series);
-        if (series.ReplacedBy is null || replaced.Count > 0)
-        {
-            // A known slice never starts a second correction, unless the series has none to show for the first.
-            var hasNoResult = series.State is CorrectionState.Failed or CorrectionState.NotCorrected;
-            var mayChangeResult = !isRepeat && series.State != CorrectionState.Corrected;
-            Schedule(session, arrival, series, now, startsJob: !isKnown || hasNoResult || mayChangeResult);
-        }
-
-        return new Receipt(series.Id, series.InstanceCount == 0, isNeeded, replaced);
+        var name = node.Spool.Keep(file);
+        await RecordAsync(arrival with { SpoolHolds = node.Spool.Holds }, name);
+        _next.Prepare();
+        node.Metrics.Received.Add(1);
+        node.Metrics.ReceivedBytes.Add(stored.Bytes);
+        return IntakeOutcome.Stored;
     }
 
-    /// <summary>Returns the time of the arrival.</summary>
-    private static long Count(LedgerSession session, SeriesRow series, bool isKnown, bool isRepeat) => session.First<long>(
-        """
-        UPDATE series SET instance_count = instance_count + @added, repeat_count = repeat_count + @repeated,
-                          changed_count = changed_count + @changed, last_received_at = now_ms(), retained_from = now_ms()
-        WHERE id = @Id RETURNING last_received_at
-        """,
-        new { series.Id, added = isKnown ? 0 : 1, repeated = isRepeat ? 1 : 0, changed = isKnown && !isRepeat ? 1 : 0 });
+    /// <summary>Lets go of the file that was made ready for a sender's next object.</summary>
+    public void SenderLeft() => _ = _next.DiscardAsync();
 
-    private static long AddInstance(LedgerSession session, Arrival arrival, long seriesId, string file, bool isKnown)
+    private void GuardDisk() => node.MeasureDisk().ThrowIfLow();
+
+    private async Task RecordAsync(Arrival arrival, string name)
     {
-        if (isKnown)
+        Receipt receipt;
+        try
         {
-            InstanceRows.Supersede(session, seriesId, arrival.Stored.SopUid);
+            receipt = await node.Ledger.WriteAsync(session => Arrivals.Record(session, arrival, name));
+        }
+        catch (LedgerException exception) when (!exception.MayHaveCommitted)
+        {
+            node.Spool.Remove([name]);
+            throw;
         }
 
-        return InstanceRows.Add(session, new InstanceRow(seriesId, arrival.Stored, file)
+        node.Spool.Remove(receipt.IsFileNeeded ? [] : [name]);
+        if (receipt.IsNewSeries)
         {
-            CallingAe = arrival.Label.CallingAe,
-            WhyNot = arrival.WhyNot,
-            Stack = LedgerText.Clean(arrival.Place?.Stack),
-            PositionMm = arrival.Place?.PositionMm,
-        });
-    }
-
-    private static void Schedule(LedgerSession session, Arrival arrival, SeriesRow series, long now, bool startsJob)
-    {
-        if (arrival.Route.Plan is not { } plan)
-        {
-            return;
+            node.Logger.LogInformation(
+                "Series {SeriesId} is arriving from {CallingAeTitle} on the route {Route}",
+                receipt.SeriesId, arrival.Label.CallingAe, arrival.Route.Name);
         }
 
-        // A faulty slice is work too: the job finds that the series cannot be whole, and says so.
-        if (arrival.WhyNot is not null && (series.State == CorrectionState.NotCorrected || !JobSources.IsSlice(session, series.Id, arrival.Stored.SopUid)))
+        foreach (var formerId in receipt.ReplacedSeries)
         {
-            return;
-        }
-
-        var schedule = new JobSchedule(arrival.Route.Priority, now + arrival.QuietMs, series.InstanceCount + 1);
-        JobQueue.Postpone(session, series.Id, schedule);
-        if (startsJob)
-        {
-            JobQueue.AddOrContinue(session, series.Id, plan, schedule);
+            node.Logger.LogWarning(
+                "Series {FormerId} came again under another patient or study, as series {SeriesId}. Check what was sent of it in the PACS",
+                formerId, receipt.SeriesId);
         }
     }
 }

@@ -1,5 +1,5 @@
 using MarNode.Dicom.Network;
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Storage;
 using Microsoft.Extensions.Logging;
 

@@ -1,7 +1,6 @@
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
 using MarNode.Routing.Settings;
-using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Routes;
 
@@ -14,14 +13,14 @@ internal sealed class RouteTable(MarNodeSettings settings)
 
     /// <summary>By their names as the ledger holds them.</summary>
     public IReadOnlyDictionary<string, DestinationSettings> Destinations { get; } =
-        settings.Destinations.ToDictionary(entry => LedgerText.DestinationKey(entry.Key), entry => entry.Value);
+        settings.Destinations.ToDictionary(entry => DestinationSettings.Key(entry.Key), entry => entry.Value);
 
     /// <summary>The first route that matches.</summary>
     public Route? Find(DicomPeer peer, DicomDataset header) => All.FirstOrDefault(route => route.Conditions.All(condition => condition.IsMetBy(peer, header)));
 
     /// <summary>Whether a route asks for this called AE title, which makes it one of the node's own.</summary>
     public bool AnswersTo(string calledAeTitle) =>
-        All.SelectMany(route => route.Conditions).Any(condition => condition.Keyword == RouteCondition.Called && condition.Fits(calledAeTitle));
+        All.SelectMany(route => route.Conditions).Any(condition => condition.Keyword == MatchKeywords.Called && condition.Fits(calledAeTitle));
 
     /// <summary>Whether the node calls from this title when it asks a destination to commit, which then reports to it (PS3.4 J.3.3.1.2).</summary>
     public bool AsksForCommitmentAs(string aeTitle) => Destinations.Values.Any(destination =>

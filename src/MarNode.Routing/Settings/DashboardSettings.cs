@@ -1,6 +1,5 @@
 using System.ComponentModel.DataAnnotations;
 using System.Net;
-using MarNode.Routing.Configuration;
 
 namespace MarNode.Routing.Settings;
 
@@ -28,10 +27,10 @@ public sealed record DashboardSettings : IValidatableObject
     public IPEndPoint ToEndPoint()
     {
         var url = new Uri(Url);
-        return new IPEndPoint(PeerOptions.ParseAddress(url.IdnHost) ?? IPAddress.Any, url.Port);
+        return new IPEndPoint(NetworkOptions.ParseAddress(url.IdnHost) ?? IPAddress.Any, url.Port);
     }
 
-    public IEnumerable<IPNetwork> ProxyNetworks() => TrustedProxies.Select(text => PeerOptions.ParseNetwork(text)!.Value);
+    public IEnumerable<IPNetwork> ProxyNetworks() => TrustedProxies.Select(text => NetworkOptions.ParseNetwork(text)!.Value);
 
     IEnumerable<ValidationResult> IValidatableObject.Validate(ValidationContext validationContext) =>
         Enabled ? DashboardRules.Check(this).Select(problem => new ValidationResult(problem.Text, [problem.Setting])) : [];

@@ -30,4 +30,7 @@ public sealed record DestinationSettings
 
     /// <summary>The name in the destination's certificate, if that is not <see cref="Host"/>.</summary>
     public string? TlsServerName { get; init; }
+
+    /// <summary>A destination's name as the ledger holds it, so that a change of letter case strands nothing.</summary>
+    internal static string Key(string name) => name.ToLowerInvariant();
 }

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.IO.Hashing;
 using MarNode.Dicom;
-using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Spooling;
 
@@ -68,9 +67,9 @@ internal sealed class ObjectWriter : IDisposable
     }
 
     private StoredObject Describe() => new(
-        LedgerText.Clean(_meta.SopClassUid),
-        LedgerText.Clean(_meta.SopInstanceUid),
-        LedgerText.Clean(_meta.TransferSyntax.Uid),
+        _meta.SopClassUid,
+        _meta.SopInstanceUid,
+        _meta.TransferSyntax.Uid,
         _file.Position,
         _dataOffset,
         Convert.ToHexStringLower(_digest.GetCurrentHash()));

@@ -32,7 +32,7 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
 
         try
         {
-            using var file = OpenRead(entry.File);
+            using var file = OpenRead(PathOf(entry.File));
             var digest = new XxHash128();
             file.Position = entry.DataOffset;
             digest.Append(file);
@@ -45,8 +45,8 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         }
     }
 
-    public FileStream OpenRead(string name) =>
-        new(PathOf(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, ReadBufferBytes, FileOptions.SequentialScan);
+    public static FileStream OpenRead(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, ReadBufferBytes, FileOptions.SequentialScan);
 
     /// <summary>Throws unless a file can be written in each of the folders that an arriving object passes through.</summary>
     public void Probe()
@@ -83,7 +83,7 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         }
     }
 
-    /// <summary>Deletes a file or folder if it can. What stays behind is found again by <see cref="OrphanSweep"/>.</summary>
+    /// <summary>Deletes a file or folder if it can. What stays behind is found again by the search for orphans.</summary>
     public static void Discard(string path)
     {
         try

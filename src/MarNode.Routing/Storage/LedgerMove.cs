@@ -1,6 +1,5 @@
 using System.Text.Json;
 using MarNode.Routing.Configuration;
-using MarNode.Routing.Nodes;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
 
@@ -57,7 +56,8 @@ public static class LedgerMove
             CopyTable(from, to, table);
         }
 
-        to.Execute($"{Lease.ExpireAll}; ANALYZE {string.Join(", ", Tables)}");
+        Claims.ExpireAll(to);
+        to.Execute($"ANALYZE {string.Join(", ", Tables)}");
         return true;
     }
 

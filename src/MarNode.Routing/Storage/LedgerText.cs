@@ -25,7 +25,4 @@ internal static class LedgerText
 
         return clean.ToString();
     }
-
-    /// <summary>A destination's name as the ledger holds it, so that a change of letter case strands nothing.</summary>
-    public static string DestinationKey(string name) => name.ToLowerInvariant();
 }

@@ -1,8 +1,5 @@
 using System.Diagnostics;
 using MarNode.Dicom;
-using MarNode.Routing.Correcting;
-using MarNode.Routing.Delivering;
-using MarNode.Routing.Receiving;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
@@ -133,7 +130,7 @@ internal sealed class LedgerBenchmark : IBenchmark
     {
         var stored = new StoredObject(DicomUID.CTImageStorage, DicomUID.Generate(), DicomTransferSyntax.ExplicitVRLittleEndian.Uid, 515 << 10, 340, $"{Guid.NewGuid():N}");
         var arrival = new Arrival(stored, Route, new SeriesLabel(seriesUid, new SeriesIdentity("1", seriesUid, "Phantom", "1", "", "", ""), "CT", "1", "Hip", "Pelvis", "SCANNER")) { QuietMs = quietMs };
-        await ledger.WriteAsync(session => Intake.Record(session, arrival, $"2000010100/{Guid.CreateVersion7():N}.dcm"));
+        await ledger.WriteAsync(session => Arrivals.Record(session, arrival, $"2000010100/{Guid.CreateVersion7():N}.dcm"));
     }
 
     private static Task FinishAsync(Ledger ledger, string lease, List<Delivery> batch) => ledger.WriteLazilyAsync(session =>

@@ -44,6 +44,19 @@ public sealed class EchoAndSendTests : IDisposable
         Assert.Equal(Objects.Capture("1.4").ToBytes(), pacs.Received.Single(received => received.SopInstanceUid == "1.4").Dataset);
     }
 
+    [SkippableFact]
+    public async Task Send_pads_a_data_set_of_odd_length_that_dcmtk_aborts_on()
+    {
+        await using var pacs = await StoreScp.StartAsync(_folder["pacs"]);
+        var even = Objects.Capture("1.1").ToBytes();
+        var meta = new DicomFileMeta(Objects.SopClass, "1.1", DicomTransferSyntax.ImplicitVRLittleEndian).ToBytes();
+        await File.WriteAllBytesAsync(_folder["odd"], [.. meta, .. even, .. Wire.Element(0x7FE1, 0x10, Wire.Text("ODD"))]);
+
+        (await ProcessResult.MarNodeAsync("send", _folder["odd"], "--to", $"PACS@127.0.0.1:{pacs.Port}")).Succeeded();
+
+        Assert.Equal([.. even, .. Wire.Element(0x7FE1, 0x10, Wire.Text("ODD "))], DicomFiles.DatasetBytes(Assert.Single(pacs.Files)));
+    }
+
     [Fact]
     public async Task Peer_that_rejects_gives_the_reason_and_exit_code_1()
     {

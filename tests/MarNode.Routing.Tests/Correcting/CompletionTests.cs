@@ -1,6 +1,7 @@
 using MarNode.Dicom;
-using MarNode.Routing.Correcting;
+using MarNode.Routing.Routes;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Tests.Correcting;
 

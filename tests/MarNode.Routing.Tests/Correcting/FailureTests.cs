@@ -1,6 +1,6 @@
 using MarNode.Dicom;
+using MarNode.Routing.Correcting;
 using MarNode.Routing.Settings;
-using MarNode.Routing.Working;
 
 namespace MarNode.Routing.Tests.Correcting;
 

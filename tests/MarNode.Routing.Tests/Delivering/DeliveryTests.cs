@@ -1,6 +1,7 @@
 using MarNode.Dicom;
 using MarNode.Routing.Delivering;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Tests.Delivering;
 
@@ -64,9 +65,9 @@ public sealed class DeliveryTests(Databases databases) : IClassFixture<Databases
     public void A_destination_that_stays_down_is_tried_at_the_longest_wait_for_ever()
     {
         var clock = new WaitRecorder();
-        var backOff = Courier.CreateBackOff(new DeliverySettings(), clock);
+        var backOff = Forwarder.CreateBackOff(new DeliverySettings(), clock);
 
-        backOff.Execute(() => clock.Waits.Count < 20_000 ? Courier.Round.Failed : Courier.Round.Worked);
+        backOff.Execute(() => clock.Waits.Count < 20_000 ? Forwarder.Round.Failed : Forwarder.Round.Worked);
 
         Assert.InRange(clock.Waits[0].TotalSeconds, 0, 1);
         Assert.All(clock.Waits[100..], wait => Assert.Equal(15, wait.TotalSeconds));

@@ -2,10 +2,10 @@ using System.Collections.Concurrent;
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
 using MarNode.Routing.Configuration;
+using MarNode.Routing.Correcting;
 using MarNode.Routing.Nodes;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
-using MarNode.Routing.Working;
 using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Tests.Rig;

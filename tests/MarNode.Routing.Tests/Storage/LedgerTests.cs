@@ -1,9 +1,6 @@
-using MarNode.Routing.Correcting;
-using MarNode.Routing.Delivering;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
-using MarNode.Routing.Working;
 
 namespace MarNode.Routing.Tests.Storage;
 

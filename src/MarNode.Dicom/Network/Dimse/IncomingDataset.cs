@@ -54,7 +54,9 @@ internal sealed class IncomingDataset(MessageReader reader, DimseCommand command
             await ReceiveAsync(cancellation);
         }
 
-        return IsTooLarge ? throw new DicomNetworkException($"The object passes the limit of {maxBytes} bytes.") : !_current.IsEmpty;
+        return IsTooLarge
+            ? throw new DicomNetworkException($"The object passes the limit of {maxBytes} bytes.") { Kind = DicomNetworkFailure.ObjectTooLarge }
+            : !_current.IsEmpty;
     }
 
     private async ValueTask ReceiveAsync(CancellationToken cancellation)

@@ -26,4 +26,7 @@ public interface IDicomReceiver
     void AssociationEnded(DicomPeer peer, string? problem)
     {
     }
+
+    /// <summary>The same, for an application that tells failures apart. By default it calls <see cref="AssociationEnded"/>.</summary>
+    void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure) => AssociationEnded(peer, failure?.Message);
 }

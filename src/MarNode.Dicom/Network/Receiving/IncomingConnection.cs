@@ -10,7 +10,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
 
     public async Task RunAsync(CancellationToken draining, CancellationToken aborting)
     {
-        string? problem = null;
+        DicomNetworkException? failure = null;
         try
         {
             await ServeAsync(draining, aborting);
@@ -22,18 +22,18 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         }
         catch (OperationCanceledException)
         {
-            problem = draining.IsCancellationRequested ? "This end is shutting down." : "Too many connections were waiting to negotiate.";
+            failure = new(draining.IsCancellationRequested ? "This end is shutting down." : "Too many connections were waiting to negotiate.");
         }
         catch (Exception exception)
         {
-            problem = exception.Message;
+            failure = exception as DicomNetworkException ?? new(exception.Message, exception);
         }
         finally
         {
             socket.Dispose();
         }
 
-        receiver.AssociationEnded(_peer, problem);
+        receiver.ConnectionEnded(_peer, failure);
     }
 
     private static IPAddress AddressOf(Socket socket) =>
@@ -43,7 +43,10 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
     {
         if (options.AllowedAddresses.Count > 0 && !options.AllowedAddresses.Any(network => network.Contains(_peer.Address)))
         {
-            throw new DicomNetworkException("Refused the connection: the address is not allowed.");
+            throw new DicomNetworkException("Refused the connection: the address is not allowed.")
+            {
+                Kind = DicomNetworkFailure.AddressNotAllowed,
+            };
         }
 
         var transport = new Transport(socket);
@@ -53,7 +56,10 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         if ((Negotiation.Objection(request, options) ?? (admission.TryEnter() ? null : RejectPdu.LocalLimitExceeded)) is { } rejection)
         {
             await link.SendAsync(rejection, aborting);
-            throw new DicomNetworkException($"Rejected the association: {rejection.Explanation}.");
+            throw new DicomNetworkException($"Rejected the association: {rejection.Explanation}.")
+            {
+                Kind = DicomNetworkFailure.AssociationRejected,
+            };
         }
 
         try

@@ -23,7 +23,14 @@ public sealed class DicomSender : IDicomSender
 
             await link.SendAsync(Request(destination, proposed), cancellation);
             var reply = await link.ReceiveAsync("waiting for the association to be accepted", timeout, cancellation);
-            var answer = reply as AssociatePdu ?? throw new DicomNetworkException($"The peer rejected the association: {((RejectPdu)reply).Explanation}.");
+            if (reply is not AssociatePdu answer)
+            {
+                throw new DicomNetworkException($"The peer rejected the association: {((RejectPdu)reply).Explanation}.")
+                {
+                    Kind = DicomNetworkFailure.AssociationRejected,
+                };
+            }
+
             var accepted = proposed.Where(proposal => IsAccepted(answer, proposal.Id, proposal.Context))
                 .ToDictionary(proposal => proposal.Context, proposal => new AcceptedContext(proposal.Id, proposal.Context.SopClassUid, proposal.Context.TransferSyntax));
             return new OutgoingAssociation(link, accepted, answer.MaxPduLength);

@@ -1,77 +1,50 @@
-using MarNode.Dicom;
-using MarNode.Dicom.Network;
-using MarNode.Imaging.Codecs;
+using MarNode.Routing.Delivering;
+using MarNode.Routing.Storage;
 
 namespace MarNode.CommandLine.Network;
 
-internal sealed record OutgoingFile(string Path, DicomFileMeta Meta)
+/// <summary>Sends files as the node sends its objects. One file's failure does not stop the others.</summary>
+internal sealed class FileSender(IDestination destination, SendReport report)
 {
-    /// <summary>The contexts that can carry it, the one that leaves it unchanged first.</summary>
-    public IEnumerable<DicomContext> Contexts =>
-        ((DicomTransferSyntax[])[Meta.TransferSyntax, DicomTransferSyntax.ExplicitVRLittleEndian, DicomTransferSyntax.ImplicitVRLittleEndian])
-        .Select(syntax => new DicomContext(Meta.SopClassUid, syntax));
-}
-
-/// <summary>Sends files over as many associations as it takes. One file's failure does not stop the others.</summary>
-internal sealed class FileSender(DicomDestination destination, SendReport report)
-{
-    private const int ContextsPerFile = 3;
-
-    /// <exception cref="DicomNetworkException">No association can be opened.</exception>
-    public async Task SendAsync(IEnumerable<OutgoingFile> files, CancellationToken cancellation)
+    /// <summary>Throws if the destination cannot be reached.</summary>
+    public async Task SendAsync(IEnumerable<OutgoingObject> files, CancellationToken cancellation)
     {
-        foreach (var kinds in files.GroupBy(file => file.Contexts.First()).Chunk(IDicomSender.MaxContexts / ContextsPerFile))
+        foreach (var kinds in files.GroupBy(file => (file.Meta.SopClassUid, file.Meta.TransferSyntax)).Chunk(destination.MaxKinds))
         {
-            var waiting = new Queue<OutgoingFile>(kinds.SelectMany(kind => kind));
-            while (waiting.Count > 0)
+            var samples = Array.ConvertAll(kinds, kind => kind.First());
+            foreach (var file in kinds.SelectMany(kind => kind))
             {
-                await using var association = await new DicomSender().ConnectAsync(destination, [.. kinds.SelectMany(kind => kind.First().Contexts)], cancellation);
-                do
+                var result = await StoreAsync(file, samples, cancellation);
+                if (result.Failure == DeliveryFailure.OddLength)
                 {
-                    await SendAsync(association, waiting.Dequeue(), cancellation);
+                    result = await StoreAsync(file with { MustPad = true }, samples, cancellation);
                 }
-                while (waiting.Count > 0 && association.IsOpen);
+
+                Report(file, result);
             }
         }
     }
 
-    private static Stream OpenDataset(string path, DicomTransferSyntax? convertTo)
+    private async Task<StoreResult> StoreAsync(OutgoingObject file, OutgoingObject[] samples, CancellationToken cancellation)
     {
-        if (convertTo is not null)
-        {
-            return Transcoder.Transcode(DicomFile.Open(path), convertTo).EncodeDataset();
-        }
-
-        var stream = File.OpenRead(path);
-        DicomFileMeta.Read(stream);
-        return stream;
+        await destination.OpenAsync(samples, cancellation);
+        return await destination.StoreAsync(file, cancellation);
     }
 
-    private async Task SendAsync(IDicomAssociation association, OutgoingFile file, CancellationToken cancellation)
+    private void Report(OutgoingObject file, StoreResult result)
     {
-        if (file.Contexts.FirstOrDefault(association.Accepts)?.TransferSyntax is not { } syntax)
+        if (result.Failure is null)
         {
-            report.Fail(file.Path, $"The peer takes SOP class {file.Meta.SopClassUid} neither in {file.Meta.TransferSyntax} nor uncompressed.");
+            report.Store(wasConverted: result.Syntax != file.Meta.TransferSyntax);
             return;
         }
 
-        var convertTo = syntax == file.Meta.TransferSyntax ? null : syntax;
-        try
+        report.Fail(file.Path, result switch
         {
-            await using var dataset = OpenDataset(file.Path, convertTo);
-            var status = await association.StoreAsync(file.Meta with { TransferSyntax = syntax }, dataset, cancellation);
-            if (status.IsStored)
-            {
-                report.Store(wasConverted: convertTo is not null);
-            }
-            else
-            {
-                report.Fail(file.Path, $"The peer answered with status {status}.");
-            }
-        }
-        catch (Exception exception) when (exception is DicomNetworkException or DicomFormatException or IOException or UnauthorizedAccessException)
-        {
-            report.Fail(file.Path, exception is DicomFormatException && convertTo is not null ? $"The peer does not take its syntax. {exception.Message}" : exception.Message);
-        }
+            { Status: { } status } => $"The peer answered with status {status}.",
+            { Syntax: null } => $"The peer takes SOP class {file.Meta.SopClassUid} neither in {file.Meta.TransferSyntax} nor uncompressed.",
+            { Failure: DeliveryFailure.NotAccepted } => $"The peer does not take its syntax. {result.Error}",
+            _ => result.Error!,
+        });
     }
 }

@@ -52,7 +52,7 @@ internal sealed partial class PeerOptions
         cause.Message + "\n" + cause.InnerException switch
         {
             SocketException => "Check the host and the port, and that the peer is running.",
-            _ when cause.Message.Contains("rejected", StringComparison.Ordinal) =>
+            _ when cause.Kind == DicomNetworkFailure.AssociationRejected =>
                 $"Check that the peer is called {destination.AeTitle}, and that it knows the title {destination.CallingAeTitle} (--from).",
             _ when destination.Tls is null => "Check that this is the peer's DICOM port and that it allows this address. If it wants TLS, add --tls.",
             _ => "Check that the peer speaks TLS on this port, and that each end trusts the other (--trust, --certificate).",

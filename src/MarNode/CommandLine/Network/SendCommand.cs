@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.IO.Enumeration;
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
+using MarNode.Routing.Delivering;
 
 namespace MarNode.CommandLine.Network;
 
@@ -20,7 +21,7 @@ internal static class SendCommand
     private static async Task RunAsync(string[] paths, DicomDestination destination, CancellationToken cancellation)
     {
         var report = new SendReport();
-        var files = paths.SelectMany(FilesUnder).Distinct().Select(path => Identify(path, report)).OfType<OutgoingFile>().ToList();
+        var files = paths.SelectMany(FilesUnder).Distinct().Select(path => Identify(path, report)).OfType<OutgoingObject>().ToList();
         if (files.Count + report.Failed == 0)
         {
             throw CommandException.Failure($"There is no DICOM file in {string.Join(", ", paths)}.");
@@ -29,7 +30,8 @@ internal static class SendCommand
         report.Total = files.Count + report.Failed;
         try
         {
-            await new FileSender(destination, report).SendAsync(files, cancellation);
+            await using var peer = new DimseDestination(new DicomSender(), () => destination);
+            await new FileSender(peer, report).SendAsync(files, cancellation);
         }
         catch (DicomNetworkException exception)
         {
@@ -56,14 +58,14 @@ internal static class SendCommand
             ShouldRecursePredicate = (ref entry) => !entry.Attributes.HasFlag(FileAttributes.ReparsePoint),
         }.Order(StringComparer.Ordinal);
 
-    private static OutgoingFile? Identify(string path, SendReport report)
+    private static OutgoingObject? Identify(string path, SendReport report)
     {
         try
         {
             if ((DicomFileMeta.IsDicom(path) ? DicomFile.OpenHeader(path, out _).Meta : null) is { SopClassUid: not DicomUID.MediaStorageDirectoryStorage } meta)
             {
                 return meta is { SopClassUid.Length: > 0 and <= 256, SopInstanceUid.Length: > 0, TransferSyntax.Uid.Length: <= 256 }
-                    ? new OutgoingFile(path, meta)
+                    ? new OutgoingObject(path, meta)
                     : throw new DicomFormatException("It has no usable SOP Class, SOP Instance or Transfer Syntax UID.");
             }
 

@@ -1,0 +1,26 @@
+using MarNode.Routing.Routes;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Correcting;
+
+/// <summary>Turns a series' files into derived files. It knows nothing of the ledger, so that it can run in a process of its own.</summary>
+internal interface ICorrectionRunner : IAsyncDisposable
+{
+    /// <summary>A result is final, even a failure; an exception is worth another try. <paramref name="progress"/> goes from 0 to 1.</summary>
+    Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation);
+}
+
+internal sealed record SourceFile(string Path, string SopUid, bool IsAlreadyDerived);
+
+internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<SourceFile> Sources, string OutputFolder)
+{
+    public Urgency Urgency { get; init; }
+
+    /// <summary>A derived series exists, so the new slices join it even if none has metal.</summary>
+    public bool Continues { get; init; }
+
+    public DerivedUids Uids { get; init; } = new();
+
+    /// <summary>It has failed before, and is kept away from other series.</summary>
+    public bool IsSuspect { get; init; }
+}

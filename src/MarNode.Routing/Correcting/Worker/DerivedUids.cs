@@ -1,0 +1,23 @@
+using MarNode.Dicom;
+
+namespace MarNode.Routing.Correcting;
+
+/// <summary>Where the ledger knows better than a source's header which derived series an image belongs to.</summary>
+/// <param name="BegunSeriesUid">The series that earlier slices went into, perhaps under a release that derived other UIDs.</param>
+/// <param name="ChangedAccessionNumber">The one part of a corrected identity that gives no other derived series by itself.</param>
+internal sealed record DerivedUids(string? BegunSeriesUid = null, string? ChangedAccessionNumber = null)
+{
+    public DicomFile Apply(DicomFile image)
+    {
+        var ownSeriesUid = image.Dataset.GetString(DicomTag.SeriesInstanceUID)!;
+        var seriesUid = BegunSeriesUid
+            ?? (ChangedAccessionNumber is { } number ? DicomUID.Derive(ownSeriesUid, number) : ownSeriesUid);
+        if (seriesUid == ownSeriesUid)
+        {
+            return image;
+        }
+
+        var instanceUid = DicomUID.Derive(seriesUid, image.Meta.SopInstanceUid);
+        return new DicomFile(image.Dataset.Set(DicomTag.SeriesInstanceUID, seriesUid).Set(DicomTag.SOPInstanceUID, instanceUid));
+    }
+}

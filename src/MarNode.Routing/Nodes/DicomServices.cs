@@ -1,0 +1,41 @@
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Routing.Commitment;
+using MarNode.Routing.Receiving;
+using MarNode.Routing.Runtime;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Nodes;
+
+/// <summary>Hands each request that reaches the listener to its service class.</summary>
+internal sealed class DicomServices(NodeContext node) : IDicomReceiver
+{
+    private readonly StorageScp _storage = new(node, new Intake(node));
+    private readonly StorageCommitmentScp _provider = new(node);
+    private readonly StorageCommitmentScu _user = new(node);
+
+    public Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation) =>
+        _storage.StoreAsync(peer, meta, dataset, cancellation);
+
+    public Task<DicomStatus> RequestCommitmentAsync(
+        DicomPeer peer, CommitmentRequest request, ICommitmentReplyChannel reply, CancellationToken cancellation) =>
+        AcknowledgeAsync(_provider.AcceptRequestAsync(peer, request, reply));
+
+    public Task<DicomStatus> ReportCommitmentAsync(DicomPeer peer, CommitmentReport report, CancellationToken cancellation) =>
+        AcknowledgeAsync(_user.AcceptReportAsync(report));
+
+    public void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure) => _storage.AssociationEnded(peer, failure);
+
+    private static async Task<DicomStatus> AcknowledgeAsync(Task recording)
+    {
+        try
+        {
+            await recording;
+            return DicomStatus.Success;
+        }
+        catch (LedgerException)
+        {
+            return DicomStatus.ProcessingFailure with { Comment = "The ledger is unavailable" };
+        }
+    }
+}

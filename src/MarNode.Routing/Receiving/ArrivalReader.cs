@@ -1,0 +1,49 @@
+using MarNode.Dicom;
+using MarNode.Dicom.Network;
+using MarNode.Imaging.Projections;
+using MarNode.Imaging.Sources;
+using MarNode.Routing.Routes;
+using MarNode.Routing.Spooling;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Receiving;
+
+/// <summary>Reads from a received object's header which route it takes, and whether it can be corrected.</summary>
+internal static class ArrivalReader
+{
+    /// <summary>Null if no route takes it. A damaged data set is routed by as much of it as can be read.</summary>
+    public static Arrival? Read(string path, StoredObject received, DicomPeer sender, RouteTable routes)
+    {
+        var stored = received with
+        {
+            SopClassUid = LedgerText.Clean(received.SopClassUid),
+            SopUid = LedgerText.Clean(received.SopUid),
+            TransferSyntax = LedgerText.Clean(received.TransferSyntax),
+        };
+        try
+        {
+            var file = DicomFile.OpenHeader(path, out var problem);
+            return Create(file.Dataset, problem is null ? WhyNot(file) : Unreadable(problem));
+        }
+        catch (Exception exception) when (exception is not IOException)
+        {
+            // Whatever a header does to the code that judges it, the object must still go through.
+            return Create(new DicomDataset(), Unreadable(exception.Message));
+        }
+
+        Arrival? Create(DicomDataset header, string? whyNot) => routes.Find(sender, header) is not { } route
+            ? null
+            : new Arrival(stored, route, SeriesLabel.Of(header, stored, sender))
+            {
+                SenderDestinations = routes.DestinationsTitled(sender.CallingAeTitle),
+                WhyNot = LedgerText.Clean(whyNot),
+                Place = SlicePlace.Of(header),
+                QuietMs = (long)(routes.Settings.Series.QuietSeconds * 1000),
+            };
+    }
+
+    private static string? WhyNot(DicomFile file) =>
+        RawDataObject.IsOurs(file.Dataset) ? null : Eligibility.WhyNot(file.Dataset, file.TransferSyntax);
+
+    private static string Unreadable(string problem) => $"the data set cannot be read: {problem}";
+}

@@ -1,0 +1,27 @@
+using System.Text.Json;
+using MarNode.Correction.Catalog;
+using MarNode.Routing.Settings;
+
+namespace MarNode.Routing.Routes;
+
+/// <summary>All that decides a correction's result. The jobs of one series that share a recipe make one derived series.</summary>
+internal sealed record Recipe(string Pipeline, IReadOnlyDictionary<string, string> Options, double ThresholdHu)
+{
+    /// <summary>Spelt in one way, so that equal recipes have equal JSON.</summary>
+    /// <exception cref="PipelineException">There is no such pipeline.</exception>
+    public static Recipe Create(string? pipeline, IReadOnlyDictionary<string, string> options, double thresholdHu)
+    {
+        var lowerCase = options.ToDictionary(option => option.Key.ToLowerInvariant(), option => option.Value);
+        return new Recipe(RouteDefaults.PipelineName(pipeline), new SortedDictionary<string, string>(lowerCase, StringComparer.Ordinal), thresholdHu);
+    }
+
+    public static Recipe FromJson(string json) => JsonSerializer.Deserialize<Recipe>(json)!;
+
+    public string ToJson() => JsonSerializer.Serialize(this);
+}
+
+/// <summary>How a series is corrected, and where the result goes.</summary>
+internal sealed record JobPlan(Recipe Recipe, IReadOnlyList<string> Destinations)
+{
+    public static JobPlan FromColumns(string recipe, string destinations) => new(Recipe.FromJson(recipe), JsonSerializer.Deserialize<string[]>(destinations)!);
+}
