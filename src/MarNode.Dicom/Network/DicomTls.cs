@@ -7,14 +7,16 @@ namespace MarNode.Dicom.Network;
 
 /// <summary>
 /// TLS settings (PS3.15 B.12) from certificate files. A certificate is PEM, with its key in the same or a second file, or PKCS #12.
-/// A trust file holds root or intermediate authorities, or the peers' own certificates. A file that cannot be used throws <see cref="AuthenticationException"/>.
+/// A trust file holds root or intermediate authorities, or the peers' own certificates.
+/// A file that cannot be used throws <see cref="AuthenticationException"/>.
 /// </summary>
 public static class DicomTls
 {
     internal const SslProtocols Protocols = SslProtocols.Tls12 | SslProtocols.Tls13;
 
     /// <summary>With <paramref name="trustedClientsFile"/>, every client must show a certificate that it vouches for.</summary>
-    public static SslServerAuthenticationOptions Server(string certificateFile, string? keyFile, string? password, string? trustedClientsFile)
+    public static SslServerAuthenticationOptions Server(
+        string certificateFile, string? keyFile, string? password, string? trustedClientsFile)
     {
         var trusted = trustedClientsFile is null ? null : Load(trustedClientsFile, () => ReadCertificates(trustedClientsFile));
         return new SslServerAuthenticationOptions
@@ -28,13 +30,16 @@ public static class DicomTls
     }
 
     /// <summary>Without <paramref name="trustedFile"/>, the operating system's authorities are trusted.</summary>
-    public static SslClientAuthenticationOptions Client(string? trustedFile, string? certificateFile, string? keyFile, string? password)
+    public static SslClientAuthenticationOptions Client(
+        string? trustedFile, string? certificateFile, string? keyFile, string? password)
     {
         var trusted = trustedFile is null ? null : Load(trustedFile, () => ReadCertificates(trustedFile));
         return new SslClientAuthenticationOptions
         {
             EnabledSslProtocols = Protocols,
-            ClientCertificateContext = certificateFile is null ? null : Load(certificateFile, () => ReadIdentity(certificateFile, keyFile, password)),
+            ClientCertificateContext = certificateFile is null
+                ? null
+                : Load(certificateFile, () => ReadIdentity(certificateFile, keyFile, password)),
             CertificateChainPolicy = Policy(trusted),
             RemoteCertificateValidationCallback = Validator(trusted ?? []),
         };
@@ -53,7 +58,9 @@ public static class DicomTls
         return policy;
     }
 
-    /// <summary>A certificate that is itself in the trust file needs no authority and no matching name; devices often have neither.</summary>
+    /// <summary>
+    /// A certificate that is itself in the trust file needs no authority and no matching name; devices often have neither.
+    /// </summary>
     private static RemoteCertificateValidationCallback Validator(X509Certificate2Collection trusted) => (_, certificate, chain, errors) =>
     {
         if (errors == SslPolicyErrors.None)
@@ -96,7 +103,8 @@ public static class DicomTls
         if (ReadPem(certificateFile) is not { } pem)
         {
             var all = X509CertificateLoader.LoadPkcs12CollectionFromFile(certificateFile, password);
-            var own = all.FirstOrDefault(certificate => certificate.HasPrivateKey) ?? throw new CryptographicException("It holds no private key.");
+            var own = all.FirstOrDefault(certificate => certificate.HasPrivateKey)
+                ?? throw new CryptographicException("It holds no private key.");
             return SslStreamCertificateContext.Create(own, all, offline: true);
         }
 
@@ -122,7 +130,8 @@ public static class DicomTls
         return certificates.Count > 0 ? certificates : throw new CryptographicException("It holds no certificate.");
     }
 
-    private static string? ReadPem(string file) => File.ReadAllText(file) is var text && text.Contains("-----BEGIN", StringComparison.Ordinal) ? text : null;
+    private static string? ReadPem(string file) =>
+        File.ReadAllText(file) is var text && text.Contains("-----BEGIN", StringComparison.Ordinal) ? text : null;
 
     private static T Load<T>(string file, Func<T> read)
     {

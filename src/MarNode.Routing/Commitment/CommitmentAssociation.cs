@@ -26,7 +26,8 @@ internal sealed class CommitmentAssociation(NodeContext node, string name, Desti
         }
         catch (Exception exception) when (exception is not (OperationCanceledException or LedgerException))
         {
-            node.Logger.LogWarning("Storage Commitment with {Destination} failed and will be retried. {Reason}", name, exception.Message);
+            node.Logger.LogWarning(
+                "Storage Commitment with {Destination} failed and will be retried. {Reason}", name, exception.Message);
             var error = $"Storage Commitment failed. {exception.Message}";
             await node.Ledger.WriteLazilyAsync(session => DestinationRows.RecordContact(session, name, error));
             return false;

@@ -33,7 +33,8 @@ internal sealed class StorageCommitmentScu(NodeContext node)
     public Task AcceptReportAsync(CommitmentReport report) =>
         node.Ledger.WriteAsync(session => DestinationCommitments.Apply(session, report, node.Settings.Delivery));
 
-    private async Task RequestAsync(IDicomAssociation association, string name, CommitmentRequest request, CancellationToken stopping)
+    private async Task RequestAsync(
+        IDicomAssociation association, string name, CommitmentRequest request, CancellationToken stopping)
     {
         var status = await association.RequestCommitmentAsync(request, stopping);
         if (!status.IsSuccess)

@@ -35,7 +35,9 @@ public sealed class LiveSettings
     /// <summary>A line for each route, in order, that says what it takes and what it does.</summary>
     public IEnumerable<string> DescribeRoutes() => Current.Routes.Select(RouteDefaults.Describe);
 
-    /// <summary>Takes up an edit once two calls in a row have seen it, since an editor may be caught half-way through saving.</summary>
+    /// <summary>
+    /// Takes up an edit once two calls in a row have seen it, since an editor may be caught half-way through saving.
+    /// </summary>
     internal void Reload(ILogger logger)
     {
         try
@@ -59,7 +61,9 @@ public sealed class LiveSettings
         {
             if (exception.Message != ReloadError)
             {
-                logger.LogError("The edited configuration is invalid, so the old one stays in force. {Problems}", exception.Message.ReplaceLineEndings(" "));
+                logger.LogError(
+                    "The edited configuration is invalid, so the old one stays in force. {Problems}",
+                    exception.Message.ReplaceLineEndings(" "));
             }
 
             ReloadError = exception.Message;

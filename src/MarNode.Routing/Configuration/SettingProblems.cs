@@ -1,6 +1,8 @@
 namespace MarNode.Routing.Configuration;
 
-/// <summary>Collects what is wrong with a configuration, so that one run names every bad setting and where it was written.</summary>
+/// <summary>
+/// Collects what is wrong with a configuration, so that one run names every bad setting and where it was written.
+/// </summary>
 internal sealed class SettingProblems(SettingNode root)
 {
     private readonly OrderedDictionary<string, string> _byPath = new(StringComparer.OrdinalIgnoreCase);

@@ -32,7 +32,9 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
             return Fail(path, "must be a section in { }.");
         }
 
-        return generic == typeof(IReadOnlyDictionary<,>) ? BindDictionary(type.GenericTypeArguments[1], node, path) : BindRecord(type, node, path);
+        return generic == typeof(IReadOnlyDictionary<,>)
+            ? BindDictionary(type.GenericTypeArguments[1], node, path)
+            : BindRecord(type, node, path);
     }
 
     private object? BindValue(Type type, string text, string path)
@@ -50,7 +52,9 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
         if (type.IsEnum)
         {
             var names = Enum.GetNames(type);
-            return names.Contains(text, StringComparer.OrdinalIgnoreCase) ? Enum.Parse(type, text, ignoreCase: true) : Fail(path, $"must be one of {string.Join(", ", names)}, not \"{text}\".");
+            return names.Contains(text, StringComparer.OrdinalIgnoreCase)
+                ? Enum.Parse(type, text, ignoreCase: true)
+                : Fail(path, $"must be one of {string.Join(", ", names)}, not \"{text}\".");
         }
 
         if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) || !double.IsFinite(number))
@@ -70,8 +74,11 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
             return Fail(path, "must be a list in [ ].");
         }
 
-        var items = node.Kind == SettingKind.Value ? [node] : node.Children.OrderBy(item => item.Key.Length).ThenBy(item => item.Key, StringComparer.Ordinal).ToList();
-        var values = items.Select(item => Bind(itemType, item, item == node ? path : $"{path}:{item.Key}")).OfType<object>().ToArray();
+        var items = node.Kind == SettingKind.Value
+            ? [node]
+            : node.Children.OrderBy(item => item.Key.Length).ThenBy(item => item.Key, StringComparer.Ordinal).ToList();
+        var values = items.Select(item => Bind(itemType, item, item == node ? path : $"{path}:{item.Key}")).OfType<object>()
+            .ToArray();
         var list = Array.CreateInstance(itemType, values.Length);
         Array.Copy(values, list, values.Length);
         return list;
@@ -79,7 +86,8 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
 
     private IDictionary BindDictionary(Type valueType, SettingNode node, string path)
     {
-        var dictionary = (IDictionary)Activator.CreateInstance(typeof(Dictionary<,>).MakeGenericType(typeof(string), valueType), StringComparer.OrdinalIgnoreCase)!;
+        var dictionary = (IDictionary)Activator.CreateInstance(
+            typeof(Dictionary<,>).MakeGenericType(typeof(string), valueType), StringComparer.OrdinalIgnoreCase)!;
         foreach (var child in node.Children)
         {
             if (Bind(valueType, child, $"{path}:{child.Key}") is { } value)
@@ -103,7 +111,9 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
 
         foreach (var property in properties)
         {
-            var child = node.Child(property.Name) is { Kind: not SettingKind.Null } written ? written : DefaultSection(property, record, node);
+            var child = node.Child(property.Name) is { Kind: not SettingKind.Null } written
+                ? written
+                : DefaultSection(property, record, node);
             if (child is not null && Bind(property.PropertyType, child, $"{path}:{property.Name}") is { } value)
             {
                 property.SetValue(record, value);
@@ -127,7 +137,8 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
 
     /// <summary>A section that was left out is bound as an empty one, so that its default paths are resolved too.</summary>
     private static SettingNode? DefaultSection(PropertyInfo property, object record, SettingNode parent) =>
-        property.PropertyType.Namespace == typeof(MarNodeSettings).Namespace && property.PropertyType.IsClass && property.GetValue(record) is not null
+        property.PropertyType.Namespace == typeof(MarNodeSettings).Namespace && property.PropertyType.IsClass
+            && property.GetValue(record) is not null
             ? new SettingNode(property.Name, SettingKind.Section, parent.Origin)
             : null;
 

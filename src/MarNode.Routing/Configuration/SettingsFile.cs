@@ -16,7 +16,9 @@ public sealed class SettingsFile(string path, IDictionary environment)
     public static SettingsFile Locate(string? path)
     {
         var shipped = Path.Combine(AppContext.BaseDirectory, DefaultName);
-        return new SettingsFile(path ?? (File.Exists(DefaultName) || !File.Exists(shipped) ? DefaultName : shipped), Environment.GetEnvironmentVariables());
+        return new SettingsFile(
+            path ?? (File.Exists(DefaultName) || !File.Exists(shipped) ? DefaultName : shipped),
+            Environment.GetEnvironmentVariables());
     }
 
     /// <exception cref="ConfigurationException">The file cannot be read, or holds bad settings.</exception>
@@ -34,7 +36,9 @@ public sealed class SettingsFile(string path, IDictionary environment)
                 content.Write(buffer, 0, count);
             }
 
-            return content.Length <= MaxBytes ? content.ToArray() : throw new ConfigurationException($"{FullPath} is larger than {MaxBytes >> 20} MB, so it is not a configuration file.");
+            return content.Length <= MaxBytes
+                ? content.ToArray()
+                : throw new ConfigurationException($"{FullPath} is larger than {MaxBytes >> 20} MB, so it is not a configuration file.");
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
@@ -67,7 +71,8 @@ public sealed class SettingsFile(string path, IDictionary environment)
         }
 
         var section = root.Child(Section) ?? new SettingNode(Section, SettingKind.Section, root.Origin);
-        var settings = new SettingsBinder(problems, Path.GetDirectoryName(FullPath)!).Bind(typeof(MarNodeSettings), section, Section) as MarNodeSettings;
+        var settings = new SettingsBinder(problems, Path.GetDirectoryName(FullPath)!)
+            .Bind(typeof(MarNodeSettings), section, Section) as MarNodeSettings;
         if (settings is not null)
         {
             SettingsRules.Check(settings, problems);

@@ -15,7 +15,8 @@ internal sealed class SettingsJson
     private SettingsJson(byte[] content, string fileName)
     {
         // A web page or a word processor indents with no-break spaces, and DOS tools end a file with Ctrl+Z.
-        _utf8 = Encoding.UTF8.GetBytes(Decode(content).Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Trim('\uFEFF', '\u001A'));
+        _utf8 = Encoding.UTF8.GetBytes(
+            Decode(content).Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Trim('\uFEFF', '\u001A'));
         _fileName = fileName;
     }
 
@@ -36,7 +37,8 @@ internal sealed class SettingsJson
 
     private SettingNode Parse()
     {
-        var reader = new Utf8JsonReader(_utf8, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        var reader = new Utf8JsonReader(
+            _utf8, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
         try
         {
             reader.Read();
@@ -64,7 +66,8 @@ internal sealed class SettingsJson
                     var (name, place) = (ReadText(ref reader), Origin(ref reader));
                     if (section.Child(name) is { } first)
                     {
-                        throw new ConfigurationException($"{place}: \"{name}\" was given before, at {first.Origin}. Keep one of the two.");
+                        throw new ConfigurationException(
+                            $"{place}: \"{name}\" was given before, at {first.Origin}. Keep one of the two.");
                     }
 
                     reader.Read();
@@ -76,14 +79,17 @@ internal sealed class SettingsJson
                 var list = new SettingNode(key, SettingKind.List, origin);
                 while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
                 {
-                    list.Children.Add(ReadNode(ref reader, list.Children.Count.ToString(CultureInfo.InvariantCulture), Origin(ref reader)));
+                    list.Children.Add(
+                        ReadNode(ref reader, list.Children.Count.ToString(CultureInfo.InvariantCulture), Origin(ref reader)));
                 }
 
                 return list;
             case JsonTokenType.Null:
                 return new SettingNode(key, SettingKind.Null, origin);
             default:
-                var value = reader.TokenType == JsonTokenType.String ? ReadText(ref reader) : Encoding.UTF8.GetString(reader.ValueSpan);
+                var value = reader.TokenType == JsonTokenType.String
+                    ? ReadText(ref reader)
+                    : Encoding.UTF8.GetString(reader.ValueSpan);
                 return new SettingNode(key, SettingKind.Value, origin) { Value = value };
         }
     }

@@ -25,12 +25,16 @@ internal static class SettingsRules
 
         if (settings.Destinations.Count == 0)
         {
-            problems.Add($"{Root}:Destinations", "needs at least one, such as \"pacs\": { \"AeTitle\": \"PACS\", \"Host\": \"127.0.0.1\", \"Port\": 4242 }.");
+            problems.Add(
+                $"{Root}:Destinations",
+                "needs at least one, such as \"pacs\": { \"AeTitle\": \"PACS\", \"Host\": \"127.0.0.1\", \"Port\": 4242 }.");
         }
 
         if (settings.Routes.Count == 0)
         {
-            problems.Add($"{Root}:Routes", "needs at least one, such as { \"ForwardTo\": [\"pacs\"], \"SendCorrectedTo\": [\"pacs\"] }.");
+            problems.Add(
+                $"{Root}:Routes",
+                "needs at least one, such as { \"ForwardTo\": [\"pacs\"], \"SendCorrectedTo\": [\"pacs\"] }.");
         }
 
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
@@ -50,12 +54,16 @@ internal static class SettingsRules
         const string path = $"{Root}:Listener";
         if (NetworkOptions.ParseAddress(listener.Address) is null)
         {
-            problems.Add($"{path}:Address", $"must be an IP address of this machine, or 0.0.0.0 for all of them, not \"{listener.Address}\".");
+            problems.Add(
+                $"{path}:Address",
+                $"must be an IP address of this machine, or 0.0.0.0 for all of them, not \"{listener.Address}\".");
         }
 
         foreach (var (index, allowed) in listener.AllowedAddresses.Index().Where(entry => NetworkOptions.ParseNetwork(entry.Item) is null))
         {
-            problems.Add($"{path}:AllowedAddresses:{index}", $"must be an IP address, or a network such as 192.0.2.0/24, not \"{allowed}\".");
+            problems.Add(
+                $"{path}:AllowedAddresses:{index}",
+                $"must be an IP address, or a network such as 192.0.2.0/24, not \"{allowed}\".");
         }
 
         if (listener.Tls is { CertificateFile: null })
@@ -96,7 +104,9 @@ internal static class SettingsRules
         {
             if (!MatchKeywords.IsKnown(keyword))
             {
-                problems.Add($"{path}:Match:{keyword}", $"is not the keyword of a DICOM attribute.{Spelling.Suggest(keyword, MatchKeywords.All)}");
+                problems.Add(
+                    $"{path}:Match:{keyword}",
+                    $"is not the keyword of a DICOM attribute.{Spelling.Suggest(keyword, MatchKeywords.All)}");
             }
             else if (patterns.Count == 0)
             {
@@ -108,13 +118,17 @@ internal static class SettingsRules
         {
             foreach (var (index, name) in names.Index().Where(entry => !settings.Destinations.ContainsKey(entry.Item)))
             {
-                problems.Add($"{path}:{setting}:{index}", $"is \"{name}\", which is not in Destinations.{Spelling.Suggest(name, settings.Destinations.Keys)}");
+                problems.Add(
+                    $"{path}:{setting}:{index}",
+                    $"is \"{name}\", which is not in Destinations.{Spelling.Suggest(name, settings.Destinations.Keys)}");
             }
         }
 
         if (RouteDefaults.SendCorrectedTo(route).Length == 0 && route.ForwardTo.Count == 0)
         {
-            problems.Add($"{path}:ForwardTo", "is empty and the route sends no corrections, so it would drop what it takes. Name a destination here or in SendCorrectedTo.");
+            problems.Add(
+                $"{path}:ForwardTo",
+                "is empty and the route sends no corrections, so it would drop what it takes. Name a destination here or in SendCorrectedTo.");
         }
 
         if (!RouteDefaults.IsSwitchedOff(route))
@@ -127,7 +141,8 @@ internal static class SettingsRules
         }
     }
 
-    private static bool CheckPipeline(string name, IReadOnlyDictionary<string, string>? options, string path, SettingProblems problems)
+    private static bool CheckPipeline(
+        string name, IReadOnlyDictionary<string, string>? options, string path, SettingProblems problems)
     {
         if (options is null && PipelineCatalog.All.Any(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
         {

@@ -4,7 +4,9 @@ internal static class Spelling
 {
     /// <summary>A sentence that offers the known word nearest to a wrong one.</summary>
     public static string Suggest(string wrong, IEnumerable<string> known) =>
-        known.MinBy(word => Distance(wrong.ToUpperInvariant(), word.ToUpperInvariant())) is { } nearest ? $" Did you mean \"{nearest}\"?" : "";
+        known.MinBy(word => Distance(wrong.ToUpperInvariant(), word.ToUpperInvariant())) is { } nearest
+            ? $" Did you mean \"{nearest}\"?"
+            : "";
 
     /// <summary>Levenshtein's distance, except that a word is always close to one that it is part of.</summary>
     private static int Distance(string first, string second)

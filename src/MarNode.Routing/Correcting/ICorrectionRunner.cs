@@ -3,10 +3,14 @@ using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Correcting;
 
-/// <summary>Turns a series' files into derived files. It knows nothing of the ledger, so that it can run in a process of its own.</summary>
+/// <summary>
+/// Turns a series' files into derived files. It knows nothing of the ledger, so that it can run in a process of its own.
+/// </summary>
 internal interface ICorrectionRunner : IAsyncDisposable
 {
-    /// <summary>A result is final, even a failure; an exception is worth another try. <paramref name="progress"/> goes from 0 to 1.</summary>
+    /// <summary>
+    /// A result is final, even a failure; an exception is worth another try. <paramref name="progress"/> goes from 0 to 1.
+    /// </summary>
     Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation);
 }
 

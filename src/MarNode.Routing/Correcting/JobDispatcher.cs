@@ -30,7 +30,9 @@ internal sealed class JobDispatcher(NodeContext node, ICorrectionRunner runner)
 
         Urgency? toBeat = _running.Count < usual ? null : _running.Select(job => job.Urgency).Min(Urgency.Order);
         var lease = Lease.NewToken();
-        if (await node.Ledger.WriteLazilyAsync(session => JobQueue.Claim(session, node.Name, lease, node.LeaseMs, node.Settings.Series, toBeat)) is not { } job)
+        var job = await node.Ledger.WriteLazilyAsync(
+            session => JobQueue.Claim(session, node.Name, lease, node.LeaseMs, node.Settings.Series, toBeat));
+        if (job is null)
         {
             return false;
         }

@@ -28,7 +28,10 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         }
         catch (LedgerException exception)
         {
-            node.Logger.LogWarning("Series {SeriesId} will be corrected again when its lease has run out. {Reason}", job.SeriesId, exception.Message);
+            node.Logger.LogWarning(
+                "Series {SeriesId} will be corrected again when its lease has run out. {Reason}",
+                job.SeriesId,
+                exception.Message);
         }
     }
 
@@ -56,7 +59,9 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
                 (_, _, true) => "The spool's disk is full.",
                 _ => null,
             };
-            var failure = timeout.IsCancellationRequested ? $"It took longer than {settings.TimeoutMinutes} minutes." : exception.Message;
+            var failure = timeout.IsCancellationRequested
+                ? $"It took longer than {settings.TimeoutMinutes} minutes."
+                : exception.Message;
             var reason = interruption ?? failure;
             await node.Ledger.WriteAsync(session =>
             {
@@ -91,7 +96,8 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         // Objects that cannot be corrected go along: a localizer is passed over, but a faulty slice must not leave a hole.
         var files = sources.Objects
             .Where(source => source.File is not null)
-            .Select(source => new SourceFile(node.Spool.PathOf(source.File!), source.SopUid, sources.Derived.Contains(source.SopUid)));
+            .Select(
+                source => new SourceFile(node.Spool.PathOf(source.File!), source.SopUid, sources.Derived.Contains(source.SopUid)));
         var request = new CorrectionRequest(job.Plan.Recipe, [.. files], folder)
         {
             Urgency = job.Urgency,
@@ -128,7 +134,8 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         {
             return new(
                 CorrectionState.NotCorrected,
-                $"it replaces a series of which {sources.LeftBehind} slices have not come again; send the rest, or press Correct again if this is all");
+                $"it replaces a series of which {sources.LeftBehind} slices have not come again; "
+                + "send the rest, or press Correct again if this is all");
         }
 
         if (owed.Exists(source => source.File is null))
@@ -137,18 +144,23 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         }
 
         var damaged = owed.Count(source => node.Spool.Check(source) == FileCondition.Damaged);
-        return damaged == 0 ? null : new(CorrectionState.Failed, $"{damaged} of its files are damaged in the spool; send the series again");
+        return damaged == 0
+            ? null
+            : new(CorrectionState.Failed, $"{damaged} of its files are damaged in the spool; send the series again");
     }
 
     /// <summary>Waits out a database that is away, rather than throw minutes of work away.</summary>
     private async Task CommitAsync(CorrectionResult result, CancellationToken aborting)
     {
-        var files = result.Images.Count == 0 ? [] : await Task.Run(() => node.Spool.Keep([.. result.Images.Select(image => image.Path)]), CancellationToken.None);
+        var files = result.Images.Count == 0
+            ? []
+            : await Task.Run(() => node.Spool.Keep([.. result.Images.Select(image => image.Path)]), CancellationToken.None);
         while (true)
         {
             try
             {
-                node.Spool.Remove(files.Except(await node.Ledger.WriteAsync(session => JobResults.Complete(session, job, result, files))));
+                node.Spool.Remove(
+                    files.Except(await node.Ledger.WriteAsync(session => JobResults.Complete(session, job, result, files))));
                 return;
             }
             catch (LedgerException) when (!aborting.IsCancellationRequested)

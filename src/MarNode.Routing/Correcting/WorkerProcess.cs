@@ -54,7 +54,9 @@ internal sealed class WorkerProcess : ICorrectionRunner
         {
             _ = SendAsync(new WorkerOrder(number, request));
             await over.WaitAsync(cancellation);
-            var reply = last.Task.IsCompleted ? await last.Task : new WorkerReply(number, Error: $"The worker process ended with code {_process.ExitCode}. {_firstErrorLine}".TrimEnd());
+            var reply = last.Task.IsCompleted
+                ? await last.Task
+                : new WorkerReply(number, Error: $"The worker process ended with code {_process.ExitCode}. {_firstErrorLine}".TrimEnd());
             return reply.Result ?? throw new InvalidOperationException(reply.Error);
         }
         catch (OperationCanceledException)
@@ -83,7 +85,8 @@ internal sealed class WorkerProcess : ICorrectionRunner
 
     /// <summary>Apart from the caller, since a stuck worker would block it. A dead one shows in <see cref="_ended"/>.</summary>
     private async Task SendAsync(WorkerOrder order) =>
-        await Task.Run(() => WorkerMessages.Write(_process.StandardInput, order)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Run(() => WorkerMessages.Write(_process.StandardInput, order))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private void ReadReplies()
     {

@@ -74,10 +74,7 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
         {
             await DisposeAsync();
             _settings = settings;
-            _destination = new DimseDestination(
-                node.Sender,
-                () => NetworkOptions.Destination(settings, node.Settings.Listener),
-                () => new WorkFile(node.Spool.NewWorkPath()));
+            _destination = Destinations.Create(node, settings);
         }
 
         return _destination;

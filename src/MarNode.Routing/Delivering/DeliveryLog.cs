@@ -28,7 +28,8 @@ internal sealed class DeliveryLog(NodeContext node, string name)
                 "{Destination} stored objects of series {SeriesId} with the warning {Status}", name, result.Delivery.SeriesId, $"{result.Warning}");
         }
 
-        var parked = results.FindAll(result => result is { Outcome: DeliveryOutcome.Parked, Delivery.State: not DeliveryState.Parked });
+        var parked = results.FindAll(
+            result => result is { Outcome: DeliveryOutcome.Parked, Delivery.State: not DeliveryState.Parked });
         if (parked.Count > 0)
         {
             node.Logger.LogWarning("{Count} objects for {Destination} are parked. {Reason}", parked.Count, name, parked[0].Reason);

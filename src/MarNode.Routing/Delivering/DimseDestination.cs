@@ -67,7 +67,9 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
             await DisposeAsync();
 
             // DCMTK, and so Orthanc, aborts at a fragment of odd length.
-            return Failed(hasOddLength && exception is DicomNetworkException ? DeliveryFailure.OddLength : DeliveryFailure.Unavailable, exception);
+            return Failed(
+                hasOddLength && exception is DicomNetworkException ? DeliveryFailure.OddLength : DeliveryFailure.Unavailable,
+                exception);
         }
 
         StoreResult Failed(DeliveryFailure failure, Exception cause) => new(failure) { Syntax = syntax, Error = cause.Message };
@@ -121,7 +123,9 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
         IDicomAssociation association, string path, DicomTransferSyntax syntax, CancellationToken cancellation)
     {
         var source = DicomFile.Open(path);
-        var reencoded = syntax == source.TransferSyntax ? new DicomFile(source.Dataset, syntax) : Transcoder.Transcode(source, syntax);
+        var reencoded = syntax == source.TransferSyntax
+            ? new DicomFile(source.Dataset, syntax)
+            : Transcoder.Transcode(source, syntax);
         using var copy = newWorkFile?.Invoke();
         if (copy is null)
         {

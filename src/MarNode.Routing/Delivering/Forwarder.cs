@@ -33,7 +33,10 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
     /// <summary>While a destination refuses, only retries back off. A new object goes at once, since it may well pass.</summary>
     private bool HoldsRetries => _refusedRounds > 0 && node.Clock.GetElapsedTime(_retriesHeld.Since) < _retriesHeld.Wait;
 
-    /// <summary>After <paramref name="stopping"/>, goes on for as long as objects are due and go through, or until <paramref name="aborting"/>.</summary>
+    /// <summary>
+    /// After <paramref name="stopping"/>, goes on for as long as objects are due and go through, or until
+    /// <paramref name="aborting"/>.
+    /// </summary>
     public async Task RunAsync(CancellationToken stopping, CancellationToken aborting)
     {
         var backOff = CreateBackOff(node.Settings.Delivery, node.Clock);
@@ -119,7 +122,8 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
         return await _sender.SendAsync(destination, batch, cancellation.Token);
     }
 
-    private async Task RecordAsync(DestinationSettings destination, string token, List<DeliveryResult> results, string? failure, bool hasStored)
+    private async Task RecordAsync(
+        DestinationSettings destination, string token, List<DeliveryResult> results, string? failure, bool hasStored)
     {
         // That an object which was parked stays so says nothing of the destination.
         var isNews = failure is not null || hasStored || results.Exists(result => result.Delivery.State != DeliveryState.Parked);

@@ -32,7 +32,8 @@ internal sealed class VerificationScu(NodeContext node, string name)
         using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, cancellation);
         try
         {
-            await using var association = await node.Sender.ConnectAsync(NetworkOptions.Destination(destination, node.Settings.Listener), Contexts, either.Token);
+            await using var association = await node.Sender.ConnectAsync(
+                NetworkOptions.Destination(destination, node.Settings.Listener), Contexts, either.Token);
             if (!association.Accepts(DicomContext.Verification))
             {
                 return mustOfferVerification ? "It accepts an association, but not Verification." : null;
@@ -79,7 +80,8 @@ internal sealed class VerificationScu(NodeContext node, string name)
         }
 
         var failure = await EchoAsync(node, destination, mustOfferVerification: false, stopping);
-        await node.Ledger.WriteLazilyAsync(session => DestinationRows.RecordEcho(session, name, failure is null ? null : $"C-ECHO failed. {failure}"));
+        await node.Ledger.WriteLazilyAsync(
+            session => DestinationRows.RecordEcho(session, name, failure is null ? null : $"C-ECHO failed. {failure}"));
         if (failure is not null && failure != _failure)
         {
             node.Logger.LogWarning("C-ECHO to {Destination} failed. {Reason}", name, failure);

@@ -11,15 +11,24 @@ internal static class Diagnosis
     {
         if (status.Disk is not { } disk)
         {
-            yield return new(Health.Unhealthy, "The spool cannot be reached.", "Senders are refused. Check that DataDirectory is mounted and writable.");
+            yield return new(
+                Health.Unhealthy,
+                "The spool cannot be reached.",
+                "Senders are refused. Check that DataDirectory is mounted and writable.");
         }
         else if (disk.IsLow)
         {
-            yield return new(Health.Unhealthy, "The disk is full.", "Senders are refused and keep their objects. Free some space, or let the backlog go out.");
+            yield return new(
+                Health.Unhealthy,
+                "The disk is full.",
+                "Senders are refused and keep their objects. Free some space, or let the backlog go out.");
         }
         else if (disk.IsTight)
         {
-            yield return new(Health.Degraded, "The disk is nearly full.", "Delivered objects are removed before their time. Senders will be refused if it fills further.");
+            yield return new(
+                Health.Degraded,
+                "The disk is nearly full.",
+                "Delivered objects are removed before their time. Senders will be refused if it fills further.");
         }
     }
 
@@ -31,7 +40,10 @@ internal static class Diagnosis
         }
         else if (settings.AwaitingRestart.Count > 0)
         {
-            yield return new(Health.Degraded, "An edit to the configuration waits for a restart.", $"It changes {string.Join(", ", settings.AwaitingRestart)}.");
+            yield return new(
+                Health.Degraded,
+                "An edit to the configuration waits for a restart.",
+                $"It changes {string.Join(", ", settings.AwaitingRestart)}.");
         }
     }
 
@@ -41,19 +53,31 @@ internal static class Diagnosis
         switch (destination.State)
         {
             case DestinationState.Failing:
-                yield return new(Health.Degraded, $"{name} is failing, with {Plural.Of(destination.Waiting, "object")} waiting.", $"{destination.LastError} The node keeps trying.");
+                yield return new(
+                    Health.Degraded,
+                    $"{name} is failing, with {Plural.Of(destination.Waiting, "object")} waiting.",
+                    $"{destination.LastError} The node keeps trying.");
                 break;
             case DestinationState.Paused:
-                yield return new(Health.Degraded, $"{name} is paused, with {Plural.Of(destination.Waiting, "object")} waiting.", "Nothing goes to it until it is resumed.");
+                yield return new(
+                    Health.Degraded,
+                    $"{name} is paused, with {Plural.Of(destination.Waiting, "object")} waiting.",
+                    "Nothing goes to it until it is resumed.");
                 break;
             case DestinationState.Removed:
-                yield return new(Health.Degraded, $"{name} has a backlog, but is not in the configuration.", "Its objects stay in the spool. Add a destination of this name and they go there, or dismiss them.");
+                yield return new(
+                    Health.Degraded,
+                    $"{name} has a backlog, but is not in the configuration.",
+                    "Its objects stay in the spool. Add a destination of this name and they go there, or dismiss them.");
                 break;
         }
 
         if (destination.Parked > 0)
         {
-            yield return new(Health.Degraded, $"{name} has {Plural.Of(destination.Parked, "object")} parked.", "They could not be delivered, and stay in the spool. The node tries them now and then. Remove the cause, and Retry sends them at once.")
+            yield return new(
+                Health.Degraded,
+                $"{name} has {Plural.Of(destination.Parked, "object")} parked.",
+                "They stay in the spool, and the node tries them now and then. Once the cause is removed, Retry sends them at once.")
             {
                 Series = SeriesFilter.Attention,
             };
@@ -76,7 +100,10 @@ internal static class Diagnosis
     {
         if (status.Corrections.FailedLastDay > 0)
         {
-            yield return new(Health.Degraded, $"{status.Corrections.FailedLastDay} series could not be corrected in the last day.", "The forwarding of originals is not affected.")
+            yield return new(
+                Health.Degraded,
+                $"{status.Corrections.FailedLastDay} series could not be corrected in the last day.",
+                "The forwarding of originals is not affected.")
             {
                 Series = SeriesFilter.Attention,
             };

@@ -11,12 +11,16 @@ internal static class EventQueries
     /// <summary>The ledger keeps no event for each object, so arrivals and deliveries are told from the series' counts.</summary>
     public static List<LedgerEvent> Timeline(LedgerSession session, SeriesSummary series)
     {
-        var recorded = session.Query<Row>($"SELECT * FROM events WHERE series_id = @Id ORDER BY id DESC LIMIT {MaxTimeline}", new { series.Id });
+        var recorded = session.Query<Row>(
+            $"SELECT * FROM events WHERE series_id = @Id ORDER BY id DESC LIMIT {MaxTimeline}", new { series.Id });
         List<LedgerEvent> events = [.. recorded.OrderBy(row => row.Id).Select(row => row.ToEvent())];
         if (series.Objects + series.Repeats + series.Changed > 1)
         {
-            var again = series.Repeats + series.Changed > 0 ? $" {series.Repeats:N0} came again, and {series.Changed:N0} came again with other content." : "";
-            events.Add(new(series.LastReceivedAt, "LastReceived", $"The series has {Plural.Of(series.Objects, "object")}.{again}", series.Id));
+            var again = series.Repeats + series.Changed > 0
+                ? $" {series.Repeats:N0} came again, and {series.Changed:N0} came again with other content."
+                : "";
+            events.Add(
+                new(series.LastReceivedAt, "LastReceived", $"The series has {Plural.Of(series.Objects, "object")}.{again}", series.Id));
         }
 
         events.AddRange(series.Deliveries.Where(tally => tally.LastDeliveredAt is not null).Select(tally => new LedgerEvent(
@@ -34,7 +38,8 @@ internal static class EventQueries
             ORDER BY id DESC
             """,
             new { before = before ?? long.MaxValue });
-        return new ActivityPage([.. rows.Take(PageSize).Select(row => row.ToEvent())], rows.Count > PageSize ? rows[PageSize - 1].Id : null);
+        return new ActivityPage(
+            [.. rows.Take(PageSize).Select(row => row.ToEvent())], rows.Count > PageSize ? rows[PageSize - 1].Id : null);
     }
 
     private sealed record Row

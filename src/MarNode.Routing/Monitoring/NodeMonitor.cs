@@ -7,7 +7,10 @@ using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Monitoring;
 
-/// <summary>Reads how a node is doing and what it has done. But for the status, a reading throws <see cref="LedgerException"/> while the database is away.</summary>
+/// <summary>
+/// Reads how a node is doing and what it has done. But for the status, a reading throws <see cref="LedgerException"/> while
+/// the database is away.
+/// </summary>
 public sealed class NodeMonitor(RoutingNode node)
 {
     /// <summary>A load balancer should hear of a database that hangs before its own probe gives up.</summary>
@@ -29,7 +32,9 @@ public sealed class NodeMonitor(RoutingNode node)
         {
             Name = _context.Name,
             Version = DicomImplementation.Version,
-            Listener = node.Port is { } port ? new ListenerStatus(listener.AeTitle, listener.Address, port, listener.Tls is not null, node.ActiveAssociations) : null,
+            Listener = node.Port is { } port
+                ? new ListenerStatus(listener.AeTitle, listener.Address, port, listener.Tls is not null, node.ActiveAssociations)
+                : null,
             Disk = MeasureDisk(),
         };
         var probing = _probe.RunAsync(LedgerPatience);
@@ -37,7 +42,9 @@ public sealed class NodeMonitor(RoutingNode node)
         var (ledgerProblem, spoolProblem) = await probing;
         Problem?[] problems =
         [
-            node.IsStopping ? new(Health.Unhealthy, "The node is stopping.", "It finishes what is under way, and takes nothing new.") : null,
+            node.IsStopping
+                ? new(Health.Unhealthy, "The node is stopping.", "It finishes what is under way, and takes nothing new.")
+                : null,
             .. Diagnosis.OfDisk(own),
             own.Disk is { IsLow: false } ? spoolProblem : null,
             status.LedgerAvailable ? ledgerProblem : null,
@@ -47,13 +54,16 @@ public sealed class NodeMonitor(RoutingNode node)
         return status with { Problems = [.. problems.OfType<Problem>().OrderByDescending(problem => problem.Severity)] };
     }
 
-    public Task<SeriesPage> SearchAsync(SeriesQuery query) => _context.Ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients));
+    public Task<SeriesPage> SearchAsync(SeriesQuery query) =>
+        _context.Ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients));
 
     /// <summary>Null if there is no such series.</summary>
-    public Task<SeriesDetail?> SeriesAsync(long id) => _context.Ledger.ReadAsync(session => SeriesQueries.Detail(session, id, HidesPatients));
+    public Task<SeriesDetail?> SeriesAsync(long id) =>
+        _context.Ledger.ReadAsync(session => SeriesQueries.Detail(session, id, HidesPatients));
 
     /// <summary>The slices that a correction looked at. Null if the series has no such correction.</summary>
-    public Task<IReadOnlyList<SliceDetail>?> SlicesAsync(long seriesId, long correctionId) => _context.Ledger.ReadAsync(session => SliceQueries.Slices(session, seriesId, correctionId));
+    public Task<IReadOnlyList<SliceDetail>?> SlicesAsync(long seriesId, long correctionId) =>
+        _context.Ledger.ReadAsync(session => SliceQueries.Slices(session, seriesId, correctionId));
 
     /// <summary>The spool file of an image that <see cref="SlicesAsync"/> names. Null if there is none, or none any more.</summary>
     public async Task<string?> ImagePathAsync(long imageId) =>
@@ -62,7 +72,8 @@ public sealed class NodeMonitor(RoutingNode node)
             : null;
 
     /// <summary>What people did, and whom the node refused, the latest first.</summary>
-    public Task<ActivityPage> ActivityAsync(long? before) => _context.Ledger.ReadAsync(session => EventQueries.Activity(session, before));
+    public Task<ActivityPage> ActivityAsync(long? before) =>
+        _context.Ledger.ReadAsync(session => EventQueries.Activity(session, before));
 
     private async Task<NodeStatus> WithLedgerAsync(NodeStatus own)
     {

@@ -62,4 +62,12 @@ public sealed record CorrectionLoad
 }
 
 /// <summary>One of the nodes on the ledger.</summary>
-public sealed record MemberStatus(string Name, bool Alive, IReadOnlyList<string> Roles, string Version, int Workers, int Correcting, DateTimeOffset StartedAt, DateTimeOffset SeenAt);
+public sealed record MemberStatus(
+    string Name,
+    bool Alive,
+    IReadOnlyList<string> Roles,
+    string Version,
+    int Workers,
+    int Correcting,
+    DateTimeOffset StartedAt,
+    DateTimeOffset SeenAt);

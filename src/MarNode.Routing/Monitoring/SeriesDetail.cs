@@ -6,7 +6,11 @@ namespace MarNode.Routing.Monitoring;
 /// <param name="Corrections">The latest first.</param>
 /// <param name="LeftOut">Why objects were not considered for correction, with how many.</param>
 /// <param name="Timeline">From receipt to delivery.</param>
-public sealed record SeriesDetail(SeriesSummary Series, IReadOnlyList<CorrectionDetail> Corrections, IReadOnlyList<LeftOutObjects> LeftOut, IReadOnlyList<LedgerEvent> Timeline)
+public sealed record SeriesDetail(
+    SeriesSummary Series,
+    IReadOnlyList<CorrectionDetail> Corrections,
+    IReadOnlyList<LeftOutObjects> LeftOut,
+    IReadOnlyList<LedgerEvent> Timeline)
 {
     /// <summary>Those that can work on it. None if it holds nothing to correct.</summary>
     public IReadOnlyList<string> Pipelines { get; init; } = [];
@@ -15,7 +19,16 @@ public sealed record SeriesDetail(SeriesSummary Series, IReadOnlyList<Correction
 public sealed record LeftOutObjects(string Reason, int Objects);
 
 /// <summary>One run of a pipeline over a series.</summary>
-public sealed record CorrectionDetail(long Id, CorrectionState State, string Pipeline, double ThresholdHu, string? Reason, string? RequestedBy, string? Node, DateTimeOffset? StartedAt, DateTimeOffset? FinishedAt)
+public sealed record CorrectionDetail(
+    long Id,
+    CorrectionState State,
+    string Pipeline,
+    double ThresholdHu,
+    string? Reason,
+    string? RequestedBy,
+    string? Node,
+    DateTimeOffset? StartedAt,
+    DateTimeOffset? FinishedAt)
 {
     /// <summary>Whether it has a report on its slices.</summary>
     public bool HasSlices { get; init; }
@@ -30,7 +43,8 @@ public sealed record SliceDetail(
     int? InstanceNumber, int? Frame, int Stack, double PositionMm, double MetalAreaMm2, string? Action, double? StreaksBeforeHu, double? StreaksAfterHu, long? OriginalId, long? CorrectedId);
 
 /// <summary>Something that happened. It has an actor if a person did it.</summary>
-public sealed record LedgerEvent(DateTimeOffset At, string Kind, string Detail, long? SeriesId = null, string? Destination = null, string? Actor = null);
+public sealed record LedgerEvent(
+    DateTimeOffset At, string Kind, string Detail, long? SeriesId = null, string? Destination = null, string? Actor = null);
 
 /// <summary>Its mark is null where the list ends.</summary>
 public sealed record ActivityPage(IReadOnlyList<LedgerEvent> Events, long? Older);

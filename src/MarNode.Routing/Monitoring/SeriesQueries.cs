@@ -31,7 +31,9 @@ internal static class SeriesQueries
             .ConvertAll(series => series with
             {
                 Deliveries = [.. tallies[series.Id]],
-                Progress = series.State == CorrectionState.Running ? session.First<double?>("SELECT progress FROM jobs WHERE series_id = @Id AND state = 'Running'", new { series.Id }) : null,
+                Progress = series.State == CorrectionState.Running
+                    ? session.First<double?>("SELECT progress FROM jobs WHERE series_id = @Id AND state = 'Running'", new { series.Id })
+                    : null,
             });
     }
 
@@ -43,7 +45,11 @@ internal static class SeriesQueries
         }
 
         var leftOut = session.Query<(string Reason, int Objects)>(
-            "SELECT why_not, count(*) FROM instances WHERE series_id = @seriesId AND is_latest AND why_not IS NOT NULL GROUP BY why_not ORDER BY 2 DESC LIMIT 10", new { seriesId });
+            """
+            SELECT why_not, count(*) FROM instances
+            WHERE series_id = @seriesId AND is_latest AND why_not IS NOT NULL GROUP BY why_not ORDER BY 2 DESC LIMIT 10
+            """,
+            new { seriesId });
         return new SeriesDetail(series, Corrections(session, seriesId), leftOut.ConvertAll(row => new LeftOutObjects(row.Reason, row.Objects)), EventQueries.Timeline(session, series))
         {
             Pipelines = SeriesJobs.Pipelines(session, seriesId),
@@ -52,7 +58,11 @@ internal static class SeriesQueries
 
     private static List<CorrectionDetail> Corrections(LedgerSession session, long seriesId) =>
         session.Query<(long Id, string State, string Recipe, string? Reason, string? RequestedBy, string? Node, long? StartedAt, long? FinishedAt, string? Report)>(
-            $"SELECT id, state, recipe, reason, requested_by, node, started_at, finished_at, report FROM jobs WHERE series_id = @seriesId ORDER BY id DESC LIMIT {MaxCorrections}", new { seriesId })
+            $"""
+            SELECT id, state, recipe, reason, requested_by, node, started_at, finished_at, report
+            FROM jobs WHERE series_id = @seriesId ORDER BY id DESC LIMIT {MaxCorrections}
+            """,
+            new { seriesId })
         .ConvertAll(job =>
         {
             var (recipe, report) = (Recipe.FromJson(job.Recipe), job.Report is null ? null : JobReport.FromJson(job.Report));

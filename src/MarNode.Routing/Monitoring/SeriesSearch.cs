@@ -14,11 +14,14 @@ internal static class SeriesSearch
         foreach (var (index, word) in Words(query.Text).Index())
         {
             parameters.Add($"word{index}", $"%{word.Replace("!", "!!").Replace("%", "!%").Replace("_", "!_")}%");
-            conditions.Add($"(search_text LIKE @word{index} ESCAPE '!'{(hidePatients ? "" : $" OR patient_text LIKE @word{index} ESCAPE '!'")})");
+            conditions.Add(
+                $"(search_text LIKE @word{index} ESCAPE '!'{(hidePatients ? "" : $" OR patient_text LIKE @word{index} ESCAPE '!'")})");
         }
 
         var limit = Math.Clamp(query.Limit, 1, SeriesQuery.MaxLimit);
-        var found = session.Query<long>($"SELECT id FROM series WHERE {string.Join(" AND ", conditions)} ORDER BY id {(upwards ? "ASC" : "DESC")} LIMIT {limit + 1}", parameters);
+        var order = upwards ? "ASC" : "DESC";
+        var found = session.Query<long>(
+            $"SELECT id FROM series WHERE {string.Join(" AND ", conditions)} ORDER BY id {order} LIMIT {limit + 1}", parameters);
         if (found.Count == 0)
         {
             return new SeriesPage([], Older: null, Newer: null);
@@ -26,10 +29,13 @@ internal static class SeriesSearch
 
         var series = SeriesQueries.Summaries(session, [.. found.Take(limit)], hidePatients);
         var (hasMore, ids) = (found.Count > limit, found.Take(limit).ToList());
-        return new SeriesPage(series, upwards || hasMore ? ids.Min() : null, (upwards ? hasMore : query.Before is not null) ? ids.Max() : null);
+        return new SeriesPage(
+            series, upwards || hasMore ? ids.Min() : null, (upwards ? hasMore : query.Before is not null) ? ids.Max() : null);
     }
 
-    private static string[] Words(string? text) => LedgerText.Clean(text ?? "").ToLowerInvariant().Split([' ', ',', '^'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    private static string[] Words(string? text) =>
+        LedgerText.Clean(text ?? "").ToLowerInvariant()
+            .Split([' ', ',', '^'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     /// <summary>To serve a plain UNION in order, SQLite would read every delivery rather than the partial indexes.</summary>
     private static string Condition(SeriesFilter filter) => filter switch

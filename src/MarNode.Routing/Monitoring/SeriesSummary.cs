@@ -41,7 +41,14 @@ public sealed record SeriesQuery
 public sealed record SeriesPage(IReadOnlyList<SeriesSummary> Series, long? Older, long? Newer);
 
 /// <summary>The objects of a series that go to one destination: the originals, or the corrected images.</summary>
-public sealed record DeliveryTally(string Destination, bool Corrected, int Waiting, int Parked, int Delivered, DateTimeOffset? LastDeliveredAt, string? Reason);
+public sealed record DeliveryTally(
+    string Destination,
+    bool Corrected,
+    int Waiting,
+    int Parked,
+    int Delivered,
+    DateTimeOffset? LastDeliveredAt,
+    string? Reason);
 
 public sealed record SeriesSummary
 {

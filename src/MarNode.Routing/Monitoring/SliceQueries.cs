@@ -15,11 +15,20 @@ internal static class SliceQueries
         var parameters = new { seriesId, jobId, recipe };
         var reports = session.Query<string>("SELECT report FROM jobs WHERE series_id = @seriesId AND recipe = @recipe AND id <= @jobId AND report IS NOT NULL ORDER BY id DESC", parameters)
             .ConvertAll(report => JobReport.FromJson(report).Slices);
-        var worked = reports.SelectMany(slices => slices).Where(slice => slice.Action is not null).ToLookup(slice => (slice.SourceUid, slice.Frame));
+        var worked = reports.SelectMany(slices => slices).Where(slice => slice.Action is not null)
+            .ToLookup(slice => (slice.SourceUid, slice.Frame));
         var originals = session.Query<(string Uid, long? Id)>(
-            "SELECT sop_uid, id FROM instances WHERE series_id = @seriesId AND job_id IS NULL AND is_latest AND file IS NOT NULL", parameters).ToLookup(row => row.Uid, row => row.Id);
+            """
+            SELECT sop_uid, id FROM instances
+            WHERE series_id = @seriesId AND job_id IS NULL AND is_latest AND file IS NOT NULL
+            """,
+            parameters).ToLookup(row => row.Uid, row => row.Id);
         var corrected = session.Query<(string Uid, int? Frame, long? Id)>(
-            "SELECT i.source_uid, i.source_frame, i.id FROM instances i JOIN jobs j ON j.id = i.job_id WHERE i.series_id = @seriesId AND j.recipe = @recipe AND i.file IS NOT NULL", parameters)
+            """
+            SELECT i.source_uid, i.source_frame, i.id FROM instances i JOIN jobs j ON j.id = i.job_id
+            WHERE i.series_id = @seriesId AND j.recipe = @recipe AND i.file IS NOT NULL
+            """,
+            parameters)
             .ToLookup(row => (row.Uid, row.Frame), row => row.Id);
         return [.. reports.Take(1).SelectMany(slices => slices).Select(slice =>
         {

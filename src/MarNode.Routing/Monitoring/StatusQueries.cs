@@ -34,13 +34,16 @@ internal static class StatusQueries
                    (SELECT count(*) FROM jobs WHERE finished_at IS NULL AND state = 'Running' AND node = n.name), started_at, seen_at
             FROM nodes n ORDER BY name, started_at
             """)
-            .ConvertAll(row => new MemberStatus(row.Name, row.ExpiresAt > now, row.Roles.Split(", "), row.Version, row.Workers, row.Correcting, LedgerTime.Of(row.StartedAt), LedgerTime.Of(row.SeenAt)));
+            .ConvertAll(
+                row => new MemberStatus(row.Name, row.ExpiresAt > now, row.Roles.Split(", "), row.Version, row.Workers, row.Correcting, LedgerTime.Of(row.StartedAt), LedgerTime.Of(row.SeenAt)));
     }
 
-    public static List<DestinationStatus> Destinations(LedgerSession session, IReadOnlyDictionary<string, DestinationSettings> configured)
+    public static List<DestinationStatus> Destinations(
+        LedgerSession session, IReadOnlyDictionary<string, DestinationSettings> configured)
     {
         var contacts = session.Query<Contact>("SELECT name, paused, last_success_at, failing_since, last_error FROM destinations").ToDictionary(contact => contact.Name);
-        var waiting = Backlog(session, DeliveryState.Pending).Concat(Backlog(session, DeliveryState.Uncommitted)).ToLookup(queue => queue.Destination);
+        var waiting = Backlog(session, DeliveryState.Pending).Concat(Backlog(session, DeliveryState.Uncommitted))
+            .ToLookup(queue => queue.Destination);
         var parked = Backlog(session, DeliveryState.Parked).ToLookup(queue => queue.Destination);
         return [.. configured.Keys.Union(waiting.Concat(parked).Select(queues => queues.Key)).Select(name =>
         {

@@ -27,9 +27,11 @@ internal sealed class StorageProbe(NodeContext node)
         return (ledger.IsCompleted ? await ledger : OfLedger(lateLedger), spool.IsCompleted ? await spool : OfSpool(late));
     }
 
-    private static Problem OfLedger(string cause) => new(Health.Unhealthy, "The ledger cannot be written.", $"Senders are refused. {cause}");
+    private static Problem OfLedger(string cause) =>
+        new(Health.Unhealthy, "The ledger cannot be written.", $"Senders are refused. {cause}");
 
-    private static Problem OfSpool(string cause) => new(Health.Unhealthy, "The spool cannot be written.", $"Senders are refused. {cause}");
+    private static Problem OfSpool(string cause) =>
+        new(Health.Unhealthy, "The spool cannot be written.", $"Senders are refused. {cause}");
 
     private async Task<Problem?> WriteLedgerAsync()
     {

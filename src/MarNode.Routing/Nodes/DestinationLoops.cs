@@ -4,7 +4,9 @@ using MarNode.Routing.Runtime;
 
 namespace MarNode.Routing.Nodes;
 
-/// <summary>Keeps each destination's loops running apart from the others', so that one that is down or slow holds up no other.</summary>
+/// <summary>
+/// Keeps each destination's loops running apart from the others', so that one that is down or slow holds up no other.
+/// </summary>
 internal sealed class DestinationLoops(NodeContext node)
 {
     public async Task RunAsync(CancellationToken stopping, CancellationToken aborting)
@@ -29,7 +31,11 @@ internal sealed class DestinationLoops(NodeContext node)
         await using var forwarder = new Forwarder(node, name);
         await Task.WhenAll(
             forwarder.RunAsync(stopping, aborting),
-            node.RepeatAsync($"Storage Commitment with {name}", () => ExchangeCommitmentAsync(name, stopping), TimeSpan.FromSeconds(1), stopping),
+            node.RepeatAsync(
+                $"Storage Commitment with {name}",
+                () => ExchangeCommitmentAsync(name, stopping),
+                TimeSpan.FromSeconds(1),
+                stopping),
             new VerificationScu(node, name).RunAsync(stopping));
     }
 

@@ -45,13 +45,15 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         var connectionString = settings.Current.PostgreSql;
         if (connectionString is not null && File.Exists(directory.SqliteFile))
         {
-            throw new InvalidOperationException($"PostgreSql is set, but {directory.Root} has an SQLite ledger. Run 'marnode move-ledger' to carry it over with its pending work.");
+            throw new InvalidOperationException(
+                $"PostgreSql is set, but {directory.Root} has an SQLite ledger. Run 'marnode move-ledger' to carry it over with its pending work.");
         }
 
         if (connectionString is null && File.Exists(directory.IdentityFile) && !File.Exists(directory.SqliteFile))
         {
             throw new InvalidOperationException(
-                $"The spool in {directory.Root} belongs to a ledger that is not there. Set PostgreSql if it is a cluster's, or restore ledger.db; or choose another DataDirectory.");
+                $"The spool in {directory.Root} belongs to a ledger that is not there. "
+                + "Set PostgreSql if it is a cluster's, or restore ledger.db; or choose another DataDirectory.");
         }
 
         _sqliteLock = connectionString is null ? directory.LockSqlite() : null;
@@ -61,7 +63,8 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         {
             Id = id,
             Live = settings,
-            Ledger = new Ledger(connectionString is null ? new SqliteDatabase(directory.SqliteFile, clock) : new PostgreSqlDatabase(connectionString)),
+            Ledger = new Ledger(
+                connectionString is null ? new SqliteDatabase(directory.SqliteFile, clock) : new PostgreSqlDatabase(connectionString)),
             Spool = new Spool(directory, id, clock),
             Sender = sender,
             Clock = clock,
@@ -147,7 +150,9 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         }
         catch (LedgerException exception)
         {
-            var cure = Context.Ledger.IsShared ? "Check the PostgreSql setting and the server." : $"Check {Context.Spool.Directory.SqliteFile}, or restore it from a backup.";
+            var cure = Context.Ledger.IsShared
+                ? "Check the PostgreSql setting and the server."
+                : $"Check {Context.Spool.Directory.SqliteFile}, or restore it from a backup.";
             throw new IOException($"{exception.Message.TrimEnd('.')}. {cure}", exception);
         }
     }
@@ -161,13 +166,17 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
                 AwaitsCommitmentReportTo = title => Context.Routes.AsksForCommitmentAs(title),
             };
             var listener = DicomListener.Start(options, new DicomServices(Context));
-            Context.Logger.LogInformation("Listening as {AeTitle} on {Address}:{Port}", settings.AeTitle, settings.Address, listener.Port);
+            Context.Logger.LogInformation(
+                "Listening as {AeTitle} on {Address}:{Port}", settings.AeTitle, settings.Address, listener.Port);
             return listener;
         }
         catch (SocketException exception)
         {
-            var cure = exception.SocketErrorCode == SocketError.AddressNotAvailable ? "Set Listener:Address to an address of this machine" : "Free the port, or change Listener:Port";
-            throw new IOException($"Cannot listen on {settings.Address}:{settings.Port}: {exception.Message.TrimEnd('.')}. {cure}.", exception);
+            var cure = exception.SocketErrorCode == SocketError.AddressNotAvailable
+                ? "Set Listener:Address to an address of this machine"
+                : "Free the port, or change Listener:Port";
+            throw new IOException(
+                $"Cannot listen on {settings.Address}:{settings.Port}: {exception.Message.TrimEnd('.')}. {cure}.", exception);
         }
     }
 

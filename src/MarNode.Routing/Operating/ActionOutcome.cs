@@ -34,5 +34,6 @@ public sealed record ActionOutcome(ActionStatus Status, string Message)
             : Refused($"Nothing was given up.{remark}");
     }
 
-    internal static ActionOutcome NoDestination(string name) => new(ActionStatus.NotFound, $"The configuration has no destination \"{name}\".");
+    internal static ActionOutcome NoDestination(string name) =>
+        new(ActionStatus.NotFound, $"The configuration has no destination \"{name}\".");
 }

@@ -11,7 +11,9 @@ internal sealed record Audit(string Kind, string Actor, long? SeriesId = null, s
     {
         var outcome = await node.Ledger.WriteAsync(session =>
         {
-            var result = SeriesId is { } id && !session.LockSeries(id) ? new ActionOutcome(ActionStatus.NotFound, $"There is no series {id}.") : action(session);
+            var result = SeriesId is { } id && !session.LockSeries(id)
+                ? new ActionOutcome(ActionStatus.NotFound, $"There is no series {id}.")
+                : action(session);
             if (result.Status is ActionStatus.Done or ActionStatus.Failed)
             {
                 session.AddEvent(Kind, SeriesId, result.Message, Destination, Actor);
@@ -20,7 +22,12 @@ internal sealed record Audit(string Kind, string Actor, long? SeriesId = null, s
 
             return result;
         });
-        node.Logger.LogInformation("{Actor} asked for {Action} of {Subject}: {Status}", Actor, Kind, SeriesId is { } series ? $"series {series}" : Destination, outcome.Status);
+        node.Logger.LogInformation(
+            "{Actor} asked for {Action} of {Subject}: {Status}",
+            Actor,
+            Kind,
+            SeriesId is { } series ? $"series {series}" : Destination,
+            outcome.Status);
         return outcome;
     }
 }

@@ -6,7 +6,9 @@ using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Operating;
 
-/// <summary>What an administrator can do to a destination. Each action is recorded with its actor, and holds for every node.</summary>
+/// <summary>
+/// What an administrator can do to a destination. Each action is recorded with its actor, and holds for every node.
+/// </summary>
 public sealed class DestinationActions(RoutingNode node)
 {
     private readonly NodeContext _context = node.Context;
@@ -55,11 +57,14 @@ public sealed class DestinationActions(RoutingNode node)
                 DestinationRows.RecordEcho(session, key, error: null);
             }
 
-            return failure is null ? ActionOutcome.Done($"{key} answered C-ECHO in {took.TotalMilliseconds:F0} ms.") : new(ActionStatus.Failed, $"C-ECHO to {key} failed. {failure}");
+            return failure is null
+                ? ActionOutcome.Done($"{key} answered C-ECHO in {took.TotalMilliseconds:F0} ms.")
+                : new(ActionStatus.Failed, $"C-ECHO to {key} failed. {failure}");
         });
     }
 
-    private async Task<ActionOutcome> RunAsync(string kind, string name, string actor, Func<LedgerSession, string, ActionOutcome> action)
+    private async Task<ActionOutcome> RunAsync(
+        string kind, string name, string actor, Func<LedgerSession, string, ActionOutcome> action)
     {
         var key = DestinationSettings.Key(name);
         return _context.Routes.Destinations.ContainsKey(key)

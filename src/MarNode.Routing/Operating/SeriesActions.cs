@@ -24,7 +24,8 @@ public sealed class SeriesActions(RoutingNode node)
         new Audit("Retry", actor, seriesId).RunAsync(_context, session => Retry(session, SeriesRow.Read(session, seriesId), actor));
 
     public Task<ActionOutcome> DismissAsync(long seriesId, string actor) =>
-        new Audit("Dismiss", actor, seriesId).RunAsync(_context, session => ActionOutcome.Of(Dismissal.OfSeries(session, seriesId)));
+        new Audit("Dismiss", actor, seriesId)
+            .RunAsync(_context, session => ActionOutcome.Of(Dismissal.OfSeries(session, seriesId)));
 
     /// <summary>Sends what the spool still holds to any destination, but nothing that is on its way there already.</summary>
     public async Task<ActionOutcome> ResendAsync(long seriesId, string destination, ResendScope scope, string actor)
@@ -39,7 +40,10 @@ public sealed class SeriesActions(RoutingNode node)
         return await audit.RunAsync(_context, session => SendAgain(session, SeriesRow.Read(session, seriesId), key, scope));
     }
 
-    /// <summary>Makes another derived series. Without a destination it goes where the series' corrections went, or else its originals.</summary>
+    /// <summary>
+    /// Makes another derived series. Without a destination it goes where the series' corrections went, or else its
+    /// originals.
+    /// </summary>
     public async Task<ActionOutcome> CorrectAsync(long seriesId, string pipeline, string? destination, string actor)
     {
         var key = destination is null ? null : DestinationSettings.Key(destination);
@@ -52,7 +56,8 @@ public sealed class SeriesActions(RoutingNode node)
         {
             var recipe = Recipe.Create(pipeline, new Dictionary<string, string>(), _context.Settings.Detection.ThresholdHu);
             var audit = new Audit("Correct", actor, seriesId);
-            return await audit.RunAsync(_context, session => Correct(session, SeriesRow.Read(session, seriesId), recipe, key, actor));
+            return await audit.RunAsync(
+                _context, session => Correct(session, SeriesRow.Read(session, seriesId), recipe, key, actor));
         }
         catch (PipelineException exception)
         {

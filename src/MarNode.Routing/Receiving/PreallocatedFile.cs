@@ -2,7 +2,9 @@ using MarNode.Routing.Spooling;
 
 namespace MarNode.Routing.Receiving;
 
-/// <summary>Creates the file for the next object while its sender is still loading it. Creating one can take as long as filling it.</summary>
+/// <summary>
+/// Creates the file for the next object while its sender is still loading it. Creating one can take as long as filling it.
+/// </summary>
 internal sealed class PreallocatedFile(Spool spool)
 {
     private readonly Lock _gate = new();

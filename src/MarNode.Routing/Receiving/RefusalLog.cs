@@ -22,7 +22,8 @@ internal sealed class RefusalLog(NodeContext node)
 
         try
         {
-            await node.Ledger.WriteLazilyAsync(session => session.AddEvent("Refused", null, $"{peer.CallingAeTitle} at {peer.Address}: {reason}"));
+            await node.Ledger.WriteLazilyAsync(
+                session => session.AddEvent("Refused", null, $"{peer.CallingAeTitle} at {peer.Address}: {reason}"));
         }
         catch (LedgerException)
         {
@@ -48,7 +49,11 @@ internal sealed class RefusalLog(NodeContext node)
             }
         }
 
-        node.Logger.LogWarning("{CallingAeTitle} at {Address}: {Problem}", LedgerText.Clean(peer.CallingAeTitle), peer.Address, LedgerText.Clean(problem));
+        node.Logger.LogWarning(
+            "{CallingAeTitle} at {Address}: {Problem}",
+            LedgerText.Clean(peer.CallingAeTitle),
+            peer.Address,
+            LedgerText.Clean(problem));
         return true;
     }
 }

@@ -20,7 +20,8 @@ internal sealed class StorageScp(NodeContext node, Intake intake)
             }
 
             node.Metrics.Refused.Add(1);
-            await _refusals.RecordAsync(peer, $"No route takes an object of SOP class {meta.SopClassUid} sent to {peer.CalledAeTitle}.");
+            await _refusals.RecordAsync(
+                peer, $"No route takes an object of SOP class {meta.SopClassUid} sent to {peer.CalledAeTitle}.");
             return DicomStatus.NotAuthorized with { Comment = "No route takes this object" };
         }
         catch (Exception exception) when (CanBeAnswered(exception))

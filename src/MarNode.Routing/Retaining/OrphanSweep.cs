@@ -53,7 +53,8 @@ internal sealed class OrphanSweep(NodeContext node)
 
         if (orphans.Count > 0)
         {
-            node.Logger.LogWarning("{Count} spool files that the ledger does not list were moved to {Folder}", orphans.Count, aside);
+            node.Logger.LogWarning(
+                "{Count} spool files that the ledger does not list were moved to {Folder}", orphans.Count, aside);
         }
 
         if (orphans.Count == names.Count)

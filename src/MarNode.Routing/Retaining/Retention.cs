@@ -3,7 +3,9 @@ using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Retaining;
 
-/// <summary>Removes the files that every destination has, and later their series' history. Nothing undelivered is ever removed.</summary>
+/// <summary>
+/// Removes the files that every destination has, and later their series' history. Nothing undelivered is ever removed.
+/// </summary>
 internal sealed class Retention(NodeContext node)
 {
     /// <summary>False if nothing is due.</summary>

@@ -12,7 +12,10 @@ internal sealed record Recipe(string Pipeline, IReadOnlyDictionary<string, strin
     public static Recipe Create(string? pipeline, IReadOnlyDictionary<string, string> options, double thresholdHu)
     {
         var lowerCase = options.ToDictionary(option => option.Key.ToLowerInvariant(), option => option.Value);
-        return new Recipe(RouteDefaults.PipelineName(pipeline), new SortedDictionary<string, string>(lowerCase, StringComparer.Ordinal), thresholdHu);
+        return new Recipe(
+            RouteDefaults.PipelineName(pipeline),
+            new SortedDictionary<string, string>(lowerCase, StringComparer.Ordinal),
+            thresholdHu);
     }
 
     public static Recipe FromJson(string json) => JsonSerializer.Deserialize<Recipe>(json)!;
@@ -23,5 +26,6 @@ internal sealed record Recipe(string Pipeline, IReadOnlyDictionary<string, strin
 /// <summary>How a series is corrected, and where the result goes.</summary>
 internal sealed record JobPlan(Recipe Recipe, IReadOnlyList<string> Destinations)
 {
-    public static JobPlan FromColumns(string recipe, string destinations) => new(Recipe.FromJson(recipe), JsonSerializer.Deserialize<string[]>(destinations)!);
+    public static JobPlan FromColumns(string recipe, string destinations) =>
+        new(Recipe.FromJson(recipe), JsonSerializer.Deserialize<string[]>(destinations)!);
 }

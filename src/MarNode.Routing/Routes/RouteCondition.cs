@@ -29,7 +29,9 @@ internal sealed class RouteCondition
         _ => null,
     };
 
-    /// <summary>An attribute fits by any one of its values, or by all of them as they are written. An absent one is empty.</summary>
+    /// <summary>
+    /// An attribute fits by any one of its values, or by all of them as they are written. An absent one is empty.
+    /// </summary>
     public bool IsMetBy(DicomPeer peer, DicomDataset header)
     {
         var values = _values(peer, header);

@@ -16,18 +16,24 @@ internal sealed class RouteTable(MarNodeSettings settings)
         settings.Destinations.ToDictionary(entry => DestinationSettings.Key(entry.Key), entry => entry.Value);
 
     /// <summary>The first route that matches.</summary>
-    public Route? Find(DicomPeer peer, DicomDataset header) => All.FirstOrDefault(route => route.Conditions.All(condition => condition.IsMetBy(peer, header)));
+    public Route? Find(DicomPeer peer, DicomDataset header) =>
+        All.FirstOrDefault(route => route.Conditions.All(condition => condition.IsMetBy(peer, header)));
 
     /// <summary>Whether a route asks for this called AE title, which makes it one of the node's own.</summary>
     public bool AnswersTo(string calledAeTitle) =>
-        All.SelectMany(route => route.Conditions).Any(condition => condition.Keyword == MatchKeywords.Called && condition.Fits(calledAeTitle));
+        All.SelectMany(route => route.Conditions)
+            .Any(condition => condition.Keyword == MatchKeywords.Called && condition.Fits(calledAeTitle));
 
-    /// <summary>Whether the node calls from this title when it asks a destination to commit, which then reports to it (PS3.4 J.3.3.1.2).</summary>
+    /// <summary>
+    /// Whether the node calls from this title when it asks a destination to commit, which then reports to it (PS3.4
+    /// J.3.3.1.2).
+    /// </summary>
     public bool AsksForCommitmentAs(string aeTitle) => Destinations.Values.Any(destination =>
         destination.RequireCommitment && aeTitle.Equals(destination.CallingAeTitle, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Whether a route sends originals or corrections to this destination.</summary>
-    public bool SendsTo(string destination) => All.Any(route => route.ForwardTo.Concat(route.Plan?.Destinations ?? []).Contains(destination));
+    public bool SendsTo(string destination) =>
+        All.Any(route => route.ForwardTo.Concat(route.Plan?.Destinations ?? []).Contains(destination));
 
     /// <summary>The names of the destinations that have this AE title.</summary>
     public string[] DestinationsTitled(string aeTitle) =>

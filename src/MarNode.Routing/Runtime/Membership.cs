@@ -25,7 +25,8 @@ internal sealed class Membership(NodeContext node)
             }
 
             // A copy of the spool has the same identity, but not the folders of the nodes that started since.
-            if (session.Query<string>($"SELECT id FROM nodes WHERE expires_at > now_ms() {session.ForUpdate}").Exists(id => !Directory.Exists(Path.Combine(directory.Work, id))))
+            var running = session.Query<string>($"SELECT id FROM nodes WHERE expires_at > now_ms() {session.ForUpdate}");
+            if (running.Exists(id => !Directory.Exists(Path.Combine(directory.Work, id))))
             {
                 throw SpoolIdentity.DifferentSpool(directory);
             }
@@ -42,12 +43,14 @@ internal sealed class Membership(NodeContext node)
         // When the database has been away, every row has expired, and only the age of its folder shows that a node lives.
         Directory.SetLastWriteTimeUtc(PrivateFiles.CreateFolder(node.Spool.WorkFolder), DateTime.UtcNow);
         var settled = node.Ledger.IsShared ? DateTime.UtcNow.AddMinutes(-1) : DateTime.MaxValue;
-        var folders = new DirectoryInfo(node.Spool.Directory.Work).GetDirectories().Where(folder => folder.LastWriteTimeUtc < settled).ToList();
+        var folders = new DirectoryInfo(node.Spool.Directory.Work).GetDirectories()
+            .Where(folder => folder.LastWriteTimeUtc < settled).ToList();
         var alive = await node.Ledger.WriteLazilyAsync(session =>
         {
             Renew(session);
             session.Execute(
-                "DELETE FROM nodes WHERE expires_at < now_ms() AND (name = @Name OR expires_at < now_ms() - @DeadNodeShownMs)", new { node.Name, DeadNodeShownMs });
+                "DELETE FROM nodes WHERE expires_at < now_ms() AND (name = @Name OR expires_at < now_ms() - @DeadNodeShownMs)",
+                new { node.Name, DeadNodeShownMs });
             return session.Query<string>("SELECT id FROM nodes WHERE expires_at > now_ms() - @LeaseMs", new { node.LeaseMs });
         });
         foreach (var folder in folders.Where(folder => !alive.Contains(folder.Name)))

@@ -38,7 +38,8 @@ internal sealed class NodeContext
     public MarNodeSettings Settings => Live.Current;
 
     /// <summary>Those of the settings in force. An edit makes a new table.</summary>
-    public RouteTable Routes => _routes is { } routes && ReferenceEquals(routes.Settings, Settings) ? routes : _routes = new RouteTable(Settings);
+    public RouteTable Routes =>
+        _routes is { } routes && ReferenceEquals(routes.Settings, Settings) ? routes : _routes = new RouteTable(Settings);
 
     public string Name => Settings.Node.Name ?? $"{Environment.MachineName}:{Settings.Listener.Port}";
 
@@ -70,7 +71,11 @@ internal sealed class NodeContext
             {
                 if (!stopping.IsCancellationRequested && exception.Message != lastFailure)
                 {
-                    Logger.LogWarning(exception is LedgerException or IOException ? null : exception, "{Activity} waits: {Reason}", activity, exception.Message);
+                    Logger.LogWarning(
+                        exception is LedgerException or IOException ? null : exception,
+                        "{Activity} waits: {Reason}",
+                        activity,
+                        exception.Message);
                 }
 
                 lastFailure = exception.Message;

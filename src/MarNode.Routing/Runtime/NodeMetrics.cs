@@ -10,10 +10,13 @@ internal sealed class NodeMetrics : IDisposable
     public NodeMetrics()
     {
         Received = _meter.CreateCounter<long>("objects_received_total", description: "Objects stored and acknowledged.");
-        ReceivedBytes = _meter.CreateCounter<long>("received_bytes_total", description: "Bytes of the objects stored and acknowledged.");
+        ReceivedBytes = _meter.CreateCounter<long>(
+            "received_bytes_total", description: "Bytes of the objects stored and acknowledged.");
         Refused = _meter.CreateCounter<long>("objects_refused_total", description: "Objects answered with a failure status.");
-        Deliveries = _meter.CreateCounter<long>("deliveries_total", description: "Attempts to deliver an object, by destination and outcome.");
-        DeliveryWarnings = _meter.CreateCounter<long>("delivery_warnings_total", description: "Objects stored with a warning, by destination and status.");
+        Deliveries = _meter.CreateCounter<long>(
+            "deliveries_total", description: "Attempts to deliver an object, by destination and outcome.");
+        DeliveryWarnings = _meter.CreateCounter<long>(
+            "delivery_warnings_total", description: "Objects stored with a warning, by destination and status.");
         Corrections = _meter.CreateCounter<long>("corrections_total", description: "Attempts to correct a series, by outcome.");
         CorrectionSeconds = _meter.CreateCounter<double>("correction_seconds_total", description: "Time that those attempts took.");
     }

@@ -6,7 +6,8 @@ namespace MarNode.Routing.Settings;
 /// <summary>Keeps a dashboard that other machines can reach from starting without a login and encryption.</summary>
 internal static class DashboardRules
 {
-    public static IEnumerable<(string Setting, string Text)> Check(DashboardSettings dashboard) => CheckAddress(dashboard).Concat(CheckLists(dashboard));
+    public static IEnumerable<(string Setting, string Text)> Check(DashboardSettings dashboard) =>
+        CheckAddress(dashboard).Concat(CheckLists(dashboard));
 
     private static IEnumerable<(string, string)> CheckAddress(DashboardSettings dashboard)
     {
@@ -19,7 +20,9 @@ internal static class DashboardRules
         var (isHttps, isLoopback, hasProxy) = (url.Scheme == "https", IPAddress.IsLoopback(dashboard.ToEndPoint().Address), dashboard.TrustedProxies.Count > 0);
         if (dashboard.Users.Count == 0 && (!isLoopback || hasProxy))
         {
-            var cause = isLoopback ? "TrustedProxies opens the dashboard to other machines" : "Dashboard:Url is not a loopback address";
+            var cause = isLoopback
+                ? "TrustedProxies opens the dashboard to other machines"
+                : "Dashboard:Url is not a loopback address";
             yield return ("Users", $"needs at least one login, because {cause}. 'marnode hash-password' shows how.");
         }
 
@@ -37,11 +40,14 @@ internal static class DashboardRules
     private static IEnumerable<(string, string)> CheckLists(DashboardSettings dashboard) =>
     [
         .. dashboard.Users.Where(user => !PasswordHashes.IsWellFormed(user.Value.PasswordHash))
-            .Select(user => ($"Users:{user.Key}:PasswordHash", "must be what 'marnode hash-password' prints, never the password itself.")),
+            .Select(
+                user => ($"Users:{user.Key}:PasswordHash", "must be what 'marnode hash-password' prints, never the password itself.")),
         .. dashboard.TrustedProxies.Index().Where(proxy => NetworkOptions.ParseNetwork(proxy.Item) is null or { PrefixLength: 0 })
-            .Select(proxy => ($"TrustedProxies:{proxy.Index}", $"must be the proxy's IP address, or a network such as 192.0.2.0/24, not \"{proxy.Item}\".")),
+            .Select(
+                proxy => ($"TrustedProxies:{proxy.Index}", $"must be the proxy's IP address, or a network such as 192.0.2.0/24, not \"{proxy.Item}\".")),
         .. dashboard.AllowedHosts.Index().Where(host => Uri.CheckHostName(host.Item) == UriHostNameType.Unknown)
-            .Select(host => ($"AllowedHosts:{host.Index}", $"must be one host name, without a scheme, port or wildcard, not \"{host.Item}\".")),
+            .Select(
+                host => ($"AllowedHosts:{host.Index}", $"must be one host name, without a scheme, port or wildcard, not \"{host.Item}\".")),
     ];
 
     private static string? TlsProblem(TlsSettings? tls)

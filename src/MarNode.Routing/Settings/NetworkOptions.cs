@@ -10,7 +10,9 @@ internal static class NetworkOptions
     public static DicomListenerOptions Listener(ListenerSettings listener, Func<string, bool> isRoutedTitle) => new()
     {
         EndPoint = new IPEndPoint(ParseAddress(listener.Address)!, listener.Port),
-        AcceptsCalledAeTitle = title => !listener.CheckCalledAeTitle || title.Equals(listener.AeTitle, StringComparison.OrdinalIgnoreCase) || isRoutedTitle(title),
+        AcceptsCalledAeTitle = title =>
+            !listener.CheckCalledAeTitle || title.Equals(listener.AeTitle, StringComparison.OrdinalIgnoreCase)
+                || isRoutedTitle(title),
         AllowedCallingAeTitles = listener.AllowedCallingAeTitles,
         AllowedAddresses = [.. listener.AllowedAddresses.Select(text => ParseNetwork(text)!.Value)],
         MaxAssociations = listener.MaxAssociations,
@@ -21,14 +23,16 @@ internal static class NetworkOptions
     };
 
     /// <summary>Certificates are read anew for each association, so that a renewed one needs no restart.</summary>
-    public static DicomDestination Destination(DestinationSettings destination, ListenerSettings listener) => new(destination.AeTitle, destination.Host, destination.Port)
+    public static DicomDestination Destination(DestinationSettings destination, ListenerSettings listener) =>
+        new(destination.AeTitle, destination.Host, destination.Port)
     {
         CallingAeTitle = destination.CallingAeTitle ?? listener.AeTitle,
         Timeouts = Timeouts(destination.TimeoutSeconds),
         Tls = ClientTls(destination),
     };
 
-    public static SslServerAuthenticationOptions ServerTls(TlsSettings tls) => DicomTls.Server(tls.CertificateFile!, tls.KeyFile, tls.Password, tls.TrustedCertificatesFile);
+    public static SslServerAuthenticationOptions ServerTls(TlsSettings tls) =>
+        DicomTls.Server(tls.CertificateFile!, tls.KeyFile, tls.Password, tls.TrustedCertificatesFile);
 
     public static SslClientAuthenticationOptions? ClientTls(DestinationSettings destination)
     {
@@ -54,5 +58,6 @@ internal static class NetworkOptions
         : IPNetwork.TryParse(text, out var network) ? network
         : null;
 
-    private static DicomTimeouts Timeouts(double seconds) => new() { Association = TimeSpan.FromSeconds(seconds), Response = TimeSpan.FromSeconds(seconds) };
+    private static DicomTimeouts Timeouts(double seconds) =>
+        new() { Association = TimeSpan.FromSeconds(seconds), Response = TimeSpan.FromSeconds(seconds) };
 }

@@ -6,7 +6,9 @@ using System.Text.RegularExpressions;
 
 namespace MarNode.Routing.Settings;
 
-/// <summary>Salted PBKDF2 (RFC 8018), written as <c>pbkdf2-sha256:ITERATIONS:SALT:HASH</c>, which no shell or JSON needs to escape.</summary>
+/// <summary>
+/// Salted PBKDF2 (RFC 8018), written as <c>pbkdf2-sha256:ITERATIONS:SALT:HASH</c>, which no shell or JSON needs to escape.
+/// </summary>
 public static partial class PasswordHashes
 {
     private const int Iterations = 600_000;
@@ -15,7 +17,10 @@ public static partial class PasswordHashes
 
     public static bool Verify(string password, string hash) =>
         Format().Match(hash) is { Success: true, Groups: var parts } && CryptographicOperations.FixedTimeEquals(
-            Derive(password, Base64Url.DecodeFromChars(parts[2].ValueSpan), int.Parse(parts[1].ValueSpan, CultureInfo.InvariantCulture)),
+            Derive(
+                password,
+                Base64Url.DecodeFromChars(parts[2].ValueSpan),
+                int.Parse(parts[1].ValueSpan, CultureInfo.InvariantCulture)),
             Base64Url.DecodeFromChars(parts[3].ValueSpan));
 
     internal static string Create(string password, int iterations)
@@ -25,7 +30,8 @@ public static partial class PasswordHashes
     }
 
     internal static bool IsWellFormed(string hash) =>
-        Format().Match(hash) is { Success: true, Groups: var parts } && Base64Url.IsValid(parts[2].ValueSpan) && Base64Url.IsValid(parts[3].ValueSpan);
+        Format().Match(hash) is { Success: true, Groups: var parts } && Base64Url.IsValid(parts[2].ValueSpan)
+            && Base64Url.IsValid(parts[3].ValueSpan);
 
     private static byte[] Derive(string password, byte[] salt, int iterations) =>
         Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(password), salt, iterations, HashAlgorithmName.SHA256, outputLength: 32);

@@ -5,14 +5,17 @@ namespace MarNode.Routing.Settings;
 /// <summary>What a route's settings mean, where they leave something out or may be spelt in several ways.</summary>
 internal static class RouteDefaults
 {
-    public static string Name(RouteSettings route, int index) => string.IsNullOrEmpty(route.Name) ? $"route {index + 1}" : route.Name;
+    public static string Name(RouteSettings route, int index) =>
+        string.IsNullOrEmpty(route.Name) ? $"route {index + 1}" : route.Name;
 
     public static bool IsSwitchedOff(RouteSettings route) =>
         RouteSettings.NoPipeline.Equals(route.Pipeline, StringComparison.OrdinalIgnoreCase);
 
     public static string[] ForwardTo(RouteSettings route) => Keys(route.ForwardTo);
 
-    /// <summary>A route corrects if it names a pipeline or a place for corrections. With only the first, they follow the originals.</summary>
+    /// <summary>
+    /// A route corrects if it names a pipeline or a place for corrections. With only the first, they follow the originals.
+    /// </summary>
     public static string[] SendCorrectedTo(RouteSettings route) =>
         IsSwitchedOff(route) ? [] : Keys(route.SendCorrectedTo ?? (route.Pipeline is null ? [] : route.ForwardTo));
 
@@ -30,7 +33,9 @@ internal static class RouteDefaults
     {
         var conditions = route.Match.Select(entry => $"{MatchKeywords.Spell(entry.Key)} = {string.Join(" or ", entry.Value)}");
         var takes = route.Match.Count == 0 ? "everything" : string.Join(" and ", conditions);
-        var originals = route.ForwardTo.Count == 0 ? "originals are not forwarded" : $"originals to {string.Join(", ", ForwardTo(route))}";
+        var originals = route.ForwardTo.Count == 0
+            ? "originals are not forwarded"
+            : $"originals to {string.Join(", ", ForwardTo(route))}";
         var corrections = SendCorrectedTo(route) is { Length: > 0 } destinations
             ? $"{PipelineName(route.Pipeline)} corrections to {string.Join(", ", destinations)}"
             : "no correction";

@@ -40,7 +40,9 @@ internal sealed class DataDirectory(string root)
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"The data directory {Root} cannot be used: {exception.Message} Check DataDirectory and its permissions.", exception);
+            throw new IOException(
+                $"The data directory {Root} cannot be used: {exception.Message} Check DataDirectory and its permissions.",
+                exception);
         }
     }
 
@@ -54,7 +56,9 @@ internal sealed class DataDirectory(string root)
         }
         catch (IOException) when (File.Exists(path))
         {
-            throw new IOException($"Another MarNode is using the data directory {Root}, and an SQLite ledger serves one node. Stop it, choose another DataDirectory, or set PostgreSql on both.");
+            throw new IOException(
+                $"Another MarNode is using the data directory {Root}, and an SQLite ledger serves one node. "
+                + "Stop it, choose another DataDirectory, or set PostgreSql on both.");
         }
     }
 

@@ -22,7 +22,8 @@ public sealed record DiskSpace(long FreeBytes, long TotalBytes, long ReserveByte
     {
         if (IsLow)
         {
-            throw new IOException($"The spool's disk is nearly full: {FreeBytes >> 20} MB are free, and {ReserveBytes >> 20} MB are kept in reserve.");
+            throw new IOException(
+                $"The spool's disk is nearly full: {FreeBytes >> 20} MB are free, and {ReserveBytes >> 20} MB are kept in reserve.");
         }
     }
 
@@ -30,7 +31,9 @@ public sealed record DiskSpace(long FreeBytes, long TotalBytes, long ReserveByte
 
     /// <summary>DriveInfo refuses the UNC path of a shared spool.</summary>
     private static (long, long) MeasureOnWindows(string folder) =>
-        GetDiskFreeSpaceEx(folder + '\\', out var free, out var total, out _) ? (free, total) : throw new IOException($"The free space of {folder} is unknown: {Marshal.GetLastPInvokeErrorMessage()}");
+        GetDiskFreeSpaceEx(folder + '\\', out var free, out var total, out _)
+            ? (free, total)
+            : throw new IOException($"The free space of {folder} is unknown: {Marshal.GetLastPInvokeErrorMessage()}");
 
     [DllImport("kernel32", CharSet = CharSet.Unicode, SetLastError = true)]
     private static extern bool GetDiskFreeSpaceEx(string folder, out long available, out long total, out long free);

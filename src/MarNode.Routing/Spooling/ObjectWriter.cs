@@ -26,7 +26,9 @@ internal sealed class ObjectWriter : IDisposable
         file.Write(header);
     }
 
-    /// <summary>Calls <paramref name="guard"/> every few megabytes, so that a large object cannot fill the disk unnoticed.</summary>
+    /// <summary>
+    /// Calls <paramref name="guard"/> every few megabytes, so that a large object cannot fill the disk unnoticed.
+    /// </summary>
     public async Task<StoredObject> CopyAsync(Stream dataset, Action guard, CancellationToken cancellation)
     {
         var guardedBytes = 0L;

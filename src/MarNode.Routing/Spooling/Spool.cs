@@ -46,7 +46,13 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
     }
 
     public static FileStream OpenRead(string path) =>
-        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, ReadBufferBytes, FileOptions.SequentialScan);
+        new(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            ReadBufferBytes,
+            FileOptions.SequentialScan);
 
     /// <summary>Throws unless a file can be written in each of the folders that an arriving object passes through.</summary>
     public void Probe()
@@ -62,7 +68,9 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
     /// <summary>A path for a file or folder in the making. It goes with the node, should that die.</summary>
     public string NewWorkPath() => Path.Combine(PrivateFiles.CreateFolder(WorkFolder), $"{Guid.NewGuid():N}.part");
 
-    /// <summary>Moves finished files into the spool, and returns their names once contents and names are on stable storage.</summary>
+    /// <summary>
+    /// Moves finished files into the spool, and returns their names once contents and names are on stable storage.
+    /// </summary>
     public string[] Keep(IReadOnlyList<string> workPaths) => Keep(workPaths, names =>
     {
         foreach (var name in names)

@@ -10,7 +10,10 @@ internal static class StableStorage
     private const int Interrupted = 4;
     private const int NotSupportedHere = 22;
 
-    /// <summary>Starts writing a file to the disk and does not wait, so that a later <see cref="Sync"/> is shorter. It promises nothing.</summary>
+    /// <summary>
+    /// Starts writing a file to the disk and does not wait, so that a later <see cref="Sync"/> is shorter. It promises
+    /// nothing.
+    /// </summary>
     public static void BeginWriting(SafeFileHandle file)
     {
         const uint write = 2;
@@ -37,7 +40,10 @@ internal static class StableStorage
         }
     }
 
-    /// <summary>A new name is safe only once its folder is synced too. NTFS journals the name with the file, and offers no such call.</summary>
+    /// <summary>
+    /// A new name is safe only once its folder is synced too. NTFS journals the name with the file, and offers no such
+    /// call.
+    /// </summary>
     public static void SyncFolder(string path)
     {
         if (OperatingSystem.IsWindows())
@@ -46,7 +52,9 @@ internal static class StableStorage
         }
 
         var descriptor = Open(Encoding.UTF8.GetBytes(path + '\0'), flags: 0);
-        using var folder = descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : throw new IOException($"{path} cannot be opened: {Marshal.GetLastPInvokeErrorMessage()}");
+        using var folder = descriptor >= 0
+            ? new SafeFileHandle(descriptor, ownsHandle: true)
+            : throw new IOException($"{path} cannot be opened: {Marshal.GetLastPInvokeErrorMessage()}");
         Sync(folder);
     }
 

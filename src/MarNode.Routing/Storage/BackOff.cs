@@ -18,7 +18,9 @@ internal sealed record BackOff(TimeSpan First, TimeSpan Longest)
     public static BackOff OfParked(DeliverySettings settings) =>
         new(TimeSpan.FromSeconds(settings.ParkedRetrySeconds), TimeSpan.FromHours(1));
 
-    /// <summary>Repeats a call for as long as it gives <paramref name="failed"/>, with jitter so that nodes fall out of step.</summary>
+    /// <summary>
+    /// Repeats a call for as long as it gives <paramref name="failed"/>, with jitter so that nodes fall out of step.
+    /// </summary>
     public ResiliencePipeline<T> Retrying<T>(T failed, TimeProvider clock)
     {
         var retry = Options(failed);

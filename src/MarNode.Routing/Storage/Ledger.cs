@@ -56,9 +56,12 @@ internal sealed class Ledger : IAsyncDisposable
         }
     }
 
-    /// <summary>Makes a write that leaves nothing behind. Once it is on stable storage, so is every change that came before it.</summary>
+    /// <summary>
+    /// Makes a write that leaves nothing behind. Once it is on stable storage, so is every change that came before it.
+    /// </summary>
     /// <exception cref="LedgerException">The database takes no writes.</exception>
-    public Task ProbeAsync() => WriteAsync(session => session.Execute("INSERT INTO spool VALUES ('probe'); DELETE FROM spool WHERE id = 'probe'"));
+    public Task ProbeAsync() =>
+        WriteAsync(session => session.Execute("INSERT INTO spool VALUES ('probe'); DELETE FROM spool WHERE id = 'probe'"));
 
     public bool MayPass(LedgerException failure) => _database.MayPass(failure.InnerException);
 
@@ -87,7 +90,9 @@ internal sealed class Ledger : IAsyncDisposable
         return true;
     };
 
-    /// <summary>A caller that finds a writer free becomes it, which saves a lone sender two changes of thread for each object.</summary>
+    /// <summary>
+    /// A caller that finds a writer free becomes it, which saves a lone sender two changes of thread for each object.
+    /// </summary>
     private async Task<T> EnqueueAsync<T>(Func<LedgerSession, T> change, bool synced)
     {
         var write = new Write(session => change(session), synced);

@@ -5,7 +5,9 @@ using MarNode.Routing.Spooling;
 
 namespace MarNode.Routing.Storage;
 
-/// <summary>Carries a stopped node's SQLite ledger over to PostgreSQL, with its pending work. It can be repeated after any failure.</summary>
+/// <summary>
+/// Carries a stopped node's SQLite ledger over to PostgreSQL, with its pending work. It can be repeated after any failure.
+/// </summary>
 public static class LedgerMove
 {
     private const int RowsPerStatement = 200;
@@ -15,7 +17,8 @@ public static class LedgerMove
     /// <summary>Returns the number of series, and of deliveries and jobs that are still to be done.</summary>
     public static async Task<(long Series, long Deliveries, long Jobs)> RunAsync(MarNodeSettings settings)
     {
-        var connectionString = settings.PostgreSql ?? throw new ConfigurationException("MarNode:PostgreSql is missing. Set it to the database that is to take the ledger.");
+        var connectionString = settings.PostgreSql ?? throw new ConfigurationException(
+            "MarNode:PostgreSql is missing. Set it to the database that is to take the ledger.");
         var directory = new DataDirectory(settings.DataDirectory);
         if (!File.Exists(directory.SqliteFile))
         {
@@ -45,7 +48,8 @@ public static class LedgerMove
             const string fingerprint = "SELECT (SELECT count(*) FROM instances), (SELECT count(*) FROM deliveries), (SELECT count(*) FROM events)";
             if (spool != from.First<string>("SELECT id FROM spool") || from.First<(long, long, long)>(fingerprint) != to.First<(long, long, long)>(fingerprint))
             {
-                throw new InvalidOperationException("The PostgreSQL database holds another ledger already. Name an empty one in PostgreSql.");
+                throw new InvalidOperationException(
+                    "The PostgreSQL database holds another ledger already. Name an empty one in PostgreSql.");
             }
 
             return false;
@@ -67,7 +71,9 @@ public static class LedgerMove
         var columns = Enumerable.Range(0, reader.FieldCount).Select(reader.GetName).ToList();
         foreach (var rows in Rows().Chunk(RowsPerStatement))
         {
-            to.Execute($"INSERT INTO {table} SELECT * FROM json_populate_recordset(NULL::{table}, @json::json)", new { json = JsonSerializer.Serialize(rows) });
+            to.Execute(
+                $"INSERT INTO {table} SELECT * FROM json_populate_recordset(NULL::{table}, @json::json)",
+                new { json = JsonSerializer.Serialize(rows) });
         }
 
         if (table != "spool" && columns.Contains("id"))
@@ -79,7 +85,8 @@ public static class LedgerMove
         {
             while (reader.Read())
             {
-                yield return columns.Index().ToDictionary(column => column.Item, column => reader.IsDBNull(column.Index) ? null : reader.GetValue(column.Index));
+                yield return columns.Index().ToDictionary(
+                    column => column.Item, column => reader.IsDBNull(column.Index) ? null : reader.GetValue(column.Index));
             }
         }
     }

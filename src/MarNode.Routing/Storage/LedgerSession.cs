@@ -35,10 +35,14 @@ internal sealed class LedgerSession(Database database, DbConnection connection, 
     public long Now() => First<long>("SELECT now_ms()");
 
     /// <summary>Keeps every other writer away from a series' instances and jobs. False if there is no such series.</summary>
-    public bool LockSeries(long seriesId) => Query<long>($"SELECT id FROM series WHERE id = @seriesId {ForUpdate}", new { seriesId }).Count > 0;
+    public bool LockSeries(long seriesId) =>
+        Query<long>($"SELECT id FROM series WHERE id = @seriesId {ForUpdate}", new { seriesId }).Count > 0;
 
     /// <summary>Adds to a series' timeline, or with an <paramref name="actor"/> also to the audit of actions.</summary>
     public void AddEvent(string kind, long? seriesId, string detail, string? destination = null, string? actor = null) => Execute(
-        "INSERT INTO events (happened_at, kind, series_id, destination, actor, detail) VALUES (now_ms(), @kind, @seriesId, @destination, @actor, @detail)",
+        """
+        INSERT INTO events (happened_at, kind, series_id, destination, actor, detail)
+        VALUES (now_ms(), @kind, @seriesId, @destination, @actor, @detail)
+        """,
         new { kind, seriesId, destination, actor, detail = LedgerText.Clean(detail) });
 }

@@ -3,7 +3,9 @@ using MarNode.Routing.Spooling;
 
 namespace MarNode.Routing.Storage;
 
-/// <summary>Ties a ledger to one spool. With any other, it would list objects that are not there, and miss those that are.</summary>
+/// <summary>
+/// Ties a ledger to one spool. With any other, it would list objects that are not there, and miss those that are.
+/// </summary>
 internal static class SpoolIdentity
 {
     public static void Check(LedgerSession session, DataDirectory directory)
@@ -13,7 +15,8 @@ internal static class SpoolIdentity
         if (inLedger is null && directory.HoldsObjects)
         {
             throw new InvalidOperationException(
-                $"The spool in {directory.Root} holds objects, but the ledger is new. Restore its ledger or its PostgreSql setting; or choose another DataDirectory and pass the objects on with 'marnode send'.");
+                $"The spool in {directory.Root} holds objects, but the ledger is new. Restore its ledger or its PostgreSql setting; "
+                + "or choose another DataDirectory and pass the objects on with 'marnode send'.");
         }
 
         if (inLedger is null)

@@ -57,7 +57,9 @@ internal static partial class NodeLogs
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"The log directory {chosen} cannot be used: {exception.Message} Check Logs:Directory and its permissions.", exception);
+            throw new IOException(
+                $"The log directory {chosen} cannot be used: {exception.Message} Check Logs:Directory and its permissions.",
+                exception);
         }
     }
 
@@ -69,7 +71,9 @@ internal static partial class NodeLogs
     [GeneratedRegex("[^A-Za-z0-9.-]")]
     private static partial Regex UnsafeInFileName();
 
-    /// <summary>All in the data directory is private. A chosen folder is left to the administrator, whose log shipper may need it.</summary>
+    /// <summary>
+    /// All in the data directory is private. A chosen folder is left to the administrator, whose log shipper may need it.
+    /// </summary>
     private sealed class OwnerOnly : FileLifecycleHooks
     {
         public override Stream OnFileOpened(string path, Stream underlyingStream, Encoding encoding)
@@ -77,7 +81,8 @@ internal static partial class NodeLogs
             if (!OperatingSystem.IsWindows())
             {
                 File.SetUnixFileMode(path, UnixFileMode.UserRead | UnixFileMode.UserWrite);
-                File.SetUnixFileMode(Path.GetDirectoryName(path)!, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                File.SetUnixFileMode(
+                    Path.GetDirectoryName(path)!, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
             }
 
             return underlyingStream;

@@ -23,8 +23,10 @@ internal sealed class RunCounters : IDisposable
                 listener.EnableMeasurementEvents(instrument, Counter(instrument, []));
             }
         };
-        _listener.SetMeasurementEventCallback<long>((instrument, amount, tags, plain) => Add(instrument, amount, tags, (Counter)plain!));
-        _listener.SetMeasurementEventCallback<double>((instrument, amount, tags, plain) => Add(instrument, amount, tags, (Counter)plain!));
+        _listener.SetMeasurementEventCallback<long>(
+            (instrument, amount, tags, plain) => Add(instrument, amount, tags, (Counter)plain!));
+        _listener.SetMeasurementEventCallback<double>(
+            (instrument, amount, tags, plain) => Add(instrument, amount, tags, (Counter)plain!));
         _listener.Start();
     }
 
@@ -32,7 +34,8 @@ internal sealed class RunCounters : IDisposable
 
     public void Dispose() => _listener.Dispose();
 
-    private Counter Counter(Instrument instrument, string[] labels) => _factory.CreateCounter($"marnode_{instrument.Name}", instrument.Description ?? "", labels);
+    private Counter Counter(Instrument instrument, string[] labels) =>
+        _factory.CreateCounter($"marnode_{instrument.Name}", instrument.Description ?? "", labels);
 
     /// <summary>A counter's labels are known only once it counts. Until then it shows as a plain zero.</summary>
     private void Add(Instrument instrument, double amount, ReadOnlySpan<KeyValuePair<string, object?>> tags, Counter plain)
@@ -45,6 +48,7 @@ internal sealed class RunCounters : IDisposable
 
         var labels = tags.ToArray();
         plain.Unpublish();
-        Counter(instrument, Array.ConvertAll(labels, label => label.Key)).WithLabels(Array.ConvertAll(labels, label => $"{label.Value}")).Inc(amount);
+        Counter(instrument, Array.ConvertAll(labels, label => label.Key))
+            .WithLabels(Array.ConvertAll(labels, label => $"{label.Value}")).Inc(amount);
     }
 }

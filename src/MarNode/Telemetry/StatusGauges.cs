@@ -10,7 +10,8 @@ internal static class StatusGauges
     {
         var registry = Metrics.NewCustomRegistry();
         var factory = Metrics.WithCustomRegistry(registry);
-        factory.CreateGauge("marnode_build_info", "Always 1; the label holds the version.", "version").WithLabels(status.Version).Set(1);
+        factory.CreateGauge("marnode_build_info", "Always 1; the label holds the version.", "version")
+            .WithLabels(status.Version).Set(1);
         Set("health", "0 healthy, 1 degraded, 2 unhealthy.", (int)status.Health);
         Set("ledger_up", "Whether the ledger answers.", status.LedgerAvailable ? 1 : 0);
         Set("associations", "Incoming associations that are open.", status.Listener?.Associations);
@@ -24,9 +25,18 @@ internal static class StatusGauges
             Set("nodes", "Nodes that are alive on this ledger.", status.Nodes.Count(node => node.Alive));
             SetEach("deliveries_waiting", "Objects that are yet to be sent or committed.", destination => destination.Waiting);
             SetEach("deliveries_parked", "Objects that wait for an administrator.", destination => destination.Parked);
-            SetEach("backlog_age_seconds", "Age of the oldest waiting object.", destination => Math.Max(0, (now - (destination.WaitingSince ?? now)).TotalSeconds));
-            SetEach("destination_failing", "Whether the last attempt to deliver failed.", destination => destination.FailingSince is null ? 0 : 1);
-            SetEach("destination_paused", "Whether an administrator has paused it.", destination => destination.State == DestinationState.Paused ? 1 : 0);
+            SetEach(
+                "backlog_age_seconds",
+                "Age of the oldest waiting object.",
+                destination => Math.Max(0, (now - (destination.WaitingSince ?? now)).TotalSeconds));
+            SetEach(
+                "destination_failing",
+                "Whether the last attempt to deliver failed.",
+                destination => destination.FailingSince is null ? 0 : 1);
+            SetEach(
+                "destination_paused",
+                "Whether an administrator has paused it.",
+                destination => destination.State == DestinationState.Paused ? 1 : 0);
         }
 
         return registry;

@@ -15,7 +15,8 @@ internal sealed class CommitmentReplies(MessageWriter writer, DicomTimeouts time
     /// <summary>Most requestors release as soon as they have the response, and a report must not cross that release.</summary>
     private static readonly TimeSpan ReleaseGrace = TimeSpan.FromMilliseconds(500);
 
-    private readonly Channel<DimseCommand> _responses = Channel.CreateBounded<DimseCommand>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<DimseCommand> _responses = Channel.CreateBounded<DimseCommand>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly SemaphoreSlim _turn = new(1);
 
@@ -30,7 +31,8 @@ internal sealed class CommitmentReplies(MessageWriter writer, DicomTimeouts time
         _responses.Writer.TryComplete();
     }
 
-    private async Task<bool> TrySendAsync(AcceptedContext context, Task answered, CommitmentReport report, CancellationToken cancellation)
+    private async Task<bool> TrySendAsync(
+        AcceptedContext context, Task answered, CommitmentReport report, CancellationToken cancellation)
     {
         await Task.WhenAny(answered, _ended.Task).WaitAsync(cancellation);
         await Task.WhenAny(Task.Delay(ReleaseGrace, cancellation), _ended.Task);
@@ -60,6 +62,7 @@ internal sealed class CommitmentReplies(MessageWriter writer, DicomTimeouts time
 
     private sealed class ReplyChannel(CommitmentReplies replies, AcceptedContext context, Task answered) : ICommitmentReplyChannel
     {
-        public Task<bool> TrySendAsync(CommitmentReport report, CancellationToken cancellation) => replies.TrySendAsync(context, answered, report, cancellation);
+        public Task<bool> TrySendAsync(CommitmentReport report, CancellationToken cancellation) =>
+            replies.TrySendAsync(context, answered, report, cancellation);
     }
 }

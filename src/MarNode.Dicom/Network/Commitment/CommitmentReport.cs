@@ -1,7 +1,8 @@
 namespace MarNode.Dicom.Network;
 
 /// <summary>The answer to a <see cref="CommitmentRequest"/> (PS3.4 J.3.3).</summary>
-public sealed record CommitmentReport(string TransactionUid, IReadOnlyList<SopReference> Committed, IReadOnlyList<CommitmentFailure> Failed);
+public sealed record CommitmentReport(
+    string TransactionUid, IReadOnlyList<SopReference> Committed, IReadOnlyList<CommitmentFailure> Failed);
 
 /// <summary>An object that is not committed, with a Failure Reason of PS3.3 C.14.1.1.</summary>
 public sealed record CommitmentFailure(SopReference Reference, ushort Reason)

@@ -46,7 +46,9 @@ internal sealed record DimseCommand(AcceptedContext Context, DicomDataset Fields
         try
         {
             var fields = DatasetReader.Read(bytes, DicomTransferSyntax.ImplicitVRLittleEndian);
-            return fields.GetInt32(DicomTag.CommandField) is null ? throw UpperLayer.Violation("a command has no Command Field") : new DimseCommand(context, fields);
+            return fields.GetInt32(DicomTag.CommandField) is null
+                ? throw UpperLayer.Violation("a command has no Command Field")
+                : new DimseCommand(context, fields);
         }
         catch (DicomFormatException exception)
         {
@@ -69,7 +71,9 @@ internal sealed record DimseCommand(AcceptedContext Context, DicomDataset Fields
 
         if (status.Comment is { } comment)
         {
-            response.Set(DicomTag.ErrorComment, Shorten(string.Concat(comment.Select(c => c is >= ' ' and <= '~' and not '\\' ? c : '?'))));
+            response.Set(
+                DicomTag.ErrorComment,
+                Shorten(string.Concat(comment.Select(c => c is >= ' ' and <= '~' and not '\\' ? c : '?'))));
         }
 
         foreach (var type in Fields.Where(field => field.Tag == DicomTag.ActionTypeID || field.Tag == DicomTag.EventTypeID))
@@ -81,7 +85,8 @@ internal sealed record DimseCommand(AcceptedContext Context, DicomDataset Fields
     }
 
     public bool Answers(DimseCommand request) =>
-        IsResponse && Operation == request.Operation && Number(DicomTag.MessageIDBeingRespondedTo) == request.Number(DicomTag.MessageID);
+        IsResponse && Operation == request.Operation
+            && Number(DicomTag.MessageIDBeingRespondedTo) == request.Number(DicomTag.MessageID);
 
     public byte[] ToBytes() => DatasetEncoder.ToGroup(0, Fields, DicomTransferSyntax.ImplicitVRLittleEndian);
 

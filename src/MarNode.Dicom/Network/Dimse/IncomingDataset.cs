@@ -3,7 +3,9 @@ namespace MarNode.Dicom.Network;
 /// <summary>The data set that follows a command, read straight off the association. It ends only if it arrived whole.</summary>
 internal sealed class IncomingDataset(MessageReader reader, DimseCommand command, long maxBytes) : ForwardStream
 {
-    /// <summary>How far past the limit an object is still read and dropped, so that its sender gets a status and can go on.</summary>
+    /// <summary>
+    /// How far past the limit an object is still read and dropped, so that its sender gets a status and can go on.
+    /// </summary>
     private const long DiscardAllowance = 256 << 20;
 
     private ReadOnlyMemory<byte> _current;

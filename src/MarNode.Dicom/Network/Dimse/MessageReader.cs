@@ -21,7 +21,8 @@ internal sealed class MessageReader(UpperLayer link, IEnumerable<AcceptedContext
             return null;
         }
 
-        var context = _contexts.GetValueOrDefault(fragment.ContextId) ?? throw UpperLayer.Violation($"presentation context {fragment.ContextId} was not accepted");
+        var context = _contexts.GetValueOrDefault(fragment.ContextId)
+            ?? throw UpperLayer.Violation($"presentation context {fragment.ContextId} was not accepted");
         using var bytes = new MemoryStream();
         bytes.Write(Expect(fragment, context, isCommand: true).Bytes.Span);
         while (!fragment.IsLast && bytes.Length <= MaxCommandBytes)
@@ -31,17 +32,22 @@ internal sealed class MessageReader(UpperLayer link, IEnumerable<AcceptedContext
         }
 
         bytes.Position = 0;
-        return bytes.Length <= MaxCommandBytes ? DimseCommand.Parse(context, bytes) : throw UpperLayer.Violation($"a command passes the limit of {MaxCommandBytes} bytes");
+        return bytes.Length <= MaxCommandBytes
+            ? DimseCommand.Parse(context, bytes)
+            : throw UpperLayer.Violation($"a command passes the limit of {MaxCommandBytes} bytes");
     }
 
     /// <summary>The next fragment of a message that has begun.</summary>
     public async ValueTask<Fragment> ContinueAsync(AcceptedContext context, bool isCommand, CancellationToken cancellation) => Expect(
-        await NextAsync("waiting for the rest of a message", link.Timeouts.Response, cancellation) ?? throw UpperLayer.Violation("it released in the middle of a message"),
+        await NextAsync("waiting for the rest of a message", link.Timeouts.Response, cancellation)
+            ?? throw UpperLayer.Violation("it released in the middle of a message"),
         context,
         isCommand);
 
     private static Fragment Expect(Fragment fragment, AcceptedContext context, bool isCommand) =>
-        fragment.ContextId == context.Id && fragment.IsCommand == isCommand ? fragment : throw UpperLayer.Violation("the fragments of a message are out of order");
+        fragment.ContextId == context.Id && fragment.IsCommand == isCommand
+            ? fragment
+            : throw UpperLayer.Violation("the fragments of a message are out of order");
 
     private async ValueTask<Fragment?> NextAsync(string activity, TimeSpan timeout, CancellationToken cancellation)
     {

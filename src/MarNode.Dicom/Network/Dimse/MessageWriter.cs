@@ -39,7 +39,9 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
         }
     }
 
-    /// <summary>Even, as PS3.8 annex E asks, and with room for the PDU's header, which some peers count against their maximum.</summary>
+    /// <summary>
+    /// Even, as PS3.8 annex E asks, and with room for the PDU's header, which some peers count against their maximum.
+    /// </summary>
     private static int FragmentSize(uint maxPduLength) => maxPduLength switch
     {
         0 or > BatchSize => BatchSize - PduEncoder.DataOverhead,
@@ -55,7 +57,8 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
         try
         {
             // One byte is read ahead, to know which fragment is the last.
-            var filled = await dataset.ReadAtLeastAsync(chunk.AsMemory(0, size + 1), size + 1, throwOnEndOfStream: false, cancellation);
+            var filled = await dataset.ReadAtLeastAsync(
+                chunk.AsMemory(0, size + 1), size + 1, throwOnEndOfStream: false, cancellation);
             while (filled > size)
             {
                 await AddAsync(new Fragment(context.Id, IsCommand: false, IsLast: false, chunk.AsMemory(0, size)), cancellation);
@@ -89,7 +92,8 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
                 await FlushAsync(cancellation);
             }
 
-            _batched += PduEncoder.EncodeData(whole with { Bytes = rest[..length], IsLast = whole.IsLast && length == rest.Length }, _batch.AsSpan(_batched));
+            _batched += PduEncoder.EncodeData(
+                whole with { Bytes = rest[..length], IsLast = whole.IsLast && length == rest.Length }, _batch.AsSpan(_batched));
             rest = rest[length..];
         }
         while (!rest.IsEmpty);

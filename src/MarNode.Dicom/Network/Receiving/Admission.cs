@@ -1,6 +1,8 @@
 namespace MarNode.Dicom.Network;
 
-/// <summary>Counts associations apart from connections that have not yet asked for one, so that silent peers cannot lock others out.</summary>
+/// <summary>
+/// Counts associations apart from connections that have not yet asked for one, so that silent peers cannot lock others out.
+/// </summary>
 internal sealed class Admission(int maxAssociations)
 {
     public const int MaxWaiting = 256;

@@ -10,7 +10,10 @@ public sealed record DicomListenerOptions
     /// <summary>Whether an association may call this title. Null accepts any.</summary>
     public Func<string, bool>? AcceptsCalledAeTitle { get; init; }
 
-    /// <summary>Whether a title that is otherwise not accepted may be called with a Storage Commitment report. Nothing can be stored under it.</summary>
+    /// <summary>
+    /// Whether a title that is otherwise not accepted may be called with a Storage Commitment report. Nothing can be stored
+    /// under it.
+    /// </summary>
     public Func<string, bool>? AwaitsCommitmentReportTo { get; init; }
 
     /// <summary>Patterns with * and ?, in any letter case. None means that every title is allowed.</summary>

@@ -14,7 +14,10 @@ public interface IDicomReceiver
     /// </summary>
     Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation);
 
-    /// <summary>Takes a request for commitment. The report follows the response, so this must return without waiting for <paramref name="reply"/>.</summary>
+    /// <summary>
+    /// Takes a request for commitment. The report follows the response, so this must return without waiting for
+    /// <paramref name="reply"/>.
+    /// </summary>
     Task<DicomStatus> RequestCommitmentAsync(DicomPeer peer, CommitmentRequest request, ICommitmentReplyChannel reply, CancellationToken cancellation) =>
         Task.FromResult(DicomStatus.UnrecognizedOperation);
 
@@ -22,11 +25,16 @@ public interface IDicomReceiver
     Task<DicomStatus> ReportCommitmentAsync(DicomPeer peer, CommitmentReport report, CancellationToken cancellation) =>
         Task.FromResult(DicomStatus.UnrecognizedOperation);
 
-    /// <summary>Called once for each connection that was more than a probe of the port. The problem is null after an orderly release.</summary>
+    /// <summary>
+    /// Called once for each connection that was more than a probe of the port. The problem is null after an orderly
+    /// release.
+    /// </summary>
     void AssociationEnded(DicomPeer peer, string? problem)
     {
     }
 
-    /// <summary>The same, for an application that tells failures apart. By default it calls <see cref="AssociationEnded"/>.</summary>
+    /// <summary>
+    /// The same, for an application that tells failures apart. By default it calls <see cref="AssociationEnded"/>.
+    /// </summary>
     void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure) => AssociationEnded(peer, failure?.Message);
 }

@@ -22,7 +22,8 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         }
         catch (OperationCanceledException)
         {
-            failure = new(draining.IsCancellationRequested ? "This end is shutting down." : "Too many connections were waiting to negotiate.");
+            failure = new(
+                draining.IsCancellationRequested ? "This end is shutting down." : "Too many connections were waiting to negotiate.");
         }
         catch (Exception exception)
         {
@@ -66,7 +67,8 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         {
             var (answer, contexts) = Negotiation.Accept(request, options);
             await link.SendAsync(answer, aborting);
-            using var requests = new RequestLoop(new MessageReader(link, contexts), new MessageWriter(link, request.MaxPduLength), _peer, options, receiver);
+            using var requests = new RequestLoop(
+                new MessageReader(link, contexts), new MessageWriter(link, request.MaxPduLength), _peer, options, receiver);
             await requests.ServeUntilReleaseAsync(draining, aborting);
         }
         finally
@@ -85,10 +87,14 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
         {
             if (options.Tls is { } tls)
             {
-                await transport.SecureAsync((stream, token) => stream.AuthenticateAsServerAsync(tls, token), options.Timeouts.Association, waiting.Token);
+                await transport.SecureAsync(
+                    (stream, token) => stream.AuthenticateAsServerAsync(tls, token),
+                    options.Timeouts.Association,
+                    waiting.Token);
             }
 
-            return (AssociatePdu)await link.ReceiveAsync("waiting for an association request", options.Timeouts.Association, waiting.Token);
+            return (AssociatePdu)await link.ReceiveAsync(
+                "waiting for an association request", options.Timeouts.Association, waiting.Token);
         }
         finally
         {

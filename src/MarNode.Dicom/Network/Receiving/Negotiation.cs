@@ -21,8 +21,7 @@ internal static partial class Negotiation
         _ when (request.ProtocolVersion & 1) == 0 => RejectPdu.ProtocolVersionNotSupported,
         { ApplicationContext: not DicomUID.ApplicationContext } => RejectPdu.ApplicationContextNotSupported,
         _ when !CallsThisEnd(request, options) && !BringsReport(request, options) => RejectPdu.CalledAeTitleNotRecognized,
-        _ when options.AllowedCallingAeTitles.Count > 0
-            && !options.AllowedCallingAeTitles.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern.Trim(), request.CallingAeTitle)) => RejectPdu.CallingAeTitleNotRecognized,
+        _ when !MayCall(request.CallingAeTitle, options) => RejectPdu.CallingAeTitleNotRecognized,
         _ => null,
     };
 
@@ -30,14 +29,27 @@ internal static partial class Negotiation
     {
         var mayStore = CallsThisEnd(request, options);
         var answers = request.Contexts.Select(proposal => Answer(proposal, mayStore)).ToList();
-        var accepted = answers.Where(answer => answer.Result == ContextResult.Accepted)
-            .Select(answer => new AcceptedContext(answer.Id, answer.AbstractSyntax, DicomTransferSyntax.FromUid(answer.TransferSyntaxes[0]))).ToList();
+        var accepted = answers
+            .Where(answer => answer.Result == ContextResult.Accepted)
+            .Select(answer => new AcceptedContext(answer.Id, answer.AbstractSyntax, DicomTransferSyntax.FromUid(answer.TransferSyntaxes[0])))
+            .ToList();
 
         // Only for Storage Commitment may the requestor be the provider: that is how a report arrives.
-        var roles = request.Roles.DistinctBy(role => role.SopClassUid).Where(role => accepted.Exists(context => context.SopClassUid == role.SopClassUid))
+        var roles = request.Roles
+            .DistinctBy(role => role.SopClassUid)
+            .Where(role => accepted.Exists(context => context.SopClassUid == role.SopClassUid))
             .Select(role => role with { AsProvider = role.AsProvider && role.SopClassUid == DicomUID.StorageCommitmentPushModel });
-        return (new AssociatePdu(PduType.AssociateAccept, request.CalledAeTitle, request.CallingAeTitle, answers) { MaxPduLength = (uint)options.MaxPduBytes, Roles = [.. roles] }, accepted);
+        var acceptance = new AssociatePdu(PduType.AssociateAccept, request.CalledAeTitle, request.CallingAeTitle, answers)
+        {
+            MaxPduLength = (uint)options.MaxPduBytes,
+            Roles = [.. roles],
+        };
+        return (acceptance, accepted);
     }
+
+    private static bool MayCall(string title, DicomListenerOptions options) =>
+        options.AllowedCallingAeTitles.Count == 0
+        || options.AllowedCallingAeTitles.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern.Trim(), title));
 
     private static bool CallsThisEnd(AssociatePdu request, DicomListenerOptions options) =>
         options.AcceptsCalledAeTitle?.Invoke(request.CalledAeTitle) ?? true;
@@ -75,7 +87,9 @@ internal static partial class Negotiation
         _ => ReadableLossless.Contains(syntax) ? 0 : 2,
     };
 
-    /// <summary>The standard's services other than storage. Any class not listed may be a private or a future kind of object.</summary>
+    /// <summary>
+    /// The standard's services other than storage. Any class not listed may be a private or a future kind of object.
+    /// </summary>
     [GeneratedRegex("""
         ^1\.2\.840\.10008\.(
             1\.(9|20\.2|40|42)                                  # notification, pull commitment, logging

@@ -10,7 +10,10 @@ internal sealed class RequestLoop(MessageReader reader, MessageWriter writer, Di
         while (await reader.ReadCommandAsync("waiting for a request", options.Timeouts.Idle, draining) is { } command)
         {
             draining.ThrowIfCancellationRequested();
-            await using var dataset = new IncomingDataset(reader, command, command.Operation == CommandField.Store ? options.MaxObjectBytes : CommitmentMessages.MaxBytes);
+            await using var dataset = new IncomingDataset(
+                reader,
+                command,
+                command.Operation == CommandField.Store ? options.MaxObjectBytes : CommitmentMessages.MaxBytes);
             if (command.IsResponse)
             {
                 await dataset.DiscardAsync(aborting);

@@ -6,7 +6,8 @@ public sealed record DicomContext(string SopClassUid, DicomTransferSyntax Transf
     public static DicomContext Verification { get; } = new(DicomUID.Verification, DicomTransferSyntax.ImplicitVRLittleEndian);
 
     /// <summary>For asking a peer to commit.</summary>
-    public static DicomContext Commitment { get; } = new(DicomUID.StorageCommitmentPushModel, DicomTransferSyntax.ImplicitVRLittleEndian);
+    public static DicomContext Commitment { get; } = new(
+        DicomUID.StorageCommitmentPushModel, DicomTransferSyntax.ImplicitVRLittleEndian);
 
     /// <summary>For answering a peer that asked this end to commit.</summary>
     public static DicomContext CommitmentReport { get; } = Commitment with { AsProvider = true };

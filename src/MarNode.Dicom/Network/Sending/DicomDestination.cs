@@ -9,8 +9,12 @@ public sealed record DicomDestination(string AeTitle, string Host, int Port)
 
     public DicomTimeouts Timeouts { get; init; } = new();
 
-    /// <summary>When set, TLS is spoken. See <see cref="DicomTls.Client"/>. The certificate must name <see cref="Host"/> unless a target host is set.</summary>
+    /// <summary>
+    /// When set, TLS is spoken. See <see cref="DicomTls.Client"/>. The certificate must name <see cref="Host"/> unless a
+    /// target host is set.
+    /// </summary>
     public SslClientAuthenticationOptions? Tls { get; init; }
 
-    public override string ToString() => Host.Contains(':', StringComparison.Ordinal) ? $"{AeTitle}@[{Host}]:{Port}" : $"{AeTitle}@{Host}:{Port}";
+    public override string ToString() =>
+        Host.Contains(':', StringComparison.Ordinal) ? $"{AeTitle}@[{Host}]:{Port}" : $"{AeTitle}@{Host}:{Port}";
 }

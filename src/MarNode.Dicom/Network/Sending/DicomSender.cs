@@ -5,7 +5,8 @@ namespace MarNode.Dicom.Network;
 
 public sealed class DicomSender : IDicomSender
 {
-    public async Task<IDicomAssociation> ConnectAsync(DicomDestination destination, IReadOnlyCollection<DicomContext> contexts, CancellationToken cancellation)
+    public async Task<IDicomAssociation> ConnectAsync(
+        DicomDestination destination, IReadOnlyCollection<DicomContext> contexts, CancellationToken cancellation)
     {
         var proposed = contexts.Distinct().Select((context, index) => (Id: (byte)(2 * index + 1), Context: context)).ToList();
         ArgumentOutOfRangeException.ThrowIfZero(proposed.Count, nameof(contexts));
@@ -18,7 +19,10 @@ public sealed class DicomSender : IDicomSender
         {
             if (destination.Tls is { } tls)
             {
-                await transport.SecureAsync((stream, token) => stream.AuthenticateAsClientAsync(ForHost(tls, destination.Host), token), timeout, cancellation);
+                await transport.SecureAsync(
+                    (stream, token) => stream.AuthenticateAsClientAsync(ForHost(tls, destination.Host), token),
+                    timeout,
+                    cancellation);
             }
 
             await link.SendAsync(Request(destination, proposed), cancellation);
@@ -32,7 +36,9 @@ public sealed class DicomSender : IDicomSender
             }
 
             var accepted = proposed.Where(proposal => IsAccepted(answer, proposal.Id, proposal.Context))
-                .ToDictionary(proposal => proposal.Context, proposal => new AcceptedContext(proposal.Id, proposal.Context.SopClassUid, proposal.Context.TransferSyntax));
+                .ToDictionary(
+                    proposal => proposal.Context,
+                    proposal => new AcceptedContext(proposal.Id, proposal.Context.SopClassUid, proposal.Context.TransferSyntax));
             return new OutgoingAssociation(link, accepted, answer.MaxPduLength);
         }
         catch
@@ -72,7 +78,10 @@ public sealed class DicomSender : IDicomSender
         Roles = [.. proposed.Where(proposal => proposal.Context.AsProvider).Select(proposal => new RoleSelection(proposal.Context.SopClassUid, AsUser: false, AsProvider: true))],
     };
 
-    /// <summary>A peer that "accepts" a syntax other than the one proposed would misread the object. One that ignores role selection still takes reports.</summary>
+    /// <summary>
+    /// A peer that "accepts" a syntax other than the one proposed would misread the object. One that ignores role selection
+    /// still takes reports.
+    /// </summary>
     private static bool IsAccepted(AssociatePdu answer, byte id, DicomContext context) =>
         answer.Contexts.Any(answered => answered.Id == id && answered.Result == ContextResult.Accepted && answered.TransferSyntaxes.All(uid => uid == context.TransferSyntax.Uid))
         && !(context.AsProvider && answer.Roles.Any(role => role.SopClassUid == context.SopClassUid && !role.AsProvider));

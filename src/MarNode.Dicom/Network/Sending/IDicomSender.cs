@@ -8,7 +8,8 @@ public interface IDicomSender
 
     /// <summary>Proposes each context on its own. It succeeds even if the peer accepts none of them.</summary>
     /// <exception cref="DicomNetworkException">The peer cannot be reached, or rejects the association.</exception>
-    Task<IDicomAssociation> ConnectAsync(DicomDestination destination, IReadOnlyCollection<DicomContext> contexts, CancellationToken cancellation);
+    Task<IDicomAssociation> ConnectAsync(
+        DicomDestination destination, IReadOnlyCollection<DicomContext> contexts, CancellationToken cancellation);
 }
 
 /// <summary>
@@ -23,13 +24,18 @@ public interface IDicomAssociation : IAsyncDisposable
 
     Task<DicomStatus> EchoAsync(CancellationToken cancellation);
 
-    /// <summary>Sends the rest of <paramref name="dataset"/> as it is, in the accepted context of the class and syntax of <paramref name="meta"/>.</summary>
+    /// <summary>
+    /// Sends the rest of <paramref name="dataset"/> as it is, in the accepted context of the class and syntax of
+    /// <paramref name="meta"/>.
+    /// </summary>
     Task<DicomStatus> StoreAsync(DicomFileMeta meta, Stream dataset, CancellationToken cancellation);
 
     /// <summary>Needs <see cref="DicomContext.Commitment"/>.</summary>
     Task<DicomStatus> RequestCommitmentAsync(CommitmentRequest request, CancellationToken cancellation);
 
-    /// <summary>The next report that the peer sent or sends on this association; null if none comes in time or the peer releases.</summary>
+    /// <summary>
+    /// The next report that the peer sent or sends on this association; null if none comes in time or the peer releases.
+    /// </summary>
     Task<CommitmentReport?> WaitForCommitmentReportAsync(TimeSpan patience, CancellationToken cancellation);
 
     /// <summary>Needs <see cref="DicomContext.CommitmentReport"/>.</summary>

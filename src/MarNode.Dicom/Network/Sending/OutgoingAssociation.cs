@@ -39,11 +39,17 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
     public Task<DicomStatus> RequestCommitmentAsync(CommitmentRequest request, CancellationToken cancellation)
     {
         _expectsReports = true;
-        return ExchangeAsync(DicomContext.Commitment, context => CommitmentMessages.SendAsync(_writer, context, request, cancellation), cancellation);
+        return ExchangeAsync(
+            DicomContext.Commitment,
+            context => CommitmentMessages.SendAsync(_writer, context, request, cancellation),
+            cancellation);
     }
 
     public Task<DicomStatus> ReportCommitmentAsync(CommitmentReport report, CancellationToken cancellation) =>
-        ExchangeAsync(DicomContext.CommitmentReport, context => CommitmentMessages.SendAsync(_writer, context, report, cancellation), cancellation);
+        ExchangeAsync(
+            DicomContext.CommitmentReport,
+            context => CommitmentMessages.SendAsync(_writer, context, report, cancellation),
+            cancellation);
 
     public async Task<CommitmentReport?> WaitForCommitmentReportAsync(TimeSpan patience, CancellationToken cancellation)
     {
@@ -96,7 +102,9 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
             {
                 if (await ReceiveAsync(cancellation) is { } response)
                 {
-                    return response.Answers(request) ? response.Status : throw UpperLayer.Violation("a response does not belong to the request");
+                    return response.Answers(request)
+                        ? response.Status
+                        : throw UpperLayer.Violation("a response does not belong to the request");
                 }
             }
 

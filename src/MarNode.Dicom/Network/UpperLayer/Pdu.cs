@@ -31,7 +31,8 @@ internal sealed record AssociatePdu(PduType Type, string CalledAeTitle, string C
 }
 
 /// <summary>A proposal, or the answer to one, which has no abstract syntax and at most one transfer syntax.</summary>
-internal sealed record PresentationContext(byte Id, string AbstractSyntax, IReadOnlyList<string> TransferSyntaxes, ContextResult Result = ContextResult.Accepted);
+internal sealed record PresentationContext(
+    byte Id, string AbstractSyntax, IReadOnlyList<string> TransferSyntaxes, ContextResult Result = ContextResult.Accepted);
 
 internal enum ContextResult : byte
 {

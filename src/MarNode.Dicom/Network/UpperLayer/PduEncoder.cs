@@ -55,7 +55,9 @@ internal static class PduEncoder
     ]);
 
     private static byte[] Role(RoleSelection role) =>
-        Item(ItemType.RoleSelection, [.. UInt16(role.SopClassUid.Length), .. Text(role.SopClassUid), (byte)(role.AsUser ? 1 : 0), (byte)(role.AsProvider ? 1 : 0)]);
+        Item(
+            ItemType.RoleSelection,
+            [.. UInt16(role.SopClassUid.Length), .. Text(role.SopClassUid), (byte)(role.AsUser ? 1 : 0), (byte)(role.AsProvider ? 1 : 0)]);
 
     private static byte[] Item(ItemType type, byte[] value) => [(byte)type, 0, .. UInt16(checked((ushort)value.Length)), .. value];
 

@@ -2,21 +2,29 @@ using System.Buffers.Binary;
 
 namespace MarNode.Dicom.Network;
 
-/// <summary>Turns bytes into PDUs. Reserved bytes and unknown items are ignored; anything else amiss throws <see cref="DicomFormatException"/>.</summary>
+/// <summary>
+/// Turns bytes into PDUs. Reserved bytes and unknown items are ignored; anything else amiss throws
+/// <see cref="DicomFormatException"/>.
+/// </summary>
 internal static class PduParser
 {
     private const int AssociateFixedSize = 68;
 
-    /// <summary>The size of the whole PDU that <paramref name="header"/> begins, checked before anything is allocated for it.</summary>
+    /// <summary>
+    /// The size of the whole PDU that <paramref name="header"/> begins, checked before anything is allocated for it.
+    /// </summary>
     public static int Measure(ReadOnlySpan<byte> header, int maxLength)
     {
         if ((PduType)header[0] is < PduType.AssociateRequest or > PduType.Abort)
         {
-            throw new DicomFormatException(header is [0x15 or 0x16, 3, ..] ? "it speaks TLS, and this end does not" : "it does not speak DICOM");
+            throw new DicomFormatException(
+                header is [0x15 or 0x16, 3, ..] ? "it speaks TLS, and this end does not" : "it does not speak DICOM");
         }
 
         var length = BinaryPrimitives.ReadUInt32BigEndian(header[2..]);
-        return length <= maxLength ? Pdu.HeaderSize + (int)length : throw new DicomFormatException($"a PDU of {length} bytes passes the limit of {maxLength}");
+        return length <= maxLength
+            ? Pdu.HeaderSize + (int)length
+            : throw new DicomFormatException($"a PDU of {length} bytes passes the limit of {maxLength}");
     }
 
     public static Pdu Parse(PduType type, ReadOnlyMemory<byte> body) => (type, body.Length) switch
@@ -62,7 +70,9 @@ internal static class PduParser
         {
             ProtocolVersion = BinaryPrimitives.ReadUInt16BigEndian(body.Span),
             ApplicationContext = WireText.Decode(items[ItemType.ApplicationContext].FirstOrDefault().Span),
-            MaxPduLength = user[ItemType.MaximumLength].FirstOrDefault() is { Length: 4 } length ? BinaryPrimitives.ReadUInt32BigEndian(length.Span) : 0,
+            MaxPduLength = user[ItemType.MaximumLength].FirstOrDefault() is { Length: 4 } length
+                ? BinaryPrimitives.ReadUInt32BigEndian(length.Span)
+                : 0,
             Roles = [.. user[ItemType.RoleSelection].Select(ParseRole)],
         };
     }

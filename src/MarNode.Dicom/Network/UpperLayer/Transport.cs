@@ -5,7 +5,9 @@ using System.Security.Authentication;
 
 namespace MarNode.Dicom.Network;
 
-/// <summary>A TCP or TLS connection on which every wait has a time limit and every failure is a <see cref="DicomNetworkException"/>.</summary>
+/// <summary>
+/// A TCP or TLS connection on which every wait has a time limit and every failure is a <see cref="DicomNetworkException"/>.
+/// </summary>
 internal sealed class Transport : IDisposable
 {
     private readonly Socket _socket;
@@ -25,7 +27,8 @@ internal sealed class Transport : IDisposable
     public bool HasInput => _end > _start || _socket.Poll(0, SelectMode.SelectRead);
 
     /// <summary>Runs <paramref name="wait"/> for at most <paramref name="timeout"/>. The activity completes "while ...".</summary>
-    public static async ValueTask GuardAsync(string activity, TimeSpan timeout, Func<CancellationToken, ValueTask> wait, CancellationToken cancellation)
+    public static async ValueTask GuardAsync(
+        string activity, TimeSpan timeout, Func<CancellationToken, ValueTask> wait, CancellationToken cancellation)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(timeout);
@@ -44,7 +47,8 @@ internal sealed class Transport : IDisposable
         }
     }
 
-    public ValueTask SecureAsync(Func<SslStream, CancellationToken, Task> handshake, TimeSpan timeout, CancellationToken cancellation)
+    public ValueTask SecureAsync(
+        Func<SslStream, CancellationToken, Task> handshake, TimeSpan timeout, CancellationToken cancellation)
     {
         var secure = new SslStream(_stream);
         _stream = secure;
@@ -52,7 +56,8 @@ internal sealed class Transport : IDisposable
     }
 
     /// <summary>The next <paramref name="count"/> bytes, without consuming them. They are valid until the next call.</summary>
-    public async ValueTask<ReadOnlyMemory<byte>> PeekAsync(int count, string activity, TimeSpan timeout, CancellationToken cancellation)
+    public async ValueTask<ReadOnlyMemory<byte>> PeekAsync(
+        int count, string activity, TimeSpan timeout, CancellationToken cancellation)
     {
         if (_end - _start < count)
         {
@@ -68,7 +73,10 @@ internal sealed class Transport : IDisposable
     public ValueTask WriteAsync(ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation) =>
         GuardAsync("sending", timeout, token => _stream.WriteAsync(bytes, token), cancellation);
 
-    /// <summary>Ends sending and waits for the peer to close. Closing with input unread would reset the connection and lose the last PDU.</summary>
+    /// <summary>
+    /// Ends sending and waits for the peer to close. Closing with input unread would reset the connection and lose the last
+    /// PDU.
+    /// </summary>
     public ValueTask LingerAsync(TimeSpan timeout) => GuardAsync("closing", timeout, async token =>
     {
         await (_stream is SslStream secure ? secure.ShutdownAsync().WaitAsync(token) : Task.CompletedTask);
@@ -94,7 +102,10 @@ internal sealed class Transport : IDisposable
         }
     }
 
-    /// <summary>A peer that leaves Nagle's algorithm on, as DCMTK does, would wait 40 ms in every message for a delayed acknowledgement.</summary>
+    /// <summary>
+    /// A peer that leaves Nagle's algorithm on, as DCMTK does, would wait 40 ms in every message for a delayed
+    /// acknowledgement.
+    /// </summary>
     private void AcknowledgeAtOnce()
     {
         const int tcpQuickAck = 12;
@@ -112,7 +123,9 @@ internal sealed class Transport : IDisposable
         }
 
         // Room for several PDUs lets one system call fetch them all.
-        var target = count <= _buffer.Length ? _buffer : ArrayPool<byte>.Shared.Rent(Math.Max(count, Math.Min(8 * count, 512 << 10)));
+        var target = count <= _buffer.Length
+            ? _buffer
+            : ArrayPool<byte>.Shared.Rent(Math.Max(count, Math.Min(8 * count, 512 << 10)));
         _buffer.AsSpan(_start.._end).CopyTo(target);
         if (target != _buffer)
         {

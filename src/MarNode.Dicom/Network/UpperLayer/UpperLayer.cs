@@ -2,7 +2,9 @@ using static MarNode.Dicom.Network.UpperLayerEvent;
 
 namespace MarNode.Dicom.Network;
 
-/// <summary>Sends and receives the PDUs of one association as its state machine allows. Disposal aborts it unless it has ended.</summary>
+/// <summary>
+/// Sends and receives the PDUs of one association as its state machine allows. Disposal aborts it unless it has ended.
+/// </summary>
 internal sealed class UpperLayer : IAsyncDisposable
 {
     public const int DefaultMaxPduLength = 256 << 10;
@@ -72,7 +74,8 @@ internal sealed class UpperLayer : IAsyncDisposable
     }, PduEncoder.Encode(pdu), Timeouts.Association, cancellation);
 
     /// <summary>Sends whole, encoded P-DATA-TF PDUs.</summary>
-    public ValueTask SendDataAsync(ReadOnlyMemory<byte> pdus, CancellationToken cancellation) => WriteAsync(DataRequested, pdus, Timeouts.Response, cancellation);
+    public ValueTask SendDataAsync(ReadOnlyMemory<byte> pdus, CancellationToken cancellation) =>
+        WriteAsync(DataRequested, pdus, Timeouts.Response, cancellation);
 
     public static DicomNetworkException Violation(string what) => new($"The peer broke the protocol: {what}.");
 
@@ -118,7 +121,8 @@ internal sealed class UpperLayer : IAsyncDisposable
             var header = await _transport.PeekAsync(Pdu.HeaderSize, activity, timeout, cancellation);
             var type = (PduType)header.Span[0];
             var size = PduParser.Measure(header.Span, type == PduType.Data ? _maxDataLength : MaxNegotiationLength);
-            var bytes = await _transport.PeekAsync(size, activity, type == PduType.Data ? Timeouts.Response : Timeouts.Association, cancellation);
+            var bytes = await _transport.PeekAsync(
+                size, activity, type == PduType.Data ? Timeouts.Response : Timeouts.Association, cancellation);
             _transport.Consume(size);
             return PduParser.Parse(type, bytes[Pdu.HeaderSize..]);
         }
@@ -135,7 +139,8 @@ internal sealed class UpperLayer : IAsyncDisposable
         }
     }
 
-    private async ValueTask WriteAsync(UpperLayerEvent request, ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation)
+    private async ValueTask WriteAsync(
+        UpperLayerEvent request, ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation)
     {
         await _writing.WaitAsync(cancellation);
         try

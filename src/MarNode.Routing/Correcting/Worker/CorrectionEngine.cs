@@ -43,7 +43,8 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         };
     }
 
-    private static JobSlice Describe(SliceReport slice, string sourceUid, DerivedFile? image) => new(sourceUid, slice.Frame, slice.InstanceNumber, slice.Stack, slice.PositionMm, slice.MetalAreaMm2)
+    private static JobSlice Describe(SliceReport slice, string sourceUid, DerivedFile? image) =>
+        new(sourceUid, slice.Frame, slice.InstanceNumber, slice.Stack, slice.PositionMm, slice.MetalAreaMm2)
     {
         DerivedUid = image?.Stored.SopUid,
         Action = slice.Action,
@@ -73,13 +74,16 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             Continues = request.Continues,
             Progress = step => progress(Fraction(step)),
         };
-        var (pipeline, detector) = (PipelineCatalog.Create(request.Recipe.Pipeline, request.Recipe.Options), new MetalDetector(request.Recipe.ThresholdHu));
+        var pipeline = PipelineCatalog.Create(request.Recipe.Pipeline, request.Recipe.Options);
+        var detector = new MetalDetector(request.Recipe.ThresholdHu);
         var report = RawDataObject.IsOurs(DicomFile.OpenHeader(job.Paths[0], out _).Dataset)
             ? new RawDataCorrector(pipeline, detector).Correct(job, cancellation)
             : new SeriesCorrector(pipeline, detector).Correct(job, cancellation);
 
         var saved = images.ToLookup(image => (image.SourceUid, image.SourceFrame));
-        JobSlice[] slices = [.. report.Slices.Select(slice => Describe(slice, uids[slice.SourcePath], saved[(uids[slice.SourcePath], slice.Frame)].FirstOrDefault()))];
+        var slices = report.Slices
+            .Select(slice => Describe(slice, uids[slice.SourcePath], saved[(uids[slice.SourcePath], slice.Frame)].FirstOrDefault()))
+            .ToArray();
         var places = slices.Index().ToLookup(slice => (slice.Item.SourceUid, slice.Item.Frame), slice => slice.Index);
         var outcome = report.Outcome switch
         {
@@ -90,10 +94,13 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         };
         return new CorrectionResult(outcome, report.Reason)
         {
-            Report = new JobReport(images.FirstOrDefault()?.SeriesUid ?? request.Uids.BegunSeriesUid, report.MetalVolumeMm3, slices),
+            Report = new JobReport(
+                images.FirstOrDefault()?.SeriesUid ?? request.Uids.BegunSeriesUid, report.MetalVolumeMm3, slices),
 
             // Some viewers list images in the order of their arrival.
-            Images = outcome == CorrectionState.Corrected ? [.. images.OrderBy(image => places[(image.SourceUid, image.SourceFrame)].FirstOrDefault())] : [],
+            Images = outcome == CorrectionState.Corrected
+                ? [.. images.OrderBy(image => places[(image.SourceUid, image.SourceFrame)].FirstOrDefault())]
+                : [],
         };
     }
 }

@@ -36,7 +36,10 @@ internal sealed class WorkerPool : IDisposable
         }
     }
 
-    /// <summary>Runs <paramref name="body"/> for 0 to <paramref name="count"/> - 1, and returns or throws once no call of it is under way.</summary>
+    /// <summary>
+    /// Runs <paramref name="body"/> for 0 to <paramref name="count"/> - 1, and returns or throws once no call of it is
+    /// under way.
+    /// </summary>
     public void For(Urgency urgency, int count, Action<int> body, CancellationToken cancellation)
     {
         var loop = new Loop(urgency, count, body);

@@ -27,7 +27,8 @@ public static class WorkerService
         {
             try
             {
-                var result = await engine.RunAsync(request, progress => WorkerMessages.Write(replies, new WorkerReply(number, progress)), cancellation);
+                var result = await engine.RunAsync(
+                    request, progress => WorkerMessages.Write(replies, new WorkerReply(number, progress)), cancellation);
                 WorkerMessages.Write(replies, new WorkerReply(number, Result: result));
             }
             catch (Exception exception)

@@ -26,16 +26,24 @@ internal static class DestinationCommitments
             UPDATE deliveries SET transaction_uid = @uid, due_at = now_ms() + @retryMs WHERE id IN (SELECT id FROM due)
             """,
             new { destination, uid, retryMs });
-        return claimed == 0 ? null : new CommitmentRequest(uid, [.. Open(session, uid).Select(row => new SopReference(row.SopClassUid, row.SopUid)).Distinct()]);
+        return claimed == 0
+            ? null
+            : new CommitmentRequest(uid, [.. Open(session, uid).Select(row => new SopReference(row.SopClassUid, row.SopUid)).Distinct()]);
     }
 
     /// <summary>The destination has the request, and is asked again if no report comes in time.</summary>
     public static void AwaitReport(LedgerSession session, string uid, long timeoutMs) =>
-        session.Execute("UPDATE deliveries SET due_at = now_ms() + @timeoutMs WHERE transaction_uid = @uid", new { uid, timeoutMs });
+        session.Execute(
+            "UPDATE deliveries SET due_at = now_ms() + @timeoutMs WHERE transaction_uid = @uid", new { uid, timeoutMs });
 
     /// <summary>For a destination that no longer needs to commit.</summary>
     public static void Waive(LedgerSession session, string uid) =>
-        session.Execute("UPDATE deliveries SET state = 'Delivered', transaction_uid = NULL, finished_at = now_ms() WHERE transaction_uid = @uid", new { uid });
+        session.Execute(
+            """
+            UPDATE deliveries SET state = 'Delivered', transaction_uid = NULL, finished_at = now_ms()
+            WHERE transaction_uid = @uid
+            """,
+            new { uid });
 
     /// <summary>An object that the destination does not commit to is sent again, and in the end parked.</summary>
     public static void Apply(LedgerSession session, CommitmentReport report, DeliverySettings settings)
@@ -53,13 +61,17 @@ internal static class DestinationCommitments
             else if (committed.Contains(row.SopUid))
             {
                 session.Execute(
-                    "UPDATE deliveries SET state = 'Delivered', transaction_uid = NULL, finished_at = now_ms() WHERE id = @Id AND transaction_uid = @uid",
+                    """
+                    UPDATE deliveries SET state = 'Delivered', transaction_uid = NULL, finished_at = now_ms()
+                    WHERE id = @Id AND transaction_uid = @uid
+                    """,
                     new { row.Id, uid });
             }
         }
     }
 
-    private static void Requeue(LedgerSession session, Row row, string uid, ushort failureReason, bool isParked, DeliverySettings settings)
+    private static void Requeue(
+        LedgerSession session, Row row, string uid, ushort failureReason, bool isParked, DeliverySettings settings)
     {
         var reason = $"The destination did not commit to the object (reason {failureReason:X4}).";
         session.Execute(
@@ -75,7 +87,9 @@ internal static class DestinationCommitments
                 reason,
                 state = isParked ? nameof(DeliveryState.Parked) : nameof(DeliveryState.Pending),
                 parked = isParked ? 1 : 0,
-                waitMs = isParked ? BackOff.OfParked(settings).WaitMs(row.TimesParked) : BackOff.OfDeliveries(settings).WaitMs(row.Failures),
+                waitMs = isParked
+                    ? BackOff.OfParked(settings).WaitMs(row.TimesParked)
+                    : BackOff.OfDeliveries(settings).WaitMs(row.Failures),
             });
         session.MadeWork = true;
         if (isParked)

@@ -19,7 +19,9 @@ internal sealed record OpenCommitment
     public string? CalledAe { get; init; }
 
     public CommitmentRequest ToRequest() =>
-        new(TransactionUid, [.. JsonSerializer.Deserialize<string[][]>(Objects)!.Select(pair => new SopReference(pair[0], pair[1]))]);
+        new(
+            TransactionUid,
+            [.. JsonSerializer.Deserialize<string[][]>(Objects)!.Select(pair => new SopReference(pair[0], pair[1]))]);
 }
 
 /// <summary>The ledger's list of the senders' requests that are yet to be answered on a new association.</summary>
@@ -42,7 +44,9 @@ internal static class SenderCommitments
             peer.CalledAeTitle,
         });
 
-    /// <summary>Takes a request whose report is due. Unless it is removed, it is due again after <paramref name="retryMs"/>.</summary>
+    /// <summary>
+    /// Takes a request whose report is due. Unless it is removed, it is due again after <paramref name="retryMs"/>.
+    /// </summary>
     public static OpenCommitment? Claim(LedgerSession session, string destination, long retryMs)
     {
         session.Execute(
@@ -62,5 +66,6 @@ internal static class SenderCommitments
         return open;
     }
 
-    public static void Remove(LedgerSession session, long id) => session.Execute("DELETE FROM commitment_requests WHERE id = @id", new { id });
+    public static void Remove(LedgerSession session, long id) =>
+        session.Execute("DELETE FROM commitment_requests WHERE id = @id", new { id });
 }

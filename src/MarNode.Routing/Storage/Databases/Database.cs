@@ -5,7 +5,9 @@ namespace MarNode.Routing.Storage;
 /// <summary>All that differs between SQLite and PostgreSQL.</summary>
 internal abstract class Database : IAsyncDisposable
 {
-    /// <summary>Whether transactions run side by side, on any number of nodes. Otherwise one writer has the whole database.</summary>
+    /// <summary>
+    /// Whether transactions run side by side, on any number of nodes. Otherwise one writer has the whole database.
+    /// </summary>
     public abstract bool LocksRows { get; }
 
     /// <summary>The name in the migration scripts that are for this database alone.</summary>
@@ -17,7 +19,9 @@ internal abstract class Database : IAsyncDisposable
     /// <summary>A pooled connection on which <c>now_ms()</c> gives the time.</summary>
     public abstract DbConnection Open();
 
-    /// <summary>The same, for transactions. It is disposed of after a failure, and otherwise goes to <see cref="Return"/>.</summary>
+    /// <summary>
+    /// The same, for transactions. It is disposed of after a failure, and otherwise goes to <see cref="Return"/>.
+    /// </summary>
     public virtual DbConnection OpenWriter() => Open();
 
     public virtual void Return(DbConnection writer) => writer.Dispose();

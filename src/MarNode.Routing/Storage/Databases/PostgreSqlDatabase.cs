@@ -17,7 +17,8 @@ internal sealed class PostgreSqlDatabase : Database
 
     private readonly NpgsqlDataSource _source;
     private readonly CancellationTokenSource _closing = new();
-    private readonly Channel<bool> _announcements = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _announcements = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private Task _signalling = Task.CompletedTask;
 
     public PostgreSqlDatabase(string connectionString)
@@ -97,7 +98,8 @@ internal sealed class PostgreSqlDatabase : Database
             throw new NpgsqlException($"The commit was not confirmed by the synchronous standby ({warning.MessageText}).");
         }
 
-        void Listen(object sender, NpgsqlNoticeEventArgs message) => warning ??= message.Notice.InvariantSeverity == "WARNING" ? message.Notice : null;
+        void Listen(object sender, NpgsqlNoticeEventArgs message) =>
+            warning ??= message.Notice.InvariantSeverity == "WARNING" ? message.Notice : null;
     }
 
     /// <summary>A session that began on a read-only server stays there, and stays read-only.</summary>
@@ -118,11 +120,13 @@ internal sealed class PostgreSqlDatabase : Database
         session.Execute($"SELECT pg_advisory_xact_lock({MigrationLock})");
         if (session.First<bool>("SELECT to_regprocedure('now_ms()') IS NULL"))
         {
-            session.Execute("CREATE FUNCTION now_ms() RETURNS BIGINT LANGUAGE sql STABLE AS 'SELECT (extract(epoch FROM statement_timestamp()) * 1000)::BIGINT'");
+            session.Execute(
+                "CREATE FUNCTION now_ms() RETURNS BIGINT LANGUAGE sql STABLE AS 'SELECT (extract(epoch FROM statement_timestamp()) * 1000)::BIGINT'");
         }
     }
 
-    public override void Listen(Signal signal) => _signalling = Task.WhenAll(KeepTryingAsync(() => ReceiveAsync(signal)), KeepTryingAsync(SendAsync));
+    public override void Listen(Signal signal) =>
+        _signalling = Task.WhenAll(KeepTryingAsync(() => ReceiveAsync(signal)), KeepTryingAsync(SendAsync));
 
     public override void Announce() => _announcements.Writer.TryWrite(true);
 
@@ -145,7 +149,9 @@ internal sealed class PostgreSqlDatabase : Database
         }
     }
 
-    /// <summary>NOTIFY takes a lock that would put all commits in single file, so it is sent apart from them, and sparingly.</summary>
+    /// <summary>
+    /// NOTIFY takes a lock that would put all commits in single file, so it is sent apart from them, and sparingly.
+    /// </summary>
     private async Task SendAsync()
     {
         await foreach (var _ in _announcements.Reader.ReadAllAsync(_closing.Token))

@@ -29,7 +29,8 @@ internal sealed class SqliteDatabase : Database
 
     public override DbConnection Open() => Open(new SqliteConnection(_connectionString));
 
-    public override DbConnection OpenWriter() => Interlocked.Exchange(ref _idleWriter, null) ?? Open(new SqliteWriter($"{_connectionString};Pooling=False"));
+    public override DbConnection OpenWriter() =>
+        Interlocked.Exchange(ref _idleWriter, null) ?? Open(new SqliteWriter($"{_connectionString};Pooling=False"));
 
     public override void Return(DbConnection writer) => Interlocked.Exchange(ref _idleWriter, writer)?.Dispose();
 

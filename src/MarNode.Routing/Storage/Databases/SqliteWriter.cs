@@ -3,7 +3,10 @@ using Microsoft.Data.Sqlite;
 
 namespace MarNode.Routing.Storage;
 
-/// <summary>A connection that is kept open and compiles each statement once. Compiling costs a received object more than running does.</summary>
+/// <summary>
+/// A connection that is kept open and compiles each statement once. Compiling costs a received object more than running
+/// does.
+/// </summary>
 internal sealed class SqliteWriter(string connectionString) : SqliteConnection(connectionString)
 {
     /// <summary>Far more than the node has, so that only statements with changing texts can fill it.</summary>
@@ -12,7 +15,10 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
     private readonly Dictionary<string, SqliteCommand> _compiled = [];
     private bool? _synced;
 
-    /// <summary>In WAL mode a commit that is not synced can be lost with the power, but never torn, and the next synced one saves it too.</summary>
+    /// <summary>
+    /// In WAL mode a commit that is not synced can be lost with the power, but never torn, and the next synced one saves it
+    /// too.
+    /// </summary>
     public SqliteTransaction Begin(bool synced)
     {
         if (_compiled.Count > MaxCompiled)

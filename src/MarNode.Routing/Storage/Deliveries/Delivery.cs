@@ -56,7 +56,9 @@ internal enum DeliveryOutcome
 /// <summary>Why a try at a delivery failed. The ledger stores the name.</summary>
 internal enum DeliveryFailure
 {
-    /// <summary>A failure status, or no presentation context at all. The cause may lie in the object or in the destination.</summary>
+    /// <summary>
+    /// A failure status, or no presentation context at all. The cause may lie in the object or in the destination.
+    /// </summary>
     Refused,
 
     /// <summary>The destination is short of resources, or the association broke.</summary>
@@ -83,7 +85,9 @@ internal sealed record DeliveryResult(Delivery Delivery, DeliveryOutcome Outcome
     /// <summary>The status of an object that was stored, if that was not plain success. It has no comment.</summary>
     public DicomStatus? Warning { get; init; }
 
-    /// <summary>The destination's own words. They may quote a patient's name, so they go into the ledger but never into a log.</summary>
+    /// <summary>
+    /// The destination's own words. They may quote a patient's name, so they go into the ledger but never into a log.
+    /// </summary>
     public string? Comment { get; init; }
 
     public string? FullReason => Comment is null ? Reason : $"{Reason} It said: {Comment}";

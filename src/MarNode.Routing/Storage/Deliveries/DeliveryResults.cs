@@ -2,7 +2,9 @@ using MarNode.Routing.Settings;
 
 namespace MarNode.Routing.Storage;
 
-/// <summary>The ledger's transitions that end a claim on deliveries. None changes one whose lease has passed to another claim.</summary>
+/// <summary>
+/// The ledger's transitions that end a claim on deliveries. None changes one whose lease has passed to another claim.
+/// </summary>
 internal static class DeliveryResults
 {
     /// <summary>Records the results, and returns the claimed deliveries that have none to their place in the queue.</summary>
@@ -34,7 +36,10 @@ internal static class DeliveryResults
         }
     }
 
-    /// <summary>When a destination works again, what it refused is tried at once, while the answer still says something of the object.</summary>
+    /// <summary>
+    /// When a destination works again, what it refused is tried at once, while the answer still says something of the
+    /// object.
+    /// </summary>
     public static void RetryRefused(LedgerSession session, string destination) => session.Execute(
         $"""
         UPDATE deliveries SET due_at = created_at WHERE id IN (
@@ -66,7 +71,8 @@ internal static class DeliveryResults
     /// <summary>A whole series that is parked for one reason makes one entry in its timeline.</summary>
     public static void NoteParked(LedgerSession session, long seriesId, string destination, string reason)
     {
-        var latest = session.First<string>("SELECT kind || detail FROM events WHERE series_id = @seriesId ORDER BY id DESC LIMIT 1", new { seriesId });
+        var latest = session.First<string>(
+            "SELECT kind || detail FROM events WHERE series_id = @seriesId ORDER BY id DESC LIMIT 1", new { seriesId });
         if (latest != "Parked" + LedgerText.Clean(reason))
         {
             session.AddEvent("Parked", seriesId, reason, destination);
@@ -123,7 +129,9 @@ internal static class DeliveryResults
                 failure = result.Failure?.ToString(),
                 reason = LedgerText.Clean(result.FullReason),
                 parked = isParked ? 1 : 0,
-                waitMs = isParked ? BackOff.OfParked(settings).WaitMs(delivery.TimesParked) : BackOff.OfDeliveries(settings).WaitMs(delivery.Failures),
+                waitMs = isParked
+                    ? BackOff.OfParked(settings).WaitMs(delivery.TimesParked)
+                    : BackOff.OfDeliveries(settings).WaitMs(delivery.Failures),
             });
         if (changed > 0 && isParked && delivery.State != DeliveryState.Parked)
         {

@@ -24,7 +24,9 @@ internal static class DestinationRows
         """,
         new { destination, storedAt });
 
-    /// <summary>A destination that answers C-ECHO may still refuse its work, so while it has any, that work decides its state.</summary>
+    /// <summary>
+    /// A destination that answers C-ECHO may still refuse its work, so while it has any, that work decides its state.
+    /// </summary>
     public static void RecordEcho(LedgerSession session, string destination, string? error)
     {
         if (!HasWork(session, destination))
@@ -33,7 +35,9 @@ internal static class DestinationRows
         }
     }
 
-    /// <summary>Whether nothing else has shown for <paramref name="intervalMs"/>, or is about to show, that the destination lives.</summary>
+    /// <summary>
+    /// Whether nothing else has shown for <paramref name="intervalMs"/>, or is about to show, that the destination lives.
+    /// </summary>
     public static bool NeedsEcho(LedgerSession session, string destination, long intervalMs) =>
         !HasWork(session, destination) && session.First<string>(
             """
@@ -43,7 +47,10 @@ internal static class DestinationRows
             new { destination, intervalMs }) is null;
 
     public static void SetPaused(LedgerSession session, string destination, bool paused) => session.Execute(
-        "INSERT INTO destinations (name, paused) VALUES (@destination, @paused) ON CONFLICT (name) DO UPDATE SET paused = excluded.paused",
+        """
+        INSERT INTO destinations (name, paused)
+        VALUES (@destination, @paused) ON CONFLICT (name) DO UPDATE SET paused = excluded.paused
+        """,
         new { destination, paused });
 
     /// <summary>The wait for a commitment's report is no work: it shows nothing of the destination.</summary>

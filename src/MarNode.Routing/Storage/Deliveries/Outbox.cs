@@ -46,7 +46,9 @@ internal static class Outbox
         session.MadeWork = true;
     }
 
-    /// <summary>Takes the most urgent deliveries that are due. One that failed is due later, and so stands behind the others.</summary>
+    /// <summary>
+    /// Takes the most urgent deliveries that are due. One that failed is due later, and so stands behind the others.
+    /// </summary>
     public static List<Delivery> Claim(
         LedgerSession session, string destination, string lease, long leaseMs, int count, OutboxPart part = OutboxPart.Waiting)
     {

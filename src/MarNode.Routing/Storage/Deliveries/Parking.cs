@@ -12,7 +12,8 @@ internal static class Parking
     public static List<DeliveryResult> Review(List<DeliveryResult> results)
     {
         var wasOutage = results.Exists(result => result.EndsOutage);
-        return results.ConvertAll(result => IsToBlame(result, wasOutage) ? result with { Outcome = DeliveryOutcome.Parked } : result);
+        return results.ConvertAll(
+            result => IsToBlame(result, wasOutage) ? result with { Outcome = DeliveryOutcome.Parked } : result);
     }
 
     private static bool IsToBlame(DeliveryResult result, bool wasOutage)

@@ -1,6 +1,8 @@
 namespace MarNode.Routing.Storage;
 
-/// <summary>Queues what the spool still holds of a series for a destination, but nothing that is on its way there already.</summary>
+/// <summary>
+/// Queues what the spool still holds of a series for a destination, but nothing that is on its way there already.
+/// </summary>
 /// <param name="Objects">How many were asked for.</param>
 /// <param name="Gone">How many of them have left the spool.</param>
 /// <param name="Queued">How many will be sent.</param>
@@ -21,7 +23,8 @@ internal sealed record Resend(int Objects, int Gone, int Queued)
             new { series.Id, destination, originals, derived = derived && series.ReplacedBy is null });
         var due = objects.FindAll(row => row is { Open: 0, File: not null });
         due.ForEach(row => Outbox.Add(session, row.Id, series.Id, series.Priority, new PlannedDelivery(destination)));
-        session.Execute("UPDATE series SET retained_from = now_ms() WHERE id = @Id AND retained_from IS NOT NULL", new { series.Id });
+        session.Execute(
+            "UPDATE series SET retained_from = now_ms() WHERE id = @Id AND retained_from IS NOT NULL", new { series.Id });
         return new Resend(objects.Count, objects.Count(row => row.File is null), due.Count);
     }
 }

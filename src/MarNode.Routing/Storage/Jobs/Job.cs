@@ -6,7 +6,8 @@ namespace MarNode.Routing.Storage;
 internal readonly record struct Urgency(int Priority, long DeadlineAt)
 {
     public static IComparer<Urgency> Order { get; } =
-        Comparer<Urgency>.Create((first, second) => (second.Priority, first.DeadlineAt).CompareTo((first.Priority, second.DeadlineAt)));
+        Comparer<Urgency>.Create(
+            (first, second) => (second.Priority, first.DeadlineAt).CompareTo((first.Priority, second.DeadlineAt)));
 }
 
 /// <summary>When a job may start, and how it ranks then.</summary>

@@ -16,17 +16,35 @@ internal static class JobQueue
             INSERT INTO jobs (series_id, state, pipeline, recipe, destinations, requested_by, priority, deadline_at, due_at, created_at)
             VALUES (@seriesId, 'Waiting', @Pipeline, @recipe, @destinations, @requestedBy, @Priority, @DeadlineAt, @DueAt, now_ms())
             """,
-            new { seriesId, plan.Recipe.Pipeline, recipe = plan.Recipe.ToJson(), destinations = JsonSerializer.Serialize(plan.Destinations), requestedBy, schedule.Priority, schedule.DeadlineAt, schedule.DueAt });
+            new
+            {
+                seriesId,
+                plan.Recipe.Pipeline,
+                recipe = plan.Recipe.ToJson(),
+                destinations = JsonSerializer.Serialize(plan.Destinations),
+                requestedBy,
+                schedule.Priority,
+                schedule.DeadlineAt,
+                schedule.DueAt,
+            });
         ShowOnSeries(session, seriesId);
         session.MadeWork = true;
     }
 
-    /// <summary>Late slices are corrected as the earlier ones were, whatever the route says by now, so that they join their derived series.</summary>
+    /// <summary>
+    /// Late slices are corrected as the earlier ones were, whatever the route says by now, so that they join their derived
+    /// series.
+    /// </summary>
     public static void AddOrContinue(LedgerSession session, long seriesId, JobPlan plan, JobSchedule schedule)
     {
         var jobs = session.Query<(string Recipe, string Destinations, string State)>(
-            "SELECT recipe, destinations, state FROM jobs WHERE series_id = @seriesId AND (state IN ('Corrected', 'Running') OR (state = 'Waiting' AND requested_by IS NULL))", new { seriesId });
-        var unserved = jobs.GroupBy(job => job.Recipe).Where(same => same.All(job => job.State != nameof(CorrectionState.Waiting))).Select(same => same.First());
+            """
+            SELECT recipe, destinations, state FROM jobs
+            WHERE series_id = @seriesId AND (state IN ('Corrected', 'Running') OR (state = 'Waiting' AND requested_by IS NULL))
+            """,
+            new { seriesId });
+        var unserved = jobs.GroupBy(job => job.Recipe)
+            .Where(same => same.All(job => job.State != nameof(CorrectionState.Waiting))).Select(same => same.First());
         foreach (var next in jobs.Count == 0 ? [plan] : unserved.Select(job => JobPlan.FromColumns(job.Recipe, job.Destinations)))
         {
             Add(session, seriesId, next, schedule);
@@ -35,18 +53,26 @@ internal static class JobQueue
 
     /// <summary>Starts the quiet time of a series anew.</summary>
     public static void Postpone(LedgerSession session, long seriesId, JobSchedule schedule) => session.Execute(
-        "UPDATE jobs SET due_at = @DueAt, deadline_at = @DeadlineAt WHERE series_id = @seriesId AND state = 'Waiting' AND requested_by IS NULL",
+        """
+        UPDATE jobs SET due_at = @DueAt, deadline_at = @DeadlineAt
+        WHERE series_id = @seriesId AND state = 'Waiting' AND requested_by IS NULL
+        """,
         new { seriesId, schedule.DueAt, schedule.DeadlineAt });
 
-    /// <summary>Takes the most urgent job that is due, or whose lease has run out, if it is more urgent than <paramref name="toBeat"/>.</summary>
-    public static Job? Claim(LedgerSession session, string node, string lease, long leaseMs, SeriesSettings settings, Urgency? toBeat = null)
+    /// <summary>
+    /// Takes the most urgent job that is due, or whose lease has run out, if it is more urgent than
+    /// <paramref name="toBeat"/>.
+    /// </summary>
+    public static Job? Claim(
+        LedgerSession session, string node, string lease, long leaseMs, SeriesSettings settings, Urgency? toBeat = null)
     {
         var (priority, deadlineAt) = toBeat ?? new Urgency(int.MinValue, 0);
         while (session.First<Job>(
             $"""
             SELECT j.id, j.series_id, j.recipe, j.destinations, j.priority, j.deadline_at, j.failures, j.requested_by
             FROM jobs j JOIN series s ON s.id = j.series_id
-            WHERE j.finished_at IS NULL AND j.due_at <= now_ms() AND (j.priority > @priority OR (j.priority = @priority AND j.deadline_at < @deadlineAt))
+            WHERE j.finished_at IS NULL AND j.due_at <= now_ms()
+              AND (j.priority > @priority OR (j.priority = @priority AND j.deadline_at < @deadlineAt))
               AND NOT EXISTS (SELECT 1 FROM jobs other WHERE other.series_id = j.series_id AND other.state = 'Running' AND other.due_at > now_ms())
             ORDER BY j.priority DESC, j.deadline_at LIMIT 1 {session.SkipLocked}
             """,
@@ -63,7 +89,9 @@ internal static class JobQueue
     }
 
     public static bool Renew(LedgerSession session, Job job, long leaseMs, double progress) =>
-        session.Execute("UPDATE jobs SET due_at = now_ms() + @leaseMs, progress = @progress WHERE id = @Id AND lease = @Lease", new { job.Id, job.Lease, leaseMs, progress }) > 0;
+        session.Execute(
+            "UPDATE jobs SET due_at = now_ms() + @leaseMs, progress = @progress WHERE id = @Id AND lease = @Lease",
+            new { job.Id, job.Lease, leaseMs, progress }) > 0;
 
     /// <summary>Gives a series the state of its open job, or else of its latest.</summary>
     public static void ShowOnSeries(LedgerSession session, long seriesId) => session.Execute(
@@ -78,20 +106,29 @@ internal static class JobQueue
     private static bool WaitForGap(LedgerSession session, Job job, SeriesSettings settings)
     {
         var gapMs = (long)((settings.GapSeconds ?? 4 * settings.QuietSeconds) * 1000);
-        if (session.First<long?>("SELECT last_received_at + @gapMs FROM series WHERE id = @SeriesId AND last_received_at + @gapMs > now_ms()", new { job.SeriesId, gapMs }) is not { } until)
+        var endOfWait = session.First<long?>(
+            "SELECT last_received_at + @gapMs FROM series WHERE id = @SeriesId AND last_received_at + @gapMs > now_ms()",
+            new { job.SeriesId, gapMs });
+        if (endOfWait is not { } until)
         {
             return false;
         }
 
         var places = session.Query<(string Stack, double PositionMm)>(
-            "SELECT stack, position_mm FROM instances WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL AND why_not IS NULL AND stack IS NOT NULL", new { job.SeriesId });
+            """
+            SELECT stack, position_mm FROM instances
+            WHERE series_id = @SeriesId AND is_latest AND job_id IS NULL AND why_not IS NULL AND stack IS NOT NULL
+            """,
+            new { job.SeriesId });
         if (!SlicePlace.HasGap(places.Select(place => new SlicePlace(place.Stack, place.PositionMm))))
         {
             return false;
         }
 
         const string reason = "Slices seem to be missing between those that came, so the node waits longer.";
-        session.Execute("UPDATE jobs SET state = 'Waiting', lease = NULL, due_at = @until, reason = @reason WHERE id = @Id", new { job.Id, until, reason });
+        session.Execute(
+            "UPDATE jobs SET state = 'Waiting', lease = NULL, due_at = @until, reason = @reason WHERE id = @Id",
+            new { job.Id, until, reason });
         session.AddEvent("Gap", job.SeriesId, reason);
         ShowOnSeries(session, job.SeriesId);
         return true;
@@ -103,7 +140,10 @@ internal static class JobQueue
         session.Execute(
             "UPDATE jobs SET state = 'Running', lease = @lease, node = @node, reason = NULL, progress = 0, started_at = now_ms(), due_at = now_ms() + @leaseMs WHERE id = @Id",
             new { job.Id, lease, node, leaseMs });
-        session.AddEvent("Correcting", job.SeriesId, $"{node} began with {job.Plan.Recipe.Pipeline}{(former is null ? "" : $", which {former} had left unfinished")}.");
+        session.AddEvent(
+            "Correcting",
+            job.SeriesId,
+            $"{node} began with {job.Plan.Recipe.Pipeline}{(former is null ? "" : $", which {former} had left unfinished")}.");
         ShowOnSeries(session, job.SeriesId);
     }
 }

@@ -3,7 +3,9 @@ using System.Text.Json.Serialization;
 
 namespace MarNode.Routing.Storage;
 
-/// <summary>What a job found and did, as the column <c>jobs.report</c> holds it. Later releases may add properties, but change none.</summary>
+/// <summary>
+/// What a job found and did, as the column <c>jobs.report</c> holds it. Later releases may add properties, but change none.
+/// </summary>
 internal sealed record JobReport(string? DerivedSeriesUid, double MetalVolumeMm3, IReadOnlyList<JobSlice> Slices)
 {
     internal static JsonSerializerOptions Json { get; } = new()
@@ -18,7 +20,8 @@ internal sealed record JobReport(string? DerivedSeriesUid, double MetalVolumeMm3
 }
 
 /// <summary>One slice, in the order of its stack. One that an earlier job had corrected has no action here.</summary>
-internal sealed record JobSlice(string SourceUid, int? Frame, int? InstanceNumber, int Stack, double PositionMm, double MetalAreaMm2)
+internal sealed record JobSlice(
+    string SourceUid, int? Frame, int? InstanceNumber, int Stack, double PositionMm, double MetalAreaMm2)
 {
     public string? DerivedUid { get; init; }
 

@@ -1,6 +1,8 @@
 namespace MarNode.Routing.Storage;
 
-/// <summary>The ledger's transitions that end a claim on a job. None has any effect once the lease has passed to another claim.</summary>
+/// <summary>
+/// The ledger's transitions that end a claim on a job. None has any effect once the lease has passed to another claim.
+/// </summary>
 internal static class JobResults
 {
     /// <summary>
@@ -11,13 +13,23 @@ internal static class JobResults
     {
         if (End(session, job, result.Outcome, result.Reason, result.Report?.ToJson()))
         {
-            var (done, destinations) = (DerivedSources(session, job), job.Plan.Destinations);
+            var done = DerivedSources(session, job);
+            var destinations = job.Plan.Destinations;
             foreach (var (image, file) in result.Images.Zip(files).Where(pair => !done.Contains(pair.First.SourceUid)))
             {
                 // The same series may have been corrected in the same way on another route.
                 var served = session.Query<string>(
-                    "SELECT d.destination FROM instances i JOIN deliveries d ON d.instance_id = i.id WHERE i.sop_uid = @SopUid AND i.job_id IS NOT NULL", new { image.Stored.SopUid });
-                var row = new InstanceRow(job.SeriesId, image.Stored, file) { JobId = job.Id, SourceUid = image.SourceUid, SourceFrame = image.SourceFrame };
+                    """
+                    SELECT d.destination FROM instances i JOIN deliveries d ON d.instance_id = i.id
+                    WHERE i.sop_uid = @SopUid AND i.job_id IS NOT NULL
+                    """,
+                    new { image.Stored.SopUid });
+                var row = new InstanceRow(job.SeriesId, image.Stored, file)
+                {
+                    JobId = job.Id,
+                    SourceUid = image.SourceUid,
+                    SourceFrame = image.SourceFrame,
+                };
                 var instanceId = InstanceRows.Add(session, row);
                 foreach (var destination in destinations.Except(served))
                 {
@@ -26,7 +38,9 @@ internal static class JobResults
             }
         }
 
-        return session.Query<string>("SELECT file FROM instances WHERE series_id = @SeriesId AND job_id = @Id AND file IS NOT NULL", new { job.SeriesId, job.Id });
+        return session.Query<string>(
+            "SELECT file FROM instances WHERE series_id = @SeriesId AND job_id = @Id AND file IS NOT NULL",
+            new { job.SeriesId, job.Id });
     }
 
     /// <summary>Counts a try that went wrong, and gives up after the last.</summary>
@@ -39,12 +53,18 @@ internal static class JobResults
         }
         else
         {
-            Requeue(session, job, $"Try {attempt} of {maxAttempts} failed. {reason}", attempt, BackOff.OfCorrections.WaitMs(job.Failures));
+            Requeue(
+                session,
+                job,
+                $"Try {attempt} of {maxAttempts} failed. {reason}",
+                attempt,
+                BackOff.OfCorrections.WaitMs(job.Failures));
         }
     }
 
     /// <summary>Hands back a job that was stopped through no fault of its series.</summary>
-    public static void Release(LedgerSession session, Job job, string reason, long delayMs = 0) => Requeue(session, job, reason, job.Failures, delayMs);
+    public static void Release(LedgerSession session, Job job, string reason, long delayMs = 0) =>
+        Requeue(session, job, reason, job.Failures, delayMs);
 
     /// <summary>
     /// On a full disk no job starts, and a waiting one keeps its files, so senders would be refused for ever. This ends the job
@@ -73,7 +93,11 @@ internal static class JobResults
 
     /// <summary>The UIDs of the objects that already have their images in this job's derived series.</summary>
     public static HashSet<string> DerivedSources(LedgerSession session, Job job) => [.. session.Query<string>(
-        "SELECT i.source_uid FROM instances i JOIN jobs j ON j.id = i.job_id WHERE i.series_id = @SeriesId AND j.recipe = @Recipe", new { job.SeriesId, job.Recipe })];
+        """
+        SELECT i.source_uid FROM instances i JOIN jobs j ON j.id = i.job_id
+        WHERE i.series_id = @SeriesId AND j.recipe = @Recipe
+        """,
+        new { job.SeriesId, job.Recipe })];
 
     /// <summary>Takes the lease from whoever holds it, whose result then changes nothing.</summary>
     private static bool Cancel(LedgerSession session, Job job, string reason)

@@ -25,7 +25,10 @@ internal static class SeriesJobs
 
     /// <summary>How many images it has that can be corrected, and how many of those the spool holds.</summary>
     public static (int Images, int Held) Images(LedgerSession session, long seriesId) => session.First<(int, int)>(
-        "SELECT count(*), count(file) FROM instances WHERE series_id = @seriesId AND is_latest AND job_id IS NULL AND why_not IS NULL",
+        """
+        SELECT count(*), count(file) FROM instances
+        WHERE series_id = @seriesId AND is_latest AND job_id IS NULL AND why_not IS NULL
+        """,
         new { seriesId });
 
     public static JobPlan? LatestPlan(LedgerSession session, long seriesId) => session.First<Job>(

@@ -6,7 +6,9 @@ namespace MarNode.Routing.Storage;
 /// <param name="ReplacedSeries">The series that it has shown to be under a wrong identity.</param>
 internal sealed record Receipt(long SeriesId, bool IsNewSeries, bool IsFileNeeded, IReadOnlyList<long> ReplacedSeries);
 
-/// <summary>The one transaction that takes a received object into the ledger: its series, its deliveries and its correction.</summary>
+/// <summary>
+/// The one transaction that takes a received object into the ledger: its series, its deliveries and its correction.
+/// </summary>
 internal static class Arrivals
 {
     public static Receipt Record(LedgerSession session, Arrival arrival, string file)
@@ -19,11 +21,16 @@ internal static class Arrivals
         var now = Count(session, series, isKnown, isRepeat);
         if (series.InstanceCount == 0)
         {
-            session.AddEvent("Received", series.Id, $"The first object came from {arrival.Label.CallingAe} and took the route {arrival.Route.Name}.");
+            session.AddEvent(
+                "Received",
+                series.Id,
+                $"The first object came from {arrival.Label.CallingAe} and took the route {arrival.Route.Name}.");
         }
 
-        var deliveries = arrival.Route.ForwardTo.Select(destination => assignment.History.Plan(destination, arrival, now)).OfType<PlannedDelivery>().ToList();
-        var isNeeded = deliveries.Count > 0 || !versions.Exists(version => version.IsLatest && version.Digest == digest && version.IsHeld(arrival));
+        var deliveries = arrival.Route.ForwardTo.Select(destination => assignment.History.Plan(destination, arrival, now))
+            .OfType<PlannedDelivery>().ToList();
+        var isNeeded = deliveries.Count > 0
+            || !versions.Exists(version => version.IsLatest && version.Digest == digest && version.IsHeld(arrival));
         if (isNeeded)
         {
             var instanceId = AddInstance(session, arrival, series.Id, file, isKnown);
@@ -75,7 +82,9 @@ internal static class Arrivals
         }
 
         // A faulty slice is work too: the job finds that the series cannot be whole, and says so.
-        if (arrival.WhyNot is not null && (series.State == CorrectionState.NotCorrected || !JobSources.IsSlice(session, series.Id, arrival.Stored.SopUid)))
+        var isWork = arrival.WhyNot is null
+            || (series.State != CorrectionState.NotCorrected && JobSources.IsSlice(session, series.Id, arrival.Stored.SopUid));
+        if (!isWork)
         {
             return;
         }

@@ -3,7 +3,9 @@ namespace MarNode.Routing.Storage;
 /// <summary>The ledger's transitions that let go of a series' files, and later of its history.</summary>
 internal static class Expiry
 {
-    /// <summary>A series that still has work is looked at again after this, so that a long backlog is not read over and over.</summary>
+    /// <summary>
+    /// A series that still has work is looked at again after this, so that a long backlog is not read over and over.
+    /// </summary>
     private const long RecheckMs = 60_000;
 
     /// <summary>The names of the files that the ledger let go of, or null if no series is due.</summary>
@@ -11,7 +13,8 @@ internal static class Expiry
     {
         var cutoff = session.Now() - retentionMs;
         var due = session.First<long?>(
-            $"SELECT id FROM series WHERE retained_from < @cutoff ORDER BY retained_from LIMIT 1 {session.SkipLocked}", new { cutoff });
+            $"SELECT id FROM series WHERE retained_from < @cutoff ORDER BY retained_from LIMIT 1 {session.SkipLocked}",
+            new { cutoff });
         if (due is not { } seriesId)
         {
             return null;

@@ -2,7 +2,9 @@ using MarNode.Routing.Spooling;
 
 namespace MarNode.Routing.Storage;
 
-/// <summary>What became of a SOP Instance UID so far. It tells an object that must go out from one that is going round in a loop.</summary>
+/// <summary>
+/// What became of a SOP Instance UID so far. It tells an object that must go out from one that is going round in a loop.
+/// </summary>
 internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries)
 {
     /// <summary>A loop returns an object within moments. One that comes again after this is somebody's deliberate resend.</summary>
@@ -27,7 +29,8 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries)
 
     /// <summary>Whether this destination has the object from the node, and is now passing it back.</summary>
     public bool IsReturnFrom(string destination, Arrival arrival) =>
-        arrival.SenderDestinations.Contains(destination) && entries.Find(entry => entry.Destination == destination)?.CameFromSenderOf(arrival) == false;
+        arrival.SenderDestinations.Contains(destination)
+            && entries.Find(entry => entry.Destination == destination)?.CameFromSenderOf(arrival) == false;
 
     /// <summary>Null if the destination has the object already, or is about to get it.</summary>
     public PlannedDelivery? Plan(string destination, Arrival arrival, long now)
@@ -46,7 +49,8 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries)
         if (last.Digest == arrival.Stored.Digest && (last.State == DeliveryState.Delivered || last.IsHeld(arrival)))
         {
             // An operator who sends a series twice running expects it to go through. From anyone else it is an echo.
-            var recent = earlier.Count(entry => entry.Digest == last.Digest && entry.State != DeliveryState.Parked && (entry.FinishedAt ?? now) > now - EchoWindowMs);
+            var recent = earlier.Count(
+                entry => entry.Digest == last.Digest && entry.State != DeliveryState.Parked && (entry.FinishedAt ?? now) > now - EchoWindowMs);
             if (last.State == DeliveryState.Pending || recent > (last.CameFromSenderOf(arrival) ? 1 : 0))
             {
                 return null;
@@ -56,7 +60,9 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries)
         return new PlannedDelivery(destination)
         {
             AfterId = last.DeliveryId,
-            ParkedBecause = earlier.Count < MaxDeliveries ? null : $"This object has been sent here {MaxDeliveries} times, so it is probably going round in a loop.",
+            ParkedBecause = earlier.Count < MaxDeliveries
+                ? null
+                : $"This object has been sent here {MaxDeliveries} times, so it is probably going round in a loop.",
         };
     }
 
@@ -82,6 +88,7 @@ internal sealed class ObjectHistory(List<ObjectHistory.Entry> entries)
 
         public bool IsHeld(Arrival arrival) => arrival.SpoolHolds(this);
 
-        public bool CameFromSenderOf(Arrival arrival) => CallingAe.Equals(arrival.Label.CallingAe, StringComparison.OrdinalIgnoreCase);
+        public bool CameFromSenderOf(Arrival arrival) =>
+            CallingAe.Equals(arrival.Label.CallingAe, StringComparison.OrdinalIgnoreCase);
     }
 }

@@ -37,7 +37,9 @@ internal sealed class SeriesAssignment
         }
     }
 
-    /// <summary>Takes the object out of the series that held it under another identity. Returns those that this has newly flagged.</summary>
+    /// <summary>
+    /// Takes the object out of the series that held it under another identity. Returns those that this has newly flagged.
+    /// </summary>
     public List<long> TakeOver(SeriesRow series)
     {
         List<long> flagged = [];
@@ -100,7 +102,8 @@ internal sealed class SeriesAssignment
     {
         // One identity has one number on every route, so that two routes make the same derived series.
         var taken = _candidates.Where(series => series.Route == _arrival.Route.Name).Select(series => series.Variant).ToList();
-        var twin = _candidates.Find(series => series.Identity.Match(Identity) == IdentityMatch.Same && !taken.Contains(series.Variant));
+        var twin = _candidates.Find(
+            series => series.Identity.Match(Identity) == IdentityMatch.Same && !taken.Contains(series.Variant));
         var variant = twin?.Variant ?? _candidates.Select(series => series.Variant + 1).DefaultIfEmpty().Max();
         var reason = _arrival.Route.Plan is null ? "its route only forwards" : _arrival.WhyNot;
         var parameters = Parameters(_arrival.Label);

@@ -17,7 +17,8 @@ internal sealed record SeriesLabel(
     public string SearchText =>
         string.Join('\n', Uid, Identity.StudyUid, Modality, Description, StudyDescription, Identity.AccessionNumber, CallingAe).ToLowerInvariant();
 
-    public string PatientText => $"{Identity.PatientName}\n{Identity.PatientName.Replace('^', ' ')}\n{Identity.PatientId}".ToLowerInvariant();
+    public string PatientText =>
+        $"{Identity.PatientName}\n{Identity.PatientName.Replace('^', ' ')}\n{Identity.PatientId}".ToLowerInvariant();
 
     /// <summary>An object without a Series Instance UID is a series of its own.</summary>
     public static SeriesLabel Of(DicomDataset header, StoredObject stored, DicomPeer peer)

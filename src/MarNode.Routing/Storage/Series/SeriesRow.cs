@@ -37,7 +37,8 @@ internal sealed record SeriesRow
 
     public string? PatientSex { get; init; }
 
-    public SeriesIdentity Identity => new(PatientId, StudyUid, PatientName, AccessionNumber, PatientIdIssuer, PatientBirthDate, PatientSex);
+    public SeriesIdentity Identity =>
+        new(PatientId, StudyUid, PatientName, AccessionNumber, PatientIdIssuer, PatientBirthDate, PatientSex);
 
     public static SeriesRow Read(LedgerSession session, long seriesId) =>
         session.First<SeriesRow>($"SELECT {Columns} FROM series WHERE id = @seriesId", new { seriesId })!;

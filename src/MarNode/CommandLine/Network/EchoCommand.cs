@@ -11,7 +11,8 @@ internal static class EchoCommand
         var address = new Argument<string>("AE@HOST:PORT") { Description = "The peer to check." };
         var command = new Command("echo", "Check that a DICOM peer answers (C-ECHO).") { address };
         var peer = new PeerOptions(command);
-        command.SetAction((parsed, cancellation) => RunAsync(peer.Destination(parsed.GetRequiredValue(address), parsed), cancellation));
+        command.SetAction(
+            (parsed, cancellation) => RunAsync(peer.Destination(parsed.GetRequiredValue(address), parsed), cancellation));
         return command;
     }
 
@@ -20,7 +21,8 @@ internal static class EchoCommand
         try
         {
             var clock = Stopwatch.StartNew();
-            await using var association = await new DicomSender().ConnectAsync(destination, [DicomContext.Verification], cancellation);
+            await using var association = await new DicomSender()
+                .ConnectAsync(destination, [DicomContext.Verification], cancellation);
             if (!association.Accepts(DicomContext.Verification))
             {
                 throw CommandException.Failure($"{destination} accepts associations, but not C-ECHO. Try 'marnode send'.");

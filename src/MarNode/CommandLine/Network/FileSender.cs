@@ -42,7 +42,8 @@ internal sealed class FileSender(IDestination destination, SendReport report)
         report.Fail(file.Path, result switch
         {
             { Status: { } status } => $"The peer answered with status {status}.",
-            { Syntax: null } => $"The peer takes SOP class {file.Meta.SopClassUid} neither in {file.Meta.TransferSyntax} nor uncompressed.",
+            { Syntax: null } =>
+                $"The peer takes SOP class {file.Meta.SopClassUid} neither in {file.Meta.TransferSyntax} nor uncompressed.",
             { Failure: DeliveryFailure.NotAccepted } => $"The peer does not take its syntax. {result.Error}",
             _ => result.Error!,
         });

@@ -33,7 +33,8 @@ internal sealed partial class PeerOptions
         var parts = Address().Match(address).Groups;
         if (!int.TryParse(parts["port"].Value, CultureInfo.InvariantCulture, out var port) || port is < 1 or > ushort.MaxValue)
         {
-            throw CommandException.Usage($"'{address}' is not AE@HOST:PORT with a port from 1 to 65535, such as PACS@127.0.0.1:4242.");
+            throw CommandException.Usage(
+                $"'{address}' is not AE@HOST:PORT with a port from 1 to 65535, such as PACS@127.0.0.1:4242.");
         }
 
         var patience = parsed.GetValue(_timeout) is >= 1 and <= 86400 and var seconds
@@ -54,11 +55,13 @@ internal sealed partial class PeerOptions
             SocketException => "Check the host and the port, and that the peer is running.",
             _ when cause.Kind == DicomNetworkFailure.AssociationRejected =>
                 $"Check that the peer is called {destination.AeTitle}, and that it knows the title {destination.CallingAeTitle} (--from).",
-            _ when destination.Tls is null => "Check that this is the peer's DICOM port and that it allows this address. If it wants TLS, add --tls.",
+            _ when destination.Tls is null =>
+                "Check that this is the peer's DICOM port and that it allows this address. If it wants TLS, add --tls.",
             _ => "Check that the peer speaks TLS on this port, and that each end trusts the other (--trust, --certificate).",
         });
 
-    private static string AeTitle(string title) => title.Trim() is { Length: >= 1 and <= 16 } trimmed && trimmed.All(c => c is >= ' ' and <= '~' and not '\\')
+    private static string AeTitle(string title) =>
+        title.Trim() is { Length: >= 1 and <= 16 } trimmed && trimmed.All(c => c is >= ' ' and <= '~' and not '\\')
         ? trimmed
         : throw CommandException.Usage($"'{title}' is not an AE title: use 1 to 16 ASCII characters without a backslash.");
 

@@ -14,14 +14,16 @@ internal static class SendCommand
         var to = new Option<string>("--to") { Description = "The peer to send to.", HelpName = "AE@HOST:PORT", Required = true };
         var command = new Command("send", "Send DICOM files to a peer (C-STORE).") { paths, to };
         var peer = new PeerOptions(command);
-        command.SetAction((parsed, cancellation) => RunAsync(parsed.GetRequiredValue(paths), peer.Destination(parsed.GetRequiredValue(to), parsed), cancellation));
+        command.SetAction(
+            (parsed, cancellation) => RunAsync(parsed.GetRequiredValue(paths), peer.Destination(parsed.GetRequiredValue(to), parsed), cancellation));
         return command;
     }
 
     private static async Task RunAsync(string[] paths, DicomDestination destination, CancellationToken cancellation)
     {
         var report = new SendReport();
-        var files = paths.SelectMany(FilesUnder).Distinct().Select(path => Identify(path, report)).OfType<OutgoingObject>().ToList();
+        var files = paths.SelectMany(FilesUnder).Distinct().Select(path => Identify(path, report)).OfType<OutgoingObject>()
+            .ToList();
         if (files.Count + report.Failed == 0)
         {
             throw CommandException.Failure($"There is no DICOM file in {string.Join(", ", paths)}.");
