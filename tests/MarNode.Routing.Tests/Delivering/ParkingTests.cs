@@ -1,3 +1,6 @@
+using MarNode.Dicom;
+using MarNode.Routing.Operating;
+
 namespace MarNode.Routing.Tests.Delivering;
 
 /// <summary>Only an object that fails while others pass is parked, and not for good.</summary>
@@ -48,6 +51,24 @@ public sealed class ParkingTests(Databases databases) : IClassFixture<Databases>
         await site.SendAsync([Scans.Report("good")]);
 
         await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 1);
+    }
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task What_was_parked_under_the_wrong_patient_is_never_retried_but_can_be_dismissed(LedgerKind kind)
+    {
+        await using var site = await Site.StartAsync(databases, kind);
+        var slices = Scans.Ct("hip", 2);
+        site.Pacs.Answer = request => request.Dataset.AsSpan().IndexOf("WRONG"u8) >= 0 ? 0xA900 : 0;
+        await site.SendAsync(slices.Select(slice => slice.With(DicomTag.PatientID, "WRONG")));
+        await site.PassQuietTimeAsync();
+        await site.UntilCountAsync("deliveries WHERE failures > 0", 4);
+        await site.SendAsync(slices);
+        await site.SettleAsync();
+        var actions = new DestinationActions(site.Node);
+
+        Assert.Equal(ActionStatus.Refused, (await actions.RetryAsync("pacs", "admin")).Status);
+        Assert.Equal("Gave up the delivery of 4 objects.", (await actions.DismissAsync("pacs", "admin")).Message);
+        Assert.Equal((4, 2), (site.Stored.Count, site.Derived.Count));
     }
 
     [SkippableTheory, OnBothLedgers]

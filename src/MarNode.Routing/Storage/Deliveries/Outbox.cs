@@ -13,19 +13,27 @@ internal enum OutboxPart
 /// <summary>The ledger's transitions that take a delivery from its object's arrival to a sender.</summary>
 internal static class Outbox
 {
+    /// <summary>
+    /// The condition under which parked delivery <c>d</c> must not go any more: it would overwrite a newer version at the destination,
+    /// or is a derived image under an identity that has since been corrected.
+    /// </summary>
+    public const string Outdated = """
+        (EXISTS (
+            SELECT 1 FROM instances own
+            JOIN instances newer ON newer.sop_uid = own.sop_uid AND newer.id > own.id AND newer.digest <> own.digest
+            JOIN deliveries later ON later.instance_id = newer.id
+            WHERE own.id = d.instance_id AND later.destination = d.destination)
+        OR EXISTS (
+            SELECT 1 FROM instances own JOIN series s ON s.id = own.series_id
+            WHERE own.id = d.instance_id AND own.job_id IS NOT NULL AND s.replaced_by IS NOT NULL))
+        """;
+
     private const string Waiting = """
         d.state = 'Pending'
         AND (d.after_id IS NULL OR (SELECT older.state FROM deliveries older WHERE older.id = d.after_id) IS DISTINCT FROM 'Pending')
         """;
 
-    /// <summary>An old version that passed now would overwrite the newer one at the destination.</summary>
-    private const string ParkedAndLatest = """
-        d.state = 'Parked' AND d.failure IS DISTINCT FROM 'Loop' AND NOT EXISTS (
-            SELECT 1 FROM instances own
-            JOIN instances newer ON newer.sop_uid = own.sop_uid AND newer.id > own.id AND newer.digest <> own.digest
-            JOIN deliveries later ON later.instance_id = newer.id
-            WHERE own.id = d.instance_id AND later.destination = d.destination)
-        """;
+    private const string ParkedAndCurrent = $"d.state = 'Parked' AND d.failure IS DISTINCT FROM 'Loop' AND NOT {Outdated}";
 
     /// <summary>The caller holds the series' lock, which keeps retention from removing the file meanwhile.</summary>
     public static void Add(LedgerSession session, long instanceId, long seriesId, int priority, PlannedDelivery delivery)
@@ -55,7 +63,7 @@ internal static class Outbox
         var condition = part switch
         {
             OutboxPart.Untried => $"{Waiting} AND d.failures = 0",
-            OutboxPart.Parked => ParkedAndLatest,
+            OutboxPart.Parked => ParkedAndCurrent,
             _ => Waiting,
         };
         var claimed = session.Execute(

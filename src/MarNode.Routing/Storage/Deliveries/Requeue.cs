@@ -11,10 +11,11 @@ internal static class Requeue
     private static int Where(LedgerSession session, string condition, object parameters)
     {
         const string reset = """
-            UPDATE deliveries SET state = 'Pending', failures = 0, failure = NULL, reason = NULL, refused_at = NULL, due_at = created_at
+            UPDATE deliveries AS d
+            SET state = 'Pending', failures = 0, failure = NULL, reason = NULL, refused_at = NULL, due_at = created_at
             """;
         var heldBack = session.Execute($"{reset} WHERE {condition} AND state = 'Pending' AND failures > 0 AND lease IS NULL", parameters);
-        var parked = session.Execute($"{reset} WHERE {condition} AND state = 'Parked'", parameters);
+        var parked = session.Execute($"{reset} WHERE {condition} AND state = 'Parked' AND NOT {Outbox.Outdated}", parameters);
         return heldBack + parked;
     }
 }
