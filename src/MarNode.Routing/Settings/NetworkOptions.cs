@@ -25,11 +25,11 @@ internal static class NetworkOptions
     /// <summary>Certificates are read anew for each association, so that a renewed one needs no restart.</summary>
     public static DicomDestination Destination(DestinationSettings destination, ListenerSettings listener) =>
         new(destination.AeTitle, destination.Host, destination.Port)
-    {
-        CallingAeTitle = destination.CallingAeTitle ?? listener.AeTitle,
-        Timeouts = Timeouts(destination.TimeoutSeconds),
-        Tls = ClientTls(destination),
-    };
+        {
+            CallingAeTitle = destination.CallingAeTitle ?? listener.AeTitle,
+            Timeouts = Timeouts(destination.TimeoutSeconds),
+            Tls = ClientTls(destination),
+        };
 
     public static SslServerAuthenticationOptions ServerTls(TlsSettings tls) =>
         DicomTls.Server(tls.CertificateFile!, tls.KeyFile, tls.Password, tls.TrustedCertificatesFile);

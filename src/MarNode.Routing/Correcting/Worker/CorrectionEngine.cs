@@ -45,12 +45,12 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
 
     private static JobSlice Describe(SliceReport slice, string sourceUid, DerivedFile? image) =>
         new(sourceUid, slice.Frame, slice.InstanceNumber, slice.Stack, slice.PositionMm, slice.MetalAreaMm2)
-    {
-        DerivedUid = image?.Stored.SopUid,
-        Action = slice.Action,
-        StreaksBefore = slice.StreaksBefore,
-        StreaksAfter = slice.StreaksAfter,
-    };
+        {
+            DerivedUid = image?.Stored.SopUid,
+            Action = slice.Action,
+            StreaksBefore = slice.StreaksBefore,
+            StreaksAfter = slice.StreaksAfter,
+        };
 
     private static double Fraction(SeriesProgress progress)
     {
