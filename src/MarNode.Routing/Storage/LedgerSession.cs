@@ -23,6 +23,9 @@ internal sealed class LedgerSession(Database database, DbConnection connection, 
 
     public int Execute(string sql, object? parameters = null) => connection.Execute(sql, parameters, transaction);
 
+    /// <summary>For a migration, which may have to read a whole ledger.</summary>
+    public void ExecuteWithoutTimeLimit(string sql) => connection.Execute(sql, transaction: transaction, commandTimeout: 0);
+
     public List<T> Query<T>(string sql, object? parameters = null) => connection.Query<T>(sql, parameters, transaction).AsList();
 
     /// <summary>Rows one at a time, for a table that need not fit in memory.</summary>

@@ -20,6 +20,38 @@ public sealed class ClusterTests(Databases databases) : IClassFixture<Databases>
     }
 
     [SkippableFact]
+    public async Task A_migration_may_take_longer_than_any_other_command()
+    {
+        await using var site = await Site.CreateAsync(databases, LedgerKind.PostgreSql);
+        await (await databases.ServerAsync()).QueryAsync(
+            """
+            CREATE FUNCTION dawdle() RETURNS event_trigger LANGUAGE plpgsql AS
+                'BEGIN IF current_query() LIKE ''%DROP CONSTRAINT%'' THEN PERFORM pg_sleep(3); END IF; END';
+            CREATE EVENT TRIGGER large_ledger ON ddl_command_start WHEN TAG IN ('ALTER TABLE') EXECUTE FUNCTION dawdle();
+            """);
+        site.Settings = site.Settings with { PostgreSql = $"{site.Settings.PostgreSql};Command Timeout=2" };
+
+        await site.StartAsync();
+
+        Assert.Equal(Schema.Version, await site.CountAsync("migrations"));
+    }
+
+    [SkippableFact]
+    public async Task A_transaction_that_a_busy_machine_let_idle_too_long_is_worth_another_try()
+    {
+        await using var site = await Site.StartAsync(databases, LedgerKind.PostgreSql);
+
+        var failure = await Assert.ThrowsAsync<LedgerException>(() => site.Ledger.WriteAsync(session =>
+        {
+            var backend = session.First<int>("SELECT pg_backend_pid() FROM set_config('idle_in_transaction_session_timeout', '1ms', true)");
+            SpinWait.SpinUntil(() => site.Ledger.Read(other => other.First<int>($"SELECT count(*) FROM pg_stat_activity WHERE pid = {backend}")) == 0);
+            session.Now();
+        }));
+
+        Assert.True(site.Ledger.MayPass(failure), failure.Message);
+    }
+
+    [SkippableFact]
     public async Task Each_node_keeps_to_its_roles()
     {
         await using var site = await Site.CreateAsync(databases, LedgerKind.PostgreSql);

@@ -13,6 +13,8 @@ internal sealed class PostgreSqlDatabase : Database
     /// <summary>A node that freezes inside a transaction holds its row locks no longer than this.</summary>
     private const string FrozenTransactionLimit = "8s";
 
+    private const string IdleInTransactionTimeout = "25P03";
+
     private static readonly TimeSpan AnnouncementPause = TimeSpan.FromMilliseconds(50);
 
     private readonly NpgsqlDataSource _source;
@@ -111,13 +113,21 @@ internal sealed class PostgreSqlDatabase : Database
         }
     }
 
-    /// <summary>Npgsql does not count it as transient that none of several hosts is the primary.</summary>
-    public override bool MayPass(Exception? failure) =>
-        base.MayPass(failure) || (_source is NpgsqlMultiHostDataSource && failure is NpgsqlException and not PostgresException);
+    /// <summary>
+    /// Npgsql counts neither as transient: that a busy machine let the transaction idle too long, or that none of several hosts is
+    /// the primary.
+    /// </summary>
+    public override bool MayPass(Exception? failure) => base.MayPass(failure) || failure switch
+    {
+        PostgresException refusal => refusal.SqlState == IdleInTransactionTimeout,
+        NpgsqlException => _source is NpgsqlMultiHostDataSource,
+        _ => false,
+    };
 
     public override void PrepareMigration(LedgerSession session)
     {
-        session.Execute($"SELECT pg_advisory_xact_lock({MigrationLock})");
+        session.Execute("SET LOCAL statement_timeout = 0");
+        session.ExecuteWithoutTimeLimit($"SELECT pg_advisory_xact_lock({MigrationLock})");
         if (session.First<bool>("SELECT to_regprocedure('now_ms()') IS NULL"))
         {
             session.Execute(

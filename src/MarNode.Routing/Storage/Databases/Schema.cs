@@ -22,7 +22,7 @@ internal static class Schema
         for (var number = applied + 1; number <= Version; number++)
         {
             var script = Read($"{number:000}-{database.Dialect}.sql") + Read($"{number:000}.sql");
-            session.Execute(script.Replace("$id", database.IdColumn, StringComparison.Ordinal));
+            session.ExecuteWithoutTimeLimit(script.Replace("$id", database.IdColumn, StringComparison.Ordinal));
             session.Execute("INSERT INTO migrations VALUES (@number, now_ms())", new { number });
         }
     }
