@@ -16,20 +16,24 @@ internal sealed class PatchExaminer
     /// <summary>Shares of the threshold: dentine and veins with contrast agent lie above the first, enamel above the second.</summary>
     private const double ShoulderShare = 0.5, FlankShare = 0.72;
 
-    private const double SolidMm2 = 7, BlurMm = 1.6, CoverMm = 3, TissueAboveHu = -300;
-    private const int Directions = 16, CoveredDirections = 11;
+    private const double SolidMm2 = 7, BlurMm = 1.6;
+
+    /// <summary>A wire, a clip or a port's wall is no wider than this at half the threshold. Teeth and the large veins are.</summary>
+    private const double ThinMm = 4.2;
 
     private readonly CtSlice _slice;
     private readonly Image _hu;
     private readonly double _thresholdHu, _saturatedHu;
     private readonly Mask _blurred, _nearby;
     private readonly int _blurPixels;
+    private readonly Lazy<bool> _isKernelSmooth;
 
     private PatchExaminer(CtSlice slice, Mask dense, double thresholdHu)
     {
         (_slice, _hu, _thresholdHu) = (slice, slice.Hu, thresholdHu);
         _blurPixels = (int)Math.Clamp(Math.Round(BlurMm / _hu.PixelMm), 2, 16);
         (_blurred, _nearby) = (dense.Dilate(_blurPixels), dense.Dilate(2 * _blurPixels));
+        _isKernelSmooth = new Lazy<bool>(() => EdgeEnhancement.IsAbsent(slice));
         // Some scanners clip below the top of the stored range, which shows as a tie for the highest value.
         float[] values = [.. dense.Indices().Select(i => _hu.Pixels[i])];
         var highest = values.Max();
@@ -57,8 +61,42 @@ internal sealed class PatchExaminer
     private Candidate Describe(PixelRun[] runs)
     {
         var look = LookOf(runs);
-        var middle = runs[runs.Length / 2];
-        return new Candidate(runs, look, look != Look.Crest && Enumerable.Range(0, Directions).Count(k => IsCovered((middle.Start + middle.End) / 2, middle.Y, Math.Tau * k / Directions)) >= CoveredDirections);
+
+        // Blur lowers whatever is thin. So unless the kernel lifted it again, a thin patch is far denser than it reads.
+        if (look == Look.Crest && IsThin(runs) && _isKernelSmooth.Value)
+        {
+            look = Look.Speck;
+        }
+
+        return new Candidate(runs, look, look != Look.Crest && TissueCover.Surrounds(_slice, runs, _blurred, _blurPixels));
+    }
+
+    /// <summary>Whether the patch, with its flanks, is thin in some direction at most of its runs.</summary>
+    private bool IsThin(PixelRun[] runs) => 2 * runs.Count(run => NarrowestMm((run.Start + run.End - 1) / 2.0, run.Y) <= ThinMm) > runs.Length;
+
+    private double NarrowestMm(double x, double y) =>
+        Enumerable.Range(0, 8).Min(k => FlankMm(x, y, Math.PI * k / 8) + FlankMm(x, y, Math.PI * k / 8 + Math.PI));
+
+    /// <summary>How far values stay above half the threshold in one direction, up to a little beyond <see cref="ThinMm"/>.</summary>
+    private double FlankMm(double column, double row, double angle)
+    {
+        const double stepMm = 0.2;
+        var (sin, cos) = Math.SinCos(angle);
+        var distanceMm = stepMm / 2;
+        while (distanceMm <= ThinMm && Interpolated(column + distanceMm / _hu.PixelMm * cos, row + distanceMm / _hu.PixelMm * sin) >= ShoulderShare * _thresholdHu)
+        {
+            distanceMm += stepMm;
+        }
+
+        return distanceMm - stepMm / 2;
+    }
+
+    private double Interpolated(double x, double y)
+    {
+        (x, y) = (Math.Clamp(x, 0, _hu.Width - 1), Math.Clamp(y, 0, _hu.Height - 1));
+        var (left, top) = ((int)x, (int)y);
+        var (right, bottom) = (Math.Min(left + 1, _hu.Width - 1), Math.Min(top + 1, _hu.Height - 1));
+        return double.Lerp(double.Lerp(_hu[left, top], _hu[right, top], x - left), double.Lerp(_hu[left, bottom], _hu[right, bottom], x - left), y - top);
     }
 
     private Look LookOf(PixelRun[] runs)
@@ -91,25 +129,5 @@ internal sealed class PatchExaminer
         // Only a speck that falls off steeply may have anything bright near it: a thin vein fades out along its course.
         var isAlone = shoulder == 0 || (2 * shoulder < bright && 2 * flank <= bright);
         return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? Look.Solid : isAlone ? Look.Speck : Look.Crest;
-    }
-
-    /// <summary>Whether tissue lies between a point and the outside in one direction. Where the field of view cuts the body, it does.</summary>
-    private bool IsCovered(int column, int row, double angle)
-    {
-        var (sin, cos) = Math.SinCos(angle);
-        var (tissue, last) = (0, true);
-        for (var step = 0; tissue * _hu.PixelMm < CoverMm; step++)
-        {
-            var (x, y) = ((int)Math.Round(column + step * cos), (int)Math.Round(row + step * sin));
-            if (x < 0 || y < 0 || x >= _hu.Width || y >= _hu.Height || _slice.Padding?[x, y] == true)
-            {
-                return last;
-            }
-
-            last = _hu[x, y] > TissueAboveHu;
-            tissue += last && !_blurred[x, y] ? 1 : 0;
-        }
-
-        return true;
     }
 }

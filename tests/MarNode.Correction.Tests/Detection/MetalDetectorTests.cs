@@ -1,4 +1,5 @@
 using MarNode.Correction.Detection;
+using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Tests.Detection;
@@ -84,6 +85,34 @@ public class MetalDetectorTests
     }
 
     [Fact]
+    public void A_wire_that_runs_along_bone_is_found() => Assert.True(Detect(Blurred(Body([(0, 0, 20, 900), (0, 0, 18, 200), .. Arc(20.5, 120, 0.7, 6500)]))).HasMetal);
+
+    [Fact]
+    public void A_port_with_a_thin_wall_is_found() => Assert.True(Detect(Blurred(Body([.. Arc(8, 360, 0.7, 6000)]))).HasMetal);
+
+    [Fact]
+    public void A_thin_vein_that_an_edge_enhancing_kernel_lifts_to_the_threshold_is_no_wire()
+    {
+        var soft = Blurred(Body([.. Arc(20, 60, 1, 2500)])).Hu;
+        var detail = soft - Blur.Gaussian(soft, 1.2);
+        var sharpened = (soft + detail + detail).Map(hu => Math.Clamp(hu, -1024, 3071));
+
+        Assert.True(sharpened.Pixels.Max() > 2800);
+        Assert.False(Detect(new CtSlice(sharpened)).HasMetal);
+    }
+
+    [Fact]
+    public void A_speck_in_the_air_between_a_head_and_its_holder_is_outside_the_body()
+    {
+        var slice = Body((0, 0, 200, -1000), (0, 0, 62, 100), (0, 0, 58, -1000), (0, -12, 46, 40), (0, 44, 1, 3071));
+
+        Assert.Equal("the only metal lies outside the body", Detect(slice).Finding);
+    }
+
+    [Fact]
+    public void A_marker_in_a_lung_that_the_field_of_view_cuts_is_inside_the_body() => Assert.True(Detect(Body((0, 0, 200, -850), (10, 10, 1, 3071))).HasMetal);
+
+    [Fact]
     public void Padding_is_never_metal()
     {
         var slice = Body((-60, -60, 8, 63536));
@@ -105,6 +134,12 @@ public class MetalDetectorTests
         var detector = new MetalDetector();
         return detector.Combine([.. slices.Select(detector.Examine)], 2);
     }
+
+    private static CtSlice Blurred(CtSlice slice) => new(Blur.Gaussian(slice.Hu, 0.9).Map(hu => Math.Min(hu, 3071)));
+
+    /// <summary>Discs that make a bent wire around the middle.</summary>
+    private static IEnumerable<(double X, double Y, double Radius, float Hu)> Arc(double bendMm, int degrees, double radiusMm, float hu) =>
+        Enumerable.Range(0, degrees).Select(degree => (bendMm * double.CosPi(degree / 180.0), bendMm * double.SinPi(degree / 180.0), radiusMm, hu));
 
     /// <summary>A body 100 mm across with discs painted over it in turn.</summary>
     private static CtSlice Body(params (double X, double Y, double Radius, float Hu)[] discs)

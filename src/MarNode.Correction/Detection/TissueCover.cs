@@ -1,0 +1,72 @@
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Detection;
+
+/// <summary>Tells metal in the body from metal on or beside it, by the tissue that lies between it and the outside.</summary>
+internal static class TissueCover
+{
+    private const float TissueAboveHu = -300;
+    private const int Directions = 16;
+
+    /// <summary>Metal in tissue may lie just under the skin.</summary>
+    private static readonly Demand InTissue = new(CoverMm: 3, Directions: 11, Unbroken: false);
+
+    /// <summary>Metal in a lung or an airway has a wall of flesh all around. A head holder's shell is thinner than that.</summary>
+    private static readonly Demand InAir = new(CoverMm: 9, Directions: 13, Unbroken: true);
+
+    /// <param name="slice">The slice.</param>
+    /// <param name="patch">One patch of its metal.</param>
+    /// <param name="blurred">All its metal, with the pixels that blur makes bright.</param>
+    /// <param name="blurPixels">How far that blur reaches.</param>
+    public static bool Surrounds(CtSlice slice, PixelRun[] patch, Mask blurred, int blurPixels)
+    {
+        var middle = patch[patch.Length / 2];
+        var rays = Enumerable.Range(0, Directions).Select(k => Ray(slice, blurred, (middle.Start + middle.End) / 2, middle.Y, Math.Tau * k / Directions)).ToArray();
+        var touching = rays.Count(ray => ray.Take(blurPixels).All(hu => hu > TissueAboveHu));
+        var demand = 2 * touching > Directions ? InTissue : InAir;
+        return rays.Count(ray => IsCovered(ray, slice.Hu.PixelMm, demand)) >= demand.Directions;
+    }
+
+    /// <summary>Where the field of view cuts the body, what is cut off counts as cover.</summary>
+    private static bool IsCovered(IEnumerable<float> ray, double pixelMm, Demand demand)
+    {
+        const float lungAboveHu = -940;
+        var (tissue, last, sum, count) = (0, true, 0f, 0);
+        foreach (var hu in ray)
+        {
+            last = hu > TissueAboveHu;
+            tissue = last ? tissue + 1 : demand.Unbroken ? 0 : tissue;
+            if (tissue * pixelMm >= demand.CoverMm)
+            {
+                return true;
+            }
+
+            // Only the stretch since the last tissue can be a lung that the border cuts.
+            (sum, count) = last ? (0, 0) : (sum + hu, count + 1);
+        }
+
+        return last || (count * pixelMm > demand.CoverMm && sum / count > lungAboveHu);
+    }
+
+    /// <summary>The values from a point to the border or the padding, without those of the metal and its blur.</summary>
+    private static IEnumerable<float> Ray(CtSlice slice, Mask blurred, int column, int row, double angle)
+    {
+        var (sin, cos) = Math.SinCos(angle);
+        for (var step = 0; ; step++)
+        {
+            var (x, y) = ((int)Math.Round(column + step * cos), (int)Math.Round(row + step * sin));
+            if (x < 0 || y < 0 || x >= slice.Hu.Width || y >= slice.Hu.Height || slice.Padding?[x, y] == true)
+            {
+                yield break;
+            }
+
+            if (!blurred[x, y])
+            {
+                yield return slice.Hu[x, y];
+            }
+        }
+    }
+
+    /// <summary>So much tissue, in one piece or in all, must lie in so many of the directions.</summary>
+    private sealed record Demand(double CoverMm, int Directions, bool Unbroken);
+}
