@@ -13,11 +13,14 @@ public abstract class Pipeline
 
     public string Name { get; internal set; } = "";
 
-    /// <summary>The name and the value of every option, in a fixed order: two pipelines with the same text give the same result.</summary>
+    /// <summary>The name, the value of every option and the hash of any weights: two pipelines with the same text give the same result.</summary>
     public string Settings { get; internal set; } = "";
 
     /// <summary>Why this pipeline cannot correct a reconstructed image, or null if it can.</summary>
     public virtual string? WhyNotImages => null;
+
+    /// <summary>Names the trained weights that the result depends on, if there are any.</summary>
+    internal virtual string? WeightsHash => null;
 
     /// <summary>Corrects a slice through its virtual sinogram. A slice without metal comes back as it is.</summary>
     public SliceCorrection Correct(CtSlice slice, SliceMetal metal)
@@ -27,6 +30,8 @@ public abstract class Pipeline
             throw new PipelineException(reason);
         }
 
+        // Also for a slice without metal, so that a series fails before any of it is stored.
+        Prepare();
         var grid = slice.Hu.Grid;
         return metal.PixelCount == 0
             ? new SliceCorrection(slice.Hu, "unchanged: no metal", 0, 0)
@@ -37,6 +42,12 @@ public abstract class Pipeline
     {
         var (image, action, metal) = Correct(scan);
         return new SliceCorrection(scan.ToHu(image, metal), action ?? Name, scan.Streaks.Before, scan.Streaks.Measure(image));
+    }
+
+    /// <summary>Loads whatever the pipeline needs from files.</summary>
+    /// <exception cref="PipelineException">They are missing or damaged.</exception>
+    internal virtual void Prepare()
+    {
     }
 
     internal abstract Corrected Correct(MetalScan scan);

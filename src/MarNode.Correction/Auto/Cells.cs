@@ -44,23 +44,18 @@ internal static class Cells
         return sums;
     }
 
-    /// <summary>Sets the map at every pixel of a grid that has the same middle as the mapped one, and may be larger.</summary>
+    /// <summary>Sets the map at every pixel.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Spread(Image cells, ImageGrid mapped, ImageGrid grid, Span<float> pixels)
+    public static void Spread(Image cells, ImageGrid grid, Span<float> pixels)
     {
-        var (left, top, line) = ((grid.Width - mapped.Width) / 2, (grid.Height - mapped.Height) / 2, new float[grid.Width]);
-        for (int y = 0, loaded = -1; y < grid.Height; y++)
+        for (var y = 0; y < grid.Height; y++)
         {
-            if (Math.Clamp(y - top, 0, mapped.Height - 1) / Side is var row && row != loaded)
+            var from = cells.Row(y / Side);
+            var row = pixels.Slice(y * grid.Width, grid.Width);
+            for (var x = 0; x < row.Length; x++)
             {
-                var from = cells.Row(loaded = row);
-                for (var x = 0; x < line.Length; x++)
-                {
-                    line[x] = from[Math.Clamp(x - left, 0, mapped.Width - 1) / Side];
-                }
+                row[x] = from[x / Side];
             }
-
-            line.CopyTo(pixels[(y * grid.Width)..]);
         }
 
         GaussianFilter.Apply(pixels, grid.Width, Side / 2.0, pixels);

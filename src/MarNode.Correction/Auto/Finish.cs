@@ -18,7 +18,7 @@ internal static class Finish
 
     private const float SteepHu = 1000;
 
-    private const double PocketMm = 5;
+    private const double PocketMm = 5, DarkPocketMm = 10;
 
     public static (Image Image, Mask Metal) Apply(Scene scene, ReadOnlySpan<float> streaks)
     {
@@ -56,9 +56,29 @@ internal static class Finish
         var metal = scene.Metal.Or(scene.Fringes).Except(flare);
         corrected.Pixels.AsSpan().CopyFrom(tissue, flare);
         KeepPocketsFilled(scene, corrected);
+        FillDarkPockets(scene, streaks, corrected);
+        metal = metal.Or(MetalEdge.Slits(scene, metal).Except(flare));
+        var shares = space.Take(source.Length).Span;
+        metal.Paint(shares, 1);
+        MetalEdge.Blend(scene, metal, shares, corrected);
         // A crack of one pixel within metal is the metal's own shading.
         corrected.CopyFrom(scene.Image, metal.Dilate(1).Erode(1).Except(flare).Or(metal));
         return (corrected, metal);
+    }
+
+    /// <summary>The root of a dark streak is deeper than the solver can follow. What is left of it would look like gas.</summary>
+    private static void FillDarkPockets(Scene scene, ReadOnlySpan<float> streaks, Image corrected)
+    {
+        var beyond = scene.Metal.Dilate(Math.Min(DarkPocketMm / scene.PixelMm, 48)).Invert();
+        var pockets = Components.Of(corrected.AtMost(TissueLevel.Fat - 30)).Where(runs => runs.All(run => beyond.CountIn(run) == 0));
+        foreach (var (y, start, end) in pockets.SelectMany(runs => runs))
+        {
+            for (var i = y * corrected.Width + start; i < y * corrected.Width + end; i++)
+            {
+                // Real gas stays dark, unless the streak through it is as deep as the gas.
+                corrected.Pixels[i] = Math.Min(corrected.Pixels[i] + 2 * Math.Max(-streaks[i], 0), TissueLevel.Fat);
+            }
+        }
     }
 
     /// <summary>Between close parts of an implant little evidence is left, and too dark a guess there would look like gas.</summary>

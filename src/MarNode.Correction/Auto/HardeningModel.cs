@@ -31,19 +31,6 @@ internal sealed class HardeningModel
     /// <inheritdoc cref="HardeningCurves.Path"/>
     public ReadOnlySpan<float> Path => _curves.Path;
 
-    /// <summary>Sets the whole error of each ray.</summary>
-    public void RayErrors(Estimate estimate, Span<float> errors)
-    {
-        using var passing = new Workspace();
-        var curve = passing.Take(errors.Length).Span;
-        estimate.RayErrors.Span.CopyTo(errors);
-        for (var k = 0; k < _streaks.Length; k++)
-        {
-            _curves.Evaluate(k, curve);
-            TensorPrimitives.MultiplyAdd(curve, estimate.Hardening[k], errors, errors);
-        }
-    }
-
     /// <summary>One Newton step on the weights, in place, from the roughness as last linearised and its force.</summary>
     public void Refit(Estimate estimate, ReadOnlySpan<float> force)
     {

@@ -9,5 +9,23 @@ namespace MarNode.Correction.Auto;
 /// <param name="LevelWeight">The pull toward the <see cref="TissueLevel"/>.</param>
 internal sealed record Pass(float Trust, int Iterations, EdgePenalty Penalty, float EdgeHu, float FirstEdgeHu, float LevelWeight)
 {
+    /// <summary>Holds rays firmly, so that it removes noise streaks and little anatomy.</summary>
+    public static Pass Mend { get; } = new(Trust: 5e-3f, Iterations: 6, EdgePenalty.Linear, EdgeHu: 10, FirstEdgeHu: 10, LevelWeight: 0);
+
+    /// <summary>Frees the rays, and takes out the strongest bands first.</summary>
+    public static Pass Probe { get; } = new(Trust: 1e-5f, Iterations: 3, EdgePenalty.Linear, EdgeHu: 200, FirstEdgeHu: 1000, LevelWeight: 0.05f);
+
+    public static Pass Replace { get; } = Probe with { Iterations = 4, EdgeHu = 10, FirstEdgeHu = 100 };
+
+    /// <summary>Gives back the edges that <see cref="Replace"/> wore down.</summary>
+    public static Pass RestoreEdges { get; } =
+        new(Trust: 1.7e-4f, Iterations: 6, EdgePenalty.Logarithmic, EdgeHu: 20, FirstEdgeHu: 50, LevelWeight: 0.015f);
+
+    /// <summary>Removes the broad glow around dense metal, which has too little slope for the other passes to see.</summary>
+    public static Pass Level { get; } = RestoreEdges with { Trust = 2e-5f, Iterations = 10, FirstEdgeHu = 20, LevelWeight = 0.05f };
+
+    /// <summary>Fits the rays to the network's image. That holds the anatomy, so the rays can be nearly free.</summary>
+    public static Pass FollowPrior { get; } = new(Trust: 1e-6f, Iterations: 8, EdgePenalty.Linear, EdgeHu: 8, FirstEdgeHu: 8, LevelWeight: 0.05f);
+
     public float EdgeAt(int iteration) => EdgeHu * MathF.Pow(FirstEdgeHu / EdgeHu, Math.Max(0, 1 - iteration / (0.7f * Iterations)));
 }

@@ -15,8 +15,11 @@ internal sealed class RaySolver
 
     private const int RefitEvery = 4;
 
-    /// <summary>Channels are finer than pixels, because the finest streaks and the metal's outline are.</summary>
-    private const double ChannelPixels = 0.8, ViewsPerPixel = 1.25, TracePixels = 1.5;
+    /// <summary>Channels are finer than pixels, because the finest streaks and the metal's outline are. More views gain under 2%.</summary>
+    private const double ChannelPixels = 0.8, ViewsPerPixel = 1.25;
+
+    /// <summary>Beyond the image's diagonal, so that the filter's reach stays on the detector.</summary>
+    private const int SpareChannels = 48;
 
     /// <summary>Keeps the trust in rays that only graze the metal finite.</summary>
     private const float ShortestPath = 0.2f;
@@ -24,31 +27,37 @@ internal sealed class RaySolver
     /// <summary>Ray errors are held mainly by their slope across the detector, as a wide error makes a fainter streak than a narrow one.</summary>
     private const float LevelOfErrors = 0.02f;
 
-    private readonly ParallelGeometry _geometry;
-    private readonly TraceProjector _projector, _wholeProjector;
+    private readonly Scene _scene;
+    private readonly Workspace _space;
+    private readonly TraceProjector _projector;
     private readonly int[] _runStarts;
     private readonly Roughness _roughness;
-    private readonly HardeningModel _hardening;
     private readonly Pentadiagonal _curvature, _prior, _factors;
     private readonly Estimate _estimate;
     private readonly Memory<float> _force, _streaks;
+    private HardeningModel? _hardening;
 
-    /// <param name="scene">The part of the slice that holds evidence.</param>
-    /// <param name="whole">The grid of the whole slice.</param>
+    /// <param name="scene">The slice.</param>
     /// <param name="space">It must outlive the solver.</param>
-    public RaySolver(Scene scene, ImageGrid whole, Workspace space)
+    /// <param name="tracePixels">Rays that pass this close to the metal are in doubt too. More of them can also imitate more anatomy.</param>
+    public RaySolver(Scene scene, Workspace space, double tracePixels = 1.5)
     {
-        var views = (int)(Math.Max(scene.Grid.Width, scene.Grid.Height) * ViewsPerPixel / TraceProjector.CoarseViews + 8) * TraceProjector.CoarseViews;
-        _geometry = new ParallelGeometry(views, (int)(double.Hypot(whole.Width, whole.Height) / ChannelPixels) + 48, ChannelPixels);
-        var trace = MetalTrace.Of(scene.Metal.Dilate(TracePixels), _geometry.CreateProjector(scene.Grid));
-        _projector = new TraceProjector(_geometry, scene.Grid, trace);
-        _wholeProjector = whole == scene.Grid ? _projector : new TraceProjector(_geometry, whole, trace);
+        (_scene, _space) = (scene, space);
+        var grid = scene.Grid;
+        var views = (int)(Math.Max(grid.Width, grid.Height) * ViewsPerPixel / TraceProjector.CoarseViews + 8) * TraceProjector.CoarseViews;
+        Geometry = new ParallelGeometry(views, (int)(double.Hypot(grid.Width, grid.Height) / ChannelPixels) + SpareChannels, ChannelPixels);
+        Trace = MetalTrace.Of(scene.Metal.Dilate(tracePixels), Geometry.CreateProjector(grid));
+        _projector = new TraceProjector(Geometry, grid, Trace);
         _runStarts = [.. _projector.Runs.Select(run => run.First)];
         _roughness = new Roughness(scene.Readable, scene.Rimmed.Holes(), space);
-        _hardening = new HardeningModel(scene, _projector, _roughness, space);
+
         var (rays, pixels) = (_projector.RayCount, scene.Image.Pixels.Length);
-        (_curvature, _prior, _factors) = (new Pentadiagonal(rays, space), new Pentadiagonal(rays, space), new Pentadiagonal(rays, space));
-        (_force, _streaks, _estimate) = (space.Take(pixels), space.Take(pixels), new Estimate(new float[HardeningCurves.Count], space.Take(rays), space.Take(pixels)));
+        _curvature = new Pentadiagonal(rays, space);
+        _prior = new Pentadiagonal(rays, space);
+        _factors = new Pentadiagonal(rays, space);
+        _force = space.Take(pixels);
+        _streaks = space.Take(pixels);
+        _estimate = new Estimate(new float[HardeningCurves.Count], space.Take(rays), space.Take(pixels));
         scene.Image.Pixels.CopyTo(_estimate.Image);
 
         // Roughness grows with the cube of a streak's frequency; this square and fourth power are close enough to precondition.
@@ -58,25 +67,34 @@ internal sealed class RaySolver
         SetPenalty(_curvature, 1 / MathF.Tau, ones, 0, 0.25f, 0.35f);
     }
 
+    public ParallelGeometry Geometry { get; }
+
+    /// <summary>The rays whose errors are sought.</summary>
+    public Mask Trace { get; }
+
     /// <summary>The scene without the streaks, as estimated so far.</summary>
     public ReadOnlySpan<float> Image => _estimate.Image.Span;
 
-    /// <summary>Sets those streaks over the whole slice.</summary>
-    public void Streaks(Span<float> whole)
-    {
-        using var passing = new Workspace();
-        var errors = passing.Take(_projector.RayCount).Span;
-        _hardening.RayErrors(_estimate, errors);
-        _wholeProjector.Reconstruct(errors, whole);
-    }
-
-    /// <summary>Fits the hardening model alone.</summary>
+    /// <summary>Fits the hardening model alone. Later passes hold the rays to it, and refit it as they go.</summary>
     public void FitHardening()
     {
+        _hardening = new HardeningModel(_scene, _projector, _roughness, _space);
         foreach (var edgeHu in (ReadOnlySpan<float>)[160, 50, 20, 10])
         {
-            Refit(edgeHu, EdgePenalty.Linear);
+            Refit(_hardening, edgeHu, EdgePenalty.Linear);
         }
+    }
+
+    /// <summary>
+    /// Starts from another estimate, and lowers the roughness of its difference from a prior image (as PICCS does: Chen et al. 2008).
+    /// Edges that the prior holds then cost nothing, so the solver gains nothing by erasing them.
+    /// </summary>
+    public void Approach(ReadOnlySpan<float> start, ReadOnlySpan<float> prior, Pass pass)
+    {
+        var image = _estimate.Image.Span;
+        TensorPrimitives.Subtract(start, prior, image);
+        Improve(pass);
+        TensorPrimitives.Add(image, prior, image);
     }
 
     public void Improve(Pass pass)
@@ -85,15 +103,16 @@ internal sealed class RaySolver
         Span<float> Rays() => passing.Take(_projector.RayCount).Span;
         Span<float> residual = Rays(), previous = Rays(), preconditioned = Rays(), direction = Rays(), held = Rays();
         Span<float> errors = _estimate.RayErrors.Span, image = _estimate.Image.Span, force = _force.Span, streaks = _streaks.Span;
-        TensorPrimitives.Add(_hardening.Path, ShortestPath, held);
+        _hardening?.Path.CopyTo(held);
+        TensorPrimitives.Add(held, ShortestPath, held);
         TensorPrimitives.Reciprocal(held, held);
         SetPenalty(_prior, pass.Trust, held, LevelOfErrors, 1, 0);
         var progress = 0f;
         for (var iteration = 0; iteration < pass.Iterations; iteration++)
         {
-            if (iteration % RefitEvery == RefitEvery - 1)
+            if (_hardening is not null && iteration % RefitEvery == RefitEvery - 1)
             {
-                Refit(pass.EdgeAt(iteration), pass.Penalty);
+                Refit(_hardening, pass.EdgeAt(iteration), pass.Penalty);
             }
 
             _roughness.Linearize(image, pass.EdgeAt(iteration), pass.Penalty, pass.LevelWeight, force);
@@ -126,17 +145,17 @@ internal sealed class RaySolver
         }
     }
 
-    private void Refit(float edgeHu, EdgePenalty penalty)
+    private void Refit(HardeningModel hardening, float edgeHu, EdgePenalty penalty)
     {
         _roughness.Linearize(Image, edgeHu, penalty, levelWeight: 0, _force.Span);
-        _hardening.Refit(_estimate, _force.Span);
+        hardening.Refit(_estimate, _force.Span);
     }
 
     /// <summary>A penalty on ray errors as an integral over angle and offset, so that it means the same at any sampling.</summary>
     private void SetPenalty(Pentadiagonal penalty, float weight, ReadOnlySpan<float> scale, float level, float slope, float curvature)
     {
-        var spacing = (float)_geometry.ChannelMm;
-        weight *= MathF.PI / _geometry.Views * spacing;
+        var spacing = (float)Geometry.ChannelMm;
+        weight *= MathF.PI / Geometry.Views * spacing;
         penalty.SetPenalty(_runStarts, scale, weight * level, weight * slope / MathF.Pow(spacing, 2), weight * curvature / MathF.Pow(spacing, 4));
     }
 }

@@ -13,6 +13,8 @@ internal sealed class Scene
     /// <summary>Air around the body shows streaks well, so some of it is kept.</summary>
     private const int AirMargin = 16;
 
+    private const float BodyAbove = 0.6f * Attenuation.Water;
+
     private const double RimMm = 1;
 
     private Scene(Image image, Mask metal, Mask fringes, Mask saturated, Mask padding, float floor, double pixelMm)
@@ -21,7 +23,8 @@ internal sealed class Scene
         RimPixels = Math.Clamp(RimMm / pixelMm, 1.5, 8);
         Rimmed = metal.Dilate(RimPixels);
         Clipped = image.AtMost(floor).Except(padding);
-        Readable = Rimmed.Or(Clipped).Or(saturated).Or(padding).Invert();
+        Unreadable = Rimmed.Or(Clipped).Or(saturated).Or(padding);
+        Readable = Unreadable.Invert();
     }
 
     public Image Image { get; }
@@ -55,6 +58,8 @@ internal sealed class Scene
     /// <summary>The pixels that hold anatomy plus streaks and nothing else.</summary>
     public Mask Readable { get; }
 
+    public Mask Unreadable { get; }
+
     public static Scene Of(MetalScan scan)
     {
         var image = new Image(scan.Image.Grid with { PixelMm = 1 }, scan.Image.Pixels);
@@ -63,20 +68,15 @@ internal sealed class Scene
         return new Scene(image, scan.Metal.Except(fringes), fringes, image.AtLeast(highest), scan.Slice.Padding ?? new Mask(image.Width, image.Height), FloorOf(scan), scan.Image.PixelMm);
     }
 
-    /// <summary>The middle of the scene, just large enough for the body and the metal.</summary>
-    public Scene AroundBody()
-    {
-        var body = Image.BlurredAbove(3, 0.6f * Attenuation.Water).Or(Metal);
-        var (side, top) = (Image.Width / 2, Image.Height / 2);
-        foreach (var (y, start, end) in body.Runs())
-        {
-            side = Math.Min(side, Math.Min(start, Image.Width - end));
-            top = Math.Min(top, Math.Min(y, Image.Height - 1 - y));
-        }
+    /// <summary>The smallest window around the body and the metal whose sides are multiples of <paramref name="step"/>.</summary>
+    public Window BodyWindow(int step) => Window.Around(Image.BlurredAbove(3, BodyAbove).Or(Metal), AirMargin, step);
 
-        var grid = Grid with { Width = Image.Width - 2 * Math.Max(0, side - AirMargin), Height = Image.Height - 2 * Math.Max(0, top - AirMargin) };
-        return grid == Grid ? this : new Scene(Image.Recentre(grid), Metal.Recentre(grid), Fringes.Recentre(grid), Saturated.Recentre(grid), Padding.Recentre(grid), Floor, PixelMm);
-    }
+    /// <summary>A part of the scene. Where the window reaches beyond the image, it holds padding.</summary>
+    public Scene Crop(Window window) => new(
+        window.Cut(Image), window.Cut(Metal), window.Cut(Fringes), window.Cut(Saturated), window.Cut(Padding.Invert()).Invert(), Floor, PixelMm);
+
+    /// <summary>The same slice with more metal than the threshold found.</summary>
+    public Scene WithMoreMetal(Mask metal) => new(Image, Metal.Or(metal), Fringes.Except(metal), Saturated, Padding, Floor, PixelMm);
 
     /// <summary>A usual floor holds more pixels than lie below it, as ringing of a lossy codec may. Any other is the lowest value.</summary>
     private static float FloorOf(MetalScan scan)

@@ -12,20 +12,18 @@ internal sealed class Verdict
 
     private const double AroundMm = 30;
 
-    private readonly Scene _scene, _body;
+    private readonly Scene _scene;
     private readonly Mask _around;
-    private readonly Memory<float> _streaks, _holder;
+    private readonly Memory<float> _holder;
     private readonly List<string> _steps = [];
 
-    public Verdict(Scene scene, Scene body, Workspace space)
+    public Verdict(Scene scene, Workspace space)
     {
-        (_scene, _body, _around) = (scene, body, scene.Metal.Dilate(Math.Min(AroundMm / scene.PixelMm, scene.Grid.Width)));
-        (_streaks, _holder) = (space.Take(scene.Image.Pixels.Length), space.Take(body.Image.Pixels.Length));
-        body.Image.Pixels.CopyTo(_holder);
+        _scene = scene;
+        _around = scene.Metal.Dilate(Math.Min(AroundMm / scene.PixelMm, scene.Grid.Width));
+        _holder = space.Take(scene.Image.Pixels.Length);
+        scene.Image.Pixels.CopyTo(_holder);
     }
-
-    /// <summary>What is to be taken from the scene's image.</summary>
-    public ReadOnlySpan<float> Streaks => _streaks.Span;
 
     /// <summary>The body as corrected so far.</summary>
     public ReadOnlySpan<float> Holder => _holder.Span;
@@ -50,12 +48,9 @@ internal sealed class Verdict
         }
 
         using var space = new Workspace();
-        Span<float> share = space.Take(_streaks.Length).Span, estimated = space.Take(_streaks.Length).Span;
-        Cells.Spread(cells, _body.Grid, _scene.Grid, share);
-        solver.Streaks(estimated);
-        TensorPrimitives.Lerp<float>(_streaks.Span, estimated, share, _streaks.Span);
-        Regions.CopyMiddle(_streaks.Span, _scene.Grid.Width, _holder.Span, _body.Grid.Width);
-        TensorPrimitives.Subtract(_body.Image.Pixels, _holder.Span, _holder.Span);
+        var share = space.Take(_holder.Length).Span;
+        Cells.Spread(cells, _scene.Grid, share);
+        TensorPrimitives.Lerp<float>(_holder.Span, solver.Image, share, _holder.Span);
         if (_around.MeanOf(share) is var mean and >= LeastShare)
         {
             _steps.Add($"{name} {100 * mean:F0}%");

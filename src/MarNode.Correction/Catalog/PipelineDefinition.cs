@@ -20,6 +20,7 @@ public sealed class PipelineDefinition
         var pipeline = _create(values);
         pipeline.Name = Name;
         pipeline.Settings = string.Join(' ', [Name, .. Options.Select(option => $"{option.Name}={values.Get(option)}")]);
+        pipeline.Settings += pipeline.WeightsHash is { } hash ? $" weights={hash}" : "";
         return pipeline;
     }
 }

@@ -1,17 +1,16 @@
 using MarNode.Correction.Auto;
-using MarNode.Correction.Catalog;
-using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using static MarNode.Correction.Tests.Auto.Scans;
 
 namespace MarNode.Correction.Tests.Auto;
 
 public class AutoPipelineTests
 {
-    private static readonly Dictionary<string, (Phantom Phantom, ScanSettings Settings)> Scans = new()
+    private static readonly Dictionary<string, (Phantom Phantom, ScanSettings Settings)> Cases = new()
     {
         ["hips"] = (Named("hip"), new ScanSettings { Kvp = 140 }),
         ["titanium stem, extended scale"] = (Named("hip-stem"), new ScanSettings { ExtendedScale = true, Kernel = ReconstructionKernel.Standard }),
@@ -21,19 +20,19 @@ public class AutoPipelineTests
         ["markers"] = (Named("markers"), new ScanSettings { Matrix = 384 }),
     };
 
-    public static TheoryData<string> ScanNames => [.. Scans.Keys];
+    public static IEnumerable<object[]> ScanNames => Cases.Keys.SelectMany(name => new object[][] { [name, "on"], [name, "off"] });
 
     [Theory]
     [MemberData(nameof(ScanNames))]
-    public void Error_falls_while_metal_and_its_surroundings_stay(string name)
+    public void Error_falls_while_metal_and_its_surroundings_stay(string name, string network)
     {
-        var (phantom, settings) = Scans[name];
+        var (phantom, settings) = Cases[name];
         var scanner = new Scanner(phantom, settings.Matrix == 512 ? settings with { Matrix = 320 } : settings);
         var (scan, truth) = (scanner.Scan(0), scanner.Truth(0));
         var implants = truth.Where(hu => hu >= 3071);
         var body = truth.Where(hu => hu > -500).Except(implants.Dilate(2 / truth.PixelMm)).Indices();
 
-        var result = Correct(new CtSlice(scan));
+        var result = Correct(new CtSlice(scan), network);
 
         double Error(Image image, int i) => Math.Abs(Math.Min(image.Pixels[i], 3071) - truth.Pixels[i]);
         double Rms(Image image) => Math.Sqrt(body.Average(i => Math.Pow(Error(image, i), 2)));
@@ -117,10 +116,4 @@ public class AutoPipelineTests
     }
 
     private static Phantom Named(string name) => Phantom.All.Single(phantom => phantom.Name == name);
-
-    private static SliceCorrection Correct(CtSlice slice)
-    {
-        var detector = new MetalDetector();
-        return PipelineCatalog.Create("auto").Correct(slice, detector.Combine([detector.Examine(slice)], 2).Slices[0]);
-    }
 }

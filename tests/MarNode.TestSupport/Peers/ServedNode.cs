@@ -38,6 +38,8 @@ public sealed class ServedNode : IAsyncDisposable
 
     public string ConfigFile { get; }
 
+    public string Program { get; init; } = ProcessResult.MarNodePath;
+
     /// <summary>The MarNode section. <see cref="Save"/> writes changes to the file.</summary>
     public JsonObject Settings { get; }
 
@@ -52,7 +54,7 @@ public sealed class ServedNode : IAsyncDisposable
     public async Task<ServedNode> StartAsync()
     {
         var listens = Settings["Node"]?["Roles"]?.ToJsonString().Contains("Receive", StringComparison.OrdinalIgnoreCase) ?? true;
-        _process = Process.Start(new ProcessStartInfo(ProcessResult.MarNodePath, ["serve", "--config", ConfigFile]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        _process = Process.Start(new ProcessStartInfo(Program, ["serve", "--config", ConfigFile]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         _process.OutputDataReceived += (_, line) => _lines.Enqueue(line.Data);
         _process.ErrorDataReceived += (_, line) => _lines.Enqueue(line.Data);
         _process.BeginOutputReadLine();

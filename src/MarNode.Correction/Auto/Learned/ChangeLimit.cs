@@ -1,0 +1,45 @@
+using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
+
+namespace MarNode.Correction.Auto.Learned;
+
+/// <summary>
+/// Bounds what the networks may change, by physics alone: a pixel moves by no more than a few times the height of the streaks that
+/// the rays through metal explain around it. So where no streak passes, nothing can be drawn or erased.
+/// </summary>
+internal sealed class ChangeLimit
+{
+    /// <summary>The envelope is a local mean, and a thin streak stands this many times above it.</summary>
+    private const float Envelopes = 4;
+
+    /// <summary>About the noise of a slice, which the finest streaks hide in.</summary>
+    private const float LeastHu = 10;
+
+    private readonly Scene _scene;
+    private readonly Memory<float> _limitHu;
+
+    /// <param name="scene">The slice.</param>
+    /// <param name="evidence">As it is before any network has run.</param>
+    /// <param name="space">It must outlive the limit.</param>
+    public ChangeLimit(Scene scene, Evidence evidence, Workspace space)
+    {
+        _scene = scene;
+        _limitHu = space.Take(scene.Image.Pixels.Length);
+        TensorPrimitives.Multiply(evidence[Plane.Envelope], Envelopes, _limitHu.Span);
+        TensorPrimitives.Add(_limitHu.Span, LeastHu, _limitHu.Span);
+
+        // The envelope stops at a twelve-bit scale, and what lies above that is metal or its glare.
+        scene.Metal.Or(scene.Fringes).Paint(_limitHu.Span, float.MaxValue);
+    }
+
+    public void Apply(Span<float> corrected)
+    {
+        ReadOnlySpan<float> scan = _scene.Image.Pixels, limit = _limitHu.Span;
+        for (var i = 0; i < corrected.Length; i++)
+        {
+            // Nothing is darker than air, unless noise made it so in the scan.
+            var lowest = Math.Max(scan[i] - limit[i], Math.Min(scan[i], Attenuation.FromHu(-1024)));
+            corrected[i] = float.IsFinite(corrected[i]) ? Math.Clamp(corrected[i], lowest, scan[i] + limit[i]) : scan[i];
+        }
+    }
+}

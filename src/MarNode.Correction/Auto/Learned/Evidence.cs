@@ -1,0 +1,122 @@
+using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Auto.Learned;
+
+/// <summary>What physics can say about a slice, as the <see cref="Plane"/>s that the network reads.</summary>
+internal sealed class Evidence
+{
+    public const int PlaneCount = (int)Plane.Envelope + 1;
+
+    /// <summary>The network halves its image four times, so the sides must be multiples of this.</summary>
+    public const int SideStep = 16;
+
+    /// <summary>With a prior, more rays can be put in doubt: those that graze an edge cast the finest streaks.</summary>
+    private const double RefinedTracePixels = 2;
+
+    private const double EnvelopeSigmaPixels = 3;
+
+    /// <summary>Higher values of an extended scale are cut here, so that both kinds of scale look alike.</summary>
+    private const float TwelveBitCeilingHu = 3071;
+
+    /// <summary>A clipped pixel that the solver lifts this far above air lies under a dark streak.</summary>
+    private const float BuriedAbove = 100;
+
+    private readonly Scene _scene;
+    private readonly RaySolver _solver;
+
+    /// <param name="scene">The body, cropped to multiples of <see cref="SideStep"/>.</param>
+    /// <param name="space">It must outlive the evidence.</param>
+    public Evidence(Scene scene, Workspace space)
+    {
+        _scene = scene;
+        Planes = space.Take(PlaneCount * scene.Image.Pixels.Length);
+        _solver = new RaySolver(scene, space);
+        scene.Image.Pixels.CopyTo(this[Plane.Scan]);
+        Solve();
+
+        var best = this[Plane.Best];
+        best.Extrapolate(Hidden());
+        var prior = TissuePrior.Classify(new Image(scene.Grid, best.ToArray()), scene.Metal);
+        new TraceInpainter(scene, _solver.Geometry, _solver.Trace).Apply(_solver.Image, prior.Pixels, this[Plane.Inpainted]);
+        foreach (var plane in (ReadOnlySpan<Plane>)[Plane.Hardening, Plane.Mended, Plane.Replaced])
+        {
+            this[plane].CopyFrom(best, scene.Unreadable);
+        }
+
+        var images = Planes.Span[..((int)Plane.Kind * scene.Image.Pixels.Length)];
+        TensorPrimitives.Subtract(images, Attenuation.Water, images);
+        scene.Clipped.Or(scene.Padding).Paint(this[Plane.Kind], -1);
+        scene.Metal.Or(scene.Fringes).Paint(this[Plane.Kind], 1);
+        MetalShadow.Of(_solver.Trace, _solver.Geometry, scene.Grid, this[Plane.Shadow]);
+        MeasureEnvelope();
+    }
+
+    /// <summary>All planes, one after the other.</summary>
+    public Memory<float> Planes { get; }
+
+    public Span<float> this[Plane plane] => Planes.Span.Slice((int)plane * _scene.Image.Pixels.Length, _scene.Image.Pixels.Length);
+
+    /// <summary>
+    /// Takes the first network's answer for the best estimate, and passes it through the rays again. That spreads what the network saw
+    /// in one place along each streak, and reaches the streaks of metal that is too thin for the threshold.
+    /// </summary>
+    public void Refine(Answer first)
+    {
+        using var space = new Workspace();
+        var scene = _scene.WithMoreMetal(first.Metal.Above(_scene.Grid.Width, 0.5f));
+        var prior = space.Take(first.TissueHu.Length).Span;
+        TensorPrimitives.Add(first.TissueHu, Attenuation.Water, prior);
+        var solver = new RaySolver(scene, space, RefinedTracePixels);
+        solver.Approach(_solver.Image, prior, Pass.FollowPrior);
+
+        this[Plane.Best].CopyTo(this[Plane.Replaced]);
+        first.TissueHu.CopyTo(this[Plane.Best]);
+        TensorPrimitives.Subtract(solver.Image, Attenuation.Water, this[Plane.Inpainted]);
+        foreach (var plane in (ReadOnlySpan<Plane>)[Plane.Hardening, Plane.Mended, Plane.Replaced])
+        {
+            this[plane].CopyFrom(first.TissueHu, _scene.Unreadable);
+        }
+
+        this[Plane.Inpainted].CopyFrom(first.TissueHu, scene.Unreadable);
+        _scene.Metal.Or(_scene.Fringes).Paint(this[Plane.Kind], 0.5f);
+        TensorPrimitives.MultiplyAdd(first.Metal, 0.5f, this[Plane.Kind], this[Plane.Kind]);
+        MeasureEnvelope();
+    }
+
+    private void Solve()
+    {
+        _solver.FitHardening();
+        _solver.Image.CopyTo(this[Plane.Hardening]);
+        _solver.Improve(Pass.Mend);
+        _solver.Image.CopyTo(this[Plane.Mended]);
+        _solver.Improve(Pass.Probe);
+        _solver.Improve(Pass.Replace);
+        _solver.Image.CopyTo(this[Plane.Replaced]);
+        _solver.Improve(Pass.RestoreEdges);
+        _solver.Image.CopyTo(this[Plane.Best]);
+    }
+
+    /// <summary>The unreadable pixels that need a value from their neighbours. A clipped one that no dark streak crosses is simply air.</summary>
+    private Mask Hidden()
+    {
+        var buried = _solver.Image.Above(_scene.Grid.Width, BuriedAbove);
+        return _scene.Unreadable.And(_scene.Readable.Dilate(1).Or(_scene.Rimmed).Or(buried)).Except(_scene.Padding);
+    }
+
+    private void MeasureEnvelope()
+    {
+        using var space = new Workspace();
+        var envelope = this[Plane.Envelope];
+        var doubt = space.Take(envelope.Length).Span;
+        TensorPrimitives.Min(this[Plane.Scan], TwelveBitCeilingHu, envelope);
+        TensorPrimitives.Subtract(envelope, this[Plane.Best], envelope);
+        TensorPrimitives.Abs(envelope, envelope);
+        TensorPrimitives.Subtract(this[Plane.Best], this[Plane.Inpainted], doubt);
+        TensorPrimitives.Abs(doubt, doubt);
+        TensorPrimitives.Add(envelope, doubt, envelope);
+        _scene.Padding.Paint(envelope, 0);
+        GaussianFilter.Apply(envelope, _scene.Grid.Width, EnvelopeSigmaPixels, envelope);
+    }
+}

@@ -1,0 +1,96 @@
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+using Microsoft.ML.OnnxRuntime;
+
+namespace MarNode.Correction.Auto.Learned;
+
+/// <summary>A trained U-Net on ONNX Runtime's CPU provider. It works on the calling thread, and may serve many.</summary>
+internal sealed class Network : IDisposable
+{
+    /// <summary>Larger images are worked through in tiles, so that memory does not grow with the matrix.</summary>
+    private const int LargestSide = 576;
+
+    /// <summary>The pixels at a tile's inner edges that only give context.</summary>
+    private const int Overlap = 64;
+
+    private static readonly Lazy<OrtEnv> Runtime = new(StartRuntime);
+
+    private readonly InferenceSession _session;
+
+    public Network(byte[] weights)
+    {
+        _ = Runtime.Value;
+        using var options = new SessionOptions { IntraOpNumThreads = 1, InterOpNumThreads = 1, EnableMemoryPattern = false };
+        options.AddSessionConfigEntry("session.use_env_allocators", "1");
+        _session = new InferenceSession(weights, options);
+    }
+
+    /// <param name="planes">Every <see cref="Plane"/>.</param>
+    /// <param name="grid">Their size, whose sides are multiples of <see cref="Evidence.SideStep"/>.</param>
+    /// <param name="pixelMm">The size of a pixel.</param>
+    /// <param name="space">It holds the answer.</param>
+    public Answer Run(Memory<float> planes, ImageGrid grid, double pixelMm, Workspace space)
+    {
+        var answer = new Answer(space.Take(Answer.PlaneCount * grid.Width * grid.Height));
+        if (Math.Max(grid.Width, grid.Height) <= LargestSide)
+        {
+            Run(planes, grid.Width, grid.Height, pixelMm, answer.Planes);
+            return answer;
+        }
+
+        foreach (var (left, width, keptFromX) in Tiles(grid.Width))
+        {
+            foreach (var (top, height, keptFromY) in Tiles(grid.Height))
+            {
+                using var passing = new Workspace();
+                var input = passing.Take(Evidence.PlaneCount * width * height);
+                var output = passing.Take(Answer.PlaneCount * width * height);
+                for (var row = 0; row < Evidence.PlaneCount * height; row++)
+                {
+                    planes.Slice(Place(row / height, left, top + row % height), width).CopyTo(input[(row * width)..]);
+                }
+
+                Run(input, width, height, pixelMm, output);
+                foreach (var row in Enumerable.Range(0, Answer.PlaneCount * height).Where(row => row % height >= keptFromY))
+                {
+                    output.Slice(row * width + keptFromX, width - keptFromX).CopyTo(answer.Planes[Place(row / height, left + keptFromX, top + row % height)..]);
+                }
+            }
+        }
+
+        return answer;
+
+        int Place(int plane, int x, int y) => (plane * grid.Height + y) * grid.Width + x;
+    }
+
+    public void Dispose() => _session.Dispose();
+
+    private void Run(Memory<float> planes, int width, int height, double pixelMm, Memory<float> answer)
+    {
+        var cpu = OrtMemoryInfo.DefaultInstance;
+        using var input = OrtValue.CreateTensorValueFromMemory(cpu, planes, [1, Evidence.PlaneCount, height, width]);
+        using var size = OrtValue.CreateTensorValueFromMemory([(float)pixelMm], [1, 1, 1, 1]);
+        using var output = OrtValue.CreateTensorValueFromMemory(cpu, answer, [1, Answer.PlaneCount, height, width]);
+        using var options = new RunOptions();
+        _session.Run(options, ["planes", "pixel_mm"], [input, size], ["answer"], [output]);
+    }
+
+    /// <summary>Equal tiles along a side. Each overwrites the end of the one before, from the middle of what they share.</summary>
+    private static IEnumerable<(int Start, int Length, int KeptFrom)> Tiles(int side)
+    {
+        var count = Math.Max(1, (int)Math.Ceiling((side - 2.0 * Overlap) / (LargestSide - 2 * Overlap)));
+        var step = (int)Math.Ceiling((side - 2.0 * Overlap) / count / Evidence.SideStep) * Evidence.SideStep;
+        return Enumerable.Range(0, count).Select(tile => (tile * step, Math.Min(step + 2 * Overlap, side - tile * step), tile == 0 ? 0 : Overlap));
+    }
+
+    private static OrtEnv StartRuntime()
+    {
+        var runtime = OrtEnv.Instance();
+        runtime.DisableTelemetryEvents();
+
+        // One pool for all networks, which grows by what is asked of it and not by doubling.
+        using var pool = new OrtArenaCfg(0, arenaExtendStrategy: 1, -1, -1);
+        runtime.CreateAndRegisterAllocator(OrtMemoryInfo.DefaultInstance, pool);
+        return runtime;
+    }
+}

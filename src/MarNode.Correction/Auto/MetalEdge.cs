@@ -1,0 +1,43 @@
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Auto;
+
+/// <summary>How the scan's own metal meets the corrected tissue.</summary>
+internal static class MetalEdge
+{
+    public static double SlitMm = 7;
+
+    /// <summary>Brighter than most bone.</summary>
+    private const float GlareFromHu = 1200;
+
+    public static double FadeSigmaPixels = 0.7;
+
+    /// <summary>With this, the pixels that touch a straight edge keep about half of their brightness.</summary>
+    public static float FadeGain = 2;
+
+    /// <summary>The bright, narrow gaps in hardware. Every ray through them crosses metal, so tissue drawn there would be invented.</summary>
+    public static Mask Slits(Scene scene, Mask metal)
+    {
+        var radius = Math.Min(SlitMm / 2 / scene.PixelMm, 32);
+        return metal.Dilate(radius).Erode(radius).Except(metal).And(scene.Image.AtLeast(Attenuation.FromHu(GlareFromHu)));
+    }
+
+    /// <summary>
+    /// Lets the scan show in the metal and fade out over about a pixel around it, so that the edge is as smooth as the scanner drew it.
+    /// Only what is brighter comes back: a dark rim would look like a loose implant.
+    /// </summary>
+    /// <param name="scene">The slice.</param>
+    /// <param name="metal">The pixels that get the scan's value, unless it is the darker one.</param>
+    /// <param name="shares">How much of each pixel is metal, from 0 to 1. It is overwritten.</param>
+    /// <param name="tissue">The corrected image.</param>
+    public static void Blend(Scene scene, Mask metal, Span<float> shares, Image tissue)
+    {
+        GaussianFilter.Apply(shares, scene.Grid.Width, FadeSigmaPixels, shares);
+        foreach (var i in metal.Dilate(3 * FadeSigmaPixels).Indices())
+        {
+            var glow = Math.Max(scene.Image.Pixels[i] - tissue.Pixels[i], 0);
+            tissue.Pixels[i] += glow * (metal[i] ? 1 : Math.Min(FadeGain * shares[i], 1));
+        }
+    }
+}
