@@ -43,6 +43,11 @@ public sealed class Spectrum
     /// <summary>The beam as an energy-integrating detector weighs it.</summary>
     public Spectrum EnergyWeighted() => Normalized(Lines.Select(line => (line.Kev, line.Share * line.Kev)));
 
+    /// <summary>The beam as one line for each band of energies, at the band's mean.</summary>
+    internal Spectrum Coarse(int bandKev) => new(Lines.GroupBy(line => (int)line.Kev / bandKev)
+        .Select(band => new Spectrum(band))
+        .Select(band => (band.MeanKev, band.Lines.Sum(line => line.Share))));
+
     /// <summary>The share of the whole beam that passes the given layers.</summary>
     public double Transmission(params IReadOnlyList<(Material Material, double ThicknessMm)> layers) =>
         Lines.Sum(line => line.Share * Math.Exp(-layers.Sum(layer => layer.ThicknessMm * layer.Material.AttenuationPerMm(line.Kev))));

@@ -14,7 +14,7 @@ internal sealed class Polygon : Shape
     private readonly float[] _x;
     private readonly float[] _y;
 
-    private Polygon(IEnumerable<Vector2> corners)
+    public Polygon(IEnumerable<Vector2> corners)
     {
         _corners = [.. corners];
         var closed = _corners.Concat(Enumerable.Repeat(_corners[0], Vector128<float>.Count + 1)).ToArray();

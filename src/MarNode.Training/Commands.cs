@@ -1,0 +1,63 @@
+using System.Collections.Concurrent;
+using System.CommandLine;
+using MarNode.Correction.Auto.Learned;
+using MarNode.Training.Anatomy;
+using MarNode.Training.Pairs;
+
+namespace MarNode.Training;
+
+/// <summary>Each command skips the files that are there already, so it goes on where it was interrupted.</summary>
+internal static class Commands
+{
+    private static readonly Argument<string> PairFolder = new("pairs") { Description = "The folder of pairs." };
+    private static readonly Argument<string> Output = new("output") { Description = "The folder to write to." };
+    private static readonly Option<int> Count = new("--count") { Description = "How many pairs.", DefaultValueFactory = _ => 100 };
+    private static readonly Option<int> Threads = new("--threads") { Description = "It changes no result.", DefaultValueFactory = _ => Environment.ProcessorCount };
+
+    public static Command Pairs()
+    {
+        var anatomy = new Argument<string>("anatomy") { Description = "Any folder of CT without metal." };
+        var seed = new Option<int>("--seed") { Description = "The same seed gives the same pairs.", DefaultValueFactory = _ => 1 };
+        var aside = new Option<bool>("--set-aside") { Description = "Use the patients that are kept out of training." };
+        var command = new Command("pairs", "Implants random hardware and scans it, with and without the metal.") { anatomy, Output, Count, seed, aside, Threads };
+        command.SetAction(given =>
+        {
+            var generator = new PairGenerator(new AnatomyLibrary(given.GetRequiredValue(anatomy), given.GetValue(aside)), given.GetValue(seed));
+            ForEach(given, (number, name) => PairFile.Save(generator.Generate(number), name + PairFile.Extension));
+        });
+        return command;
+    }
+
+    public static Command Samples()
+    {
+        var after = new Option<string>("--after") { Description = "The first network's ONNX file, to make samples for the second." };
+        var command = new Command("samples", "Runs auto's physics on pairs, and saves what the trainer reads.") { PairFolder, Output, Count, after, Threads };
+        command.SetAction(given =>
+        {
+            using var first = given.GetValue(after) is { } path ? new Network(File.ReadAllBytes(path)) : null;
+            ForEach(given, (number, name) => Sample.Save(Load(given, number), name, first));
+        });
+        return command;
+    }
+
+    public static Command Cases()
+    {
+        var command = new Command("cases", "Saves pairs as DICOM, under scan/ and truth/, to be corrected and scored.") { PairFolder, Output, Count, Threads };
+        command.SetAction(given => ForEach(given, (number, _) => CaseFolder.Save(Load(given, number), given.GetRequiredValue(Output), NameOf(number))));
+        return command;
+    }
+
+    private static string NameOf(int number) => $"{number:D5}";
+
+    private static Pair Load(ParseResult given, int number) => PairFile.Load(Path.Combine(given.GetRequiredValue(PairFolder), NameOf(number) + PairFile.Extension));
+
+    /// <summary>Makes each numbered file that is missing, from its number and its path without an ending.</summary>
+    private static void ForEach(ParseResult given, Action<int, string> make)
+    {
+        var folder = Directory.CreateDirectory(given.GetRequiredValue(Output));
+        var present = folder.EnumerateFiles().Where(file => file.Extension != ".part").Select(file => file.Name.Split('-', '.')[0]).ToHashSet();
+        var missing = Enumerable.Range(0, given.GetValue(Count)).Where(number => !present.Contains(NameOf(number)));
+        var inOrder = Partitioner.Create(missing, EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(inOrder, new ParallelOptions { MaxDegreeOfParallelism = given.GetValue(Threads) }, number => make(number, Path.Combine(folder.FullName, NameOf(number))));
+    }
+}

@@ -1,0 +1,10 @@
+name: marnode-training
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - pytorch-cpu=2.10
+  - onnx
+  - numpy
+  - ruff
+  - mypy
