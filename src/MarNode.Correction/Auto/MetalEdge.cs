@@ -6,7 +6,8 @@ namespace MarNode.Correction.Auto;
 /// <summary>How the scan's own metal meets the corrected tissue.</summary>
 internal static class MetalEdge
 {
-    public static double SlitMm = 7;
+    /// <summary>Wider gaps, such as most liners, show enough of themselves to be corrected.</summary>
+    private const double SlitMm = 6;
 
     /// <summary>Brighter than most bone.</summary>
     private const float GlareFromHu = 1200;

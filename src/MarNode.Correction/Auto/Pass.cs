@@ -22,7 +22,7 @@ internal sealed record Pass(float Trust, int Iterations, EdgePenalty Penalty, fl
         new(Trust: 1.7e-4f, Iterations: 6, EdgePenalty.Logarithmic, EdgeHu: 20, FirstEdgeHu: 50, LevelWeight: 0.015f);
 
     /// <summary>Removes the broad glow around dense metal, which has too little slope for the other passes to see.</summary>
-    public static Pass Level { get; } = RestoreEdges with { Trust = 2e-5f, Iterations = 10, FirstEdgeHu = 20, LevelWeight = 0.05f };
+    public static Pass Level { get; } = RestoreEdges with { Trust = 4e-5f, Iterations = 10, FirstEdgeHu = 20, LevelWeight = 0.05f };
 
     /// <summary>Fits the rays to the network's image. That holds the anatomy, so the rays can be nearly free.</summary>
     public static Pass FollowPrior { get; } = new(Trust: 1e-6f, Iterations: 8, EdgePenalty.Linear, EdgeHu: 8, FirstEdgeHu: 8, LevelWeight: 0.05f);

@@ -33,7 +33,7 @@ internal sealed class AutoPipeline(bool withNetwork) : Pipeline
         var note = unfamiliar is null ? "" : $" (without the network: {unfamiliar})";
         if ((withNetwork && unfamiliar is null ? LearnedMethod.Installed.Correct(scene) : WeightFreeMethod.Correct(scene)) is var (part, action, metal))
         {
-            NearBody.Confine(scene, part.Pixels);
+            NearBody.Confine(scene, part);
             var corrected = scan.Image.Clone();
             window.Paste(part.Pixels, corrected);
             if (scan.Streaks.Measure(corrected) < scan.Streaks.Before)

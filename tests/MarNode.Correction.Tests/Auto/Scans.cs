@@ -7,10 +7,14 @@ namespace MarNode.Correction.Tests.Auto;
 
 internal static class Scans
 {
-    public static SliceCorrection Correct(CtSlice slice, string network = "on")
+    public static Pipeline Auto(string network) => PipelineCatalog.Create("auto", [new("Network", network)]);
+
+    public static SliceCorrection Correct(CtSlice slice, string network = "on") => Auto(network).Correct(slice, Detect(slice));
+
+    public static SliceMetal Detect(CtSlice slice)
     {
         var detector = new MetalDetector();
-        return PipelineCatalog.Create("auto", [new("Network", network)]).Correct(slice, detector.Combine([detector.Examine(slice)], 2).Slices[0]);
+        return detector.Combine([detector.Examine(slice)], 2).Slices[0];
     }
 
     /// <summary>The RMS error in the body beyond 2 mm from the implants, as a share of the scan's.</summary>

@@ -90,15 +90,14 @@ public class MetalDetectorTests
     [Fact]
     public void A_port_with_a_thin_wall_is_found() => Assert.True(Detect(Blurred(Body([.. Arc(8, 360, 0.7, 6000)]))).HasMetal);
 
-    [Fact]
-    public void A_thin_vein_that_an_edge_enhancing_kernel_lifts_to_the_threshold_is_no_wire()
+    [Theory]
+    [InlineData(100, true)]
+    [InlineData(280, false)]
+    public void A_thin_line_at_the_threshold_is_a_wire_unless_the_skin_shows_an_edge_enhancing_kernel(float skinHu, bool isMetal)
     {
-        var soft = Blurred(Body([.. Arc(20, 60, 1, 2500)])).Hu;
-        var detail = soft - Blur.Gaussian(soft, 1.2);
-        var sharpened = (soft + detail + detail).Map(hu => Math.Clamp(hu, -1024, 3071));
+        var slice = Body([(0, 0, 50, skinHu), (0, 0, 48.4, 0), .. Arc(20, 60, 1.5, 2200), .. Arc(20, 60, 0.5, 2900)]);
 
-        Assert.True(sharpened.Pixels.Max() > 2800);
-        Assert.False(Detect(new CtSlice(sharpened)).HasMetal);
+        Assert.Equal(isMetal, Detect(slice).HasMetal);
     }
 
     [Fact]

@@ -37,19 +37,19 @@ public class LearnedMethodTests
         var body = truth.Where(hu => hu > -500).Except(truth.Where(hu => hu >= 3071).Dilate(3)).Indices();
         var wrong = body.Where(i => Math.Abs(answer.TissueHu[i] - truth.Pixels[i]) > 200);
         Assert.InRange(wrong.Average(i => answer.ErrorHu[i] > 40 ? 1 : 0), 0.8, 1);
-        Assert.InRange(body.Average(i => answer.ErrorHu[i] > 40 ? 1 : 0), 0, 0.3);
+        Assert.InRange(body.Average(i => answer.ErrorHu[i]) / body.Average(i => Math.Abs(answer.TissueHu[i] - truth.Pixels[i])), 0.5, 2);
     }
 
     [Theory]
     [InlineData("on")]
     [InlineData("off")]
-    public void Air_far_from_the_body_and_its_streaks_is_untouched(string network)
+    public void Air_far_from_the_body_is_untouched(string network)
     {
-        var scan = SmallJaw.Value;
+        var scan = new Scanner(Phantom.Hip, new ScanSettings { Matrix = 256 }).Scan();
 
         var result = Scans.Correct(new CtSlice(scan), network);
 
-        var far = scan.Where(hu => hu > -900).Dilate(16).Invert().Indices();
+        var far = scan.Where(hu => hu > -500).Dilate(20).Invert().Indices();
         Assert.NotEqual(scan.Pixels, result.Hu.Pixels);
         Assert.InRange(far.Count, 5000, int.MaxValue);
         Assert.All(far, i => Assert.Equal(scan.Pixels[i], result.Hu.Pixels[i]));
@@ -63,10 +63,11 @@ public class LearnedMethodTests
     {
         var hu = SmallJaw.Value.Map(value => value > -500 ? Math.Min(value + addedHu, 3071) : value);
         var slice = new CtSlice(new Image(hu.Grid with { PixelMm = pixelMm }, hu.Pixels));
+        var metal = Scans.Detect(new CtSlice(SmallJaw.Value));
 
-        var result = Scans.Correct(slice);
+        var result = Scans.Auto("on").Correct(slice, metal);
 
-        Assert.Equal(Scans.Correct(slice, network: "off").Hu.Pixels, result.Hu.Pixels);
+        Assert.Equal(Scans.Auto("off").Correct(slice, metal).Hu.Pixels, result.Hu.Pixels);
         Assert.Matches($"without the network: .*{reason}", result.Action);
     }
 
