@@ -23,20 +23,21 @@ public static class GaussianFilter
         var down = new Tap[2 * reach + 1];
         // Rows that are blurred across wait in a ring until every row that needs them is done.
         var ringRows = Math.Min(down.Length, height);
-        using var ring = new Scratch(ringRows * length);
-        using var line = new Scratch(length + 2 * reach);
-        using var sum = new Scratch(length);
+        using var space = new Workspace();
+        var ring = space.Take(ringRows * length).Span;
+        var line = space.Take(length + 2 * reach).Span;
+        var sum = space.Take(length).Span;
         for (int y = 0, loaded = 0; y < height; y++)
         {
             for (; loaded <= Math.Min(y + reach, height - 1); loaded++)
             {
                 var row = pixels.Slice(loaded * width, width);
-                line.Span[..reach].Fill(row[0]);
-                row.CopyTo(line.Span[reach..]);
-                line.Span[(reach + width)..].Fill(row[^1]);
-                var slot = ring.Span.Slice(loaded % ringRows * length, length);
+                line[..reach].Fill(row[0]);
+                row.CopyTo(line[reach..]);
+                line[(reach + width)..].Fill(row[^1]);
+                var slot = ring.Slice(loaded % ringRows * length, length);
                 slot.Clear();
-                ShiftedSum.Add(slot, line.Span, across);
+                ShiftedSum.Add(slot, line, across);
             }
 
             for (var k = 0; k < down.Length; k++)
@@ -44,9 +45,9 @@ public static class GaussianFilter
                 down[k] = across[k] with { Offset = Math.Clamp(y + k - reach, 0, height - 1) % ringRows * length };
             }
 
-            sum.Span.Clear();
-            ShiftedSum.Add(sum.Span, ring.Span, down);
-            sum.Span[..width].CopyTo(blurred.Slice(y * width, width));
+            sum.Clear();
+            ShiftedSum.Add(sum, ring, down);
+            sum[..width].CopyTo(blurred.Slice(y * width, width));
         }
     }
 

@@ -24,20 +24,19 @@ public sealed class TraceProjector
     public TraceProjector(ParallelGeometry geometry, ImageGrid grid, Mask trace)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(geometry.Views % CoarseViews, 0);
-        List<(int View, int Start, int End, int First)> runs = [];
-        for (var view = 0; view < geometry.Views; view++)
+        var runs = trace.Runs();
+        _runs = new (int View, int Start, int End, int First)[runs.Count];
+        foreach (var (index, run) in runs.Index())
         {
-            foreach (var (start, end) in trace.Runs(view))
-            {
-                runs.Add((view, start, end, RayCount));
-                RayCount += end - start;
-            }
+            _runs[index] = (run.Y, run.Start, run.End, RayCount);
+            RayCount += run.Length;
         }
 
-        (_transposeScale, _runs) = ((float)(geometry.ChannelMm / (grid.PixelMm * grid.PixelMm)), [.. runs]);
-        _sharpFilter = [.. SplitRamp.Sharp(geometry.ChannelMm / grid.PixelMm).Select((value, k) => new Tap(k, (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)))];
+        _transposeScale = (float)(geometry.ChannelMm / (grid.PixelMm * grid.PixelMm));
+        var sharpRamp = SplitRamp.Sharp(geometry.ChannelMm / grid.PixelMm);
+        _sharpFilter = [.. sharpRamp.Select((value, k) => new Tap(k, (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)))];
         _reach = _sharpFilter.Length / 2;
-        _band = Band.Around(trace, _reach);
+        _band = Band.Around(geometry, runs, _reach);
         _projector = new BandProjector(geometry, grid, _band, ShearSampling.Sharp);
         _smooth = new CoarseGridFbp(geometry, grid, _runs);
     }
@@ -56,24 +55,26 @@ public sealed class TraceProjector
     /// <summary>Sets the line integrals along the trace's rays.</summary>
     public void Project(ReadOnlySpan<float> image, Span<float> rays)
     {
-        using var band = new Scratch(_band.Length);
-        _projector.Project(image, band.Span);
+        using var space = new Workspace();
+        var band = space.Take(_band.Length).Span;
+        _projector.Project(image, band);
         foreach (var (view, start, end, first) in _runs)
         {
-            band.Span.Slice(_band.PlaceOf(view, start), end - start).CopyTo(rays[first..]);
+            band.Slice(_band.PlaceOf(view, start), end - start).CopyTo(rays[first..]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reconstruct(ReadOnlySpan<float> rays, Span<float> image)
     {
-        using var band = new Scratch(PaddedLength);
+        using var space = new Workspace();
+        var band = space.Take(PaddedLength).Span;
         foreach (var (view, start, end, first) in _runs)
         {
-            rays.Slice(first, end - start).CopyTo(band.Span[(_reach + _band.PlaceOf(view, start))..]);
+            rays.Slice(first, end - start).CopyTo(band[(_reach + _band.PlaceOf(view, start))..]);
         }
 
-        using var filtered = new Scratch(PaddedLength);
+        var filtered = space.Take(PaddedLength).Span;
         var done = 0;
         foreach (var (view, start, end, _) in _runs)
         {
@@ -81,11 +82,11 @@ public sealed class TraceProjector
             if (from < to)
             {
                 done = from + ShiftedSum.RoundUp(to - from);
-                ShiftedSum.Add(filtered.Span[from..done], band.Span[from..], _sharpFilter);
+                ShiftedSum.Add(filtered[from..done], band[from..], _sharpFilter);
             }
         }
 
-        _projector.BackProject(filtered.Span, image);
+        _projector.BackProject(filtered, image);
         _smooth.AddReconstruction(rays, image);
     }
 
@@ -94,14 +95,15 @@ public sealed class TraceProjector
     public void Correlate(ReadOnlySpan<float> image, Span<float> rays)
     {
         _smooth.Correlate(image, rays);
-        using var band = new Scratch(PaddedLength);
-        _projector.Project(image, band.Span);
-        using var filtered = new Scratch(ShiftedSum.RoundUp(_smooth.Channels));
+        using var space = new Workspace();
+        var band = space.Take(PaddedLength).Span;
+        _projector.Project(image, band);
+        var filtered = space.Take(ShiftedSum.RoundUp(_smooth.Channels)).Span;
         foreach (var (view, start, end, first) in _runs)
         {
-            var sharp = filtered.Span[..ShiftedSum.RoundUp(end - start)];
+            var sharp = filtered[..ShiftedSum.RoundUp(end - start)];
             sharp.Clear();
-            ShiftedSum.Add(sharp, band.Span[(_band.PlaceOf(view, start) - _reach)..], _sharpFilter);
+            ShiftedSum.Add(sharp, band[(_band.PlaceOf(view, start) - _reach)..], _sharpFilter);
             TensorPrimitives.MultiplyAddEstimate(sharp[..(end - start)], _transposeScale, rays.Slice(first, end - start), rays.Slice(first, end - start));
         }
     }

@@ -16,16 +16,16 @@ internal sealed class HardeningCurves
 
     private readonly Memory<float> _path, _core, _behind;
 
-    public HardeningCurves(Scene scene, TraceProjector projector, Workspace space)
+    public HardeningCurves(MaskedSlice slice, TraceProjector projector, Workspace space)
     {
         (_path, _core, _behind) = (space.Take(projector.RayCount), space.Take(projector.RayCount), space.Take(projector.RayCount));
-        var (source, width) = (scene.Image.Pixels, scene.Grid.Width);
+        var (source, width) = (slice.Image.Pixels, slice.Grid.Width);
         using var passing = new Workspace();
         var image = passing.Take(source.Length).Span;
         var peak = TensorPrimitives.Max(source);
-        foreach (var i in scene.Rimmed.Indices())
+        foreach (var i in slice.Rimmed.Indices())
         {
-            image[i] = scene.Metal[i] && peak <= MetalStarts ? 1 : Math.Clamp((source[i] - MetalStarts) / Math.Max(peak - MetalStarts, 1), 0, 1);
+            image[i] = slice.Metal[i] && peak <= MetalStarts ? 1 : Math.Clamp((source[i] - MetalStarts) / Math.Max(peak - MetalStarts, 1), 0, 1);
         }
 
         projector.Project(image, _path.Span);
@@ -39,7 +39,7 @@ internal sealed class HardeningCurves
         MakeRelative(_core.Span);
 
         TensorPrimitives.Max(source, 0, image);
-        scene.Rimmed.Paint(image, Attenuation.Water);
+        slice.Rimmed.Paint(image, Attenuation.Water);
         GaussianFilter.Apply(image, width, 4, image);
         projector.Project(image, _behind.Span);
         Standardize(_behind.Span);
@@ -48,7 +48,10 @@ internal sealed class HardeningCurves
     /// <summary>Each ray's path through metal, from 0 to about 1 for the longest.</summary>
     public ReadOnlySpan<float> Path => _path.Span;
 
-    /// <summary>Sets each ray's value on one curve.</summary>
+    /// <summary>
+    /// Sets each ray's value on one curve. Hardening bends a path downward, and scatter and starvation cut it off, each at a length
+    /// that is not known. So the curves are a line, a parabola and hinges spread over the range, and their products with the tissue.
+    /// </summary>
     public void Evaluate(int curve, Span<float> values)
     {
         ReadOnlySpan<float> path = _path.Span, core = _core.Span, behind = _behind.Span;

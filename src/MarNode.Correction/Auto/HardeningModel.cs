@@ -6,24 +6,25 @@ using MathNet.Numerics.LinearAlgebra;
 namespace MarNode.Correction.Auto;
 
 /// <summary>
-/// Beam hardening and scatter as a weighted sum of a few <see cref="HardeningCurves"/>. So few weights cannot imitate anatomy,
+/// Empirical beam-hardening correction (after Kyriakou et al. 2010): the artifact is a weighted sum of the reconstructions of a few
+/// <see cref="HardeningCurves"/>, with the weights that leave the flattest image. So few weights cannot imitate anatomy,
 /// which is why rays that crossed little metal keep their information.
 /// </summary>
 internal sealed class HardeningModel
 {
-    private readonly Roughness _roughness;
+    private readonly TotalVariation _variation;
     private readonly HardeningCurves _curves;
     private readonly Memory<float>[] _streaks = new Memory<float>[HardeningCurves.Count];
 
-    public HardeningModel(Scene scene, TraceProjector projector, Roughness roughness, Workspace space)
+    public HardeningModel(MaskedSlice slice, TraceProjector projector, TotalVariation variation, Workspace space)
     {
-        (_roughness, _curves) = (roughness, new HardeningCurves(scene, projector, space));
+        (_variation, _curves) = (variation, new HardeningCurves(slice, projector, space));
         using var passing = new Workspace();
         var curve = passing.Take(projector.RayCount).Span;
         for (var k = 0; k < _streaks.Length; k++)
         {
             _curves.Evaluate(k, curve);
-            _streaks[k] = space.Take(scene.Image.Pixels.Length);
+            _streaks[k] = space.Take(slice.Image.Pixels.Length);
             projector.Reconstruct(curve, _streaks[k].Span);
         }
     }
@@ -31,10 +32,10 @@ internal sealed class HardeningModel
     /// <inheritdoc cref="HardeningCurves.Path"/>
     public ReadOnlySpan<float> Path => _curves.Path;
 
-    /// <summary>One Newton step on the weights, in place, from the roughness as last linearised and its force.</summary>
-    public void Refit(Estimate estimate, ReadOnlySpan<float> force)
+    /// <summary>One Newton step on the weights, in place, from the total variation as last linearised and its gradient.</summary>
+    public void Refit(Estimate estimate, ReadOnlySpan<float> gradient)
     {
-        var (normal, slopes) = _roughness.Derivatives(_streaks, force);
+        var (normal, slopes) = _variation.Derivatives(_streaks, gradient);
         for (var k = 0; k < slopes.Length; k++)
         {
             // The curves resemble each other, and one may be zero throughout.

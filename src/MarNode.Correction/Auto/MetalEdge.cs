@@ -18,26 +18,26 @@ internal static class MetalEdge
     public static float FadeGain = 2;
 
     /// <summary>The bright, narrow gaps in hardware. Every ray through them crosses metal, so tissue drawn there would be invented.</summary>
-    public static Mask Slits(Scene scene, Mask metal)
+    public static Mask Slits(MaskedSlice slice, Mask metal)
     {
-        var radius = Math.Min(SlitMm / 2 / scene.PixelMm, 32);
-        return metal.Dilate(radius).Erode(radius).Except(metal).And(scene.Image.AtLeast(Attenuation.FromHu(GlareFromHu)));
+        var radius = Math.Min(SlitMm / 2 / slice.PixelMm, 32);
+        return metal.Dilate(radius).Erode(radius).Except(metal).And(slice.Image.AtLeast(Attenuation.FromHu(GlareFromHu)));
     }
 
     /// <summary>
     /// Lets the scan show in the metal and fade out over about a pixel around it, so that the edge is as smooth as the scanner drew it.
     /// Only what is brighter comes back: a dark rim would look like a loose implant.
     /// </summary>
-    /// <param name="scene">The slice.</param>
+    /// <param name="slice">The slice.</param>
     /// <param name="metal">The pixels that get the scan's value, unless it is the darker one.</param>
     /// <param name="shares">How much of each pixel is metal, from 0 to 1. It is overwritten.</param>
     /// <param name="tissue">The corrected image.</param>
-    public static void Blend(Scene scene, Mask metal, Span<float> shares, Image tissue)
+    public static void Blend(MaskedSlice slice, Mask metal, Span<float> shares, Image tissue)
     {
-        GaussianFilter.Apply(shares, scene.Grid.Width, FadeSigmaPixels, shares);
+        GaussianFilter.Apply(shares, slice.Grid.Width, FadeSigmaPixels, shares);
         foreach (var i in metal.Dilate(3 * FadeSigmaPixels).Indices())
         {
-            var glow = Math.Max(scene.Image.Pixels[i] - tissue.Pixels[i], 0);
+            var glow = Math.Max(slice.Image.Pixels[i] - tissue.Pixels[i], 0);
             tissue.Pixels[i] += glow * (metal[i] ? 1 : Math.Min(FadeGain * shares[i], 1));
         }
     }

@@ -16,18 +16,18 @@ internal static class NearBody
     /// <summary>The correction fades around this distance from matter, and ends at twice that.</summary>
     private const double MarginPixels = 6, FadeSigmaPixels = 2;
 
-    /// <summary>Gives the scan's values back to the far air and the padding of a corrected scene.</summary>
-    public static void Confine(Scene scene, Image corrected)
+    /// <summary>Gives the scan's values back to the far air and the padding of a corrected slice.</summary>
+    public static void Confine(MaskedSlice slice, Image corrected)
     {
-        corrected.CopyFrom(scene.Image, scene.Padding);
-        var flesh = scene.Image.BlurredAbove(1, Attenuation.FromHu(FleshAboveHu));
+        corrected.CopyFrom(slice.Image, slice.Padding);
+        var flesh = slice.Image.BlurredAbove(1, Attenuation.FromHu(FleshAboveHu));
         var matter = corrected.BlurredAbove(FadeSigmaPixels, Attenuation.FromHu(MatterAboveHu)).Or(flesh).Dilate(MarginPixels);
         matter = matter.Or(matter.Holes());
 
         using var space = new Workspace();
         var share = space.Take(corrected.Pixels.Length).Span;
         matter.Paint(share, 1);
-        GaussianFilter.Apply(share, scene.Grid.Width, FadeSigmaPixels, share);
-        TensorPrimitives.Lerp<float>(scene.Image.Pixels, corrected.Pixels, share, corrected.Pixels);
+        GaussianFilter.Apply(share, slice.Grid.Width, FadeSigmaPixels, share);
+        TensorPrimitives.Lerp<float>(slice.Image.Pixels, corrected.Pixels, share, corrected.Pixels);
     }
 }

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using MarNode.Correction.Steps;
+using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto;
 

@@ -5,15 +5,20 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Auto;
 
 /// <summary>
-/// Finds the errors of the rays through metal whose removal leaves the least <see cref="Roughness"/>, by preconditioned conjugate
-/// gradients. Only readable pixels are evidence, so neither the clipped metal nor a clipped streak can mislead it.
+/// Total-variation sinogram inpainting: finds the errors of the rays through metal whose removal leaves the image with the least
+/// <see cref="TotalVariation"/>. The method is iteratively reweighted least squares, with one step of preconditioned conjugate
+/// gradients for each set of weights. Only readable pixels count, so neither the clipped metal nor a clipped streak can mislead it.
 /// </summary>
 internal sealed class RaySolver
 {
     /// <summary>The weights of a reweighted step overstate the curvature, so the step may be longer than they say.</summary>
     private const float Overshoot = 1.4f;
 
+    /// <summary>A refit costs about an iteration, and the hardening changes little between two.</summary>
     private const int RefitEvery = 4;
+
+    /// <summary>The preconditioner need only be roughly right.</summary>
+    private const int RefactorEvery = 3;
 
     /// <summary>Channels are finer than pixels, because the finest streaks and the metal's outline are. More views gain under 2%.</summary>
     private const double ChannelPixels = 0.8, ViewsPerPixel = 1.25;
@@ -27,40 +32,40 @@ internal sealed class RaySolver
     /// <summary>Ray errors are held mainly by their slope across the detector, as a wide error makes a fainter streak than a narrow one.</summary>
     private const float LevelOfErrors = 0.02f;
 
-    private readonly Scene _scene;
+    private readonly MaskedSlice _slice;
     private readonly Workspace _space;
     private readonly TraceProjector _projector;
     private readonly int[] _runStarts;
-    private readonly Roughness _roughness;
+    private readonly TotalVariation _variation;
     private readonly Pentadiagonal _curvature, _prior, _factors;
     private readonly Estimate _estimate;
-    private readonly Memory<float> _force, _streaks;
+    private readonly Memory<float> _gradient, _streaks;
     private HardeningModel? _hardening;
 
-    /// <param name="scene">The slice.</param>
+    /// <param name="slice">The slice.</param>
     /// <param name="space">It must outlive the solver.</param>
     /// <param name="tracePixels">Rays that pass this close to the metal are in doubt too. More of them can also imitate more anatomy.</param>
-    public RaySolver(Scene scene, Workspace space, double tracePixels = 1.5)
+    public RaySolver(MaskedSlice slice, Workspace space, double tracePixels = 1.5)
     {
-        (_scene, _space) = (scene, space);
-        var grid = scene.Grid;
+        (_slice, _space) = (slice, space);
+        var grid = slice.Grid;
         var views = (int)(Math.Max(grid.Width, grid.Height) * ViewsPerPixel / TraceProjector.CoarseViews + 8) * TraceProjector.CoarseViews;
         Geometry = new ParallelGeometry(views, (int)(double.Hypot(grid.Width, grid.Height) / ChannelPixels) + SpareChannels, ChannelPixels);
-        Trace = MetalTrace.Of(scene.Metal.Dilate(tracePixels), Geometry.CreateProjector(grid));
+        Trace = MetalTrace.Of(slice.Metal.Dilate(tracePixels), Geometry.CreateProjector(grid));
         _projector = new TraceProjector(Geometry, grid, Trace);
         _runStarts = [.. _projector.Runs.Select(run => run.First)];
-        _roughness = new Roughness(scene.Readable, scene.Rimmed.Holes(), space);
+        _variation = new TotalVariation(slice.Readable, slice.Rimmed.Holes(), space);
 
-        var (rays, pixels) = (_projector.RayCount, scene.Image.Pixels.Length);
+        var (rays, pixels) = (_projector.RayCount, slice.Image.Pixels.Length);
         _curvature = new Pentadiagonal(rays, space);
         _prior = new Pentadiagonal(rays, space);
         _factors = new Pentadiagonal(rays, space);
-        _force = space.Take(pixels);
+        _gradient = space.Take(pixels);
         _streaks = space.Take(pixels);
         _estimate = new Estimate(new float[HardeningCurves.Count], space.Take(rays), space.Take(pixels));
-        scene.Image.Pixels.CopyTo(_estimate.Image);
+        slice.Image.Pixels.CopyTo(_estimate.Image);
 
-        // Roughness grows with the cube of a streak's frequency; this square and fourth power are close enough to precondition.
+        // The cost grows with the cube of a streak's frequency; this square and fourth power are close enough to precondition.
         using var passing = new Workspace();
         var ones = passing.Take(rays).Span;
         ones.Fill(1);
@@ -72,13 +77,13 @@ internal sealed class RaySolver
     /// <summary>The rays whose errors are sought.</summary>
     public Mask Trace { get; }
 
-    /// <summary>The scene without the streaks, as estimated so far.</summary>
+    /// <summary>The slice without the streaks, as estimated so far.</summary>
     public ReadOnlySpan<float> Image => _estimate.Image.Span;
 
     /// <summary>Fits the hardening model alone. Later passes hold the rays to it, and refit it as they go.</summary>
     public void FitHardening()
     {
-        _hardening = new HardeningModel(_scene, _projector, _roughness, _space);
+        _hardening = new HardeningModel(_slice, _projector, _variation, _space);
         foreach (var edgeHu in (ReadOnlySpan<float>)[160, 50, 20, 10])
         {
             Refit(_hardening, edgeHu, EdgePenalty.Linear);
@@ -86,10 +91,10 @@ internal sealed class RaySolver
     }
 
     /// <summary>
-    /// Starts from another estimate, and lowers the roughness of its difference from a prior image (as PICCS does: Chen et al. 2008).
+    /// Starts from another estimate, and lowers the total variation of its difference from a prior image (as PICCS does: Chen et al. 2008).
     /// Edges that the prior holds then cost nothing, so the solver gains nothing by erasing them.
     /// </summary>
-    public void Approach(ReadOnlySpan<float> start, ReadOnlySpan<float> prior, Pass pass)
+    public void Approach(ReadOnlySpan<float> start, ReadOnlySpan<float> prior, SolverPass pass)
     {
         var image = _estimate.Image.Span;
         TensorPrimitives.Subtract(start, prior, image);
@@ -97,12 +102,12 @@ internal sealed class RaySolver
         TensorPrimitives.Add(image, prior, image);
     }
 
-    public void Improve(Pass pass)
+    public void Improve(SolverPass pass)
     {
         using var passing = new Workspace();
         Span<float> Rays() => passing.Take(_projector.RayCount).Span;
         Span<float> residual = Rays(), previous = Rays(), preconditioned = Rays(), direction = Rays(), held = Rays();
-        Span<float> errors = _estimate.RayErrors.Span, image = _estimate.Image.Span, force = _force.Span, streaks = _streaks.Span;
+        Span<float> errors = _estimate.RayErrors.Span, image = _estimate.Image.Span, gradient = _gradient.Span, streaks = _streaks.Span;
         _hardening?.Path.CopyTo(held);
         TensorPrimitives.Add(held, ShortestPath, held);
         TensorPrimitives.Reciprocal(held, held);
@@ -115,13 +120,13 @@ internal sealed class RaySolver
                 Refit(_hardening, pass.EdgeAt(iteration), pass.Penalty);
             }
 
-            _roughness.Linearize(image, pass.EdgeAt(iteration), pass.Penalty, pass.LevelWeight, force);
-            if (iteration % 3 == 0)
+            _variation.Linearize(image, pass.EdgeAt(iteration), pass.Penalty, pass.LevelWeight, gradient);
+            if (iteration % RefactorEvery == 0)
             {
-                _factors.SetFactors(_prior, _curvature, _roughness.MeanWeight);
+                _factors.SetFactors(_prior, _curvature, _variation.MeanWeight);
             }
 
-            _projector.Correlate(force, residual);
+            _projector.Correlate(gradient, residual);
             _prior.Multiply(errors, held);
             TensorPrimitives.Subtract(residual, held, residual);
             _factors.Solve(residual, preconditioned);
@@ -129,7 +134,8 @@ internal sealed class RaySolver
             // Polak and Ribière's rule, which restarts by itself when the weights have moved.
             var fresh = TensorPrimitives.Dot(preconditioned, residual);
             var keep = iteration == 0 ? 0 : Math.Max(0, (fresh - TensorPrimitives.Dot(preconditioned, previous)) / progress);
-            if (!((progress = fresh) > 0))
+            progress = fresh;
+            if (!(progress > 0))
             {
                 break;
             }
@@ -137,9 +143,9 @@ internal sealed class RaySolver
             residual.CopyTo(previous);
             TensorPrimitives.MultiplyAdd(direction, keep, preconditioned, direction);
             _projector.Reconstruct(direction, streaks);
-            var slope = TensorPrimitives.Dot(force, streaks) - TensorPrimitives.Dot(direction, held);
+            var slope = TensorPrimitives.Dot(gradient, streaks) - TensorPrimitives.Dot(direction, held);
             _prior.Multiply(direction, held);
-            var step = Overshoot * slope / (float)(_roughness.Curvature(streaks) + TensorPrimitives.Dot(direction, held));
+            var step = Overshoot * slope / (float)(_variation.Curvature(streaks) + TensorPrimitives.Dot(direction, held));
             TensorPrimitives.MultiplyAdd(direction, step, errors, errors);
             TensorPrimitives.MultiplyAdd(streaks, -step, image, image);
         }
@@ -147,8 +153,8 @@ internal sealed class RaySolver
 
     private void Refit(HardeningModel hardening, float edgeHu, EdgePenalty penalty)
     {
-        _roughness.Linearize(Image, edgeHu, penalty, levelWeight: 0, _force.Span);
-        hardening.Refit(_estimate, _force.Span);
+        _variation.Linearize(Image, edgeHu, penalty, levelWeight: 0, _gradient.Span);
+        hardening.Refit(_estimate, _gradient.Span);
     }
 
     /// <summary>A penalty on ray errors as an integral over angle and offset, so that it means the same at any sampling.</summary>

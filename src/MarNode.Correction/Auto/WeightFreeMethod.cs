@@ -1,48 +1,54 @@
 using System.Numerics.Tensors;
-using MarNode.Correction.Steps;
+using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto;
 
-/// <summary>Estimates the errors of the rays through metal with growing freedom, and keeps each estimate only where it proves itself.</summary>
+/// <summary>
+/// Estimates the errors of the rays through metal with growing freedom (<see cref="RaySolver"/>), keeps each estimate only where it
+/// passes <see cref="CrossValidation"/>, and inpaints the <see cref="UnreadablePixels"/>.
+/// </summary>
 internal static class WeightFreeMethod
 {
     /// <summary>Null if no estimate passed anywhere.</summary>
-    public static Corrected? Correct(Scene scene)
+    public static Corrected? Correct(MaskedSlice slice)
     {
         using var space = new Workspace();
-        var verdict = new Verdict(scene, space);
-        Solve(scene, verdict);
-        if (verdict.IsEmpty)
+        var blend = new BlendedEstimate(slice, space);
+        Solve(slice, blend);
+        if (blend.IsEmpty)
         {
             return null;
         }
 
-        var streaks = space.Take(scene.Image.Pixels.Length).Span;
-        TensorPrimitives.Subtract(scene.Image.Pixels, verdict.Holder, streaks);
-        var (image, metal) = Finish.Apply(scene, streaks);
-        return new Corrected(image, verdict.Summary, metal);
+        var streaks = space.Take(slice.Image.Pixels.Length);
+        TensorPrimitives.Subtract(slice.Image.Pixels, blend.Image, streaks.Span);
+        var (image, metal) = UnreadablePixels.Apply(slice, streaks);
+        return new Corrected(image, blend.Summary, metal);
     }
 
-    private static void Solve(Scene scene, Verdict verdict)
+    private static void Solve(MaskedSlice slice, BlendedEstimate blend)
     {
         using var space = new Workspace();
-        var solver = new RaySolver(scene, space);
-        var referee = new Referee(scene, space);
+        var solver = new RaySolver(slice, space);
+        var validation = new CrossValidation(slice, space);
+        Image Gain(float noneUpTo, float fullFrom) => validation.Smoother(blend.Image, solver.Image, noneUpTo, fullFrom);
 
-        // The hardening model cannot imitate anatomy, so it stands unless it does harm. The bolder estimates must show a gain.
+        // The hardening model cannot imitate anatomy, so it stands unless it does harm. The freer estimates must show a gain.
+        // The limits are changes in the logarithm of the gradient, so 0.04 is 4%. Lower ones remove more streaks, and more bone.
         solver.FitHardening();
-        verdict.Accept("hardening removed", solver, referee.Smoother(verdict.Holder, solver.Image, doubt: -0.03f, proof: -0.005f));
+        blend.Accept("hardening removed", solver, Gain(noneUpTo: -0.03f, fullFrom: -0.005f));
 
-        solver.Improve(Pass.Mend);
-        verdict.Accept("rays mended", solver, referee.Smoother(verdict.Holder, solver.Image, doubt: 0.04f, proof: 0.12f));
+        solver.Improve(SolverPass.Mend);
+        blend.Accept("rays mended", solver, Gain(noneUpTo: 0.04f, fullFrom: 0.12f));
 
-        solver.Improve(Pass.Probe);
-        if (TensorPrimitives.Max(referee.StillDark(verdict.Holder, solver.Image).Pixels) > 0)
+        solver.Improve(SolverPass.Probe);
+        if (TensorPrimitives.Max(validation.StillDark(blend.Image, solver.Image).Pixels) > 0)
         {
-            solver.Improve(Pass.Replace);
-            solver.Improve(Pass.RestoreEdges);
-            solver.Improve(Pass.Level);
-            verdict.Accept("rays replaced", solver, referee.Smoother(verdict.Holder, solver.Image, doubt: 0.02f, proof: 0.08f), referee.StillDark(verdict.Holder, solver.Image));
+            solver.Improve(SolverPass.Replace);
+            solver.Improve(SolverPass.RestoreEdges);
+            solver.Improve(SolverPass.Level);
+            var stillDark = validation.StillDark(blend.Image, solver.Image);
+            blend.Accept("rays replaced", solver, Gain(noneUpTo: 0.02f, fullFrom: 0.08f), stillDark);
         }
     }
 }

@@ -3,7 +3,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Detection;
 
 /// <summary>What a patch above the metal threshold looks like in its own slice.</summary>
-internal enum Look
+internal enum PatchKind
 {
     /// <summary>The top of something larger and less dense: enamel, contrast agent, or a sharp kernel's overshoot on bone.</summary>
     Crest,
@@ -16,7 +16,7 @@ internal enum Look
 }
 
 /// <summary>A connected patch above the metal threshold.</summary>
-internal sealed record Candidate(PixelRun[] Runs, Look Look, bool InBody)
+internal sealed record Candidate(PixelRun[] Runs, PatchKind Kind, bool InBody)
 {
     private readonly int _left = Runs.Min(run => run.Start), _right = Runs.Max(run => run.End);
 

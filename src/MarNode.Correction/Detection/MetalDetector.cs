@@ -34,12 +34,12 @@ public sealed class MetalDetector(double thresholdHu = MetalDetector.DefaultThre
     }
 
     private static bool IsMetal((int Slice, Candidate Candidate)[] patches) =>
-        patches.Any(patch => patch.Candidate.Look == Look.Solid) || 2 * patches.Count(patch => patch.Candidate.Look == Look.Speck) >= patches.Length;
+        patches.Any(patch => patch.Candidate.Kind == PatchKind.Solid) || 2 * patches.Count(patch => patch.Candidate.Kind == PatchKind.Speck) >= patches.Length;
 
-    /// <summary>A row of teeth links slice after slice to one filling. A crest counts only beside the metal itself, as its flare or its faint end.</summary>
+    /// <summary>A row of teeth links slice after slice to one filling. A crest counts only beside the metal itself, as its blooming or its faint end.</summary>
     private static IEnumerable<(int Slice, Candidate Candidate)> WithoutTrailingCrests((int Slice, Candidate Candidate)[] patches, double reach)
     {
-        var sure = patches.Where(patch => patch.Candidate.Look != Look.Crest).ToLookup(patch => patch.Slice, patch => patch.Candidate);
+        var sure = patches.Where(patch => patch.Candidate.Kind != PatchKind.Crest).ToLookup(patch => patch.Slice, patch => patch.Candidate);
         return patches.Where(patch => sure.Contains(patch.Slice) || sure[patch.Slice - 1].Concat(sure[patch.Slice + 1]).Any(other => other.IsNear(patch.Candidate, reach / 4)));
     }
 

@@ -60,15 +60,15 @@ internal sealed class PatchExaminer
 
     private Candidate Describe(PixelRun[] runs)
     {
-        var look = LookOf(runs);
+        var kind = KindOf(runs);
 
         // Blur lowers whatever is thin. So unless the kernel lifted it again, a thin patch is far denser than it reads.
-        if (look == Look.Crest && IsThin(runs) && _isKernelSmooth.Value)
+        if (kind == PatchKind.Crest && IsThin(runs) && _isKernelSmooth.Value)
         {
-            look = Look.Speck;
+            kind = PatchKind.Speck;
         }
 
-        return new Candidate(runs, look, look != Look.Crest && TissueCover.Surrounds(_slice, runs, _blurred, _blurPixels));
+        return new Candidate(runs, kind, kind != PatchKind.Crest && TissueCover.Surrounds(_slice, runs, _blurred, _blurPixels));
     }
 
     /// <summary>Whether the patch, with its flanks, is thin in some direction at most of its runs.</summary>
@@ -99,20 +99,20 @@ internal sealed class PatchExaminer
         return double.Lerp(double.Lerp(_hu[left, top], _hu[right, top], x - left), double.Lerp(_hu[left, bottom], _hu[right, bottom], x - left), y - top);
     }
 
-    private Look LookOf(PixelRun[] runs)
+    private PatchKind KindOf(PixelRun[] runs)
     {
         float[] values = [.. runs.SelectMany(run => _hu.Row(run.Y)[run.Start..run.End].ToArray())];
         var saturated = values.Count(value => value >= _saturatedHu);
         if (values.Max() >= CertainFactor * _thresholdHu)
         {
-            return Look.Solid;
+            return PatchKind.Solid;
         }
 
         // One clipped pixel shows no tie, so a speck need only come close to saturation.
         var bright = values.Count(value => value >= Math.Min(_saturatedHu, _thresholdHu + SaturationMarginHu / 2));
         if (bright == 0)
         {
-            return Look.Crest;
+            return PatchKind.Crest;
         }
 
         var (flank, shoulder) = (0, 0);
@@ -128,6 +128,6 @@ internal sealed class PatchExaminer
 
         // Only a speck that falls off steeply may have anything bright near it: a thin vein fades out along its course.
         var isAlone = shoulder == 0 || (2 * shoulder < bright && 2 * flank <= bright);
-        return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? Look.Solid : isAlone ? Look.Speck : Look.Crest;
+        return saturated * _hu.PixelMm * _hu.PixelMm >= SolidMm2 && flank <= 1.3 * saturated ? PatchKind.Solid : isAlone ? PatchKind.Speck : PatchKind.Crest;
     }
 }

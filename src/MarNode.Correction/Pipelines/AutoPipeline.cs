@@ -21,19 +21,19 @@ internal sealed class AutoPipeline(bool withNetwork) : Pipeline
 
     internal override Corrected Correct(MetalScan scan)
     {
-        var whole = Scene.Of(scan);
-        var window = whole.BodyWindow(Evidence.SideStep);
-        var scene = whole.Crop(window);
-        if (scene.Readable.Erode(1).IsEmpty)
+        var whole = MaskedSlice.Of(scan);
+        var window = whole.BodyWindow(NetworkInput.SideStep);
+        var slice = whole.Crop(window);
+        if (slice.Readable.Erode(1).IsEmpty)
         {
             return new Corrected(scan.Image, "unchanged: no tissue to judge streaks by");
         }
 
         var unfamiliar = withNetwork ? TrainingRange.WhyOutside(whole) : null;
         var note = unfamiliar is null ? "" : $" (without the network: {unfamiliar})";
-        if ((withNetwork && unfamiliar is null ? LearnedMethod.Installed.Correct(scene) : WeightFreeMethod.Correct(scene)) is var (part, action, metal))
+        if ((withNetwork && unfamiliar is null ? LearnedMethod.Installed.Correct(slice) : WeightFreeMethod.Correct(slice)) is var (part, action, metal))
         {
-            NearBody.Confine(scene, part);
+            NearBody.Confine(slice, part);
             var corrected = scan.Image.Clone();
             window.Paste(part.Pixels, corrected);
             if (scan.Streaks.Measure(corrected) < scan.Streaks.Before)

@@ -5,13 +5,13 @@ namespace MarNode.Correction.Steps;
 
 /// <summary>
 /// The streak level of a slice: the typical step from one pixel to the next in the body within 50 mm of metal, as the geometric mean
-/// of <see cref="Unevenness"/>. Noise and anatomy keep it above zero, so it compares versions of one slice and nothing else.
+/// of <see cref="LogGradient"/>. Noise and anatomy keep it above zero, so it compares versions of one slice and nothing else.
 /// </summary>
 internal sealed class StreakMeter
 {
     private const double ReachMm = 50;
 
-    private readonly Unevenness _unevenness;
+    private readonly LogGradient _logGradient;
     private readonly Mask _counted;
 
     public StreakMeter(MetalScan scan)
@@ -19,7 +19,7 @@ internal sealed class StreakMeter
         var image = scan.Image;
         var readable = image.Pixels.Above(image.Width, TensorPrimitives.Min(image.Pixels)).Except(scan.Metal.Dilate(3));
         var body = image.BlurredAbove(3, Attenuation.Water / 2).And(readable);
-        _unevenness = new Unevenness(readable, new float[image.Pixels.Length]);
+        _logGradient = new LogGradient(readable, new float[image.Pixels.Length]);
         _counted = scan.Metal.IsEmpty ? body : body.And(scan.Metal.Dilate(Math.Min(ReachMm / image.PixelMm, image.Width)));
         Before = Measure(image);
     }
@@ -32,8 +32,8 @@ internal sealed class StreakMeter
     {
         using var space = new Workspace();
         var values = space.Take(image.Pixels.Length).Span;
-        _unevenness.Smooth(image.Pixels, values);
-        _unevenness.Measure(values);
-        return _counted.IsEmpty ? 0 : Math.Exp(_counted.MeanOf(values)) - Unevenness.FlatHu;
+        _logGradient.Smooth(image.Pixels, values);
+        _logGradient.Measure(values);
+        return _counted.IsEmpty ? 0 : Math.Exp(_counted.MeanOf(values)) - LogGradient.FlatHu;
     }
 }

@@ -58,15 +58,15 @@ internal sealed class Drawing(float zMm, Material metal)
         {
             for (var column = (int)first.X; column <= last.X; column++)
             {
-                var cell = new Dice(texture).For(row).For(column);
+                var cell = new SplitMix(texture).For(row).For(column);
                 var height = zMm / (4 * radiusMm) + cell.Uniform(0);
-                var dice = cell.For((int)Math.Floor(height));
+                var random = cell.For((int)Math.Floor(height));
                 var cut = 2 * (height - Math.Floor(height)) - 1;
-                var radius = (float)(radiusMm * (0.4 + 0.9 * dice.Uniform(1)) * Math.Sqrt(1 - cut * cut));
-                var centre = cellMm * new Vector2(column + (float)dice.Uniform(2) - 0.5f, row + (float)dice.Uniform(3) - 0.5f);
+                var radius = (float)(radiusMm * (0.4 + 0.9 * random.Uniform(1)) * Math.Sqrt(1 - cut * cut));
+                var centre = cellMm * new Vector2(column + (float)random.Uniform(2) - 0.5f, row + (float)random.Uniform(3) - 0.5f);
                 if (Enumerable.Range(0, 8).All(side => area.Contains(centre + radius * new Vector2(float.CosPi(side / 4f), float.SinPi(side / 4f)))))
                 {
-                    Fill(filling(dice.Uniform(4)), new Ellipse(centre.X, centre.Y, radius, aspect * radius, (float)(180 * dice.Uniform(5))));
+                    Fill(filling(random.Uniform(4)), new Ellipse(centre.X, centre.Y, radius, aspect * radius, (float)(180 * random.Uniform(5))));
                 }
             }
         }

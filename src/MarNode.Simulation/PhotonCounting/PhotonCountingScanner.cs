@@ -36,11 +36,11 @@ public sealed record PhotonCountingScanner
     /// <summary>−ln(counts / blank counts) in each bin, which is infinite where nothing was counted.</summary>
     public Sinogram[] Measure(Phantom phantom, ScanGeometry geometry, double zMm = 0)
     {
-        var (paths, dice) = (new PathLengths(phantom.Slice(zMm), geometry), new Dice(Seed).For((long)(1000 * zMm)));
+        var (paths, random) = (new PathLengths(phantom.Slice(zMm), geometry), new SplitMix(Seed).For((long)(1000 * zMm)));
         return [.. Bins.Select((bin, index) =>
         {
             var (passed, blank) = (paths.Transmission(bin), bin.Transmission());
-            var (signal, blankSignal) = double.IsFinite(Photons) ? (PhotonNoise.Count(passed * (float)Photons, dice.For(index)), Photons * blank) : (passed, blank);
+            var (signal, blankSignal) = double.IsFinite(Photons) ? (PhotonNoise.Count(passed * (float)Photons, random.For(index)), Photons * blank) : (passed, blank);
             return new Sinogram(geometry.Views, geometry.Channels, Array.ConvertAll(signal.Values, count => (float)-Math.Log(count / blankSignal)));
         })];
     }

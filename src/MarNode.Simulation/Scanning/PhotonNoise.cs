@@ -9,12 +9,12 @@ internal static class PhotonNoise
     /// <summary>Above this mean, a normal quantile with the Cornish-Fisher term for skew stands in for the exact one.</summary>
     private const double ManyPhotons = 50;
 
-    public static Sinogram Count(Sinogram means, Dice dice)
+    public static Sinogram Count(Sinogram means, SplitMix random)
     {
         var counts = new Sinogram(means.Views, means.Channels);
         for (var ray = 0; ray < counts.Values.Length; ray++)
         {
-            counts.Values[ray] = (float)Quantile(means.Values[ray], dice.Uniform(ray));
+            counts.Values[ray] = (float)Quantile(means.Values[ray], random.Uniform(ray));
         }
 
         return counts;

@@ -38,7 +38,7 @@ public sealed class Scanner
         AddScatter(signal);
         var photons = _settings.Photons;
         var values = double.IsFinite(photons)
-            ? Array.ConvertAll(PhotonNoise.Count(signal * (float)photons, new Dice(_settings.Seed).For((long)(1000 * zMm))).Values, count => _waterCorrection.LineIntegral(Math.Max(count, FewestPhotons) / photons))
+            ? Array.ConvertAll(PhotonNoise.Count(signal * (float)photons, new SplitMix(_settings.Seed).For((long)(1000 * zMm))).Values, count => _waterCorrection.LineIntegral(Math.Max(count, FewestPhotons) / photons))
             : Array.ConvertAll(signal.Values, share => _waterCorrection.LineIntegral(share));
         return new Sinogram(signal.Views, signal.Channels, values);
     }

@@ -47,24 +47,25 @@ internal sealed class FanProjection
     public Sinogram Project(Image image)
     {
         var beams = _parallel.Project(image);
-        using var byBeam = new Scratch(beams.Channels * _stride);
-        Transposition.Add(beams.Values, beams.Channels, beams.Channels, beams.Views, byBeam.Span, _stride);
+        using var space = new Workspace();
+        var byBeam = space.Take(beams.Channels * _stride).Span;
+        Transposition.Add(beams.Values, beams.Channels, beams.Channels, beams.Views, byBeam, _stride);
 
-        using var byChannel = new Scratch(_fan.Channels * _fan.Views);
-        using var half = new Scratch(_stride);
+        var byChannel = space.Take(_fan.Channels * _fan.Views).Span;
+        var half = space.Take(_stride).Span;
         var turn = new PeriodicChannel(2 * beams.Views, _instructions);
         for (var channel = 0; channel < _fan.Channels; channel++)
         {
             if (_taps[channel].First.Length > 0)
             {
-                Sum(byBeam.Span, _taps[channel].First, half.Span, turn.Values[..beams.Views]);
-                Sum(byBeam.Span, _taps[channel].Second, half.Span, turn.Values[beams.Views..]);
-                turn.Resample(_fan.FanAngleOf(channel), byChannel.Span.Slice(channel * _fan.Views, _fan.Views));
+                Sum(byBeam, _taps[channel].First, half, turn.Values[..beams.Views]);
+                Sum(byBeam, _taps[channel].Second, half, turn.Values[beams.Views..]);
+                turn.Resample(_fan.FanAngleOf(channel), byChannel.Slice(channel * _fan.Views, _fan.Views));
             }
         }
 
         var sinogram = new Sinogram(_fan.Views, _fan.Channels);
-        Transposition.Add(byChannel.Span, _fan.Views, _fan.Views, _fan.Channels, sinogram.Values, _fan.Channels);
+        Transposition.Add(byChannel, _fan.Views, _fan.Views, _fan.Channels, sinogram.Values, _fan.Channels);
         return sinogram;
     }
 

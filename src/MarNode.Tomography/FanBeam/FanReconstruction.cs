@@ -40,25 +40,26 @@ internal sealed class FanReconstruction
     public Image Reconstruct(Sinogram sinogram, ReconstructionKernel kernel)
     {
         var beams = new Sinogram(_parallel.Geometry.Views, _parallel.Geometry.Channels);
-        using (var byChannel = new Scratch(_fan.Channels * _stride))
+        using (var space = new Workspace())
         {
-            Transposition.Add(sinogram.Values, _fan.Channels, _fan.Channels, _fan.Views, byChannel.Span, _stride);
+            var byChannel = space.Take(_fan.Channels * _stride).Span;
+            Transposition.Add(sinogram.Values, _fan.Channels, _fan.Channels, _fan.Views, byChannel, _stride);
             var turn = new PeriodicChannel(_fan.Views, _instructions);
             for (var channel = 0; channel < _fan.Channels; channel++)
             {
-                var line = byChannel.Span.Slice(channel * _stride, 2 * beams.Views);
+                var line = byChannel.Slice(channel * _stride, 2 * beams.Views);
                 line[.._fan.Views].CopyTo(turn.Values);
                 turn.Resample(-_fan.FanAngleOf(channel), line);
             }
 
             var length = ShiftedSum.RoundUp(beams.Views);
-            using var byBeam = new Scratch(beams.Channels * length);
+            var byBeam = space.Take(beams.Channels * length).Span;
             for (var beam = 0; beam < beams.Channels; beam++)
             {
-                ShiftedSum.Add(byBeam.Span.Slice(beam * length, length), byChannel.Span, _taps[beam], _instructions);
+                ShiftedSum.Add(byBeam.Slice(beam * length, length), byChannel, _taps[beam], _instructions);
             }
 
-            Transposition.Add(byBeam.Span, length, beams.Views, beams.Channels, beams.Values, beams.Channels);
+            Transposition.Add(byBeam, length, beams.Views, beams.Channels, beams.Values, beams.Channels);
         }
 
         return _parallel.Reconstruct(beams, kernel);

@@ -26,21 +26,16 @@ internal sealed class Band
     /// <summary>Every channel, laid out like a <see cref="Sinogram"/>.</summary>
     public static Band Whole(ScanGeometry geometry) => new([.. Enumerable.Repeat<(int, int)[]>([(0, geometry.Channels)], geometry.Views)]);
 
-    /// <summary>The rays of a mask and those within <paramref name="reach"/> channels of them, even beyond the detector's ends.</summary>
-    public static Band Around(Mask rays, int reach)
+    /// <summary>Some runs of rays and those within <paramref name="reach"/> channels of them, even beyond the detector's ends.</summary>
+    public static Band Around(ScanGeometry geometry, IEnumerable<PixelRun> runs, int reach)
     {
-        var views = new (int Start, int End)[rays.Height][];
-        List<(int Start, int End)> ranges = [];
-        for (var view = 0; view < views.Length; view++)
+        var views = new (int Start, int End)[geometry.Views][];
+        Array.Fill(views, []);
+        foreach (var view in runs.GroupBy(run => run.Y))
         {
-            ranges.Clear();
-            foreach (var (start, end) in rays.Runs(view))
-            {
-                ranges.Add((start - reach, end + reach));
-            }
-
+            List<(int Start, int End)> ranges = [.. view.Select(run => (run.Start - reach, run.End + reach))];
             Ranges.Merge(ranges, gap: 0);
-            views[view] = [.. ranges];
+            views[view.Key] = [.. ranges];
         }
 
         return new Band(views);

@@ -55,19 +55,20 @@ internal sealed class CoarseGridFbp
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddReconstruction(ReadOnlySpan<float> rays, Span<float> image)
     {
-        using var sum = new Scratch(Channels);
+        using var space = new Workspace();
+        var sum = space.Take(Channels).Span;
         Array.Clear(_sinogram.Values);
         for (var row = 0; row < _rows.Length; row++)
         {
             foreach (var (_, start, end, first) in _runs.AsSpan(_rows[row].Runs))
             {
-                TensorPrimitives.Add(sum.Span[start..end], rays.Slice(first, end - start), sum.Span[start..end]);
+                TensorPrimitives.Add(sum[start..end], rays.Slice(first, end - start), sum[start..end]);
             }
 
             foreach (var (start, end) in _rows[row].Channels)
             {
-                _splines.AddGathered(sum.Span[start..end], start, _sinogram.View(row));
-                sum.Span[start..end].Clear();
+                _splines.AddGathered(sum[start..end], start, _sinogram.View(row));
+                sum[start..end].Clear();
             }
         }
 
@@ -89,17 +90,18 @@ internal sealed class CoarseGridFbp
         Filter();
         _sinogram.View(0).CopyTo(_sinogram.View(_rows.Length - 1));
         _sinogram.View(_rows.Length - 1).Reverse();
-        using var fine = new Scratch(Channels);
+        using var space = new Workspace();
+        var fine = space.Take(Channels).Span;
         for (var row = 0; row < _rows.Length; row++)
         {
             foreach (var (start, end) in _rows[row].Channels)
             {
-                _splines.Interpolate(_sinogram.View(row), start, fine.Span[start..end]);
+                _splines.Interpolate(_sinogram.View(row), start, fine[start..end]);
             }
 
             foreach (var (_, start, end, first) in _runs.AsSpan(_rows[row].Runs))
             {
-                fine.Span[start..end].CopyTo(rays[first..]);
+                fine[start..end].CopyTo(rays[first..]);
             }
         }
     }

@@ -29,15 +29,16 @@ internal sealed class ParallelProjector(
         ArgumentOutOfRangeException.ThrowIfNotEqual((sinogram.Views, sinogram.Channels), (Geometry.Views, Geometry.Channels));
         var scale = Math.PI / Geometry.Views / ((ParallelGeometry)Geometry).ChannelMm;
         var filter = _filters.GetOrAdd(kernel, _ => new RampFilter(Geometry.Channels, kernel, _ => scale));
-        using var filtered = new Scratch(sinogram.Values.Length);
+        using var space = new Workspace();
+        var filtered = space.Take(sinogram.Values.Length).Span;
         for (var view = 0; view < sinogram.Views; view++)
         {
-            var filteredView = filtered.Span.Slice(view * sinogram.Channels, sinogram.Channels);
+            var filteredView = filtered.Slice(view * sinogram.Channels, sinogram.Channels);
             filter.Apply(sinogram.View(view), filteredView, instructions ?? ShiftedSum.Fastest);
         }
 
         var image = new Image(Grid);
-        _whole.Value.BackProject(filtered.Span, image.Pixels);
+        _whole.Value.BackProject(filtered, image.Pixels);
         return image;
     }
 }

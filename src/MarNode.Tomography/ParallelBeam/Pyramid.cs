@@ -16,25 +16,27 @@ internal sealed class Pyramid(ImageGrid fine)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddEnlarged(Image coarse, Span<float> image)
     {
-        using var wide = new Scratch(Coarse.Height * fine.Width);
+        using var space = new Workspace();
+        var wide = space.Take(Coarse.Height * fine.Width).Span;
         for (var y = 0; y < Coarse.Height; y++)
         {
-            _columns.Interpolate(coarse.Row(y), 0, wide.Span.Slice(y * fine.Width, fine.Width));
+            _columns.Interpolate(coarse.Row(y), 0, wide.Slice(y * fine.Width, fine.Width));
         }
 
-        _rows.AddInterpolatedRows(wide.Span, image, fine.Width);
+        _rows.AddInterpolatedRows(wide, image, fine.Width);
     }
 
     /// <summary>Each coarse pixel gets the sum, not the mean, of the fine pixels that it covers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Gather(ReadOnlySpan<float> image, Image coarse)
     {
-        using var wide = new Scratch(Coarse.Height * fine.Width);
-        _rows.AddGatheredRows(image, wide.Span, fine.Width);
+        using var space = new Workspace();
+        var wide = space.Take(Coarse.Height * fine.Width).Span;
+        _rows.AddGatheredRows(image, wide, fine.Width);
         Array.Clear(coarse.Pixels);
         for (var y = 0; y < Coarse.Height; y++)
         {
-            _columns.AddGathered(wide.Span.Slice(y * fine.Width, fine.Width), 0, coarse.Row(y));
+            _columns.AddGathered(wide.Slice(y * fine.Width, fine.Width), 0, coarse.Row(y));
         }
     }
 

@@ -39,12 +39,13 @@ internal sealed class ShearProjector
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Project(ReadOnlySpan<float> image, Span<float> channels)
     {
-        using var strip = new Scratch(2 * StripLines * _plan.LineStride);
-        using var rayBuffer = new Scratch(_plan.RayBufferLength);
+        using var space = new Workspace();
+        var strip = space.Take(2 * StripLines * _plan.LineStride).Span;
+        var rayBuffer = space.Take(_plan.RayBufferLength).Span;
         var shifts = new Shift[_plan.Views.Length];
         for (var s = 0; s < _plan.Strips.Length; s++)
         {
-            var (left, right) = _plan.Strips[s] is [] ? (0, 0) : LoadStrip(image, s * StripLines, strip.Span);
+            var (left, right) = _plan.Strips[s] is [] ? (0, 0) : LoadStrip(image, s * StripLines, strip);
             foreach (var (group, first, last) in CollectionsMarshal.AsSpan(_plan.Strips[s]))
             {
                 var (start, end) = (Math.Max(first, left), Math.Min(last, right));
@@ -52,7 +53,7 @@ internal sealed class ShearProjector
                 {
                     var inRays = _plan.InRayBuffer(group, s, shifts);
                     var length = ShiftedSum.RoundUp(end - start);
-                    FactoredSum.Add(strip.Span, group.InStrip, rayBuffer.Span, inRays, start, length, _instructions);
+                    FactoredSum.Add(strip, group.InStrip, rayBuffer, inRays, start, length, _instructions);
                 }
             }
         }
@@ -60,7 +61,7 @@ internal sealed class ShearProjector
         for (var v = 0; v < _plan.Views.Length; v++)
         {
             var (view, (place, firstRay, count)) = (_plan.Views[v], _plan.Slots[v]);
-            var rays = rayBuffer.Span.Slice(place + FactoredSum.Margin, count - 2 * FactoredSum.Margin);
+            var rays = rayBuffer.Slice(place + FactoredSum.Margin, count - 2 * FactoredSum.Margin);
             foreach (var (start, end) in _band.Views[view.Index])
             {
                 var wanted = channels.Slice(_band.PlaceOf(view.Index, start), end - start);
@@ -74,13 +75,14 @@ internal sealed class ShearProjector
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void BackProject(ReadOnlySpan<float> channels, Span<float> image)
     {
-        using var rayBuffer = new Scratch(2 * _plan.RayBufferLength);
+        using var space = new Workspace();
+        var rayBuffer = space.Take(2 * _plan.RayBufferLength).Span;
         for (var v = 0; v < _plan.Views.Length; v++)
         {
-            LoadView(v, channels, rayBuffer.Span);
+            LoadView(v, channels, rayBuffer);
         }
 
-        using var strip = new Scratch(StripLines * _plan.LineStride);
+        var strip = space.Take(StripLines * _plan.LineStride).Span;
         var shifts = new Shift[_plan.Views.Length];
         for (var s = 0; s < _plan.Strips.Length; s++)
         {
@@ -88,11 +90,11 @@ internal sealed class ShearProjector
             {
                 var inRays = _plan.InRayBuffer(group, s, shifts);
                 var length = ShiftedSum.RoundUp(end - start);
-                FactoredSum.Add(rayBuffer.Span, inRays, strip.Span, group.InStrip, start, length, _instructions);
+                FactoredSum.Add(rayBuffer, inRays, strip, group.InStrip, start, length, _instructions);
             }
 
-            SaveStrip(strip.Span, s * StripLines, image);
-            strip.Span.Clear();
+            SaveStrip(strip, s * StripLines, image);
+            strip.Clear();
         }
     }
 

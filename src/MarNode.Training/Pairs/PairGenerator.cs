@@ -29,7 +29,7 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     /// <exception cref="InvalidDataException">No slice shows a body.</exception>
     public Pair Generate(int number)
     {
-        var random = new Random((int)new Dice(seed).For(number).Seed & int.MaxValue);
+        var random = new Random((int)new SplitMix(seed).For(number).Seed & int.MaxValue);
         var procedure = random.Pick(Procedures);
         for (var attempt = 0; attempt < 2 * Tries; attempt++)
         {

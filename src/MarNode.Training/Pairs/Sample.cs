@@ -7,7 +7,7 @@ using MarNode.Tomography;
 
 namespace MarNode.Training.Pairs;
 
-/// <summary>A pair as the trainer reads it: the <see cref="Evidence"/> that <c>auto</c> gathers, then the truth, the metal and the regions.</summary>
+/// <summary>A pair as the trainer reads it: the <see cref="NetworkInput"/> that <c>auto</c> gathers, then the truth, the metal and the regions.</summary>
 internal static class Sample
 {
     /// <summary>The bits of the last plane.</summary>
@@ -26,19 +26,19 @@ internal static class Sample
     {
         var grid = pair.TruthHu.Grid;
         var metal = pair.Scan.Hu.AtLeast((float)MetalDetector.DefaultThresholdHu);
-        var scene = Scene.Of(new MetalScan(pair.Scan, metal, ParallelGeometry.Covering(grid).CreateProjector(grid)));
-        var window = scene.BodyWindow(Evidence.SideStep);
+        var slice = MaskedSlice.Of(new MetalScan(pair.Scan, metal, ParallelGeometry.Covering(grid).CreateProjector(grid)));
+        var window = slice.BodyWindow(NetworkInput.SideStep);
         using var space = new Workspace();
-        var body = scene.Crop(window);
-        var evidence = new Evidence(body, space);
+        var body = slice.Crop(window);
+        var input = new NetworkInput(body, space);
         if (first is not null)
         {
-            evidence.Refine(first.Run(evidence.Planes, body.Grid, body.PixelMm, space));
+            input.Refine(first.Run(input.Planes, body.Grid, body.PixelMm, space));
         }
 
         var regions = window.Cut(Regions(pair));
         regions.Fill(body.Padding, (int)Region.Padding);
-        float[][] planes = [.. Enum.GetValues<Plane>().Select(plane => evidence[plane].ToArray()), window.Cut(pair.TruthHu).Pixels, window.Cut(pair.Metal).Pixels, regions.Pixels];
+        float[][] planes = [.. Enum.GetValues<Plane>().Select(plane => input[plane].ToArray()), window.Cut(pair.TruthHu).Pixels, window.Cut(pair.Metal).Pixels, regions.Pixels];
         NpyFile.Save($"{pathWithoutEnding}-{pair.Procedure}-{1000 * grid.PixelMm:F0}.npy", planes, window.Width);
     }
 

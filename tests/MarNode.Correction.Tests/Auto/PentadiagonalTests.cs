@@ -1,5 +1,5 @@
 using MarNode.Correction.Auto;
-using MarNode.Correction.Steps;
+using MarNode.Tomography;
 
 namespace MarNode.Correction.Tests.Auto;
 

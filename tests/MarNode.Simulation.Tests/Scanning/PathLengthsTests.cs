@@ -49,7 +49,7 @@ public sealed class PathLengthsTests
     [InlineData(1e5)]
     public void Counts_have_the_mean_and_variance_of_a_Poisson_law(double mean)
     {
-        var counts = PhotonNoise.Count(new Sinogram(200, 200, [.. Enumerable.Repeat((float)mean, 40000)]), new Dice(3)).Values;
+        var counts = PhotonNoise.Count(new Sinogram(200, 200, [.. Enumerable.Repeat((float)mean, 40000)]), new SplitMix(3)).Values;
 
         Assert.Equal(mean, counts.Average(count => (double)count), 4 * Math.Sqrt(mean / counts.Length));
         Assert.Equal(1, counts.Average(count => Math.Pow(count - mean, 2)) / mean, 0.05);

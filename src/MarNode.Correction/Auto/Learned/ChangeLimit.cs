@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using MarNode.Correction.Steps;
+using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto.Learned;
 
@@ -15,26 +15,26 @@ internal sealed class ChangeLimit
     /// <summary>About the noise of a slice, which the finest streaks hide in.</summary>
     private const float LeastHu = 10;
 
-    private readonly Scene _scene;
+    private readonly MaskedSlice _slice;
     private readonly Memory<float> _limitHu;
 
-    /// <param name="scene">The slice.</param>
-    /// <param name="evidence">As it is before any network has run.</param>
+    /// <param name="slice">The slice.</param>
+    /// <param name="input">As it is before any network has run.</param>
     /// <param name="space">It must outlive the limit.</param>
-    public ChangeLimit(Scene scene, Evidence evidence, Workspace space)
+    public ChangeLimit(MaskedSlice slice, NetworkInput input, Workspace space)
     {
-        _scene = scene;
-        _limitHu = space.Take(scene.Image.Pixels.Length);
-        TensorPrimitives.Multiply(evidence[Plane.Envelope], Envelopes, _limitHu.Span);
+        _slice = slice;
+        _limitHu = space.Take(slice.Image.Pixels.Length);
+        TensorPrimitives.Multiply(input[Plane.Envelope], Envelopes, _limitHu.Span);
         TensorPrimitives.Add(_limitHu.Span, LeastHu, _limitHu.Span);
 
         // The envelope stops at a twelve-bit scale, and what lies above that is metal or its glare.
-        scene.Metal.Or(scene.Fringes).Paint(_limitHu.Span, float.MaxValue);
+        slice.Metal.Or(slice.Fringes).Paint(_limitHu.Span, float.MaxValue);
     }
 
     public void Apply(Span<float> corrected)
     {
-        ReadOnlySpan<float> scan = _scene.Image.Pixels, limit = _limitHu.Span;
+        ReadOnlySpan<float> scan = _slice.Image.Pixels, limit = _limitHu.Span;
         for (var i = 0; i < corrected.Length; i++)
         {
             // Nothing is darker than air, unless noise made it so in the scan.

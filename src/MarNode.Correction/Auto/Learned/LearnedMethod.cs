@@ -36,32 +36,32 @@ internal sealed class LearnedMethod(Network first, Network second)
         }
     }
 
-    /// <param name="scene">The body, cropped to multiples of <see cref="Evidence.SideStep"/>.</param>
-    public Corrected Correct(Scene scene)
+    /// <param name="slice">The body, cropped to multiples of <see cref="NetworkInput.SideStep"/>.</param>
+    public Corrected Correct(MaskedSlice slice)
     {
         using var space = new Workspace();
-        var evidence = new Evidence(scene, space);
-        var limit = new ChangeLimit(scene, evidence, space);
-        var answer = Infer(scene, evidence, space);
+        var input = new NetworkInput(slice, space);
+        var limit = new ChangeLimit(slice, input, space);
+        var output = Infer(slice, input, space);
 
-        var image = new Image(scene.Grid);
-        TensorPrimitives.Add(answer.TissueHu, Attenuation.Water, image.Pixels);
+        var image = new Image(slice.Grid);
+        TensorPrimitives.Add(output.TissueHu, Attenuation.Water, image.Pixels);
         limit.Apply(image.Pixels);
-        var metal = MetalInsertion.Apply(scene, answer.Metal, image);
-        return new Corrected(image, Summary(scene, answer, metal), metal);
+        var metal = MetalInsertion.Apply(slice, output.Metal, image);
+        return new Corrected(image, Summary(slice, output, metal), metal);
     }
 
-    /// <summary>The second network's answer, before any limit. The evidence is refined on the way.</summary>
-    public Answer Infer(Scene scene, Evidence evidence, Workspace space)
+    /// <summary>The second network's answer, before any limit. The input is refined on the way.</summary>
+    public NetworkOutput Infer(MaskedSlice slice, NetworkInput input, Workspace space)
     {
-        evidence.Refine(first.Run(evidence.Planes, scene.Grid, scene.PixelMm, space));
-        return second.Run(evidence.Planes, scene.Grid, scene.PixelMm, space);
+        input.Refine(first.Run(input.Planes, slice.Grid, slice.PixelMm, space));
+        return second.Run(input.Planes, slice.Grid, slice.PixelMm, space);
     }
 
-    private static string Summary(Scene scene, Answer answer, Mask metal)
+    private static string Summary(MaskedSlice slice, NetworkOutput output, Mask metal)
     {
-        var tissue = answer.TissueHu.Above(scene.Grid.Width, -500).Except(metal).Except(scene.Padding);
-        var uncertainCm2 = answer.ErrorHu.Above(scene.Grid.Width, UncertainAboveHu).And(tissue).Count * scene.PixelMm * scene.PixelMm / 100;
+        var tissue = output.TissueHu.Above(slice.Grid.Width, -500).Except(metal).Except(slice.Padding);
+        var uncertainCm2 = output.ErrorHu.Above(slice.Grid.Width, UncertainAboveHu).And(tissue).Count * slice.PixelMm * slice.PixelMm / 100;
         return string.Create(CultureInfo.InvariantCulture, $"corrected with the network; {uncertainCm2:F1} cm2 of tissue is uncertain");
     }
 }

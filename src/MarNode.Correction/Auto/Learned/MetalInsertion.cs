@@ -16,34 +16,34 @@ internal static class MetalInsertion
     private const float StrongStreakHu = 400;
 
     /// <summary>Changes the tissue in place, and returns the pixels that have the scan's values.</summary>
-    public static Mask Apply(Scene scene, ReadOnlySpan<float> probability, Image tissue)
+    public static Mask Apply(MaskedSlice slice, ReadOnlySpan<float> probability, Image tissue)
     {
-        var bright = scene.Metal.Or(scene.Fringes);
-        var outlined = probability.Above(scene.Grid.Width, KeptFrom);
-        var thick = bright.Erode(ThickestGlareMm / scene.PixelMm);
-        var certain = thick.Or(Unexplained(scene, bright, outlined, tissue)).Or(MetalEdge.Slits(scene, outlined));
+        var bright = slice.Metal.Or(slice.Fringes);
+        var outlined = probability.Above(slice.Grid.Width, KeptFrom);
+        var thick = bright.Erode(ThickestGlareMm / slice.PixelMm);
+        var certain = thick.Or(Unexplained(slice, bright, outlined, tissue)).Or(MetalEdge.Slits(slice, outlined));
         var metal = outlined.Or(certain);
 
         using var space = new Workspace();
         var shares = space.Take(tissue.Pixels.Length).Span;
         probability.CopyTo(shares);
         certain.Paint(shares, 1);
-        MetalEdge.Blend(scene, metal, shares, tissue);
+        MetalEdge.Blend(slice, metal, shares, tissue);
         var kept = metal.And(bright);
-        tissue.CopyFrom(scene.Image, kept);
+        tissue.CopyFrom(slice.Image, kept);
         return kept;
     }
 
     /// <summary>The patches in which the network sees no metal, although no streak nearby is strong enough to have made them.</summary>
-    private static Mask Unexplained(Scene scene, Mask bright, Mask outlined, Image tissue)
+    private static Mask Unexplained(MaskedSlice slice, Mask bright, Mask outlined, Image tissue)
     {
         var unexplained = new Mask(bright.Width, bright.Height);
         foreach (var runs in Components.Of(bright).Where(runs => runs.Sum(outlined.CountIn) == 0))
         {
             var patch = new Mask(bright.Width, bright.Height);
             patch.Add(runs);
-            var around = patch.Dilate(scene.RimPixels + 3).Except(patch.Dilate(scene.RimPixels)).Except(scene.Padding).Indices();
-            if (around.Sum(i => Math.Abs(scene.Image.Pixels[i] - tissue.Pixels[i])) <= StrongStreakHu * around.Count)
+            var around = patch.Dilate(slice.RimPixels + 3).Except(patch.Dilate(slice.RimPixels)).Except(slice.Padding).Indices();
+            if (around.Sum(i => Math.Abs(slice.Image.Pixels[i] - tissue.Pixels[i])) <= StrongStreakHu * around.Count)
             {
                 unexplained.Add(runs);
             }

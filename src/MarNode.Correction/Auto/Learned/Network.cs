@@ -26,12 +26,12 @@ internal sealed class Network : IDisposable
     }
 
     /// <param name="planes">Every <see cref="Plane"/>.</param>
-    /// <param name="grid">Their size, whose sides are multiples of <see cref="Evidence.SideStep"/>.</param>
+    /// <param name="grid">Their size, whose sides are multiples of <see cref="NetworkInput.SideStep"/>.</param>
     /// <param name="pixelMm">The size of a pixel.</param>
     /// <param name="space">It holds the answer.</param>
-    public Answer Run(Memory<float> planes, ImageGrid grid, double pixelMm, Workspace space)
+    public NetworkOutput Run(Memory<float> planes, ImageGrid grid, double pixelMm, Workspace space)
     {
-        var answer = new Answer(space.Take(Answer.PlaneCount * grid.Width * grid.Height));
+        var answer = new NetworkOutput(space.Take(NetworkOutput.PlaneCount * grid.Width * grid.Height));
         if (Math.Max(grid.Width, grid.Height) <= LargestSide)
         {
             Run(planes, grid.Width, grid.Height, pixelMm, answer.Planes);
@@ -43,15 +43,15 @@ internal sealed class Network : IDisposable
             foreach (var (top, height, keptFromY) in Tiles(grid.Height))
             {
                 using var passing = new Workspace();
-                var input = passing.Take(Evidence.PlaneCount * width * height);
-                var output = passing.Take(Answer.PlaneCount * width * height);
-                for (var row = 0; row < Evidence.PlaneCount * height; row++)
+                var input = passing.Take(NetworkInput.PlaneCount * width * height);
+                var output = passing.Take(NetworkOutput.PlaneCount * width * height);
+                for (var row = 0; row < NetworkInput.PlaneCount * height; row++)
                 {
                     planes.Slice(Place(row / height, left, top + row % height), width).CopyTo(input[(row * width)..]);
                 }
 
                 Run(input, width, height, pixelMm, output);
-                foreach (var row in Enumerable.Range(0, Answer.PlaneCount * height).Where(row => row % height >= keptFromY))
+                foreach (var row in Enumerable.Range(0, NetworkOutput.PlaneCount * height).Where(row => row % height >= keptFromY))
                 {
                     output.Slice(row * width + keptFromX, width - keptFromX).CopyTo(answer.Planes[Place(row / height, left + keptFromX, top + row % height)..]);
                 }
@@ -68,9 +68,9 @@ internal sealed class Network : IDisposable
     private void Run(Memory<float> planes, int width, int height, double pixelMm, Memory<float> answer)
     {
         var cpu = OrtMemoryInfo.DefaultInstance;
-        using var input = OrtValue.CreateTensorValueFromMemory(cpu, planes, [1, Evidence.PlaneCount, height, width]);
+        using var input = OrtValue.CreateTensorValueFromMemory(cpu, planes, [1, NetworkInput.PlaneCount, height, width]);
         using var size = OrtValue.CreateTensorValueFromMemory([(float)pixelMm], [1, 1, 1, 1]);
-        using var output = OrtValue.CreateTensorValueFromMemory(cpu, answer, [1, Answer.PlaneCount, height, width]);
+        using var output = OrtValue.CreateTensorValueFromMemory(cpu, answer, [1, NetworkOutput.PlaneCount, height, width]);
         using var options = new RunOptions();
         _session.Run(options, ["planes", "pixel_mm"], [input, size], ["answer"], [output]);
     }
@@ -79,7 +79,7 @@ internal sealed class Network : IDisposable
     private static IEnumerable<(int Start, int Length, int KeptFrom)> Tiles(int side)
     {
         var count = Math.Max(1, (int)Math.Ceiling((side - 2.0 * Overlap) / (LargestSide - 2 * Overlap)));
-        var step = (int)Math.Ceiling((side - 2.0 * Overlap) / count / Evidence.SideStep) * Evidence.SideStep;
+        var step = (int)Math.Ceiling((side - 2.0 * Overlap) / count / NetworkInput.SideStep) * NetworkInput.SideStep;
         return Enumerable.Range(0, count).Select(tile => (tile * step, Math.Min(step + 2 * Overlap, side - tile * step), tile == 0 ? 0 : Overlap));
     }
 

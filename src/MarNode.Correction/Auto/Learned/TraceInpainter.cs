@@ -8,12 +8,12 @@ namespace MarNode.Correction.Auto.Learned;
 /// Takes the rays through metal from a prior image, joined to the rays beside them by a straight line (as in Zhang and Yu 2018,
 /// CNN-MAR). What the other rays measured is kept, whatever the prior says.
 /// </summary>
-internal sealed class TraceInpainter(Scene scene, ParallelGeometry geometry, Mask trace)
+internal sealed class TraceInpainter(MaskedSlice slice, ParallelGeometry geometry, Mask trace)
 {
     /// <summary>The errors of rays that graze an edge lie just outside the solver's trace, so the line is anchored further out.</summary>
     private const int MarginChannels = 2;
 
-    private readonly TraceProjector _projector = new(geometry, scene.Grid, Widened(trace));
+    private readonly TraceProjector _projector = new(geometry, slice.Grid, Widened(trace));
 
     /// <param name="estimate">The scan less some errors of its rays through metal. The fewer are left, the less the image's border matters.</param>
     /// <param name="prior">A guess at the anatomy. It also stands in for the pixels that cannot be read.</param>
@@ -23,7 +23,7 @@ internal sealed class TraceInpainter(Scene scene, ParallelGeometry geometry, Mas
         using var space = new Workspace();
         var misfit = space.Take(estimate.Length).Span;
         TensorPrimitives.Subtract(estimate, prior, misfit);
-        scene.Unreadable.Paint(misfit, 0);
+        slice.Unreadable.Paint(misfit, 0);
 
         var rays = space.Take(_projector.RayCount).Span;
         _projector.Project(misfit, rays);

@@ -20,14 +20,14 @@ internal static class TrainingRange
     private const double LeastSoftShare = 0.25;
 
     /// <summary>How a slice differs from the training data, or null if it does not.</summary>
-    public static string? WhyOutside(Scene scene)
+    public static string? WhyOutside(MaskedSlice slice)
     {
-        var flesh = scene.Image.AtLeast(Attenuation.FromHu(FleshFromHu)).And(scene.Readable);
-        var soft = flesh.And(scene.Image.AtLeast(Attenuation.FromHu(SoftFromHu))).And(scene.Image.AtMost(Attenuation.FromHu(SoftToHu)));
-        var metalCm2 = scene.Metal.Count * scene.PixelMm * scene.PixelMm / 100;
-        return scene switch
+        var flesh = slice.Image.AtLeast(Attenuation.FromHu(FleshFromHu)).And(slice.Readable);
+        var soft = flesh.And(slice.Image.AtLeast(Attenuation.FromHu(SoftFromHu))).And(slice.Image.AtMost(Attenuation.FromHu(SoftToHu)));
+        var metalCm2 = slice.Metal.Count * slice.PixelMm * slice.PixelMm / 100;
+        return slice switch
         {
-            { PixelMm: < FinestMm or > CoarsestMm } => string.Create(CultureInfo.InvariantCulture, $"it was not trained on pixels of {scene.PixelMm:0.###} mm"),
+            { PixelMm: < FinestMm or > CoarsestMm } => string.Create(CultureInfo.InvariantCulture, $"it was not trained on pixels of {slice.PixelMm:0.###} mm"),
             { Grid: { Width: < SmallestSide } or { Height: < SmallestSide } } => "it was not trained on so small an image",
             _ when metalCm2 > MostMetalCm2 => "it was not trained on so much metal",
             _ when soft.Count <= LeastSoftShare * flesh.Count => "it was not trained on slices with so little soft tissue",

@@ -32,7 +32,7 @@ public class LearnedMethodTests
         var (scene, truth) = (SceneOf(scanner.Scan()), scanner.Truth());
         using var space = new Workspace();
 
-        var answer = LearnedMethod.Installed.Infer(scene, new Evidence(scene, space), space);
+        var answer = LearnedMethod.Installed.Infer(scene, new NetworkInput(scene, space), space);
 
         var body = truth.Where(hu => hu > -500).Except(truth.Where(hu => hu >= 3071).Dilate(3)).Indices();
         var wrong = body.Where(i => Math.Abs(answer.TissueHu[i] - truth.Pixels[i]) > 200);
@@ -77,7 +77,7 @@ public class LearnedMethodTests
         var painted = new Scanner(Phantom.HipStem, new ScanSettings { Matrix = 256 }).Truth();
         var scene = SceneOf(painted);
         using var space = new Workspace();
-        var limit = new ChangeLimit(scene, new Evidence(scene, space), space);
+        var limit = new ChangeLimit(scene, new NetworkInput(scene, space), space);
         var wild = scene.Image.Map(value => value + 3000);
         wild[60, 128] = float.NaN;
 
@@ -132,5 +132,5 @@ public class LearnedMethodTests
         }
     }
 
-    private static Scene SceneOf(Image hu) => Scene.Of(new MetalScan(new CtSlice(hu), hu.AtLeast(2800), ParallelGeometry.Covering(hu.Grid).CreateProjector(hu.Grid)));
+    private static MaskedSlice SceneOf(Image hu) => MaskedSlice.Of(new MetalScan(new CtSlice(hu), hu.AtLeast(2800), ParallelGeometry.Covering(hu.Grid).CreateProjector(hu.Grid)));
 }

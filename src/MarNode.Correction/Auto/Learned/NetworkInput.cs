@@ -5,7 +5,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Auto.Learned;
 
 /// <summary>What physics can say about a slice, as the <see cref="Plane"/>s that the network reads.</summary>
-internal sealed class Evidence
+internal sealed class NetworkInput
 {
     public const int PlaneCount = (int)Plane.Envelope + 1;
 
@@ -23,64 +23,64 @@ internal sealed class Evidence
     /// <summary>A clipped pixel that the solver lifts this far above air lies under a dark streak.</summary>
     private const float BuriedAbove = 100;
 
-    private readonly Scene _scene;
+    private readonly MaskedSlice _slice;
     private readonly RaySolver _solver;
 
-    /// <param name="scene">The body, cropped to multiples of <see cref="SideStep"/>.</param>
-    /// <param name="space">It must outlive the evidence.</param>
-    public Evidence(Scene scene, Workspace space)
+    /// <param name="slice">The body, cropped to multiples of <see cref="SideStep"/>.</param>
+    /// <param name="space">It must outlive the planes.</param>
+    public NetworkInput(MaskedSlice slice, Workspace space)
     {
-        _scene = scene;
-        Planes = space.Take(PlaneCount * scene.Image.Pixels.Length);
-        _solver = new RaySolver(scene, space);
-        scene.Image.Pixels.CopyTo(this[Plane.Scan]);
+        _slice = slice;
+        Planes = space.Take(PlaneCount * slice.Image.Pixels.Length);
+        _solver = new RaySolver(slice, space);
+        slice.Image.Pixels.CopyTo(this[Plane.Scan]);
         Solve();
 
         var best = this[Plane.Best];
         best.Extrapolate(Hidden());
-        var prior = TissuePrior.Classify(new Image(scene.Grid, best.ToArray()), scene.Metal);
-        new TraceInpainter(scene, _solver.Geometry, _solver.Trace).Apply(_solver.Image, prior.Pixels, this[Plane.Inpainted]);
+        var prior = TissuePrior.Classify(new Image(slice.Grid, best.ToArray()), slice.Metal);
+        new TraceInpainter(slice, _solver.Geometry, _solver.Trace).Apply(_solver.Image, prior.Pixels, this[Plane.Inpainted]);
         foreach (var plane in (ReadOnlySpan<Plane>)[Plane.Hardening, Plane.Mended, Plane.Replaced])
         {
-            this[plane].CopyFrom(best, scene.Unreadable);
+            this[plane].CopyFrom(best, slice.Unreadable);
         }
 
-        var images = Planes.Span[..((int)Plane.Kind * scene.Image.Pixels.Length)];
+        var images = Planes.Span[..((int)Plane.Kind * slice.Image.Pixels.Length)];
         TensorPrimitives.Subtract(images, Attenuation.Water, images);
-        scene.Clipped.Or(scene.Padding).Paint(this[Plane.Kind], -1);
-        scene.Metal.Or(scene.Fringes).Paint(this[Plane.Kind], 1);
-        MetalShadow.Of(_solver.Trace, _solver.Geometry, scene.Grid, this[Plane.Shadow]);
+        slice.Clipped.Or(slice.Padding).Paint(this[Plane.Kind], -1);
+        slice.Metal.Or(slice.Fringes).Paint(this[Plane.Kind], 1);
+        MetalShadow.Of(_solver.Trace, _solver.Geometry, slice.Grid, this[Plane.Shadow]);
         MeasureEnvelope();
     }
 
     /// <summary>All planes, one after the other.</summary>
     public Memory<float> Planes { get; }
 
-    public Span<float> this[Plane plane] => Planes.Span.Slice((int)plane * _scene.Image.Pixels.Length, _scene.Image.Pixels.Length);
+    public Span<float> this[Plane plane] => Planes.Span.Slice((int)plane * _slice.Image.Pixels.Length, _slice.Image.Pixels.Length);
 
     /// <summary>
     /// Takes the first network's answer for the best estimate, and passes it through the rays again. That spreads what the network saw
     /// in one place along each streak, and reaches the streaks of metal that is too thin for the threshold.
     /// </summary>
-    public void Refine(Answer first)
+    public void Refine(NetworkOutput first)
     {
         using var space = new Workspace();
-        var scene = _scene.WithMoreMetal(first.Metal.Above(_scene.Grid.Width, 0.5f));
+        var slice = _slice.WithMoreMetal(first.Metal.Above(_slice.Grid.Width, 0.5f));
         var prior = space.Take(first.TissueHu.Length).Span;
         TensorPrimitives.Add(first.TissueHu, Attenuation.Water, prior);
-        var solver = new RaySolver(scene, space, RefinedTracePixels);
-        solver.Approach(_solver.Image, prior, Pass.FollowPrior);
+        var solver = new RaySolver(slice, space, RefinedTracePixels);
+        solver.Approach(_solver.Image, prior, SolverPass.FollowPrior);
 
         this[Plane.Best].CopyTo(this[Plane.Replaced]);
         first.TissueHu.CopyTo(this[Plane.Best]);
         TensorPrimitives.Subtract(solver.Image, Attenuation.Water, this[Plane.Inpainted]);
         foreach (var plane in (ReadOnlySpan<Plane>)[Plane.Hardening, Plane.Mended, Plane.Replaced])
         {
-            this[plane].CopyFrom(first.TissueHu, _scene.Unreadable);
+            this[plane].CopyFrom(first.TissueHu, _slice.Unreadable);
         }
 
-        this[Plane.Inpainted].CopyFrom(first.TissueHu, scene.Unreadable);
-        _scene.Metal.Or(_scene.Fringes).Paint(this[Plane.Kind], 0.5f);
+        this[Plane.Inpainted].CopyFrom(first.TissueHu, slice.Unreadable);
+        _slice.Metal.Or(_slice.Fringes).Paint(this[Plane.Kind], 0.5f);
         TensorPrimitives.MultiplyAdd(first.Metal, 0.5f, this[Plane.Kind], this[Plane.Kind]);
         MeasureEnvelope();
     }
@@ -89,20 +89,20 @@ internal sealed class Evidence
     {
         _solver.FitHardening();
         _solver.Image.CopyTo(this[Plane.Hardening]);
-        _solver.Improve(Pass.Mend);
+        _solver.Improve(SolverPass.Mend);
         _solver.Image.CopyTo(this[Plane.Mended]);
-        _solver.Improve(Pass.Probe);
-        _solver.Improve(Pass.Replace);
+        _solver.Improve(SolverPass.Probe);
+        _solver.Improve(SolverPass.Replace);
         _solver.Image.CopyTo(this[Plane.Replaced]);
-        _solver.Improve(Pass.RestoreEdges);
+        _solver.Improve(SolverPass.RestoreEdges);
         _solver.Image.CopyTo(this[Plane.Best]);
     }
 
     /// <summary>The unreadable pixels that need a value from their neighbours. A clipped one that no dark streak crosses is simply air.</summary>
     private Mask Hidden()
     {
-        var buried = _solver.Image.Above(_scene.Grid.Width, BuriedAbove);
-        return _scene.Unreadable.And(_scene.Readable.Dilate(1).Or(_scene.Rimmed).Or(buried)).Except(_scene.Padding);
+        var buried = _solver.Image.Above(_slice.Grid.Width, BuriedAbove);
+        return _slice.Unreadable.And(_slice.Readable.Dilate(1).Or(_slice.Rimmed).Or(buried)).Except(_slice.Padding);
     }
 
     private void MeasureEnvelope()
@@ -116,7 +116,7 @@ internal sealed class Evidence
         TensorPrimitives.Subtract(this[Plane.Best], this[Plane.Inpainted], doubt);
         TensorPrimitives.Abs(doubt, doubt);
         TensorPrimitives.Add(envelope, doubt, envelope);
-        _scene.Padding.Paint(envelope, 0);
-        GaussianFilter.Apply(envelope, _scene.Grid.Width, EnvelopeSigmaPixels, envelope);
+        _slice.Padding.Paint(envelope, 0);
+        GaussianFilter.Apply(envelope, _slice.Grid.Width, EnvelopeSigmaPixels, envelope);
     }
 }

@@ -9,7 +9,7 @@ namespace MarNode.Correction.Steps;
 /// How uneven an image is at each pixel: the logarithm of its slope, after some of the noise is smoothed away. On that scale a faint
 /// streak through flat tissue counts for more than a change in the height of an edge.
 /// </summary>
-internal sealed class Unevenness
+internal sealed class LogGradient
 {
     /// <summary>Slopes well below this many HU a pixel all count as flat.</summary>
     public const float FlatHu = 2;
@@ -21,7 +21,7 @@ internal sealed class Unevenness
 
     /// <param name="readable">The pixels to look at. The others do not leak into their neighbours.</param>
     /// <param name="room">A zero for each pixel.</param>
-    public Unevenness(Mask readable, Memory<float> room)
+    public LogGradient(Mask readable, Memory<float> room)
     {
         (_unreadable, _coverage) = (readable.Invert(), room);
         readable.Paint(room.Span, 1);
@@ -37,7 +37,7 @@ internal sealed class Unevenness
         TensorPrimitives.Divide(smoothed, _coverage.Span, smoothed);
     }
 
-    /// <summary>Turns a smoothed image into its unevenness. The last row and column have no meaningful value.</summary>
+    /// <summary>Turns a smoothed image into its log gradient. The last row and column have no meaningful value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure(Span<float> smoothed)
     {

@@ -4,7 +4,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Steps;
 
 /// <summary>How far each pixel of a mask lies from the nearest pixel outside it, exact up to a limit and the limit beyond.</summary>
-internal sealed class Depth
+internal sealed class DistanceTransform
 {
     private readonly Mask _mask;
 
@@ -13,7 +13,7 @@ internal sealed class Depth
     private readonly int _top;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Depth(Mask mask, int limit)
+    public DistanceTransform(Mask mask, int limit)
     {
         var (runs, width) = (mask.Runs(), mask.Width);
         (_mask, _top) = (mask, runs is [] ? 0 : runs[0].Y);

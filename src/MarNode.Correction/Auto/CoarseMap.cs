@@ -4,8 +4,8 @@ using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto;
 
-/// <summary>Smooth maps over a scene, held at one value per square of pixels.</summary>
-internal static class Cells
+/// <summary>Smooth maps over a slice, held at one value per square of pixels.</summary>
+internal static class CoarseMap
 {
     private const int Side = 4;
 

@@ -1,10 +1,10 @@
 namespace MarNode.Simulation;
 
 /// <summary>Random numbers that depend on a seed and an index alone (SplitMix64), and so on no order of evaluation.</summary>
-internal readonly record struct Dice(long Seed)
+internal readonly record struct SplitMix(long Seed)
 {
     /// <summary>An independent family of numbers.</summary>
-    public Dice For(long index) => new((long)Mix(index));
+    public SplitMix For(long index) => new((long)Mix(index));
 
     /// <summary>Strictly between 0 and 1.</summary>
     public double Uniform(long index) => ((Mix(index) >> 12) + 0.5) / (1UL << 52);

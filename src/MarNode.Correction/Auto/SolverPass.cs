@@ -1,31 +1,34 @@
 namespace MarNode.Correction.Auto;
 
 /// <summary>One run of the <see cref="RaySolver"/>.</summary>
-/// <param name="Trust">How firmly the rays with the longest path through metal are held to the hardening model. Shorter paths are held more firmly.</param>
+/// <param name="Trust">
+/// How firmly the rays with the longest path through metal are held to the hardening model; shorter paths are held more firmly.
+/// More keeps the anatomy that those rays saw, and less removes more streaks.
+/// </param>
 /// <param name="Iterations">Each costs one projection and one reconstruction of the trace.</param>
 /// <param name="Penalty">The cost of edges.</param>
 /// <param name="EdgeHu">Steps above this count as edges.</param>
 /// <param name="FirstEdgeHu">The same at the start, from which it falls: strong streaks must not pass for edges before they are weakened.</param>
 /// <param name="LevelWeight">The pull toward the <see cref="TissueLevel"/>.</param>
-internal sealed record Pass(float Trust, int Iterations, EdgePenalty Penalty, float EdgeHu, float FirstEdgeHu, float LevelWeight)
+internal sealed record SolverPass(float Trust, int Iterations, EdgePenalty Penalty, float EdgeHu, float FirstEdgeHu, float LevelWeight)
 {
     /// <summary>Holds rays firmly, so that it removes noise streaks and little anatomy.</summary>
-    public static Pass Mend { get; } = new(Trust: 5e-3f, Iterations: 6, EdgePenalty.Linear, EdgeHu: 10, FirstEdgeHu: 10, LevelWeight: 0);
+    public static SolverPass Mend { get; } = new(Trust: 5e-3f, Iterations: 6, EdgePenalty.Linear, EdgeHu: 10, FirstEdgeHu: 10, LevelWeight: 0);
 
     /// <summary>Frees the rays, and takes out the strongest bands first.</summary>
-    public static Pass Probe { get; } = new(Trust: 1e-5f, Iterations: 3, EdgePenalty.Linear, EdgeHu: 200, FirstEdgeHu: 1000, LevelWeight: 0.05f);
+    public static SolverPass Probe { get; } = new(Trust: 1e-5f, Iterations: 3, EdgePenalty.Linear, EdgeHu: 200, FirstEdgeHu: 1000, LevelWeight: 0.05f);
 
-    public static Pass Replace { get; } = Probe with { Iterations = 4, EdgeHu = 10, FirstEdgeHu = 100 };
+    public static SolverPass Replace { get; } = Probe with { Iterations = 4, EdgeHu = 10, FirstEdgeHu = 100 };
 
     /// <summary>Gives back the edges that <see cref="Replace"/> wore down.</summary>
-    public static Pass RestoreEdges { get; } =
+    public static SolverPass RestoreEdges { get; } =
         new(Trust: 1.7e-4f, Iterations: 6, EdgePenalty.Logarithmic, EdgeHu: 20, FirstEdgeHu: 50, LevelWeight: 0.015f);
 
     /// <summary>Removes the broad glow around dense metal, which has too little slope for the other passes to see.</summary>
-    public static Pass Level { get; } = RestoreEdges with { Trust = 4e-5f, Iterations = 10, FirstEdgeHu = 20, LevelWeight = 0.05f };
+    public static SolverPass Level { get; } = RestoreEdges with { Trust = 4e-5f, Iterations = 10, FirstEdgeHu = 20, LevelWeight = 0.05f };
 
     /// <summary>Fits the rays to the network's image. That holds the anatomy, so the rays can be nearly free.</summary>
-    public static Pass FollowPrior { get; } = new(Trust: 1e-6f, Iterations: 8, EdgePenalty.Linear, EdgeHu: 8, FirstEdgeHu: 8, LevelWeight: 0.05f);
+    public static SolverPass FollowPrior { get; } = new(Trust: 1e-6f, Iterations: 8, EdgePenalty.Linear, EdgeHu: 8, FirstEdgeHu: 8, LevelWeight: 0.05f);
 
     public float EdgeAt(int iteration) => EdgeHu * MathF.Pow(FirstEdgeHu / EdgeHu, Math.Max(0, 1 - iteration / (0.7f * Iterations)));
 }

@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace MarNode.Correction.Steps;
+namespace MarNode.Tomography;
 
 /// <summary>Floats from the shared pool, all returned on disposal. Fresh memory for every slice would cost more than the work on it.</summary>
 internal sealed class Workspace : IDisposable

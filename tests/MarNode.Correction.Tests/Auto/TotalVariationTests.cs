@@ -5,7 +5,7 @@ using MarNode.Tomography;
 
 namespace MarNode.Correction.Tests.Auto;
 
-public class RoughnessTests
+public class TotalVariationTests
 {
     [Theory]
     [InlineData(3)]
@@ -16,7 +16,7 @@ public class RoughnessTests
         var image = new Image(new ImageGrid(width, 30, 1)).Map(_ => random.Next(100));
         var (readable, force) = (image.AtLeast(10), new float[image.Pixels.Length]);
         using var space = new Workspace();
-        var roughness = new Roughness(readable, new Mask(width, 30), space);
+        var roughness = new TotalVariation(readable, new Mask(width, 30), space);
         float Step(int x, int y, int toX, int toY) => (uint)toX < width && toY >= 0 && readable[x, y] && readable[toX, toY] ? image[x, y] - image[toX, toY] : 0;
 
         roughness.Linearize(image.Pixels, edgeHu: 1e9f, EdgePenalty.Linear, levelWeight: 0, force);

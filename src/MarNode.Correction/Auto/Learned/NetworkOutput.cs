@@ -1,7 +1,7 @@
 namespace MarNode.Correction.Auto.Learned;
 
 /// <summary>What the network says of each pixel.</summary>
-internal readonly record struct Answer(Memory<float> Planes)
+internal readonly record struct NetworkOutput(Memory<float> Planes)
 {
     public const int PlaneCount = 3;
 

@@ -5,9 +5,9 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Auto;
 
 /// <summary>A slice, with its pixels sorted by what they can tell about streaks. Lengths are in pixels.</summary>
-internal sealed class Scene
+internal sealed class MaskedSlice
 {
-    /// <summary>Scanners clip between −1024 and −1000 HU. A higher minimum is just the darkest pixel.</summary>
+    /// <summary>In HU + 1000. Scanners clip between −1024 and −1000 HU. A higher minimum is just the darkest pixel.</summary>
     private const float HighestFloor = 50;
 
     /// <summary>Air around the body shows streaks well, so some of it is kept.</summary>
@@ -17,9 +17,15 @@ internal sealed class Scene
 
     private const double RimMm = 1;
 
-    private Scene(Image image, Mask metal, Mask fringes, Mask saturated, Mask padding, float floor, double pixelMm)
+    private MaskedSlice(Image image, Mask metal, Mask fringes, Mask saturated, Mask padding, float floor, double pixelMm)
     {
-        (Image, Metal, Fringes, Saturated, Padding, Floor, PixelMm) = (image, metal, fringes, saturated, padding, floor, pixelMm);
+        Image = image;
+        Metal = metal;
+        Fringes = fringes;
+        Saturated = saturated;
+        Padding = padding;
+        Floor = floor;
+        PixelMm = pixelMm;
         RimPixels = Math.Clamp(RimMm / pixelMm, 1.5, 8);
         Rimmed = metal.Dilate(RimPixels);
         Clipped = image.AtMost(floor).Except(padding);
@@ -60,23 +66,24 @@ internal sealed class Scene
 
     public Mask Unreadable { get; }
 
-    public static Scene Of(MetalScan scan)
+    public static MaskedSlice Of(MetalScan scan)
     {
         var image = new Image(scan.Image.Grid with { PixelMm = 1 }, scan.Image.Pixels);
         var highest = TensorPrimitives.Max(image.Pixels);
         var fringes = BandFringes.Find(scan.Image, scan.Metal);
-        return new Scene(image, scan.Metal.Except(fringes), fringes, image.AtLeast(highest), scan.Slice.Padding ?? new Mask(image.Width, image.Height), FloorOf(scan), scan.Image.PixelMm);
+        var padding = scan.Slice.Padding ?? new Mask(image.Width, image.Height);
+        return new MaskedSlice(image, scan.Metal.Except(fringes), fringes, image.AtLeast(highest), padding, FloorOf(scan), scan.Image.PixelMm);
     }
 
     /// <summary>The smallest window around the body and the metal whose sides are multiples of <paramref name="step"/>.</summary>
     public Window BodyWindow(int step) => Window.Around(Image.BlurredAbove(3, BodyAbove).Or(Metal), AirMargin, step);
 
-    /// <summary>A part of the scene. Where the window reaches beyond the image, it holds padding.</summary>
-    public Scene Crop(Window window) => new(
+    /// <summary>A part of the slice. Where the window reaches beyond the image, it holds padding.</summary>
+    public MaskedSlice Crop(Window window) => new(
         window.Cut(Image), window.Cut(Metal), window.Cut(Fringes), window.Cut(Saturated), window.Cut(Padding.Invert()).Invert(), Floor, PixelMm);
 
     /// <summary>The same slice with more metal than the threshold found.</summary>
-    public Scene WithMoreMetal(Mask metal) => new(Image, Metal.Or(metal), Fringes.Except(metal), Saturated, Padding, Floor, PixelMm);
+    public MaskedSlice WithMoreMetal(Mask metal) => new(Image, Metal.Or(metal), Fringes.Except(metal), Saturated, Padding, Floor, PixelMm);
 
     /// <summary>A usual floor holds more pixels than lie below it, as ringing of a lossy codec may. Any other is the lowest value.</summary>
     private static float FloorOf(MetalScan scan)

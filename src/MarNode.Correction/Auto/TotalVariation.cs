@@ -7,10 +7,11 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Auto;
 
 /// <summary>
-/// The cost that a correction lowers, as reweighted least squares: a robust sum over the steps between readable neighbours, and a
-/// weak pull toward the <see cref="TissueLevel"/>. Pixels are taken a vector at a time; the last few, short of a vector, do not count.
+/// The cost that a correction lowers, as reweighted least squares: the smoothed total variation of the readable pixels, or its
+/// logarithmic form (<see cref="EdgePenalty"/>), and a weak pull toward the <see cref="TissueLevel"/>.
+/// Pixels are taken a vector at a time; the last few, short of a vector, do not count.
 /// </summary>
-internal sealed class Roughness
+internal sealed class TotalVariation
 {
     /// <summary>Pixels are summed in pieces that stay in the cache.</summary>
     private const int Piece = 256;
@@ -27,7 +28,7 @@ internal sealed class Roughness
     /// <summary>1 for each pixel of a row, and of the start of the next, that has a neighbour to its right.</summary>
     private readonly float[] _hasRight;
 
-    public Roughness(Mask readable, Mask enclosed, Workspace space)
+    public TotalVariation(Mask readable, Mask enclosed, Workspace space)
     {
         var length = readable.Width * readable.Height;
         (_width, _count) = (readable.Width, (length - readable.Width) / Vector<float>.Count * Vector<float>.Count);
@@ -45,9 +46,9 @@ internal sealed class Roughness
 
     public float MeanWeight => TensorPrimitives.Sum(_downWeights.Span) / _steps;
 
-    /// <summary>Fixes the weights at an image, and sets the force: the cost's derivative by each pixel.</summary>
+    /// <summary>Fixes the weights at an image, and sets the gradient: the cost's derivative by each pixel.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Linearize(ReadOnlySpan<float> x, float edgeHu, EdgePenalty penalty, float levelWeight, Span<float> force)
+    public void Linearize(ReadOnlySpan<float> x, float edgeHu, EdgePenalty penalty, float levelWeight, Span<float> gradient)
     {
         var (scale, width, one) = (1 / (edgeHu * edgeHu), _width, Vector<float>.One);
         Span<float> kinds = _kinds.Span, sizes = _sizes.Span, rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
@@ -58,7 +59,7 @@ internal sealed class Roughness
             Put((right * right + down * down) * scale, sizes, i + width);
         }
 
-        force.Clear();
+        gradient.Clear();
         for (int start = 0, column = 0; start < _count; start += Piece)
         {
             var end = Math.Min(start + Piece, _count);
@@ -71,13 +72,13 @@ internal sealed class Roughness
                 Put(weight * toRight, rightWeights, i);
                 Put(weight * toBelow, downWeights, i);
                 Put(pull, levelWeights, i);
-                Put(At(force, i + width) + weight * down, force, i + width);
-                Put(At(force, i) + excess * pull - weight * (right + down), force, i);
+                Put(At(gradient, i + width) + weight * down, gradient, i + width);
+                Put(At(gradient, i) + excess * pull - weight * (right + down), gradient, i);
             }
 
             for (var i = start; i < end; i += Vector<float>.Count)
             {
-                Put(At(force, i + 1) + At(rightWeights, i) * (At(x, i + 1) - At(x, i)), force, i + 1);
+                Put(At(gradient, i + 1) + At(rightWeights, i) * (At(x, i + 1) - At(x, i)), gradient, i + 1);
             }
         }
     }
@@ -104,9 +105,9 @@ internal sealed class Roughness
         return total;
     }
 
-    /// <summary>The second derivatives along each pair of changes, and the force's part along each change.</summary>
+    /// <summary>The second derivatives along each pair of changes, and the gradient's part along each change.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double[,] Curvatures, double[] Slopes) Derivatives(Memory<float>[] changes, ReadOnlySpan<float> force)
+    public (double[,] Curvatures, double[] Slopes) Derivatives(Memory<float>[] changes, ReadOnlySpan<float> gradient)
     {
         var (sums, slopes) = (new double[changes.Length, changes.Length], new double[changes.Length]);
         ReadOnlySpan<float> rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
@@ -127,8 +128,8 @@ internal sealed class Roughness
                     Term(here, At(levelWeights, i), terms, weighted, 2 * length + at);
                 }
 
-                var end = start + length == _count ? force.Length : start + length;
-                slopes[k] += TensorPrimitives.Dot(force[start..end], x[start..end]);
+                var end = start + length == _count ? gradient.Length : start + length;
+                slopes[k] += TensorPrimitives.Dot(gradient[start..end], x[start..end]);
                 for (var j = 0; j <= k; j++)
                 {
                     sums[j, k] = sums[k, j] += TensorPrimitives.Dot(weighted.AsSpan(0, used), all.AsSpan(j * 3 * Piece, used));
