@@ -35,8 +35,9 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline
     {
         var inpainted = scan.ToHu(NmarPipeline.Definition.Create([]).Correct(scan).Image);
         var refined = new MetalScan(scan.Slice with { Hu = inpainted }, scan.Metal, scan.Projector);
-        var (image, action, _) = auto.Correct(refined);
-        return new Corrected(image, image == refined.Image ? "trace inpainted" : $"trace inpainted, then {action}");
+        var (image, action, _) = new AutoPipeline(withNetwork: false).Correct(refined);
+        var note = auto.WeightsHash is null ? "" : " (without the network: it was not trained on inpainted images)";
+        return new Corrected(image, image == refined.Image ? "trace inpainted" : $"trace inpainted, then {action}{note}");
     }
 
     private Corrected InpaintLast(MetalScan scan)

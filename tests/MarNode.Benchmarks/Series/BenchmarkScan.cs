@@ -5,15 +5,15 @@ using MarNode.Tomography;
 
 namespace MarNode.Benchmarks.Series;
 
-/// <summary>Series of any length made of two slices of the hip phantom: one through both prostheses, one above them.</summary>
+/// <summary>Series of any length made of two slices of a phantom, by default the hip: one through its implants, one above them.</summary>
 internal sealed class BenchmarkScan
 {
     private readonly Image _withMetal;
     private readonly Image _withoutMetal;
 
-    public BenchmarkScan(int matrix = 512)
+    public BenchmarkScan(int matrix = 512, Phantom? phantom = null)
     {
-        var scanner = new Scanner(Phantom.Hip, new ScanSettings { Matrix = matrix });
+        var scanner = new Scanner(phantom ?? Phantom.Hip, new ScanSettings { Matrix = matrix });
         (_withMetal, _withoutMetal) = (scanner.Scan(0), scanner.Scan(20));
     }
 

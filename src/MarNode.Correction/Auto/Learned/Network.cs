@@ -10,6 +10,9 @@ internal sealed class Network : IDisposable
     /// <summary>Larger images are worked through in tiles, so that memory does not grow with the matrix.</summary>
     private const int LargestSide = 576;
 
+    /// <summary>Smaller than that, since a large image needs more memory for its physics too.</summary>
+    private const int TileSide = 432;
+
     /// <summary>The pixels at a tile's inner edges that only give context.</summary>
     private const int Overlap = 64;
 
@@ -78,7 +81,7 @@ internal sealed class Network : IDisposable
     /// <summary>Equal tiles along a side. Each overwrites the end of the one before, from the middle of what they share.</summary>
     private static IEnumerable<(int Start, int Length, int KeptFrom)> Tiles(int side)
     {
-        var count = Math.Max(1, (int)Math.Ceiling((side - 2.0 * Overlap) / (LargestSide - 2 * Overlap)));
+        var count = Math.Max(1, (int)Math.Ceiling((side - 2.0 * Overlap) / (TileSide - 2 * Overlap)));
         var step = (int)Math.Ceiling((side - 2.0 * Overlap) / count / NetworkInput.SideStep) * NetworkInput.SideStep;
         return Enumerable.Range(0, count).Select(tile => (tile * step, Math.Min(step + 2 * Overlap, side - tile * step), tile == 0 ? 0 : Overlap));
     }

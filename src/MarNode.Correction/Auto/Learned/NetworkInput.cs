@@ -24,7 +24,9 @@ internal sealed class NetworkInput
     private const float BuriedAbove = 100;
 
     private readonly MaskedSlice _slice;
-    private readonly RaySolver _solver;
+
+    /// <summary>The solver's last image. Unlike the planes, it differs from the scan by ray errors alone.</summary>
+    private readonly Memory<float> _solved;
 
     /// <param name="slice">The body, cropped to multiples of <see cref="SideStep"/>.</param>
     /// <param name="space">It must outlive the planes.</param>
@@ -32,14 +34,16 @@ internal sealed class NetworkInput
     {
         _slice = slice;
         Planes = space.Take(PlaneCount * slice.Image.Pixels.Length);
-        _solver = new RaySolver(slice, space);
+        _solved = space.Take(slice.Image.Pixels.Length);
+        using var passing = new Workspace();
+        var solver = new RaySolver(slice, passing);
         slice.Image.Pixels.CopyTo(this[Plane.Scan]);
-        Solve();
+        Solve(solver);
 
         var best = this[Plane.Best];
         best.Extrapolate(Hidden());
         var prior = TissuePrior.Classify(new Image(slice.Grid, best.ToArray()), slice.Metal);
-        new TraceInpainter(slice, _solver.Geometry, _solver.Trace).Apply(_solver.Image, prior.Pixels, this[Plane.Inpainted]);
+        new TraceInpainter(slice, solver.Geometry, solver.Trace).Apply(solver.Image, prior.Pixels, this[Plane.Inpainted]);
         foreach (var plane in (ReadOnlySpan<Plane>)[Plane.Hardening, Plane.Mended, Plane.Replaced])
         {
             this[plane].CopyFrom(best, slice.Unreadable);
@@ -49,7 +53,7 @@ internal sealed class NetworkInput
         TensorPrimitives.Subtract(images, Attenuation.Water, images);
         slice.Clipped.Or(slice.Padding).Paint(this[Plane.Kind], -1);
         slice.Metal.Or(slice.Fringes).Paint(this[Plane.Kind], 1);
-        MetalShadow.Of(_solver.Trace, _solver.Geometry, slice.Grid, this[Plane.Shadow]);
+        MetalShadow.Of(solver.Trace, solver.Geometry, slice.Grid, this[Plane.Shadow]);
         MeasureEnvelope();
     }
 
@@ -69,7 +73,7 @@ internal sealed class NetworkInput
         var prior = space.Take(first.TissueHu.Length).Span;
         TensorPrimitives.Add(first.TissueHu, Attenuation.Water, prior);
         var solver = new RaySolver(slice, space, RefinedTracePixels);
-        solver.Approach(_solver.Image, prior, SolverPass.FollowPrior);
+        solver.Approach(_solved.Span, prior, SolverPass.FollowPrior);
 
         this[Plane.Best].CopyTo(this[Plane.Replaced]);
         first.TissueHu.CopyTo(this[Plane.Best]);
@@ -85,23 +89,24 @@ internal sealed class NetworkInput
         MeasureEnvelope();
     }
 
-    private void Solve()
+    private void Solve(RaySolver solver)
     {
-        _solver.FitHardening();
-        _solver.Image.CopyTo(this[Plane.Hardening]);
-        _solver.Improve(SolverPass.Mend);
-        _solver.Image.CopyTo(this[Plane.Mended]);
-        _solver.Improve(SolverPass.Probe);
-        _solver.Improve(SolverPass.Replace);
-        _solver.Image.CopyTo(this[Plane.Replaced]);
-        _solver.Improve(SolverPass.RestoreEdges);
-        _solver.Image.CopyTo(this[Plane.Best]);
+        solver.FitHardening();
+        solver.Image.CopyTo(this[Plane.Hardening]);
+        solver.Improve(SolverPass.Mend);
+        solver.Image.CopyTo(this[Plane.Mended]);
+        solver.Improve(SolverPass.Probe);
+        solver.Improve(SolverPass.Replace);
+        solver.Image.CopyTo(this[Plane.Replaced]);
+        solver.Improve(SolverPass.RestoreEdges);
+        solver.Image.CopyTo(this[Plane.Best]);
+        solver.Image.CopyTo(_solved.Span);
     }
 
     /// <summary>The unreadable pixels that need a value from their neighbours. A clipped one that no dark streak crosses is simply air.</summary>
     private Mask Hidden()
     {
-        var buried = _solver.Image.Above(_slice.Grid.Width, BuriedAbove);
+        var buried = _solved.Span.Above(_slice.Grid.Width, BuriedAbove);
         return _slice.Unreadable.And(_slice.Readable.Dilate(1).Or(_slice.Rimmed).Or(buried)).Except(_slice.Padding);
     }
 

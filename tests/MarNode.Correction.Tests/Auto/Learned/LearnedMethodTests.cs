@@ -124,7 +124,7 @@ public class LearnedMethodTests
 
         var tiled = new Image(texture.Grid, Tissue(texture));
 
-        foreach (var window in new Window[] { new(128, 0, 576, 32), new(496, 0, 576, 32) })
+        foreach (var window in new Window[] { new(48, 0, 576, 32), new(496, 0, 576, 32) })
         {
             var whole = new Image(window.Cut(texture).Grid, Tissue(window.Cut(texture)));
             var middle = new Window(150, 0, 276, 32);
