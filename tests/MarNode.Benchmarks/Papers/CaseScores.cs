@@ -14,7 +14,7 @@ internal sealed class CaseScores : IBenchmark
         string[] all =
         [
             .. PipelineCatalog.All.Select(definition => definition.Name).Where(name => PipelineCatalog.Create(name).WhyNotImages is null),
-            "nmar --option Prior=contours", "combined-prior --option Prior=fp-mar1", "combined-prior --option Prior=fp-mar2", "dual-threshold --option Interpolation=spline",
+            "auto --option Network=off", "nmar --option Prior=contours", "combined-prior --option Prior=fp-mar1", "combined-prior --option Prior=fp-mar2", "dual-threshold --option Interpolation=spline",
         ];
         Console.WriteLine("| pipeline | error | near | bone | ssim | harm% | metal% | worst error |\n|---|---:|---:|---:|---:|---:|---:|---:|");
         foreach (var pipeline in options.Text("pipeline") is { } only ? [only] : all)
