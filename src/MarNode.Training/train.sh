@@ -2,7 +2,7 @@
 # Trains auto's two networks and puts them into the source tree. If it is interrupted, run it again: it goes on where it stopped.
 set -euo pipefail
 if [ $# != 2 ]; then
-  echo "Usage: $0 ANATOMY WORK, with a folder of CT without metal and a folder with 20 GB of room." >&2
+  echo "Usage: $0 ANATOMY WORK, with a folder of CT without metal and a folder with 30 GB of room." >&2
   exit 2
 fi
 here=$(dirname "$(realpath "$0")")

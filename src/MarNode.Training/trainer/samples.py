@@ -110,7 +110,7 @@ def draw(samples: list[Sample], count: int, side: int, random: np.random.Generat
 
 
 def _batch(crops: list[NDArray[np.float16]], samples: list[Sample]) -> Batch:
-    planes, truth, metal, regions = torch.from_numpy(np.stack(crops)).float().split([PLANES, 1, 1, 1], dim=1)
+    planes, truth, metal, regions = torch.split(torch.from_numpy(np.stack(crops)).float(), [PLANES, 1, 1, 1], dim=1)
     pixel_mm, error, bone_error = torch.tensor([sample.facts for sample in samples])[:, :, None, None].chunk(3, dim=1)
     truth = truth.clamp(LOWEST_SCORED_HU, HIGHEST_HU)
     return Batch(planes, truth, metal, regions.to(torch.uint8), pixel_mm, error, bone_error)
