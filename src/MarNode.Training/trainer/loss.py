@@ -15,6 +15,9 @@ HARMLESS_HU = 20.0
 # A pixel is kept as metal well below even odds, and so are its neighbours in part.
 KEPT_LOG_ODDS = 1.0
 
+# Erasing metal that reaches the threshold is a worse fault than leaving glare on it.
+ERASED_METAL_WEIGHT = 4.0
+
 # Blur puts errors of this size beside any metal. They would drown all others of a mild slice.
 RIM_ERROR_HU = 300.0
 
@@ -37,17 +40,21 @@ def loss(answer: Answer, batch: Batch) -> Tensor:
     harm = (size - before.abs() - HARMLESS_HU).relu()
     absolute_ratio = _mean(size * emphasis + harm, outside) / level
 
+    # Slopes of the error show a grain that the network would otherwise draw where it is unsure.
+    grain = sum(_mean(error.diff(dim=axis).abs(), outside.narrow(axis, 1, outside.size(axis) - 1)) for axis in (2, 3))
+
     rim = (1 - 0.9 * batch.metal) * (batch.within(WITHIN_2_MM) & ~batch.within(PADDING))
     rim_ratio = _mean(size, rim) / (RIM_ERROR_HU + level)
     doubt = _mean(size.detach() / answer.error + answer.error.log(), scored)
-    tissue = body_ratio + 0.25 * bone_ratio + absolute_ratio + 0.2 * rim_ratio
+    tissue = body_ratio + 0.25 * bone_ratio + absolute_ratio + 0.4 * grain / level + 0.2 * rim_ratio
     return (tissue + 0.6 * _outline(answer, batch) + 0.03 * doubt).mean()
 
 
 def _outline(answer: Answer, batch: Batch) -> Tensor:
     """Cross entropy, per pixel that is metal or passes for it."""
     is_metal = (1.5 * batch.metal).clamp(max=1)
-    entropy = functional.binary_cross_entropy_with_logits(answer.metal, is_metal, reduction="none")
+    missed = 1 + (ERASED_METAL_WEIGHT - 1) * (batch.planes[:, KIND : KIND + 1] >= 0.5)
+    entropy = functional.binary_cross_entropy_with_logits(answer.metal, is_metal, reduction="none", pos_weight=missed)
     in_question = is_metal.maximum(batch.planes[:, KIND : KIND + 1])
     return _sum(entropy * ~batch.within(PADDING)) / (_sum(in_question) + 30)
 
