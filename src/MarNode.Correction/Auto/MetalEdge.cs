@@ -6,12 +6,16 @@ namespace MarNode.Correction.Auto;
 /// <summary>How the scan's own metal meets the corrected tissue.</summary>
 internal static class MetalEdge
 {
-    /// <summary>Wider gaps, such as most liners, show enough of themselves to be corrected.</summary>
-    private const double SlitMm = 6;
+    /// <summary>Wider gaps show enough of themselves to be corrected.</summary>
+    private const double SlitMm = 8;
+
+    /// <summary>Parts of an implant that are this far apart still leave few rays between them.</summary>
+    private const double GapMm = 10;
 
     /// <summary>Brighter than most bone.</summary>
     private const float GlareFromHu = 1200;
 
+    /// <summary>Wider is smoother, and leaves more glare.</summary>
     public static double FadeSigmaPixels = 0.7;
 
     /// <summary>With this, the pixels that touch a straight edge keep about half of their brightness.</summary>
@@ -22,6 +26,16 @@ internal static class MetalEdge
     {
         var radius = Math.Min(SlitMm / 2 / slice.PixelMm, 32);
         return metal.Dilate(radius).Erode(radius).Except(metal).And(slice.Image.AtLeast(Attenuation.FromHu(GlareFromHu)));
+    }
+
+    /// <summary>Between close parts of an implant few rays are left, and too dark a guess there would look like gas.</summary>
+    public static void FillGaps(MaskedSlice slice, Mask metal, Image tissue)
+    {
+        var radius = Math.Min(GapMm / 2 / slice.PixelMm, 32);
+        foreach (var i in metal.Dilate(radius).Erode(radius).Indices())
+        {
+            tissue.Pixels[i] = Math.Max(tissue.Pixels[i], Math.Min(slice.Image.Pixels[i], TissueLevel.Fat));
+        }
     }
 
     /// <summary>

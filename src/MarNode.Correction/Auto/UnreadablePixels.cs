@@ -22,9 +22,6 @@ internal sealed class UnreadablePixels
     /// <summary>At the edge of a band this strong, the streak changes by more between two pixels than any estimate can follow.</summary>
     private const float SteepHu = 1000;
 
-    /// <summary>Parts of an implant that are twice this far apart still leave few rays between them.</summary>
-    private const double GapRadiusMm = 5;
-
     /// <summary>A dark area that reaches further from the metal is taken for lung or bowel.</summary>
     private const double DarkPocketMm = 10;
 
@@ -59,7 +56,7 @@ internal sealed class UnreadablePixels
         pixels.InpaintRim();
         var blooming = Blooming.Find(slice, streaks.Span, pixels._around.Span, pixels._nearby.Span);
         pixels._corrected.Pixels.AsSpan().CopyFrom(pixels._inpainted.Span, blooming);
-        pixels.FillGaps();
+        MetalEdge.FillGaps(slice, slice.Metal, pixels._corrected);
         pixels.FillDarkPockets();
         return (pixels._corrected, pixels.InsertMetal(blooming, space));
     }
@@ -106,16 +103,6 @@ internal sealed class UnreadablePixels
             var tissue = _inpainted.Span[i];
             var lost = Math.Clamp((_nearby.Span[i] - RimKeptHu) / (RimLostHu - RimKeptHu), 0, 1);
             _corrected.Pixels[i] = Math.Max(float.Lerp(_corrected.Pixels[i], tissue, lost), Math.Min(tissue, _scan[i]));
-        }
-    }
-
-    /// <summary>Between close parts of an implant few rays are left, and too dark a guess there would look like gas.</summary>
-    private void FillGaps()
-    {
-        var radius = Math.Min(GapRadiusMm / _slice.PixelMm, 32);
-        foreach (var i in _slice.Metal.Dilate(radius).Erode(radius).Indices())
-        {
-            _corrected.Pixels[i] = Math.Max(_corrected.Pixels[i], Math.Min(_scan[i], TissueLevel.Fat));
         }
     }
 

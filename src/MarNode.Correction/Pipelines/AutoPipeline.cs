@@ -4,10 +4,13 @@ using MarNode.Correction.Catalog;
 
 namespace MarNode.Correction.Pipelines;
 
-/// <summary>The default: the <see cref="LearnedMethod"/> where it applies, else the <see cref="WeightFreeMethod"/>, and a check of the result.</summary>
+/// <summary>
+/// The default: the <see cref="LearnedMethod"/> where it applies, else the <see cref="WeightFreeMethod"/>, and a check of the result.
+/// </summary>
 internal sealed class AutoPipeline(bool withNetwork) : Pipeline
 {
-    private static readonly ChoiceOption UseNetwork = new("Network", "Whether trained networks restore the tissue. Without them, physics alone does.", "on", "off");
+    private static readonly ChoiceOption UseNetwork =
+        new("Network", "Whether trained networks restore the tissue. Without them, physics alone does.", "on", "off");
 
     public static PipelineDefinition Definition { get; } = new(
         "auto",
@@ -31,7 +34,8 @@ internal sealed class AutoPipeline(bool withNetwork) : Pipeline
 
         var unfamiliar = withNetwork ? TrainingRange.WhyOutside(whole) : null;
         var note = unfamiliar is null ? "" : $" (without the network: {unfamiliar})";
-        if ((withNetwork && unfamiliar is null ? LearnedMethod.Installed.Correct(slice) : WeightFreeMethod.Correct(slice)) is var (part, action, metal))
+        var result = withNetwork && unfamiliar is null ? LearnedMethod.Installed.Correct(slice) : WeightFreeMethod.Correct(slice);
+        if (result is var (part, action, metal))
         {
             NearBody.Confine(slice, part);
             var corrected = scan.Image.Clone();

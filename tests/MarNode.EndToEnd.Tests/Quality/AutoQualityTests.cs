@@ -11,23 +11,44 @@ public sealed partial class AutoQualityTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    /// <summary>The script itself fails if padding or a slice without metal was changed.</summary>
     [SkippableFact]
-    public async Task The_default_pipeline_meets_its_scores_on_the_cases()
+    public async Task The_default_pipeline_meets_its_scores_on_the_cases_and_keeps_the_findings_beside_their_metal()
     {
-        var (cases, score, python) = (Require.Shared("cases"), Require.Shared("tools/score.py"), Require.Python("skimage", "python3-skimage"));
-        (await ProcessResult.MarNodeAsync("correct", Path.Combine(cases, "scan"), _folder.Path)).Succeeded();
+        var scores = await ScoreAsync("cases");
+        (await ProcessResult.MarNodeAsync("correct", Require.Shared("findings/scan"), _folder["findings"])).Succeeded();
+        var kept = await RunToolAsync("score_findings.py", Require.Shared("cases"), _folder["cases"], Require.Shared("findings"), _folder["findings"]);
 
-        var table = (await ProcessResult.RunAsync(python, score, cases, _folder.Path)).Succeeded().Output.Trim().Split('\n');
+        Assert.InRange(scores["error"][^1], 0, 0.29);
+        Assert.InRange(scores["error"].Max(), 0, 0.6);
+        Assert.InRange(scores["bone"][^1], 0, 0.5);
+        Assert.InRange(scores["harm%"][^1], 0, 0.7);
+        Assert.InRange(scores["ssim"][^1], 0.85, 1);
+        Assert.InRange(scores["metal%"][^1], 99, 100);
+        var all = FindingsKept().Match(kept[^1]).Groups;
+        Assert.InRange(Number(all[1].Value), 0.88, 1.05);
+        Assert.InRange(Number(all[2].Value), 0, 5);
+    }
 
-        var rows = Array.ConvertAll(table, line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-        double[] Column(string name) => [.. rows[1..].Select(row => Number(row[Array.IndexOf(rows[0], name)]))];
-        Assert.InRange(Column("error")[^1], 0, 0.40);
-        Assert.InRange(Column("error").Max(), 0, 0.90);
-        Assert.InRange(Column("bone")[^1], 0, 0.85);
-        Assert.InRange(Column("harm%")[^1], 0, 2);
-        Assert.InRange(Column("ssim")[^1], 0.80, 1);
-        Assert.InRange(Column("metal%")[^1], 99, 100);
+    [SkippableFact]
+    public async Task The_default_pipeline_meets_its_scores_on_another_simulators_scans()
+    {
+        var scores = await ScoreAsync("other-scanner");
+
+        Assert.InRange(scores["near"][^1], 0, 0.26);
+        Assert.InRange(scores["metal%"][^1], 98, 100);
+    }
+
+    [SkippableFact]
+    public async Task Without_its_networks_it_still_improves_every_case()
+    {
+        var scores = await ScoreAsync("cases", "--option", "Network=off");
+
+        Assert.InRange(scores["error"][^1], 0, 0.40);
+        Assert.InRange(scores["error"].Max(), 0, 0.90);
+        Assert.InRange(scores["bone"][^1], 0, 0.85);
+        Assert.InRange(scores["harm%"][^1], 0, 2);
+        Assert.InRange(scores["ssim"][^1], 0.80, 1);
+        Assert.InRange(scores["metal%"][^1], 99, 100);
     }
 
     [SkippableFact]
@@ -58,7 +79,24 @@ public sealed partial class AutoQualityTests : IDisposable
         Assert.Contains("contrast agent", found, StringComparison.Ordinal);
     }
 
+    /// <summary>Each column, with the mean last. The script itself fails if padding or a slice without metal was changed.</summary>
+    private async Task<Dictionary<string, double[]>> ScoreAsync(string set, params string[] options)
+    {
+        (await ProcessResult.MarNodeAsync(["correct", Require.Shared($"{set}/scan"), _folder[set], .. options])).Succeeded();
+        var rows = Array.ConvertAll(await RunToolAsync("score.py", Require.Shared(set), _folder[set]), line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        return rows[0].Index().Skip(1).ToDictionary(column => column.Item, column => Array.ConvertAll(rows[1..], row => Number(row[column.Index])));
+    }
+
+    private static async Task<string[]> RunToolAsync(string name, params string[] arguments)
+    {
+        var python = Require.Python("skimage", "python3-skimage");
+        return (await ProcessResult.RunAsync(python, ["-B", Require.Shared($"tools/{name}"), .. arguments])).Succeeded().Output.Trim().Split('\n');
+    }
+
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+
+    [GeneratedRegex(@"^all .* median ([\d.]+), under half in (\d+)%")]
+    private static partial Regex FindingsKept();
 
     [GeneratedRegex(@"streaks +([\d.]+) -> +([\d.]+) HU")]
     private static partial Regex StreakLevels();

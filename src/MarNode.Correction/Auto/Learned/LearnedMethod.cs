@@ -43,6 +43,7 @@ internal sealed class LearnedMethod(Network first, Network second)
         var input = new NetworkInput(slice, space);
         var limit = new ChangeLimit(slice, input, space);
         var output = Infer(slice, input, space);
+        MildSlices.Shrink(slice, input, output);
 
         var image = new Image(slice.Grid);
         TensorPrimitives.Add(output.TissueHu, Attenuation.Water, image.Pixels);

@@ -23,6 +23,7 @@ internal static class MetalInsertion
         var thick = bright.Erode(ThickestGlareMm / slice.PixelMm);
         var certain = thick.Or(Unexplained(slice, bright, outlined, tissue)).Or(MetalEdge.Slits(slice, outlined));
         var metal = outlined.Or(certain);
+        MetalEdge.FillGaps(slice, metal, tissue);
 
         using var space = new Workspace();
         var shares = space.Take(tissue.Pixels.Length).Span;

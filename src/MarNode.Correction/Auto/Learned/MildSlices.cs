@@ -1,0 +1,37 @@
+using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
+using MarNode.Tomography;
+
+namespace MarNode.Correction.Auto.Learned;
+
+/// <summary>
+/// The networks err by a few HU even where there is little to correct. On a slice whose streaks are no larger, their result is
+/// shrunk toward the hardening model's, whose errors are independent of theirs.
+/// </summary>
+internal static class MildSlices
+{
+    /// <summary>On the patients set aside, this lowered the worst errors and left the mean as it was.</summary>
+    private const float LargestShare = 0.3f;
+
+    /// <summary>Between these sizes of the networks' RMS change, the share falls from its largest to none.</summary>
+    private const float MildHu = 7, SevereHu = 16;
+
+    /// <summary>The metal's blur is removed along with it, and says nothing about streaks.</summary>
+    private const double BlurMm = 2;
+
+    public static void Shrink(MaskedSlice slice, NetworkInput input, NetworkOutput output)
+    {
+        var metal = output.Metal.Above(slice.Grid.Width, 0.5f).Or(slice.Metal).Dilate(BlurMm / slice.PixelMm);
+        var tissue = output.TissueHu.Above(slice.Grid.Width, -500).Except(metal).Except(slice.Padding);
+        using var space = new Workspace();
+        var change = space.Take(output.TissueHu.Length).Span;
+        TensorPrimitives.Subtract(output.TissueHu, input[Plane.Scan], change);
+        TensorPrimitives.Multiply(change, change, change);
+
+        var mildness = (SevereHu - (float)Math.Sqrt(tissue.MeanOf(change))) / (SevereHu - MildHu);
+        if (mildness > 0)
+        {
+            TensorPrimitives.Lerp<float>(output.TissueHu, input[Plane.Hardening], LargestShare * Math.Min(mildness, 1), output.TissueHu);
+        }
+    }
+}
