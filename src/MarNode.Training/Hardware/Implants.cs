@@ -25,7 +25,7 @@ internal sealed class Implants(Canvas canvas, Random random)
         if (withCup)
         {
             var liner = radius + random.Between(4, 10);
-            canvas.Paint(Disc(at, liner), random.Between(-110, -30));
+            PaintLiner(Disc(at, liner));
             if (random.Chance(0.65))
             {
                 var shell = random.Pick(Material.Titanium, Material.Titanium, Material.CobaltChrome);
@@ -105,6 +105,16 @@ internal sealed class Implants(Canvas canvas, Random random)
         }
 
         Objects.Add([.. parts]);
+    }
+
+    /// <summary>Mostly polyethylene. Ceramic and the patient's own tissue keep a network from drawing that without looking.</summary>
+    private void PaintLiner(Shape liner)
+    {
+        switch (random.NextDouble())
+        {
+            case < 0.55: canvas.Paint(liner, random.Between(-110, -30)); break;
+            case < 0.63: canvas.Paint(liner, random.Between(1200, 2000)); break;
+        }
     }
 
     private static Ellipse Disc(Vector2 at, float radius) => Ellipse.Circle(at.X, at.Y, radius);

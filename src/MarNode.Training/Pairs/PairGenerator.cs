@@ -22,7 +22,7 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     [
         .. Enumerable.Repeat(Procedure.JointReplacement, 5), .. Enumerable.Repeat(Procedure.SpinalFusion, 4), .. Enumerable.Repeat(Procedure.Dental, 3),
         .. Enumerable.Repeat(Procedure.Anything, 3), .. Enumerable.Repeat(Procedure.ClipsAndMarkers, 2), .. Enumerable.Repeat(Procedure.Device, 2),
-        .. Enumerable.Repeat(Procedure.Osteosynthesis, 2), Procedure.Wires,
+        .. Enumerable.Repeat(Procedure.Osteosynthesis, 2), .. Enumerable.Repeat(Procedure.Wires, 2),
     ];
 
     /// <summary>A pair in whose scan some metal reaches the detector's threshold.</summary>
