@@ -7,7 +7,7 @@ from network import KIND, Answer
 from samples import BODY, BONE_HU, FINDING, PADDING, WITHIN_2_MM, Batch
 
 # Findings are rare, so the least squared error would come from fading them.
-FINDING_WEIGHT = 4.0
+FINDING_WEIGHT = 7.0
 
 # Making a pixel worse than the scan by more than this is charged twice.
 HARMLESS_HU = 20.0
