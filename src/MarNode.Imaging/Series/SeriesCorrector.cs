@@ -35,6 +35,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
             .OrderBy(index => slices[index].Metal.PixelCount == 0)
             .ToArray();
         var reports = report.Slices.ToArray();
+        var cache = job.CacheFolder is { } folder ? new CorrectionCache(folder, pipeline) : null;
         var seriesUid = DerivedHeader.SeriesUid([.. slices.Select(slice => slice.Source)], _settings);
         job.Run(SeriesStage.Correcting, pending.Length, turn => CorrectSlice(pending[turn]), cancellation);
         return report with { Outcome = SeriesOutcome.Corrected, Slices = reports, DerivedSeriesInstanceUid = pending.Length > 0 ? seriesUid : null };
@@ -42,7 +43,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         void CorrectSlice(int index)
         {
             var (source, metal) = slices[index];
-            var (image, correction) = Derive(source, metal, seriesUid);
+            var (image, correction) = Derive(source, metal, seriesUid, cache);
             job.Store(image);
             reports[index] = reports[index] with
             {
@@ -54,11 +55,24 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         }
     }
 
-    private (DerivedImage Image, SliceCorrection Correction) Derive(SourceSlice source, SliceMetal metal, string seriesUid)
+    /// <summary>
+    /// Corrects the slices with metal into the job's cache, and stores no image. The job may hold any part of a series.
+    /// Returns whether it has metal.
+    /// </summary>
+    public bool FillCache(SeriesJob job, CancellationToken cancellation = default)
+    {
+        var cache = new CorrectionCache(job.CacheFolder ?? throw new ArgumentException("The job has no cache.", nameof(job)), pipeline);
+        var slices = pipeline.WhyNotImages is null ? DetectionPass.Run(job, detector, cancellation).Slices : [];
+        var pending = slices.Where(slice => slice.Metal.PixelCount > 0 && !job.AlreadyDerived.Contains(slice.Source.Path)).ToArray();
+        job.Run(SeriesStage.Correcting, pending.Length, turn => cache.Fill(pending[turn].Source.ReadPixels(), pending[turn].Metal), cancellation);
+        return pending.Length > 0;
+    }
+
+    private (DerivedImage Image, SliceCorrection Correction) Derive(SourceSlice source, SliceMetal metal, string seriesUid, CorrectionCache? cache)
     {
         var file = source.Open();
         var (image, pixels) = file.Read(source.Frame);
-        var correction = pipeline.Correct(pixels.Slice, metal);
+        var correction = (metal.PixelCount > 0 ? cache?.Find(pixels.Slice, metal) : null) ?? pipeline.Correct(pixels.Slice, metal);
         pixels.Store(correction.Hu, image);
         if (source is { Frame: not null, InstanceNumber: { } number })
         {

@@ -17,6 +17,9 @@ public sealed record SeriesJob(IReadOnlyList<string> Paths, Action<DerivedImage>
     /// <summary>Whether a derived series exists already. Its late slices are then derived even if no metal is found, so that it becomes whole.</summary>
     public bool Continues { get => field || AlreadyDerived.Count > 0; init; }
 
+    /// <summary>An existing folder for <see cref="SeriesCorrector.FillCache"/>, whose slices are then not corrected again.</summary>
+    public string? CacheFolder { get; init; }
+
     /// <summary>Is told after each slice, from the loop's threads.</summary>
     public Action<SeriesProgress>? Progress { get; init; }
 

@@ -20,6 +20,12 @@ internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<SourceFile
 {
     public Urgency Urgency { get; init; }
 
+    /// <summary>It holds the slices that were corrected before the job was due.</summary>
+    public string? CacheFolder { get; init; }
+
+    /// <summary>Only fills the cache. The outcome says whether there was metal.</summary>
+    public bool IsEarly { get; init; }
+
     /// <summary>A derived series exists, so the new slices join it even if none has metal.</summary>
     public bool Continues { get; init; }
 

@@ -15,11 +15,22 @@ internal sealed class JobDispatcher(NodeContext node, ICorrectionRunner runner)
 
     public async Task RunAsync(CancellationToken draining, CancellationToken aborting)
     {
-        await node.RepeatAsync("Correction", () => StartNextAsync(aborting), pause: null, draining);
+        await using (var early = new EarlyCorrection(node, runner))
+        {
+            await node.RepeatAsync("Correction", () => StepAsync(early, aborting), pause: null, draining);
+        }
+
         await Task.WhenAll(_running.Select(job => job.Task));
     }
 
-    private async Task<bool> StartNextAsync(CancellationToken aborting)
+    private async Task<bool> StepAsync(EarlyCorrection early, CancellationToken aborting)
+    {
+        var hasStarted = await StartNextAsync(early, aborting);
+        await early.TendAsync(isIdle: _running.Count == 0);
+        return hasStarted;
+    }
+
+    private async Task<bool> StartNextAsync(EarlyCorrection early, CancellationToken aborting)
     {
         _running.RemoveAll(job => job.Task.IsCompleted);
         var usual = (node.Settings.Workers + 1) / 2;
@@ -37,7 +48,15 @@ internal sealed class JobDispatcher(NodeContext node, ICorrectionRunner runner)
             return false;
         }
 
-        _running.Add((job.Urgency, new JobRun(node, runner, job).RunAsync(aborting)));
+        _running.Add((job.Urgency, RunJobAsync(job, early.Take(job.Id), aborting)));
         return true;
+    }
+
+    private async Task RunJobAsync(Job job, EarlySeries? early, CancellationToken aborting)
+    {
+        await using (early)
+        {
+            await new JobRun(node, runner, job, early?.Folder).RunAsync(aborting);
+        }
     }
 }

@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging;
 namespace MarNode.Routing.Correcting;
 
 /// <summary>One try at a claimed job, from its files to its entry in the ledger.</summary>
-internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job)
+internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job, string? cacheFolder)
 {
     private const long FullDiskDelayMs = 30_000;
 
@@ -101,6 +101,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         var request = new CorrectionRequest(job.Plan.Recipe, [.. files], folder)
         {
             Urgency = job.Urgency,
+            CacheFolder = cacheFolder,
             Continues = sources.Derived.Count > 0,
             Uids = new DerivedUids(sources.DerivedSeriesUid, sources.ChangedAccessionNumber),
             IsSuspect = job.Failures > 0,

@@ -20,9 +20,12 @@ public sealed record SeriesSettings
     public double? GapSeconds { get; init; }
 }
 
-/// <summary>When the node gives up on a series.</summary>
+/// <summary>When the node begins with a series, and when it gives up.</summary>
 public sealed record CorrectionSettings
 {
+    /// <summary>Whether idle workers correct a series while it arrives and rests. It changes no image.</summary>
+    public bool Early { get; init; } = true;
+
     [Range(1, 100)]
     public int MaxAttempts { get; init; } = 3;
 

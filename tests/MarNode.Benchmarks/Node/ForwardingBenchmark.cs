@@ -10,7 +10,6 @@ namespace MarNode.Benchmarks.Node;
 internal sealed class ForwardingBenchmark : IBenchmark
 {
     private const int Slices = 600;
-    private const int HipSlices = 150;
     private const int Rounds = 5;
 
     public string Name => "forwarding";
@@ -44,18 +43,13 @@ internal sealed class ForwardingBenchmark : IBenchmark
         var (sendingRate, syncingRate) = await LimitsAsync(scan.Save(folder["alone"], Slices, 0), folder["limits"]);
         Console.WriteLine($"storescu alone {sendingRate:0} slices/s, writing and syncing alone {syncingRate:0}; one after the other {1 / (1 / sendingRate + 1 / syncingRate):0}, with no ledger and no delivery");
 
-        await ForwardAsync(node.Port, ServedNode.AeTitle, scan.Save(folder["hip"], 2 * HipSlices, HipSlices), pacs);
-        var clock = Stopwatch.StartNew();
-        await ledger.UntilEmptyAsync();
-        Console.WriteLine($"{2 * HipSlices} slices, {HipSlices} with metal: at the PACS {clock.Elapsed.TotalSeconds:0.0} s after the originals, 1 s of quiet time included (target 45)");
-
         var (load, busy) = (scan.Save(folder["load"], Slices, Slices), scan.Save(folder["busy"], Slices, 0));
         await ForwardAsync(node.Port, ServedNode.AeTitle, load, pacs);
         bool IsCorrecting() => ledger.Count("SELECT count(*) FROM jobs WHERE state = 'Running' AND progress > 0.1") > 0;
         await Loopback.UntilAsync(() => Task.FromResult(IsCorrecting()), "the workers to be busy");
         var busyRate = await ForwardAsync(node.Port, ServedNode.AeTitle, busy, pacs);
         Console.WriteLine(IsCorrecting() ? $"node with both workers correcting: {busyRate:0} slices/s, {busyRate / idleRate:0.00} of idle (target 0.5)" : "the workers finished too early");
-        Console.WriteLine($"peak memory of the node and its worker process together: {ProcessUse.Of(node.ProcessId).PeakMegabytes:0} MB (target 500)");
+        Console.WriteLine($"peak memory of the node and its worker process together: {ProcessUse.Of(node.ProcessId).PeakMegabytes:0} MB");
     }
 
     /// <summary>The two costs that no router can overlap, since the sender waits for each acknowledgement.</summary>

@@ -20,7 +20,16 @@ internal sealed class BenchmarkScan
     /// <summary>Writes a new series and returns its folder.</summary>
     public string Save(string folder, int slices, int withMetal)
     {
-        new NewCtSeries(folder, "Benchmark").Save(folder, Enumerable.Range(0, slices).Select(index => index < withMetal ? _withMetal : _withoutMetal));
+        new NewCtSeries(folder, "Benchmark").Save(folder, Enumerable.Range(0, slices).Select(index => index < withMetal ? Unique(_withMetal, index) : _withoutMetal));
         return folder;
+    }
+
+    /// <summary>The node would correct equal slices only once.</summary>
+    private static Image Unique(Image slice, int index)
+    {
+        var (copy, middle) = (slice.Clone(), (slice.Pixels.Length + slice.Grid.Width) / 2);
+        copy.Pixels[middle] += index % 64;
+        copy.Pixels[middle + 1] += index / 64;
+        return copy;
     }
 }

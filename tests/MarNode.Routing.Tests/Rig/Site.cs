@@ -41,6 +41,11 @@ internal sealed class Site : IAsyncDisposable
     /// <summary>Is called before each correction.</summary>
     public Func<CorrectionRequest, CancellationToken, Task> BeforeCorrection { get; set; } = (_, _) => Task.CompletedTask;
 
+    public Func<CorrectionRequest, CancellationToken, Task> BeforeEarlyRound { get; set; } = (_, _) => Task.CompletedTask;
+
+    /// <summary>Those that have ended.</summary>
+    public ConcurrentQueue<CorrectionRequest> EarlyRounds { get; } = new();
+
     public RoutingNode Node => _nodes[^1];
 
     public Ledger Ledger => Node.Context.Ledger;
@@ -170,8 +175,14 @@ internal sealed class Site : IAsyncDisposable
 
         public async Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation)
         {
-            await site.BeforeCorrection(request, cancellation);
-            return await _engine.RunAsync(request, progress, cancellation);
+            await (request.IsEarly ? site.BeforeEarlyRound : site.BeforeCorrection)(request, cancellation);
+            var result = await _engine.RunAsync(request, progress, cancellation);
+            if (request.IsEarly)
+            {
+                site.EarlyRounds.Enqueue(request);
+            }
+
+            return result;
         }
 
         public ValueTask DisposeAsync() => _engine.DisposeAsync();

@@ -72,11 +72,19 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             Loop = (count, body) => _pool.For(request.Urgency, count, body, cancellation),
             AlreadyDerived = request.Sources.Where(source => source.IsAlreadyDerived).Select(source => source.Path).ToHashSet(),
             Continues = request.Continues,
+            CacheFolder = request.CacheFolder,
             Progress = step => progress(Fraction(step)),
         };
         var pipeline = PipelineCatalog.Create(request.Recipe.Pipeline, request.Recipe.Options);
         var detector = new MetalDetector(request.Recipe.ThresholdHu);
-        var report = RawDataObject.IsOurs(DicomFile.OpenHeader(job.Paths[0], out _).Dataset)
+        var isRawData = RawDataObject.IsOurs(DicomFile.OpenHeader(job.Paths[0], out _).Dataset);
+        if (request.IsEarly)
+        {
+            var hasMetal = !isRawData && new SeriesCorrector(pipeline, detector).FillCache(job, cancellation);
+            return new CorrectionResult(hasMetal ? CorrectionState.Corrected : CorrectionState.NoMetal, "");
+        }
+
+        var report = isRawData
             ? new RawDataCorrector(pipeline, detector).Correct(job, cancellation)
             : new SeriesCorrector(pipeline, detector).Correct(job, cancellation);
 

@@ -37,7 +37,7 @@ public static class WorkerService
             }
 
             running.TryRemove(number, out _);
-            if (running.IsEmpty)
+            if (running.IsEmpty && !request.IsEarly)
             {
                 // The next series may be hours away.
                 GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);

@@ -88,6 +88,14 @@ internal static class JobQueue
         return null;
     }
 
+    /// <summary>The most urgent jobs that wait for their first try, due or not.</summary>
+    public static List<Job> Waiting(LedgerSession session, int limit) => session.Query<Job>(
+        """
+        SELECT id, series_id, recipe, destinations FROM jobs WHERE finished_at IS NULL AND state = 'Waiting' AND failures = 0
+        ORDER BY priority DESC, id LIMIT @limit
+        """,
+        new { limit });
+
     public static bool Renew(LedgerSession session, Job job, long leaseMs, double progress) =>
         session.Execute(
             "UPDATE jobs SET due_at = now_ms() + @leaseMs, progress = @progress WHERE id = @Id AND lease = @Lease",

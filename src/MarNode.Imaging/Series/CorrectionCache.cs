@@ -1,0 +1,70 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using MarNode.Correction;
+using MarNode.Correction.Detection;
+using MarNode.Tomography;
+
+namespace MarNode.Imaging.Series;
+
+/// <summary>
+/// Corrected slices in a folder, each named by a hash of all that it depends on. A slice whose pixels or metal have changed is
+/// therefore not found, and what is found is bit for bit what the pipeline would give. The files outlive no run of the program.
+/// </summary>
+internal sealed class CorrectionCache(string folder, Pipeline pipeline)
+{
+    public void Fill(CtSlice slice, SliceMetal metal)
+    {
+        var path = PathOf(slice, metal);
+        if (!File.Exists(path))
+        {
+            var correction = pipeline.Correct(slice, metal);
+            var partial = Path.Combine(folder, $"{Guid.NewGuid():N}.part");
+            using (var writer = new BinaryWriter(File.Create(partial)))
+            {
+                Write(writer, correction);
+            }
+
+            File.Move(partial, path, overwrite: true);
+        }
+    }
+
+    public SliceCorrection? Find(CtSlice slice, SliceMetal metal)
+    {
+        try
+        {
+            using var reader = new BinaryReader(File.OpenRead(PathOf(slice, metal)));
+            return Read(reader, slice.Hu.Grid);
+        }
+        catch (IOException)
+        {
+            return null;
+        }
+    }
+
+    private static void Write(BinaryWriter writer, SliceCorrection correction)
+    {
+        writer.Write(MemoryMarshal.AsBytes(correction.Hu.Pixels.AsSpan()));
+        writer.Write(correction.Action);
+        writer.Write(correction.StreaksBeforeHu);
+        writer.Write(correction.StreaksAfterHu);
+    }
+
+    private static SliceCorrection Read(BinaryReader reader, ImageGrid grid)
+    {
+        var hu = new Image(grid);
+        reader.ReadExactly(MemoryMarshal.AsBytes(hu.Pixels.AsSpan()));
+        return new SliceCorrection(hu, reader.ReadString(), reader.ReadDouble(), reader.ReadDouble());
+    }
+
+    private string PathOf(CtSlice slice, SliceMetal metal)
+    {
+        var padding = slice.Padding?.Runs() ?? [];
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash.AppendData(Encoding.UTF8.GetBytes($"{pipeline.Settings} {slice.Hu.Grid} {slice.FloorHu} {slice.CeilingHu} {padding.Count}\n"));
+        hash.AppendData(MemoryMarshal.AsBytes(slice.Hu.Pixels.AsSpan()));
+        hash.AppendData(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(padding)));
+        hash.AppendData(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(metal.ToMask().Runs())));
+        return Path.Combine(folder, Convert.ToHexStringLower(hash.GetHashAndReset()));
+    }
+}
