@@ -14,7 +14,7 @@ public sealed class FloorTests
     [
         ["Settings"],
         ["Configuration"],
-        ["Spooling", "Routes"],
+        ["Spooling", "Routes", "DicomWeb"],
         ["Storage"],
         ["Runtime"],
         ["Receiving", "Correcting", "Delivering", "Commitment", "Retaining"],

@@ -124,7 +124,14 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
                 property.SetValue(record, Path.GetFullPath(file, baseFolder));
             }
 
-            Check(property, property.GetValue(record), isWritten: child is not null, $"{path}:{property.Name}");
+            if (property.GetCustomAttribute<NotWithAttribute>()?.Other is not { } other || node.Child(other) is null or { Kind: SettingKind.Null })
+            {
+                Check(property, property.GetValue(record), isWritten: child is not null, $"{path}:{property.Name}");
+            }
+            else if (child is not null && property.GetValue(record) is not false)
+            {
+                problems.Add($"{path}:{property.Name}", $"does not go with {other}. Remove one of them.");
+            }
         }
 
         foreach (var result in (record as IValidatableObject)?.Validate(new ValidationContext(record)) ?? [])

@@ -78,7 +78,8 @@ internal static class SettingsRules
 
     private static void CheckDestination(DestinationSettings destination, string path, SettingProblems problems)
     {
-        if (Uri.CheckHostName(destination.Host) == UriHostNameType.Unknown && !IPAddress.TryParse(destination.Host, out _))
+        DicomWebRules.Check(destination, path, problems);
+        if (destination.Url is null && Uri.CheckHostName(destination.Host) == UriHostNameType.Unknown && !IPAddress.TryParse(destination.Host, out _))
         {
             problems.Add($"{path}:Host", $"must be a host name or an IP address without a port, not \"{destination.Host}\".");
         }

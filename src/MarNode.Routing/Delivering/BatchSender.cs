@@ -65,7 +65,7 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
             { Failure: DeliveryFailure.OddLength } => "The destination hung up on a data set of odd length, which will be padded.",
             _ => result.Error!,
         };
-        return DeliveryResult.Failed(delivery, failure, reason) with { Comment = result.Status?.Comment };
+        return DeliveryResult.Failed(delivery, failure, reason) with { Comment = result.Status?.Comment ?? result.Comment };
     }
 
     private async Task<IDestination> DestinationAsync(DestinationSettings settings)

@@ -51,7 +51,7 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
         var hasOddLength = false;
         try
         {
-            await using var original = OpenDataset(item);
+            await using var original = item.OpenDataset();
             hasOddLength = (original.Length - original.Position) % 2 == 1;
             var status = isConverted || item.MustPad
                 ? await StoreReencodedAsync(association, item.Path, syntax, cancellation)
@@ -94,29 +94,6 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
         { IsOutOfResources: true } => DeliveryFailure.Unavailable,
         _ => DeliveryFailure.Refused,
     };
-
-    private static FileStream OpenDataset(OutgoingObject item)
-    {
-        var file = Spool.OpenRead(item.Path);
-        try
-        {
-            if (item.DataOffset is { } offset)
-            {
-                file.Position = offset;
-            }
-            else
-            {
-                DicomFileMeta.Read(file);
-            }
-
-            return file;
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
-    }
 
     /// <summary>Encoding pads each value to an even length, so an object that keeps its syntax is only padded.</summary>
     private async Task<DicomStatus> StoreReencodedAsync(

@@ -1,5 +1,6 @@
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Delivering;
@@ -25,6 +26,30 @@ internal sealed record OutgoingObject(string Path, DicomFileMeta Meta)
 
     /// <summary>Set after <see cref="DeliveryFailure.OddLength"/>.</summary>
     public bool MustPad { get; init; }
+
+    /// <summary>The file, at the first byte of its data set.</summary>
+    public FileStream OpenDataset()
+    {
+        var file = Spool.OpenRead(Path);
+        try
+        {
+            if (DataOffset is { } offset)
+            {
+                file.Position = offset;
+            }
+            else
+            {
+                DicomFileMeta.Read(file);
+            }
+
+            return file;
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
 }
 
 /// <summary>How one try to store an object ended, for its caller to put into words.</summary>
@@ -37,6 +62,9 @@ internal sealed record StoreResult(DeliveryFailure? Failure)
     /// <summary>The destination's answer, if it gave one. DICOMweb answers with the same codes.</summary>
     public DicomStatus? Status { get; init; }
 
-    /// <summary>What went wrong before there was an answer.</summary>
+    /// <summary>What went wrong, where there is no status.</summary>
     public string? Error { get; init; }
+
+    /// <summary>The destination's own words on that. They may quote a patient's name.</summary>
+    public string? Comment { get; init; }
 }

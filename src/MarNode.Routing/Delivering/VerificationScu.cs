@@ -32,6 +32,12 @@ internal sealed class VerificationScu(NodeContext node, string name)
         using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, cancellation);
         try
         {
+            if (destination.Url is not null)
+            {
+                using var client = node.WebClients.Create(destination);
+                return await QidoProbe.RunAsync(client, mustOfferVerification, either.Token);
+            }
+
             await using var association = await node.Sender.ConnectAsync(
                 NetworkOptions.Destination(destination, node.Settings.Listener), Contexts, either.Token);
             if (!association.Accepts(DicomContext.Verification))
@@ -81,14 +87,14 @@ internal sealed class VerificationScu(NodeContext node, string name)
 
         var failure = await EchoAsync(node, destination, mustOfferVerification: false, stopping);
         await node.Ledger.WriteLazilyAsync(
-            session => DestinationRows.RecordEcho(session, name, failure is null ? null : $"C-ECHO failed. {failure}"));
+            session => DestinationRows.RecordEcho(session, name, failure is null ? null : $"{destination.EchoName} failed. {failure}"));
         if (failure is not null && failure != _failure)
         {
-            node.Logger.LogWarning("C-ECHO to {Destination} failed. {Reason}", name, failure);
+            node.Logger.LogWarning("{Request} to {Destination} failed. {Reason}", destination.EchoName, name, failure);
         }
         else if (failure is null && _failure is not null)
         {
-            node.Logger.LogInformation("{Destination} answers C-ECHO again", name);
+            node.Logger.LogInformation("{Destination} answers {Request} again", name, destination.EchoName);
         }
 
         _failure = failure;

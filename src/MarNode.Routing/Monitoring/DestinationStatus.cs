@@ -16,7 +16,7 @@ public sealed record DestinationStatus
 {
     public required string Name { get; init; }
 
-    /// <summary>As AE@HOST:PORT. Null once it is removed.</summary>
+    /// <summary>Its URL, or AE@HOST:PORT. Null once it is removed.</summary>
     public string? Address { get; init; }
 
     public DestinationState State { get; init; }

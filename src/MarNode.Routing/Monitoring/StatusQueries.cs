@@ -51,7 +51,7 @@ internal static class StatusQueries
             return new DestinationStatus
             {
                 Name = name,
-                Address = settings is null ? null : $"{settings.AeTitle}@{settings.Host}:{settings.Port}",
+                Address = settings?.Address,
                 State = settings is null ? DestinationState.Removed : contact.State,
                 Waiting = waiting[name].Sum(queue => queue.Count),
                 Parked = parked[name].Sum(queue => queue.Count),

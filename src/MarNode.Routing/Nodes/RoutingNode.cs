@@ -2,6 +2,7 @@ using System.Net.Sockets;
 using MarNode.Dicom.Network;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
+using MarNode.Routing.DicomWeb;
 using MarNode.Routing.Retaining;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
@@ -67,6 +68,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
                 connectionString is null ? new SqliteDatabase(directory.SqliteFile, clock) : new PostgreSqlDatabase(connectionString)),
             Spool = new Spool(directory, id, clock),
             Sender = sender,
+            WebClients = new DicomWebClients(clock),
             Clock = clock,
             Logger = logger,
             Metrics = new NodeMetrics(),

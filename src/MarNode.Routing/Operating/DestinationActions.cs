@@ -58,8 +58,8 @@ public sealed class DestinationActions(RoutingNode node)
             }
 
             return failure is null
-                ? ActionOutcome.Done($"{key} answered C-ECHO in {took.TotalMilliseconds:F0} ms.")
-                : new(ActionStatus.Failed, $"C-ECHO to {key} failed. {failure}");
+                ? ActionOutcome.Done($"{key} answered {destination.EchoName} in {took.TotalMilliseconds:F0} ms.")
+                : new(ActionStatus.Failed, $"{destination.EchoName} to {key} failed. {failure}");
         });
     }
 

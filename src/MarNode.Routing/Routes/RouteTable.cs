@@ -37,5 +37,7 @@ internal sealed class RouteTable(MarNodeSettings settings)
 
     /// <summary>The names of the destinations that have this AE title.</summary>
     public string[] DestinationsTitled(string aeTitle) =>
-        [.. Destinations.Where(entry => entry.Value.AeTitle.Equals(aeTitle, StringComparison.OrdinalIgnoreCase)).Select(entry => entry.Key)];
+        [.. Destinations
+            .Where(entry => entry.Value.Url is null && entry.Value.AeTitle.Equals(aeTitle, StringComparison.OrdinalIgnoreCase))
+            .Select(entry => entry.Key)];
 }

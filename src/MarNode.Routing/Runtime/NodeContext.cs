@@ -1,5 +1,6 @@
 using MarNode.Dicom.Network;
 using MarNode.Routing.Configuration;
+using MarNode.Routing.DicomWeb;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
@@ -28,6 +29,8 @@ internal sealed class NodeContext
     public required Spool Spool { get; init; }
 
     public required IDicomSender Sender { get; init; }
+
+    public required DicomWebClients WebClients { get; init; }
 
     public required TimeProvider Clock { get; init; }
 

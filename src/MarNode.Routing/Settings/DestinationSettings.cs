@@ -2,20 +2,34 @@ using System.ComponentModel.DataAnnotations;
 
 namespace MarNode.Routing.Settings;
 
-/// <summary>A peer that the node calls.</summary>
+/// <summary>A peer that the node calls: by DIMSE at a title, host and port, or by DICOMweb at a URL.</summary>
 public sealed record DestinationSettings
 {
-    [Required, AeTitle]
+    [Required, AeTitle, NotWith(nameof(Url))]
     public string AeTitle { get; init; } = "";
 
-    [Required]
+    [Required, NotWith(nameof(Url))]
     public string Host { get; init; } = "";
 
-    [Range(1, 65535)]
+    [Range(1, 65535), NotWith(nameof(Url))]
     public int Port { get; init; }
 
-    [AeTitle]
+    [AeTitle, NotWith(nameof(Url))]
     public string? CallingAeTitle { get; init; }
+
+    /// <summary>The root of a DICOMweb service.</summary>
+    [HttpUrl]
+    public string? Url { get; init; }
+
+    public string? Username { get; init; }
+
+    [Secret]
+    public string? Password { get; init; }
+
+    [Secret]
+    public string? BearerToken { get; init; }
+
+    public OAuth2Settings? OAuth2 { get; init; }
 
     [Range(0.1, 3600)]
     public double TimeoutSeconds { get; init; } = 60;
@@ -24,12 +38,20 @@ public sealed record DestinationSettings
     [Range(0.0, 86400)]
     public double EchoSeconds { get; init; } = 30;
 
+    [NotWith(nameof(Url))]
     public bool RequireCommitment { get; init; }
 
     public TlsSettings? Tls { get; init; }
 
     /// <summary>The name in the destination's certificate, if that is not <see cref="Host"/>.</summary>
+    [NotWith(nameof(Url))]
     public string? TlsServerName { get; init; }
+
+    /// <summary>Its URL, or AE@HOST:PORT.</summary>
+    internal string Address => Url ?? $"{AeTitle}@{Host}:{Port}";
+
+    /// <summary>The request that shows whether it is alive.</summary>
+    internal string EchoName => Url is null ? "C-ECHO" : "QIDO-RS";
 
     /// <summary>A destination's name as the ledger holds it, so that a change of letter case strands nothing.</summary>
     internal static string Key(string name) => name.ToLowerInvariant();

@@ -17,3 +17,19 @@ internal sealed class AeTitleAttribute() : ValidationAttribute("must be 1 to 16 
     public override bool IsValid(object? value) =>
         value is not string title || (title.Length is > 0 and <= 16 && title.All(character => character is >= ' ' and <= '~' and not '\\'));
 }
+
+/// <summary>A setting that has no meaning beside another of its section. There it is neither required nor allowed.</summary>
+[AttributeUsage(AttributeTargets.Property)]
+internal sealed class NotWithAttribute(string other) : Attribute
+{
+    public string Other => other;
+}
+
+/// <summary>A URL that the node calls. It holds no login, since it is shown and logged.</summary>
+[AttributeUsage(AttributeTargets.Property)]
+internal sealed class HttpUrlAttribute() : ValidationAttribute("must begin with https:// or http://, and hold no user name or password.")
+{
+    public override bool IsValid(object? value) =>
+        value is not string text
+        || (Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "https" or "http", UserInfo: "", Fragment: "" });
+}

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 
 namespace MarNode.TestSupport;
@@ -6,6 +7,7 @@ namespace MarNode.TestSupport;
 public sealed class Orthanc : IAsyncDisposable
 {
     public const string AeTitle = "PACS";
+    public const string User = "marnode";
 
     private readonly PeerProcess _process;
 
@@ -20,28 +22,54 @@ public sealed class Orthanc : IAsyncDisposable
 
     public HttpClient Rest { get; }
 
+    /// <summary>The root of its DICOMweb service, after <see cref="StartWithDicomWebAsync"/>.</summary>
+    public string DicomWebUrl => $"{Rest.BaseAddress}dicom-web";
+
     public string Log => _process.Log;
 
     /// <summary><paramref name="configure"/> may change Orthanc's configuration before it starts.</summary>
     public static async Task<Orthanc> StartAsync(string folder, int port = 0, Action<JsonObject>? configure = null)
     {
         var program = Require.Program("Orthanc", "orthanc");
-        (port, var httpPort) = (port == 0 ? Loopback.FreePort() : port, Loopback.FreePort());
+        port = port == 0 ? Loopback.FreePort() : port;
         var settings = new JsonObject
         {
             ["StorageDirectory"] = folder,
             ["IndexDirectory"] = folder,
             ["DicomAet"] = AeTitle,
             ["DicomPort"] = port,
-            ["HttpPort"] = httpPort,
+            ["HttpPort"] = Loopback.FreePort(),
             ["RemoteAccessAllowed"] = false,
             ["AuthenticationEnabled"] = false,
             ["UnknownSopClassAccepted"] = true,
         };
         configure?.Invoke(settings);
+        var httpPort = (int)settings["HttpPort"]!;
         var file = Path.Combine(Directory.CreateDirectory(folder).FullName, "orthanc.json");
         await File.WriteAllTextAsync(file, settings.ToJsonString());
         return new Orthanc(await PeerProcess.StartAsync(program, [file], port, httpPort), port, httpPort);
+    }
+
+    /// <summary>With the DICOMweb plugin. Given a <paramref name="password"/>, it demands that of <see cref="User"/>.</summary>
+    public static async Task<Orthanc> StartWithDicomWebAsync(
+        string folder, int port = 0, string? password = null, Action<JsonObject>? configure = null)
+    {
+        const string plugin = "/usr/share/orthanc/plugins/libOrthancDicomWeb.so";
+        Require.That(File.Exists(plugin), "Orthanc's DICOMweb plugin is not installed (Debian package orthanc-dicomweb).");
+        var orthanc = await StartAsync(folder, port, settings =>
+        {
+            settings["Plugins"] = new JsonArray(plugin);
+            settings["DicomWeb"] = new JsonObject { ["Enable"] = true, ["Root"] = "/dicom-web/" };
+            if (password is not null)
+            {
+                settings["AuthenticationEnabled"] = true;
+                settings["RegisteredUsers"] = new JsonObject { [User] = password };
+            }
+
+            configure?.Invoke(settings);
+        });
+        orthanc.Rest.DefaultRequestHeaders.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{User}:{password}")));
+        return orthanc;
     }
 
     public Task<JsonNode> GetAsync(string path) => SendAsync(HttpMethod.Get, path, null);

@@ -91,7 +91,11 @@ internal sealed partial class SettingsSchema
         }
 
         var section = new JsonObject { ["type"] = "object", ["properties"] = properties, ["additionalProperties"] = false };
-        if (required.Count > 0)
+        if (type.GetProperties().Select(property => property.GetCustomAttribute<NotWithAttribute>()).FirstOrDefault(rule => rule is not null) is { } rival)
+        {
+            section["oneOf"] = new JsonArray(new JsonObject { ["required"] = required }, new JsonObject { ["required"] = new JsonArray(rival.Other) });
+        }
+        else if (required.Count > 0)
         {
             section["required"] = required;
         }
@@ -99,6 +103,6 @@ internal sealed partial class SettingsSchema
         return section;
     }
 
-    [GeneratedRegex(@"^\| `([A-Za-z:*]+)` \| [^|]+ \| ([^|]+) \|$", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^\| `([A-Za-z0-9:*]+)` \| [^|]+ \| ([^|]+) \|$", RegexOptions.Multiline)]
     private static partial Regex SettingRow();
 }

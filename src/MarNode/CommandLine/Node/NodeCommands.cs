@@ -61,7 +61,7 @@ internal static class NodeCommands
         Console.WriteLine($"Data: {current.DataDirectory}, with the ledger in {(current.PostgreSql is null ? "SQLite" : "PostgreSQL")}");
         foreach (var (name, destination) in current.Destinations)
         {
-            Console.WriteLine($"Destination {name}: {destination.AeTitle}@{destination.Host}:{destination.Port}{Secured(destination.Tls)}");
+            Console.WriteLine($"Destination {name}: {destination.Address}{Secured(destination.Tls)}");
         }
 
         foreach (var route in settings.DescribeRoutes())

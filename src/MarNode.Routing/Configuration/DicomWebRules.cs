@@ -1,0 +1,57 @@
+using MarNode.Routing.Settings;
+
+namespace MarNode.Routing.Configuration;
+
+/// <summary>The checks on how a destination's URL and credentials fit together.</summary>
+internal static class DicomWebRules
+{
+    public static void Check(DestinationSettings destination, string path, SettingProblems problems)
+    {
+        (string Name, object? Value)[] logins =
+        [
+            (nameof(destination.Username), destination.Username),
+            (nameof(destination.BearerToken), destination.BearerToken),
+            (nameof(destination.OAuth2), destination.OAuth2),
+        ];
+        var given = logins.Where(login => login.Value is not null).Select(login => login.Name).ToList();
+        if (destination.Url is null && given.Count > 0)
+        {
+            problems.Add($"{path}:{given[0]}", "is for a DICOMweb destination, but there is no Url.");
+        }
+        else if (given.Count > 1)
+        {
+            problems.Add($"{path}:{given[1]}", $"does not go with {given[0]}. Keep one way to log in.");
+        }
+
+        if (destination is { Username: null, Password: not null })
+        {
+            problems.Add($"{path}:Username", "is missing, though there is a Password.");
+        }
+        else if (destination.Username?.Contains(':') == true)
+        {
+            problems.Add($"{path}:Username", "must not hold a colon, which Basic authentication cannot carry.");
+        }
+
+        if (destination.BearerToken?.Trim() is { } token && (token.Length == 0 || token.Any(letter => letter is <= ' ' or > '~')))
+        {
+            problems.Add($"{path}:BearerToken", "must be the token alone, without the word Bearer, spaces or line breaks.");
+        }
+
+        if (Uri.TryCreate(destination.Url, UriKind.Absolute, out var url))
+        {
+            CheckUrl(url, destination, path, problems);
+        }
+    }
+
+    private static void CheckUrl(Uri url, DestinationSettings destination, string path, SettingProblems problems)
+    {
+        if (url.Query.Length > 0 || url.AbsolutePath.TrimEnd('/').EndsWith("/studies", StringComparison.Ordinal))
+        {
+            problems.Add($"{path}:Url", "must be the service's root, such as https://pacs/dicom-web, without /studies or a query.");
+        }
+        else if (url.Scheme == Uri.UriSchemeHttp && destination.Tls is not null)
+        {
+            problems.Add($"{path}:Url", "must begin with https://, since the destination has Tls.");
+        }
+    }
+}

@@ -1,0 +1,21 @@
+using System.Net;
+
+namespace MarNode.Routing.DicomWeb;
+
+/// <summary>Words an HTTP status without the server's own reason phrase, so that the result may be logged.</summary>
+internal static class HttpStatus
+{
+    public static string Describe(HttpStatusCode status)
+    {
+        using var standard = new HttpResponseMessage(status);
+        return standard.ReasonPhrase is { } phrase ? $"HTTP {(int)status} ({phrase})" : $"HTTP {(int)status}";
+    }
+
+    /// <summary>A sentence or two on a destination's answer, with the cure where there is a usual one.</summary>
+    public static string Explain(HttpStatusCode status) => $"The destination answered {Describe(status)}." + (int)status switch
+    {
+        401 or 403 => " Check its credentials and their rights.",
+        404 or 405 or (>= 300 and < 400) => " Check its Url.",
+        _ => "",
+    };
+}
