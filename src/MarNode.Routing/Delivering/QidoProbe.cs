@@ -5,10 +5,13 @@ namespace MarNode.Routing.Delivering;
 /// <summary>DICOMweb has no C-ECHO. A search that can match no study shows as much, and tries the credentials too.</summary>
 internal static class QidoProbe
 {
+    public static Task<HttpResponseMessage> SendAsync(DicomWebClient client, CancellationToken cancellation) =>
+        client.GetAsync("studies?StudyInstanceUID=2.25.0&limit=1", DicomWebClient.DicomJson, cancellation);
+
     /// <summary>Returns why it failed, if it did. A service that only stores passes unless <paramref name="mustSearch"/>.</summary>
     public static async Task<string?> RunAsync(DicomWebClient client, bool mustSearch, CancellationToken cancellation)
     {
-        using var response = await client.GetAsync("studies?StudyInstanceUID=2.25.0&limit=1", DicomWebClient.DicomJson, cancellation);
+        using var response = await SendAsync(client, cancellation);
         if (response.IsSuccessStatusCode)
         {
             return response.Content.Headers.ContentType?.MediaType == "text/html"

@@ -24,8 +24,7 @@ internal sealed class StowAnswer(HttpStatusCode status, string body)
     public bool RefusesSyntax =>
         status == HttpStatusCode.UnsupportedMediaType || _report?.Failed.Exists(item => item.Reason == TransferSyntaxNotSupported) == true;
 
-    /// <summary>Whether the next object would fare no better.</summary>
-    public bool IsOutage => (int)status is 401 or 407 or 408 or 429 or 502 or 503 or 504 or 507 or (>= 300 and < 400);
+    public bool IsOutage => HttpStatus.IsOutage(status);
 
     public static async Task<StowAnswer> ReadAsync(HttpResponseMessage response, CancellationToken cancellation)
     {

@@ -17,16 +17,25 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
     private readonly HashSet<(string SopClassUid, DicomTransferSyntax Syntax)> _mustConvert = [];
 
     private DicomWebClient? _client;
-    private string? _outage;
+    private bool _isInDoubt;
 
     public int MaxKinds => int.MaxValue;
 
-    /// <summary>HTTP has no association to ask for, so it is the object before that shows a destination to be out of reach.</summary>
-    /// <exception cref="DicomWebException">It did, and the destination has not been disposed of since.</exception>
-    public Task OpenAsync(IEnumerable<OutgoingObject> objects, CancellationToken cancellation)
+    /// <summary>
+    /// HTTP has no association to ask for. After an object has met what may be an outage, a search shows whether the others should try.
+    /// </summary>
+    /// <exception cref="DicomWebException">The destination cannot be reached.</exception>
+    public async Task OpenAsync(IEnumerable<OutgoingObject> objects, CancellationToken cancellation)
     {
         _client ??= connect();
-        return _outage is null ? Task.CompletedTask : Task.FromException(new DicomWebException(_outage));
+        if (_isInDoubt)
+        {
+            using var response = await QidoProbe.SendAsync(_client, cancellation);
+            if (HttpStatus.IsOutage(response.StatusCode))
+            {
+                throw new DicomWebException(HttpStatus.Explain(response.StatusCode));
+            }
+        }
     }
 
     public async Task<StoreResult> StoreAsync(OutgoingObject item, CancellationToken cancellation)
@@ -49,7 +58,7 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
                 _mustConvert.Add(kind);
             }
 
-            _outage = answer.IsOutage ? result.Error : null;
+            _isInDoubt = answer.IsOutage;
             return result;
         }
         catch (DicomFormatException exception)
@@ -58,7 +67,7 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
         }
         catch (Exception exception) when (exception is not OperationCanceledException)
         {
-            _outage = exception.Message;
+            _isInDoubt = true;
             return Failed(DeliveryFailure.Unavailable, exception);
         }
 
@@ -69,7 +78,7 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
     {
         _client?.Dispose();
         _client = null;
-        _outage = null;
+        _isInDoubt = false;
         _mustConvert.Clear();
         return ValueTask.CompletedTask;
     }

@@ -5,6 +5,10 @@ namespace MarNode.Routing.DicomWeb;
 /// <summary>Words an HTTP status without the server's own reason phrase, so that the result may be logged.</summary>
 internal static class HttpStatus
 {
+    /// <summary>Whether it tells of the service's state rather than of the request.</summary>
+    public static bool IsOutage(HttpStatusCode status) =>
+        (int)status is 401 or 407 or 408 or 429 or 502 or 503 or 504 or 507 or (>= 300 and < 400);
+
     public static string Describe(HttpStatusCode status)
     {
         using var standard = new HttpResponseMessage(status);

@@ -24,8 +24,7 @@ public sealed class StowTests
         ];
 
         await site.SendAsync(originals);
-        await site.UntilCountAsync("deliveries WHERE failures = 0", 0);
-        Assert.All(await site.QueryAsync<string>("SELECT reason FROM deliveries"), reason => Assert.Contains("HTTP 401", reason));
+        await site.UntilCountAsync("deliveries WHERE id = 1 AND reason LIKE '%HTTP 401%'", 1);
         Assert.Contains("Check its credentials", (await new DestinationActions(site.Node).EchoAsync("pacs", "admin")).Message);
         site.SetDestination("pacs", settings with { Password = "right" });
         site.Node.Context.Live.Apply(site.Settings);
@@ -75,10 +74,12 @@ public sealed class StowTests
             return Task.CompletedTask;
         };
 
-        await site.SendAsync([Scans.Report("awkward"), Scans.Report("next")]);
+        await site.SendAsync([Scans.Report("awkward")]);
+        await site.UntilCountAsync("deliveries WHERE state = 'Pending' AND failures > 5", 1);
+        await site.SendAsync([Scans.Report("next")]);
 
         await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 1);
-        await site.UntilCountAsync("deliveries WHERE state = 'Pending' AND failures > 3", 1);
+        Assert.Equal(1, await site.CountAsync("deliveries WHERE state = 'Pending'"));
     }
 
     [Fact]
@@ -89,12 +90,12 @@ public sealed class StowTests
         pacs.Answer = (_, response) => pacs.Received.Count == 1 ? response.SendAsync(429, "", ("Retry-After", "900")) : Task.CompletedTask;
 
         await site.SendAsync([Scans.Report("a"), Scans.Report("b")]);
-        await site.UntilCountAsync("deliveries WHERE failures > 1 AND reason LIKE '%asked for a pause%'", 2);
+        await site.UntilCountAsync("deliveries WHERE id = 1 AND failures > 2 AND reason LIKE '%asked for a pause%'", 1);
         Assert.Single(pacs.Received);
         await site.AdvanceAsync(TimeSpan.FromSeconds(900));
 
         await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 2);
-        Assert.Equal(3, pacs.Received.Count);
+        Assert.Equal(3, pacs.Received.Count(request => request.Method == "POST"));
     }
 
     [Fact]
