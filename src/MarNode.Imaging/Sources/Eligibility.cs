@@ -7,9 +7,25 @@ namespace MarNode.Imaging.Sources;
 /// <summary>Tells from a header whether an object is a CT image in HU that nobody has corrected yet.</summary>
 public static class Eligibility
 {
+    private const string OwnOutput = "it is MarNode's own output";
+
     /// <summary>Null if the object can be corrected; else the reason, which holds no patient data.</summary>
     public static string? WhyNot(DicomDataset header, DicomTransferSyntax syntax) =>
         OfObject(header, correctedToo: false)?.Reason ?? WhyNotItsImages(header) ?? WhyNotItsSyntax(syntax);
+
+    /// <summary>
+    /// The same from an archive's answer to a query, which may leave out any attribute. Null if none that it holds rules the
+    /// object out.
+    /// </summary>
+    public static string? WhyNotByQuery(DicomDataset match) => match.GetString(DicomTag.SOPClassUID) switch
+    {
+        _ when Provenance.IsOwnOutput(match) => OwnOutput,
+        null or DicomUID.CTImageStorage => SliceEligibility.WhyNotByLabels(match),
+
+        // Frames have labels of their own, which a query does not return.
+        DicomUID.EnhancedCTImageStorage or DicomUID.LegacyConvertedEnhancedCTImageStorage => null,
+        _ => OfObject(match, correctedToo: false)?.Reason,
+    };
 
     internal static string? WhyNotItsSyntax(DicomTransferSyntax syntax) =>
         PixelFrames.CanDecode(syntax) ? null : $"its pixels are in {syntax}, which cannot be decoded";
@@ -19,7 +35,7 @@ public static class Eligibility
     {
         if (!correctedToo && Provenance.IsOwnOutput(header))
         {
-            return Exclusion.NotASlice("it is MarNode's own output");
+            return Exclusion.NotASlice(OwnOutput);
         }
 
         if (EnhancedFrames.Holds(header))

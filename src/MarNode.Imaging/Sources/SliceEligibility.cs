@@ -17,6 +17,9 @@ internal static partial class SliceEligibility
     private const double FinestPixelMm = 0.02;
     private const double CoarsestPixelMm = 20;
 
+    private const string Page = "it is a screen save or a dose report";
+    private const string Reformatted = "it is a reformatted or rendered view, in which streaks do not follow the rays";
+
     private static readonly DicomTag[] ImagePlane =
         [DicomTag.ImagePositionPatient, DicomTag.ImageOrientationPatient, DicomTag.PixelSpacing];
 
@@ -33,9 +36,9 @@ internal static partial class SliceEligibility
             return Exclusion.OtherContent(unit);
         }
 
-        if (!correctedToo && ScannerCorrection.Evidence(image) is { } evidence)
+        if (!correctedToo && WhyAlreadyReduced(image) is { } reduced)
         {
-            return Exclusion.OtherContent($"the scanner has already reduced its metal artifacts ({evidence})");
+            return Exclusion.OtherContent(reduced);
         }
 
         if (SliceGeometry.Of(image) is not { } geometry)
@@ -43,36 +46,44 @@ internal static partial class SliceEligibility
             return Exclusion.Defect("it has no size or no pixel spacing");
         }
 
-        if (!correctedToo && IsReformatted(image, geometry))
+        if (!correctedToo && IsReformatted(image, geometry.TiltDegrees))
         {
-            return Exclusion.OtherContent("it is a reformatted or rendered view, in which streaks do not follow the rays");
+            return Exclusion.OtherContent(Reformatted);
         }
 
         return (PixelDefect(image) ?? GeometryDefect(image, geometry)) is { } defect ? Exclusion.Defect(defect) : null;
     }
 
+    /// <summary>What speaks against an image of which any attribute may be unknown.</summary>
+    public static string? WhyNotByLabels(DicomDataset image) =>
+        WhyNotItsType(Words.Of(image, DicomTag.ImageType))
+        ?? WhyAlreadyReduced(image)
+        ?? (IsReformatted(image, SliceGeometry.TiltDegreesOf(image)) ? Reformatted : null);
+
+    private static string? WhyAlreadyReduced(DicomDataset image) =>
+        ScannerCorrection.Evidence(image) is { } evidence ? $"the scanner has already reduced its metal artifacts ({evidence})" : null;
+
+    private static string? WhyNotItsType(string type) =>
+        Localizer().IsMatch(type) ? "it is a localizer" : ScreenSave().IsMatch(type) ? Page : null;
+
     private static string? WhyNotASlice(DicomDataset image)
     {
         var type = Words.Of(image, DicomTag.ImageType);
-        if (Localizer().IsMatch(type))
-        {
-            return "it is a localizer";
-        }
 
         // Some scanners store a page of text as a CT image, and give it no term of its own.
         var isPage = type.StartsWith(@"DERIVED\SECONDARY", StringComparison.Ordinal)
             && !EnhancedFrames.Holds(image)
             && !ImagePlane.Any(tag => image.GetString(tag) is not null);
-        return isPage || ScreenSave().IsMatch(type) ? "it is a screen save or a dose report" : null;
+        return WhyNotItsType(type) ?? (isPage ? Page : null);
     }
 
     /// <summary>Whether the rays did not lie in this plane. Scanners mark their own reformats ORIGINAL too.</summary>
-    private static bool IsReformatted(DicomDataset image, SliceGeometry geometry)
+    private static bool IsReformatted(DicomDataset image, double tiltDegrees)
     {
         var steepestDegrees = image.GetDouble(DicomTag.GantryDetectorTilt) is { } gantryTilt
             ? Math.Min(Math.Abs(gantryTilt) + TiltToleranceDegrees, MaxGantryTiltDegrees)
             : MaxGantryTiltDegrees;
-        return geometry.TiltDegrees > steepestDegrees || Rendering().IsMatch(Words.Of(image, DicomTag.ImageType));
+        return tiltDegrees > steepestDegrees || Rendering().IsMatch(Words.Of(image, DicomTag.ImageType));
     }
 
     private static string? PixelDefect(DicomDataset image)

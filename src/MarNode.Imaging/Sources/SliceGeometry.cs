@@ -21,7 +21,7 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
     public bool HasPosition { get; private init; }
 
     /// <summary>The angle between the slice and the patient's transverse plane.</summary>
-    public double TiltDegrees => double.RadiansToDegrees(Math.Acos(Math.Min(1, Math.Abs(Normal(Orientation)[2]))));
+    public double TiltDegrees => TiltOf(Orientation);
 
     /// <summary>Text that parallel slices of one size share.</summary>
     public string StackKey => string.Create(CultureInfo.InvariantCulture, $"{Grid.Width}x{Grid.Height} {string.Join(' ', Orientation.Select(cosine => (int)Math.Round(cosine * 100)))}");
@@ -40,7 +40,7 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
         var thickness = image.GetDouble(DicomTag.SliceThickness) is > 0 and var stated ? stated : 1;
 
         var cosines = image.GetDoubles(DicomTag.ImageOrientationPatient);
-        var hasOrientation = cosines.Length == 6 && Normal(cosines).Sum(c => c * c) is > 0.9 and < 1.1;
+        var hasOrientation = IsOrientation(cosines);
         var orientation = hasOrientation ? cosines : Axial;
 
         var corner = image.GetDoubles(DicomTag.ImagePositionPatient);
@@ -54,6 +54,10 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
             HasPosition = hasPosition,
         };
     }
+
+    /// <summary>The tilt of an image of which only the orientation may be known. Without one it is taken to be axial.</summary>
+    public static double TiltDegreesOf(DicomDataset image) =>
+        image.GetDoubles(DicomTag.ImageOrientationPatient) is var cosines && IsOrientation(cosines) ? TiltOf(cosines) : 0;
 
     public bool StacksWith(SliceGeometry other) =>
         HasSizeOf(other)
@@ -69,6 +73,11 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
 
     private bool HasOrientationOf(SliceGeometry other) =>
         Orientation.Zip(other.Orientation).All(pair => Math.Abs(pair.First - pair.Second) < RoundingTolerance);
+
+    private static bool IsOrientation(double[] cosines) => cosines.Length == 6 && Normal(cosines).Sum(c => c * c) is > 0.9 and < 1.1;
+
+    private static double TiltOf(double[] orientation) =>
+        double.RadiansToDegrees(Math.Acos(Math.Min(1, Math.Abs(Normal(orientation)[2]))));
 
     private static double[] Normal(double[] o) => [(o[1] * o[5]) - (o[2] * o[4]), (o[2] * o[3]) - (o[0] * o[5]), (o[0] * o[4]) - (o[1] * o[3])];
 }

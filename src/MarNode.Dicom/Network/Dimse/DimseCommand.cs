@@ -4,6 +4,9 @@ namespace MarNode.Dicom.Network;
 internal enum CommandField : ushort
 {
     Store = 0x0001,
+    Get = 0x0010,
+    Find = 0x0020,
+    Move = 0x0021,
     Echo = 0x0030,
     EventReport = 0x0100,
     Action = 0x0130,
@@ -29,6 +32,13 @@ internal sealed record DimseCommand(AcceptedContext Context, DicomDataset Fields
     public string SopClassUid => Uid(DicomTag.AffectedSOPClassUID) ?? Uid(DicomTag.RequestedSOPClassUID) ?? Context.SopClassUid;
 
     public string? SopInstanceUid => Uid(DicomTag.AffectedSOPInstanceUID) ?? Uid(DicomTag.RequestedSOPInstanceUID);
+
+    /// <summary>The object that a C-STORE request brings.</summary>
+    public DicomFileMeta ObjectMeta => new(
+        SopClassUid.Length <= Negotiation.MaxUidLength ? SopClassUid : Context.SopClassUid, SopInstanceUid ?? "", Context.TransferSyntax);
+
+    /// <summary>Whose C-MOVE a C-STORE request serves, if it says so.</summary>
+    public string? MoveOriginatorAeTitle => Uid(DicomTag.MoveOriginatorApplicationEntityTitle);
 
     /// <summary>A response without a status must never pass for a success.</summary>
     public DicomStatus Status => Fields.GetInt32(DicomTag.Status) is >= 0 and <= ushort.MaxValue and var code
@@ -83,6 +93,15 @@ internal sealed record DimseCommand(AcceptedContext Context, DicomDataset Fields
 
         return new DimseCommand(Context, response);
     }
+
+    /// <summary>The C-CANCEL of this request.</summary>
+    public DimseCommand Cancel() => new(Context, new DicomDataset()
+        .Set(DicomTag.CommandField, (int)CommandField.Cancel)
+        .Set(DicomTag.MessageIDBeingRespondedTo, Number(DicomTag.MessageID))
+        .Set(DicomTag.CommandDataSetType, NoDataset));
+
+    /// <summary>A number of sub-operations. An absent one is zero.</summary>
+    public int Count(DicomTag tag) => Number(tag);
 
     public bool Answers(DimseCommand request) =>
         IsResponse && Operation == request.Operation

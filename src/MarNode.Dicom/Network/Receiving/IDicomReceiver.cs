@@ -3,7 +3,11 @@ using System.Net;
 namespace MarNode.Dicom.Network;
 
 /// <summary>Who is at the other end of an incoming association. The titles are empty until it has asked for one.</summary>
-public sealed record DicomPeer(string CallingAeTitle, string CalledAeTitle, IPAddress Address);
+public sealed record DicomPeer(string CallingAeTitle, string CalledAeTitle, IPAddress Address)
+{
+    /// <summary>Who asked for the object at hand by C-MOVE, if its sender says so (PS3.7 9.1.1.1.6).</summary>
+    public string? MoveOriginatorAeTitle { get; init; }
+}
 
 /// <summary>What an application does with the requests that reach it. Associations call it concurrently.</summary>
 public interface IDicomReceiver

@@ -62,7 +62,7 @@ internal sealed class RequestLoop(MessageReader reader, MessageWriter writer, Di
         {
             (CommandField.Echo, _) => DicomStatus.Success,
             (CommandField.Store, not (DicomUID.Verification or DicomUID.StorageCommitmentPushModel)) => request.HasDataset
-                ? await receiver.StoreAsync(peer, MetaOf(request), dataset, cancellation)
+                ? await StoreAsync(request, dataset, cancellation)
                 : DicomStatus.CannotUnderstand with { Comment = "The request has no data set" },
             (CommandField.Action, DicomUID.StorageCommitmentPushModel) => await receiver.RequestCommitmentAsync(
                 peer, await CommitmentMessages.ReadRequestAsync(request, dataset, cancellation), _replies.ChannelFor(request.Context, answered), cancellation),
@@ -71,9 +71,9 @@ internal sealed class RequestLoop(MessageReader reader, MessageWriter writer, Di
             _ => DicomStatus.UnrecognizedOperation,
         };
 
-    private DicomFileMeta MetaOf(DimseCommand request) =>
-        new(request.SopClassUid.Length <= Negotiation.MaxUidLength ? request.SopClassUid : request.Context.SopClassUid, request.SopInstanceUid ?? "", request.Context.TransferSyntax)
-        {
-            SourceAeTitle = peer.CallingAeTitle,
-        };
+    private Task<DicomStatus> StoreAsync(DimseCommand request, Stream dataset, CancellationToken cancellation) => receiver.StoreAsync(
+        peer with { MoveOriginatorAeTitle = request.MoveOriginatorAeTitle },
+        request.ObjectMeta with { SourceAeTitle = peer.CallingAeTitle },
+        dataset,
+        cancellation);
 }

@@ -75,7 +75,12 @@ public sealed class DicomSender : IDicomSender
         [.. proposed.Select(proposal => new PresentationContext(proposal.Id, proposal.Context.SopClassUid, [proposal.Context.TransferSyntax.Uid]))])
     {
         MaxPduLength = UpperLayer.DefaultMaxPduLength,
-        Roles = [.. proposed.Where(proposal => proposal.Context.AsProvider).Select(proposal => new RoleSelection(proposal.Context.SopClassUid, AsUser: false, AsProvider: true))],
+        Roles =
+        [
+            .. proposed.Where(proposal => proposal.Context.AsProvider)
+                .Select(proposal => new RoleSelection(proposal.Context.SopClassUid, AsUser: false, AsProvider: true))
+                .Distinct(),
+        ],
     };
 
     /// <summary>

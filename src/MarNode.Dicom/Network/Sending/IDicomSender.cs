@@ -40,4 +40,25 @@ public interface IDicomAssociation : IAsyncDisposable
 
     /// <summary>Needs <see cref="DicomContext.CommitmentReport"/>.</summary>
     Task<DicomStatus> ReportCommitmentAsync(CommitmentReport report, CancellationToken cancellation);
+
+    /// <summary>
+    /// Needs <see cref="DicomContext.Find"/>. The request is cancelled at <paramref name="limit"/> matches, and the association
+    /// closed if the peer goes on regardless.
+    /// </summary>
+    Task<FindResult> FindAsync(DicomDataset identifier, int limit, CancellationToken cancellation) => throw new NotSupportedException();
+
+    /// <summary>
+    /// Needs <see cref="DicomContext.Move"/>. It waits without a time limit, as a peer may say nothing until it has sent all: the
+    /// caller sees whether objects arrive, and cancels.
+    /// </summary>
+    Task<RetrieveResult> MoveAsync(DicomDataset identifier, string moveDestination, CancellationToken cancellation) =>
+        throw new NotSupportedException();
+
+    /// <summary>
+    /// Needs <see cref="DicomContext.Get"/> and <see cref="DicomContext.Retrieved"/>. Each object is answered with success once
+    /// <paramref name="store"/> has read it. An exception from there ends the association.
+    /// </summary>
+    Task<RetrieveResult> GetAsync(
+        DicomDataset identifier, long maxObjectBytes, Func<DicomFileMeta, Stream, Task> store, CancellationToken cancellation) =>
+        throw new NotSupportedException();
 }

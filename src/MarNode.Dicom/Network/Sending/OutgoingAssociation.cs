@@ -51,6 +51,19 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
             context => CommitmentMessages.SendAsync(_writer, context, report, cancellation),
             cancellation);
 
+    public Task<FindResult> FindAsync(DicomDataset identifier, int limit, CancellationToken cancellation)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(limit);
+        return QueryAsync(user => user.FindAsync(Agreed(DicomContext.Find), identifier, limit, cancellation));
+    }
+
+    public Task<RetrieveResult> MoveAsync(DicomDataset identifier, string moveDestination, CancellationToken cancellation) =>
+        QueryAsync(user => user.MoveAsync(Agreed(DicomContext.Move), identifier, moveDestination, cancellation));
+
+    public Task<RetrieveResult> GetAsync(
+        DicomDataset identifier, long maxObjectBytes, Func<DicomFileMeta, Stream, Task> store, CancellationToken cancellation) =>
+        QueryAsync(user => user.GetAsync(Agreed(DicomContext.Get), identifier, maxObjectBytes, store, cancellation));
+
     public async Task<CommitmentReport?> WaitForCommitmentReportAsync(TimeSpan patience, CancellationToken cancellation)
     {
         // A read that is cancelled would spoil a TLS stream, and the association must outlive this wait.
@@ -93,11 +106,25 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
         }
     }
 
+    private AcceptedContext Agreed(DicomContext wanted) => accepted.GetValueOrDefault(wanted)
+        ?? throw new DicomNetworkException($"The peer does not accept SOP class {wanted.SopClassUid} in {wanted.TransferSyntax}.");
+
+    private Task<T> QueryAsync<T>(Func<QueryRetrieveScu, Task<T>> operation) => CloseOnFailureAsync(async () =>
+    {
+        var user = new QueryRetrieveScu(_reader, _writer, link.Timeouts);
+        var result = await operation(user);
+        if (user.HasAbandonedRequest)
+        {
+            await CloseAsync();
+        }
+
+        return result;
+    });
+
     private Task<DicomStatus> ExchangeAsync(DicomContext wanted, Func<AcceptedContext, Task<DimseCommand>> send, CancellationToken cancellation) =>
         CloseOnFailureAsync(async () =>
         {
-            var request = await send(accepted.GetValueOrDefault(wanted)
-                ?? throw new DicomNetworkException($"The peer does not accept SOP class {wanted.SopClassUid} in {wanted.TransferSyntax}."));
+            var request = await send(Agreed(wanted));
             while (!_closed)
             {
                 if (await ReceiveAsync(cancellation) is { } response)
