@@ -17,7 +17,7 @@ public sealed class FloorTests
         ["Spooling", "Routes", "DicomWeb"],
         ["Storage"],
         ["Runtime"],
-        ["Receiving", "Correcting", "Delivering", "Commitment", "Retaining"],
+        ["Receiving", "Retrieving", "Correcting", "Delivering", "Commitment", "Retaining"],
         ["Monitoring", "Operating"],
         ["Nodes"],
     ];

@@ -27,7 +27,8 @@ public static class Eligibility
         _ => OfObject(match, correctedToo: false)?.Reason,
     };
 
-    internal static string? WhyNotItsSyntax(DicomTransferSyntax syntax) =>
+    /// <summary>Null if pixels in this syntax can be decoded.</summary>
+    public static string? WhyNotItsSyntax(DicomTransferSyntax syntax) =>
         PixelFrames.CanDecode(syntax) ? null : $"its pixels are in {syntax}, which cannot be decoded";
 
     /// <summary>Judges an object as a whole. <see cref="SliceEligibility"/> then judges each of its images.</summary>

@@ -46,6 +46,7 @@ internal static class SeriesSearch
             """,
         SeriesFilter.Active => """
             id IN (SELECT id FROM series WHERE state IN ('Waiting', 'Running')
+                   UNION ALL SELECT s.id FROM pulls p JOIN series s ON s.uid = p.series_uid AND s.route = p.route WHERE p.finished_at IS NULL
                    UNION ALL SELECT series_id FROM deliveries WHERE state = 'Pending' UNION ALL SELECT series_id FROM deliveries WHERE state = 'Uncommitted')
             """,
         SeriesFilter.Corrected => "state = 'Corrected'",

@@ -8,9 +8,9 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Nodes;
 
 /// <summary>Hands each request that reaches the listener to its service class.</summary>
-internal sealed class DicomServices(NodeContext node) : IDicomReceiver
+internal sealed class DicomServices(NodeContext node, Intake intake) : IDicomReceiver
 {
-    private readonly StorageScp _storage = new(node, new Intake(node));
+    private readonly StorageScp _storage = new(node, intake);
     private readonly StorageCommitmentScp _provider = new(node);
     private readonly StorageCommitmentScu _user = new(node);
 

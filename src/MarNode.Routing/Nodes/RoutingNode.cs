@@ -3,7 +3,9 @@ using MarNode.Dicom.Network;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
 using MarNode.Routing.DicomWeb;
+using MarNode.Routing.Receiving;
 using MarNode.Routing.Retaining;
+using MarNode.Routing.Retrieving;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
@@ -92,7 +94,9 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         StartHousekeeping();
         if (roles.Contains(NodeRole.Receive))
         {
-            _listener = Listen(Context.Settings.Listener);
+            var intake = new Intake(Context);
+            _listener = Listen(Context.Settings.Listener, intake);
+            _loops.Add(PullAsync(intake));
         }
 
         if (roles.Contains(NodeRole.Correct))
@@ -159,7 +163,13 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         }
     }
 
-    private DicomListener Listen(ListenerSettings settings)
+    private async Task PullAsync(Intake intake)
+    {
+        await new PullDispatcher(Context, intake.TakePulledAsync).RunAsync(_draining.Token);
+        intake.SenderLeft();
+    }
+
+    private DicomListener Listen(ListenerSettings settings, Intake intake)
     {
         try
         {
@@ -167,7 +177,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
             {
                 AwaitsCommitmentReportTo = title => Context.Routes.AsksForCommitmentAs(title),
             };
-            var listener = DicomListener.Start(options, new DicomServices(Context));
+            var listener = DicomListener.Start(options, new DicomServices(Context, intake));
             Context.Logger.LogInformation(
                 "Listening as {AeTitle} on {Address}:{Port}", settings.AeTitle, settings.Address, listener.Port);
             return listener;

@@ -11,8 +11,12 @@ namespace MarNode.Routing.Receiving;
 /// <summary>Reads from a received object's header which route it takes, and whether it can be corrected.</summary>
 internal static class ArrivalReader
 {
-    /// <summary>Null if no route takes it. A damaged data set is routed by as much of it as can be read.</summary>
-    public static Arrival? Read(string path, StoredObject received, DicomPeer sender, RouteTable routes)
+    /// <summary>
+    /// Null if no route takes it. A damaged data set is routed by as much of it as can be read. <paramref name="pullRouteOf"/> is
+    /// asked first, with the Series Instance UID.
+    /// </summary>
+    public static Arrival? Read(
+        string path, StoredObject received, DicomPeer sender, RouteTable routes, Func<string, Route?> pullRouteOf)
     {
         var stored = received with
         {
@@ -25,13 +29,16 @@ internal static class ArrivalReader
             var file = DicomFile.OpenHeader(path, out var problem);
             return Create(file.Dataset, problem is null ? WhyNot(file) : Unreadable(problem));
         }
-        catch (Exception exception) when (exception is not IOException)
+        catch (Exception exception) when (exception is not (IOException or LedgerException))
         {
             // Whatever a header does to the code that judges it, the object must still go through.
             return Create(new DicomDataset(), Unreadable(exception.Message));
         }
 
-        Arrival? Create(DicomDataset header, string? whyNot) => routes.Find(sender, header) is not { } route
+        Route? RouteOf(DicomDataset header) =>
+            pullRouteOf(LedgerText.Clean(header.GetString(DicomTag.SeriesInstanceUID) ?? "")) ?? routes.Find(sender, header);
+
+        Arrival? Create(DicomDataset header, string? whyNot) => RouteOf(header) is not { } route
             ? null
             : new Arrival(stored, route, SeriesLabel.Of(header, stored, sender))
             {

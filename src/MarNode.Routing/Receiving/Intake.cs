@@ -22,7 +22,18 @@ internal sealed class Intake(NodeContext node)
 
     /// <summary>After any exception, be it from <paramref name="dataset"/> or the disk, the sender must keep its object.</summary>
     /// <exception cref="LedgerException">The database is unavailable.</exception>
-    public async Task<IntakeOutcome> TakeAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
+    public Task<IntakeOutcome> TakeAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, CancellationToken cancellation) =>
+        TakeAsync(sender, meta, dataset, seriesUid => MovedObjects.RouteOf(node, sender, seriesUid), cancellation);
+
+    /// <summary>The same for an object that a pull has fetched by itself, and so knows the route of.</summary>
+    public Task TakePulledAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, Route route, CancellationToken cancellation) =>
+        TakeAsync(sender, meta, dataset, _ => route, cancellation);
+
+    /// <summary>Lets go of the file that was made ready for a sender's next object.</summary>
+    public void SenderLeft() => _ = _next.DiscardAsync();
+
+    private async Task<IntakeOutcome> TakeAsync(
+        DicomPeer sender, DicomFileMeta meta, Stream dataset, Func<string, Route?> pullRouteOf, CancellationToken cancellation)
     {
         GuardDisk();
         using var file = await _next.TakeAsync();
@@ -33,7 +44,7 @@ internal sealed class Intake(NodeContext node)
         }
 
         StableStorage.BeginWriting(file.Stream.SafeFileHandle);
-        if (ArrivalReader.Read(file.Path, stored, sender, node.Routes) is not { } arrival)
+        if (ArrivalReader.Read(file.Path, stored, sender, node.Routes, pullRouteOf) is not { } arrival)
         {
             return IntakeOutcome.NoRoute;
         }
@@ -45,9 +56,6 @@ internal sealed class Intake(NodeContext node)
         node.Metrics.ReceivedBytes.Add(stored.Bytes);
         return IntakeOutcome.Stored;
     }
-
-    /// <summary>Lets go of the file that was made ready for a sender's next object.</summary>
-    public void SenderLeft() => _ = _next.DiscardAsync();
 
     private void GuardDisk() => node.MeasureDisk().ThrowIfLow();
 

@@ -27,4 +27,14 @@ internal sealed class Route
 
     /// <summary>Null if the route only forwards.</summary>
     public JobPlan? Plan { get; }
+
+    /// <summary>Whether its objects were fetched on request.</summary>
+    public bool IsPull { get; private init; }
+
+    /// <summary>
+    /// For the objects that are pulled from a destination. It forwards none and starts no correction: the pull does that, once it
+    /// has them all.
+    /// </summary>
+    public static Route OfPull(string destination) =>
+        new(new RouteSettings { Name = $"pulled from {destination}" }, index: 0, new DetectionSettings()) { IsPull = true };
 }

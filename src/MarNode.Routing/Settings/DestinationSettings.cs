@@ -47,6 +47,16 @@ public sealed record DestinationSettings
     [NotWith(nameof(Url))]
     public string? TlsServerName { get; init; }
 
+    public RetrieveMethod Retrieve { get; init; } = RetrieveMethod.Move;
+
+    /// <summary>The title of its Query/Retrieve service, if that is not <see cref="AeTitle"/>.</summary>
+    [AeTitle, NotWith(nameof(Url))]
+    public string? QueryAeTitle { get; init; }
+
+    /// <summary>The port of its Query/Retrieve service, if that is not <see cref="Port"/>.</summary>
+    [Range(1, 65535), NotWith(nameof(Url))]
+    public int? QueryPort { get; init; }
+
     /// <summary>Its URL, or AE@HOST:PORT.</summary>
     internal string Address => Url ?? $"{AeTitle}@{Host}:{Port}";
 

@@ -61,12 +61,15 @@ internal static class DashboardApp
             .AddSingleton(monitor)
             .AddSingleton(new SeriesActions(node))
             .AddSingleton(new DestinationActions(node))
+            .AddSingleton(new PriorActions(node.Context))
+            .AddSingleton(new PullMonitor(node.Context))
             .AddSingleton(new HostNames(settings, tls?.ServerCertificateContext?.TargetCertificate))
             .AddSingleton<RunCounters>()
             .AddSingleton<Logins>()
             .AddSingleton<Sessions>()
             .AddSingleton<FormTokens>()
             .AddSingleton<SlicePictures>()
+            .AddScoped<PriorSearch>()
             .AddScoped<Visit>();
 
         var app = builder.Build();

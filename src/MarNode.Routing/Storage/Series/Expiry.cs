@@ -38,7 +38,7 @@ internal static class Expiry
     public static List<string> ReleaseEarly(LedgerSession session, long seriesId) =>
         session.LockSeries(seriesId) ? Release(session, seriesId, session.Now()) : [];
 
-    /// <summary>Removes one series that has no files left, or else some old events. False if nothing is that old.</summary>
+    /// <summary>Removes one series that has no files left, or else old pulls and events. False if nothing is that old.</summary>
     public static bool ForgetNext(LedgerSession session, long historyMs)
     {
         var cutoff = session.Now() - historyMs;
@@ -47,6 +47,7 @@ internal static class Expiry
             new { cutoff });
         if (due is not { } seriesId)
         {
+            PullResults.Forget(session, cutoff);
             return session.Execute(
                 """
                 DELETE FROM events
@@ -70,6 +71,9 @@ internal static class Expiry
     /// <summary>The condition under which the file of instance <c>i</c> is needed no more.</summary>
     private static string Spare(string cutoff) => $"""
         i.file IS NOT NULL
+        AND i.series_id NOT IN (
+            SELECT pulled.id FROM pulls p JOIN series pulled ON pulled.uid = p.series_uid AND pulled.route = p.route
+            WHERE p.finished_at IS NULL AND p.state = 'Running')
         AND NOT EXISTS (SELECT 1 FROM deliveries d WHERE d.instance_id = i.id AND (d.state <> 'Delivered' OR d.finished_at > {cutoff}))
         AND NOT EXISTS (SELECT 1 FROM jobs j WHERE j.series_id = i.series_id AND (j.finished_at IS NULL OR j.finished_at > {cutoff}))
         """;

@@ -105,7 +105,12 @@ internal sealed class SeriesAssignment
         var twin = _candidates.Find(
             series => series.Identity.Match(Identity) == IdentityMatch.Same && !taken.Contains(series.Variant));
         var variant = twin?.Variant ?? _candidates.Select(series => series.Variant + 1).DefaultIfEmpty().Max();
-        var reason = _arrival.Route.Plan is null ? "its route only forwards" : _arrival.WhyNot;
+        var reason = _arrival.Route switch
+        {
+            { IsPull: true } => "it is being pulled, and is corrected once all of it has come",
+            { Plan: null } => "its route only forwards",
+            _ => _arrival.WhyNot,
+        };
         var parameters = Parameters(_arrival.Label);
         parameters.AddDynamicParams(new { route = _arrival.Route.Name, _arrival.Route.Priority, variant, reason });
         return _session.First<SeriesRow>(

@@ -5,10 +5,12 @@ namespace MarNode.Dashboard.Api;
 /// <summary>An action as a form or the API asks for it.</summary>
 internal sealed record ActionArguments(string? Destination = null, string? Scope = null, string? Pipeline = null)
 {
+    /// <summary>Routing decodes every escape in a path but this one.</summary>
+    public static string DestinationName(string segment) => segment.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
+
     public static Task<ActionOutcome> RunAsync(DestinationActions destinations, string name, string action, string actor)
     {
-        // Routing decodes every escape in a path but this one.
-        name = name.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
+        name = DestinationName(name);
         return action switch
         {
             "pause" => destinations.PauseAsync(name, actor),
@@ -16,7 +18,7 @@ internal sealed record ActionArguments(string? Destination = null, string? Scope
             "retry" => destinations.RetryAsync(name, actor),
             "dismiss" => destinations.DismissAsync(name, actor),
             "echo" => destinations.EchoAsync(name, actor),
-            _ => throw new BadHttpRequestException("The actions on a destination are pause, resume, retry, dismiss and echo.", StatusCodes.Status404NotFound),
+            _ => throw new BadHttpRequestException("The actions on a destination are pause, resume, retry, dismiss, echo, find and pull.", StatusCodes.Status404NotFound),
         };
     }
 

@@ -18,6 +18,7 @@ internal static class ApiEndpoints
         api.MapGet("/series/{id:long}", async (long id, NodeMonitor monitor) => Found(await monitor.SeriesAsync(id)));
         api.MapGet("/series/{id:long}/corrections/{correction:long}/slices", async (long id, long correction, NodeMonitor monitor) => Found(await monitor.SlicesAsync(id, correction)));
         api.MapPictures();
+        api.MapPriors();
 
         api.MapPost("/series/{id:long}/{action}", async (long id, string action, ActionArguments? arguments, SeriesActions series, Visit visit) =>
             Answer(await (arguments ?? new()).RunAsync(series, id, action, visit.Actor)));
@@ -27,11 +28,13 @@ internal static class ApiEndpoints
 
     private static IResult Found(object? value) => value is null ? Results.NotFound() : Results.Ok(value);
 
-    private static IResult Answer(ActionOutcome outcome) => Results.Json(new { outcome.Message }, statusCode: outcome.Status switch
+    private static IResult Answer(ActionOutcome outcome) => Results.Json(new { outcome.Message }, statusCode: StatusOf(outcome));
+
+    public static int StatusOf(ActionOutcome outcome) => outcome.Status switch
     {
         ActionStatus.Done => StatusCodes.Status200OK,
         ActionStatus.NotFound => StatusCodes.Status404NotFound,
         ActionStatus.Refused => StatusCodes.Status409Conflict,
         _ => StatusCodes.Status502BadGateway,
-    });
+    };
 }

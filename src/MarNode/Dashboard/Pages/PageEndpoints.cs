@@ -21,6 +21,7 @@ internal static class PageEndpoints
         pages.MapGet("/series", async ([AsParameters] SearchArguments search, NodeMonitor monitor) =>
             Page.Of<SearchPage>(new { Query = search.ToQuery(), Found = await monitor.SearchAsync(search.ToQuery()) }));
         pages.MapGet("/series/{id:long}", SeriesAsync);
+        pages.MapPriorPages();
         pages.MapGet("/activity", async (long? before, NodeMonitor monitor) => Page.Of<ActivityLogPage>(new { Activity = await monitor.ActivityAsync(before), IsFirst = before is null }));
         pages.MapGet("/configuration", (LiveSettings live) => Page.Of<ConfigurationPage>(new { Configuration = ConfigurationView.Of(live) }));
 

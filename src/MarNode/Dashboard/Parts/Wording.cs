@@ -76,6 +76,11 @@ internal static class Wording
         "Corrected" or "Delivered" => (Tone.Good, entry.Kind),
         "Replaces" => (Tone.Plain, "Replaces a series"),
         "Interrupted" or "Refused" or "Replaced" or "Warning" => (Tone.Warn, entry.Kind),
+        "PullRetrieved" => (Tone.Good, "Pulled"),
+        "PullSkipped" => (Tone.Plain, "Pull skipped"),
+        "PullCancelled" => (Tone.Plain, "Pull cancelled"),
+        "PullInterrupted" => (Tone.Warn, "Pull interrupted"),
+        "PullFailed" => (Tone.Bad, "Pull failed"),
         "Parked" => (Tone.Bad, entry.Kind),
         _ => Enum.TryParse<CorrectionState>(entry.Kind, out var state) ? Mark(state) : (Tone.Plain, entry.Kind),
     };

@@ -1,0 +1,66 @@
+using MarNode.Routing.Runtime;
+using MarNode.Routing.Storage;
+
+namespace MarNode.Routing.Monitoring;
+
+/// <summary>One series that was asked for, and what has become of it.</summary>
+internal sealed record PullSummary(long Id, string Destination, string StudyUid, string SeriesUid, PullState State, string? Reason)
+{
+    public string AccessionNumber { get; init; } = "";
+
+    public string Description { get; init; } = "";
+
+    /// <summary>Null if the choice was left to the routes.</summary>
+    public string? Pipeline { get; init; }
+
+    public string RequestedBy { get; init; } = "";
+
+    public DateTimeOffset RequestedAt { get; init; }
+
+    public DateTimeOffset? FinishedAt { get; init; }
+
+    /// <summary>The objects that the destination says it has. Zero if it does not say.</summary>
+    public int Expected { get; init; }
+
+    public int Tries { get; init; }
+
+    /// <summary>What has arrived, with its correction and delivery. Null before the first object.</summary>
+    public SeriesSummary? Series { get; init; }
+}
+
+/// <summary>Its mark is null where the list ends.</summary>
+internal sealed record PullPage(IReadOnlyList<PullSummary> Pulls, long? Older);
+
+/// <summary>Reads the pulls. It throws <see cref="LedgerException"/> while the database cannot be reached.</summary>
+internal sealed class PullMonitor(NodeContext node)
+{
+    private const int PageSize = 25;
+
+    /// <summary>The latest first.</summary>
+    public Task<PullPage> ListAsync(long? before) => node.Ledger.ReadAsync(session =>
+    {
+        var pulls = session.Query<Pull>(
+            $"SELECT * FROM pulls WHERE id < @before ORDER BY id DESC LIMIT {PageSize + 1}", new { before = before ?? long.MaxValue });
+        return new PullPage([.. pulls.Take(PageSize).Select(pull => Summary(session, pull))], pulls.Count > PageSize ? pulls[PageSize - 1].Id : null);
+    });
+
+    /// <summary>Null if there is no such pull.</summary>
+    public Task<PullSummary?> FindAsync(long id) =>
+        node.Ledger.ReadAsync(session => PullQueue.Read(session, id) is { } pull ? Summary(session, pull) : null);
+
+    private PullSummary Summary(LedgerSession session, Pull pull) =>
+        new(pull.Id, pull.Destination, pull.StudyUid, pull.SeriesUid, pull.State, pull.Reason)
+        {
+            AccessionNumber = pull.AccessionNumber,
+            Description = pull.Description,
+            Pipeline = pull.Pipeline,
+            RequestedBy = pull.RequestedBy,
+            RequestedAt = LedgerTime.Of(pull.CreatedAt),
+            FinishedAt = LedgerTime.Of(pull.FinishedAt),
+            Expected = pull.Expected,
+            Tries = pull.Tries,
+            Series = PulledSeries.Find(session, pull) is { } seriesId
+                ? SeriesQueries.Summaries(session, [seriesId], node.Settings.Dashboard.HidePatientNames).FirstOrDefault()
+                : null,
+        };
+}

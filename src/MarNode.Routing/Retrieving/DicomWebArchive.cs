@@ -1,0 +1,42 @@
+using System.Security.Authentication;
+using MarNode.Routing.DicomWeb;
+
+namespace MarNode.Routing.Retrieving;
+
+/// <summary>Searches by QIDO-RS, and retrieves by WADO-RS.</summary>
+internal sealed class DicomWebArchive(Func<DicomWebClient> connect) : IArchive
+{
+    private DicomWebClient? _client;
+
+    public string Advice => "";
+
+    /// <summary>What an HTTP status means for a search or a retrieval.</summary>
+    public static RetrievalException Failure(HttpResponseMessage response) => new(
+        (int)response.StatusCode is 408 or 429 or (>= 500 and not 501) ? RetrievalFailure.Unavailable : RetrievalFailure.Refused,
+        HttpStatus.Explain(response.StatusCode));
+
+    public Task<QueryAnswer> FindAsync(Query query, CancellationToken cancellation) =>
+        RunAsync(client => QidoSearch.RunAsync(client, query, cancellation));
+
+    public Task<RetrievalReport> RetrieveAsync(
+        string studyUid, string seriesUid, IRetrievalTarget target, CancellationToken cancellation) =>
+        RunAsync(client => new WadoRetrieval(client, $"studies/{studyUid}/series/{seriesUid}", target).RunAsync(cancellation));
+
+    public ValueTask DisposeAsync()
+    {
+        _client?.Dispose();
+        return ValueTask.CompletedTask;
+    }
+
+    private async Task<T> RunAsync<T>(Func<DicomWebClient, Task<T>> request)
+    {
+        try
+        {
+            return await request(_client ??= connect());
+        }
+        catch (Exception exception) when (exception is DicomWebException or AuthenticationException)
+        {
+            throw new RetrievalException(RetrievalFailure.Unavailable, exception.Message, exception);
+        }
+    }
+}

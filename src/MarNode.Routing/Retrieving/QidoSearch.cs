@@ -1,0 +1,104 @@
+using System.Net;
+using System.Text.Json;
+using MarNode.Dicom;
+using MarNode.Routing.DicomWeb;
+
+namespace MarNode.Routing.Retrieving;
+
+/// <summary>The Search transaction of PS3.18 10.6, page by page.</summary>
+internal static class QidoSearch
+{
+    private const int PageSize = 1000;
+    private const int MaxPageBytes = 32 << 20;
+
+    /// <summary>
+    /// A service may cut a page short without the warning of PS3.18 8.3.4.4, so only a page that brings nothing new is the last.
+    /// </summary>
+    public static async Task<QueryAnswer> RunAsync(DicomWebClient client, Query query, CancellationToken cancellation)
+    {
+        OrderedDictionary<string, DicomDataset> found = [];
+        var offset = 0;
+        while (found.Count <= query.Limit)
+        {
+            var limit = Math.Min(PageSize, query.Limit + 1 - found.Count);
+            using var response = await client.GetAsync(Url(query, offset, limit), DicomWebClient.DicomJson, cancellation);
+            var page = await ReadAsync(response, query, cancellation);
+            var added = page.Count(match => found.TryAdd(match.GetString(query.UniqueKey) ?? "", match));
+            if (added == 0)
+            {
+                // A service that ignores the offset gives the same page again, and may know of more.
+                return new QueryAnswer([.. found.Values], HasMore: page.Count > 0 && (page.Count >= limit || AnnouncesMore(response)));
+            }
+
+            offset += page.Count;
+        }
+
+        return new QueryAnswer([.. found.Values.Take(query.Limit)], HasMore: true);
+    }
+
+    private static string Url(Query query, int offset, int limit)
+    {
+        var inPath = PathKeys(query);
+        var resource = inPath switch
+        {
+            [var study, var series] => $"studies/{query.Keys[study]}/series/{query.Keys[series]}/instances",
+            [var study] => $"studies/{query.Keys[study]}/series",
+            _ => query.Level == QueryLevel.Study ? "studies" : "series",
+        };
+        IEnumerable<string> parameters =
+        [
+            .. query.Keys.Where(key => !inPath.Contains(key.Key)).Select(key => $"{key.Key.Keyword}={Uri.EscapeDataString(key.Value)}"),
+            .. query.Returned.Except(query.Keys.Keys).Select(tag => $"includefield={DicomJson.NameOf(tag)}"),
+            $"limit={limit}",
+            $"offset={offset}",
+        ];
+        return $"{resource}?{string.Join('&', parameters)}";
+    }
+
+    private static DicomTag[] PathKeys(Query query) => query.Level switch
+    {
+        QueryLevel.Image => [DicomTag.StudyInstanceUID, DicomTag.SeriesInstanceUID],
+        QueryLevel.Series when query.Keys.ContainsKey(DicomTag.StudyInstanceUID) => [DicomTag.StudyInstanceUID],
+        _ => [],
+    };
+
+    private static bool AnnouncesMore(HttpResponseMessage response) =>
+        response.Headers.NonValidated.TryGetValues("Warning", out var warnings)
+        && warnings.Any(warning => warning.Contains("additional results", StringComparison.OrdinalIgnoreCase));
+
+    private static async Task<List<DicomDataset>> ReadAsync(HttpResponseMessage response, Query query, CancellationToken cancellation)
+    {
+        // No match is 204 in the standard. Services also answer with an empty list, with no body, or for an unknown study with 404.
+        if (response.StatusCode == HttpStatusCode.NoContent || (response.StatusCode == HttpStatusCode.NotFound && PathKeys(query).Length > 0))
+        {
+            return [];
+        }
+
+        if (response.StatusCode == HttpStatusCode.RequestEntityTooLarge)
+        {
+            throw new RetrievalException(RetrievalFailure.Refused, "The destination has too many matches to list them. Narrow the search.");
+        }
+
+        if (!response.IsSuccessStatusCode)
+        {
+            throw DicomWebArchive.Failure(response);
+        }
+
+        try
+        {
+            await response.Content.LoadIntoBufferAsync(MaxPageBytes, cancellation);
+            return DicomJson.ReadMatches(await response.Content.ReadAsStreamAsync(cancellation), query.Returned);
+        }
+        catch (HttpRequestException exception) when (exception.InnerException is DicomWebException cause)
+        {
+            throw new RetrievalException(RetrievalFailure.Unavailable, cause.Message, cause);
+        }
+        catch (Exception exception) when (exception is JsonException or HttpRequestException)
+        {
+            throw new RetrievalException(
+                RetrievalFailure.Refused,
+                $"The destination's answer is not DICOM JSON of at most {MaxPageBytes >> 20} MiB. Check its Url.",
+                exception);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+using System.Globalization;
+using MarNode.Dicom;
+
+namespace MarNode.Routing.Retrieving;
+
+/// <summary>What a person searches a destination by. Whatever is given must fit. A blank text is not given.</summary>
+internal sealed record StudyCriteria
+{
+    private const int MaxLength = 64;
+
+    /// <summary>The start of a name, as "Family" or "Family, Given".</summary>
+    public string? PatientName { get; init => field = Given(value); }
+
+    public string? PatientId { get; init => field = Given(value); }
+
+    public string? AccessionNumber { get; init => field = Given(value); }
+
+    /// <summary>The day of the study or, with <see cref="Until"/>, the first day.</summary>
+    public string? Date { get; init => field = Given(value); }
+
+    public string? Until { get; init => field = Given(value); }
+
+    /// <summary>With it, the study's series are listed too.</summary>
+    public string? StudyUid { get; init => field = Given(value); }
+
+    public static string? Given(string? text) => string.IsNullOrWhiteSpace(text) ? null : text.Trim();
+
+    public static bool IsUsableText(string? text) =>
+        text is null || (text.Length <= MaxLength && !text.Any(letter => letter == '\\' || char.IsControl(letter)));
+
+    public bool NamesPatient() => (PatientName ?? PatientId) is not null;
+
+    /// <summary>Null if it can be searched for.</summary>
+    public string? Problem() => this switch
+    {
+        { PatientName: null, PatientId: null, AccessionNumber: null, Date: null, StudyUid: null } =>
+            "Give a patient's name or ID, an accession number or a date.",
+        _ when !IsUsableText(PatientName) || !IsUsableText(PatientId) || !IsUsableText(AccessionNumber) =>
+            $"A name, ID or accession number has at most {MaxLength} characters, and no backslash.",
+        _ when (Date is not null && Day(Date) is null) || (Until is not null && Day(Until) is null) => "Write a date as 2024-05-31.",
+        { Until: not null } when Date is null || Day(Until) < Day(Date) => "A range of dates needs a first day, which is not after its last.",
+        { StudyUid: not null } when !Query.IsUsableUid(StudyUid) => "A study's UID is made of digits and dots.",
+        _ => null,
+    };
+
+    /// <summary>The matching keys of PS3.4 C.2.2.2.</summary>
+    public Dictionary<DicomTag, string> Keys()
+    {
+        var name = PatientName?.Split(',', StringSplitOptions.TrimEntries);
+        (DicomTag Tag, string? Value)[] keys =
+        [
+            (DicomTag.PatientName, name is null ? null : $"{string.Join('^', name).TrimEnd('*')}*"),
+            (DicomTag.PatientID, PatientId),
+            (DicomTag.AccessionNumber, AccessionNumber),
+            (DicomTag.StudyDate, Until is null ? Written(Date) : $"{Written(Date)}-{Written(Until)}"),
+            (DicomTag.StudyInstanceUID, StudyUid),
+        ];
+        return keys.Where(key => key.Value is not null).ToDictionary(key => key.Tag, key => key.Value!);
+    }
+
+    /// <summary>For the activity log, which holds no patient's name or ID.</summary>
+    public string Describe()
+    {
+        string?[] parts =
+        [
+            PatientName is null ? null : "a patient's name",
+            PatientId is null ? null : "a patient's ID",
+            AccessionNumber is null ? null : $"accession number {AccessionNumber}",
+            Date is null ? null : $"the date {Date}{(Until is null ? "" : $" to {Until}")}",
+            StudyUid is null ? null : $"study {StudyUid}",
+        ];
+        return string.Join(" and ", parts.OfType<string>());
+    }
+
+    /// <summary>Null unless it is a date, written as 2024-05-31 or as DICOM does.</summary>
+    public static DateOnly? Day(string? text) =>
+        DateOnly.TryParseExact(text, ["yyyy-MM-dd", "yyyyMMdd"], CultureInfo.InvariantCulture, DateTimeStyles.None, out var day) ? day : null;
+
+    private static string? Written(string? date) => Day(date)?.ToString("yyyyMMdd", CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,83 @@
+using MarNode.Routing.Routes;
+
+namespace MarNode.Routing.Storage;
+
+/// <summary>
+/// The ledger's transitions that end a claim on a pull. None has any effect once the lease has passed to another claim.
+/// </summary>
+internal static class PullResults
+{
+    /// <summary>The only way in which a pulled series gets its first job, so that part of one is never corrected.</summary>
+    public static void Complete(LedgerSession session, Pull pull, JobPlan plan, int priority, string reason)
+    {
+        if (End(session, pull, PullState.Retrieved, reason) is { } seriesId)
+        {
+            var schedule = new JobSchedule(priority, session.Now(), SeriesRow.Read(session, seriesId).InstanceCount);
+            JobQueue.Add(session, seriesId, plan, schedule, pull.RequestedBy);
+        }
+    }
+
+    /// <summary>Ends a pull without a correction.</summary>
+    public static void Stop(LedgerSession session, Pull pull, PullState outcome, string reason)
+    {
+        var seriesId = End(session, pull, outcome, reason);
+        session.Execute(
+            "UPDATE series SET reason = @reason WHERE id = @seriesId AND NOT EXISTS (SELECT 1 FROM jobs WHERE series_id = @seriesId)",
+            new { seriesId = seriesId ?? 0, reason = LedgerText.Clean(reason) });
+    }
+
+    /// <summary>Takes the lease from whoever holds it. False if the pull has finished.</summary>
+    public static bool Cancel(LedgerSession session, Pull pull, string reason)
+    {
+        PulledSeries.Lock(session, pull);
+        var taken = pull with { Lease = "" };
+        if (session.Execute("UPDATE pulls SET lease = @Lease WHERE id = @Id AND finished_at IS NULL", new { taken.Id, taken.Lease }) == 0)
+        {
+            return false;
+        }
+
+        Stop(session, taken, PullState.Cancelled, reason);
+        return true;
+    }
+
+    /// <summary>Hands the pull back for another try. The activity log is not told the same reason twice running.</summary>
+    public static void Postpone(LedgerSession session, Pull pull, string reason, long delayMs)
+    {
+        var isHeld = session.Execute(
+            """
+            UPDATE pulls SET state = 'Waiting', lease = NULL, failures = @Failures, reason = @reason, due_at = now_ms() + @delayMs
+            WHERE id = @Id AND lease = @Lease
+            """,
+            new { pull.Id, pull.Lease, pull.Failures, delayMs, reason = LedgerText.Clean(reason) }) > 0;
+        if (isHeld && LedgerText.Clean(reason) != pull.Reason)
+        {
+            Announce(session, pull, "PullInterrupted", PulledSeries.Find(session, pull), reason);
+        }
+    }
+
+    /// <summary>Removes old pulls, but none that still tells whether a series in the ledger is whole.</summary>
+    public static void Forget(LedgerSession session, long cutoff) => session.Execute(
+        """
+        DELETE FROM pulls
+        WHERE finished_at < @cutoff AND NOT EXISTS (SELECT 1 FROM series s WHERE s.uid = pulls.series_uid AND s.route = pulls.route)
+        """,
+        new { cutoff });
+
+    /// <summary>Returns the pull's series, locked. Null if nothing of it has come, or the lease is lost.</summary>
+    private static long? End(LedgerSession session, Pull pull, PullState outcome, string reason)
+    {
+        var seriesId = PulledSeries.Lock(session, pull);
+        if (session.Execute(
+            "UPDATE pulls SET state = @state, lease = NULL, reason = @reason, finished_at = now_ms() WHERE id = @Id AND lease = @Lease",
+            new { pull.Id, pull.Lease, state = outcome.ToString(), reason = LedgerText.Clean(reason) }) == 0)
+        {
+            return null;
+        }
+
+        Announce(session, pull, $"Pull{outcome}", seriesId, reason);
+        return seriesId;
+    }
+
+    private static void Announce(LedgerSession session, Pull pull, string kind, long? seriesId, string reason) =>
+        session.AddEvent(kind, seriesId, $"Pull {pull.Id}: {reason}", pull.Destination, pull.RequestedBy);
+}

@@ -1,0 +1,50 @@
+using MarNode.Dashboard.Security;
+using MarNode.Routing.Monitoring;
+using MarNode.Routing.Operating;
+using MarNode.Routing.Retrieving;
+
+namespace MarNode.Dashboard.Api;
+
+/// <summary>Searching a destination and pulling from it. A search is posted too, which keeps patients' names out of URLs.</summary>
+internal static class PriorEndpoints
+{
+    public static void MapPriors(this IEndpointRouteBuilder api)
+    {
+        api.MapPost("/destinations/{name}/find", FindAsync);
+        api.MapPost("/destinations/{name}/pull", PullAsync);
+        api.MapGet("/pulls", (long? before, PullMonitor pulls) => pulls.ListAsync(before));
+        api.MapGet("/pulls/{id:long}", async (long id, PullMonitor pulls) =>
+            await pulls.FindAsync(id) is { } pull ? Results.Ok(pull) : Results.NotFound());
+        api.MapPost("/pulls/{id:long}/cancel", async (long id, PriorActions priors, Visit visit) =>
+        {
+            var outcome = await priors.CancelAsync(id, visit.Actor);
+            return Results.Json(new { outcome.Message }, statusCode: ApiEndpoints.StatusOf(outcome));
+        });
+    }
+
+    private static async Task<IResult> FindAsync(
+        string name, StudyCriteria? criteria, PriorActions priors, Visit visit, CancellationToken cancellation)
+    {
+        criteria ??= new StudyCriteria();
+        Refuse(criteria.Problem());
+        var (outcome, found) = await priors.FindAsync(ActionArguments.DestinationName(name), criteria, visit.Actor, cancellation);
+        return found is null ? Results.Json(new { outcome.Message }, statusCode: ApiEndpoints.StatusOf(outcome)) : Results.Ok(found);
+    }
+
+    private static async Task<IResult> PullAsync(
+        string name, PullRequest? request, PriorActions priors, Visit visit, CancellationToken cancellation)
+    {
+        request ??= new PullRequest();
+        Refuse(request.Problem());
+        var (outcome, pulls) = await priors.PullAsync(ActionArguments.DestinationName(name), request, visit.Actor, cancellation);
+        return Results.Json(new { outcome.Message, Pulls = pulls }, statusCode: ApiEndpoints.StatusOf(outcome));
+    }
+
+    private static void Refuse(string? problem)
+    {
+        if (problem is not null)
+        {
+            throw new BadHttpRequestException(problem);
+        }
+    }
+}
