@@ -29,7 +29,7 @@ internal sealed class PriorActions(NodeContext node)
             found = await search.FindAsync(criteria, cancellation);
             return _ => found.Message;
         });
-        return (outcome, hidesPatients && found is not null ? found with { Studies = [.. found.Studies.Select(study => study.WithoutPatient())] } : found);
+        return (outcome, hidesPatients ? found?.WithoutPatients() : found);
     }
 
     /// <summary>Returns the pulls that it has queued, one for each CT series.</summary>
@@ -50,8 +50,10 @@ internal sealed class PriorActions(NodeContext node)
             return session =>
             {
                 pulls = wanted.ConvertAll(series => PullQueue.Add(session, NewPull(key, study, series, request.Pipeline, actor)));
-                var remark = others == 0 ? "" : $" Leaving out {others:N0} of another modality.";
-                return $"Pulling {wanted.Count:N0} CT series from {key}, as {(pulls.Count == 1 ? "pull" : "pulls")} {string.Join(", ", pulls)}.{remark}";
+                var numbers = $"{(pulls.Count == 1 ? "pull" : "pulls")} {string.Join(", ", pulls)}";
+                var leftOut = others == 0 ? "" : $" Leaving out {others:N0} of another modality.";
+                var pause = PullQueue.IsPaused(session, key) ? $" Nothing is fetched until {key} is resumed." : "";
+                return $"Pulling {wanted.Count:N0} CT series from {key}, as {numbers}.{leftOut}{pause}";
             };
         });
         return (outcome, pulls);

@@ -12,6 +12,9 @@ internal sealed record StudyList(IReadOnlyList<FoundStudy> Studies, bool HasMore
         { Studies.Count: 1 } => "1 study matches.",
         _ => $"{Studies.Count:N0} studies match.",
     };
+
+    public StudyList WithoutPatients() =>
+        this with { Studies = [.. Studies.Select(study => study with { PatientName = null, PatientId = null, PatientBirthDate = null })] };
 }
 
 /// <summary>Walks down an archive's hierarchy. An archive may ignore a key, so whatever names one thing is checked again here.</summary>

@@ -36,8 +36,6 @@ internal sealed record FoundStudy(string StudyUid, string AccessionNumber, DateO
     };
 
     public static string Text(DicomDataset match, DicomTag tag) => LedgerText.Clean(match.GetString(tag) ?? "");
-
-    public FoundStudy WithoutPatient() => this with { PatientName = null, PatientId = null, PatientBirthDate = null };
 }
 
 /// <summary>A series as a destination describes it.</summary>

@@ -62,7 +62,11 @@ internal sealed class PullRun(NodeContext node, RoutedIntake intake, Pull pull)
             throw new RetrievalException(RetrievalFailure.Unavailable, "The configuration no longer allows pulls from this destination.");
         }
 
-        node.MeasureDisk().ThrowIfLow();
+        if (node.MeasureDisk().IsLow)
+        {
+            throw new RetrievalException(RetrievalFailure.Unavailable, "The spool's disk is full.");
+        }
+
         await using var archive = Archives.Create(node, source);
         var manifest = await SeriesManifest.ReadAsync(archive, pull, cancellation);
         var isOwn = manifest.FirstSopUid is { } uid && await node.Ledger.ReadAsync(session => PulledSeries.IsDerived(session, uid));

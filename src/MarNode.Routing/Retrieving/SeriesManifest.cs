@@ -45,16 +45,7 @@ internal sealed class SeriesManifest
             throw new RetrievalException(RetrievalFailure.NoMatch, "The destination no longer has the series.");
         }
 
-        Dictionary<DicomTag, string> keys = new() { [DicomTag.StudyInstanceUID] = pull.StudyUid, [DicomTag.SeriesInstanceUID] = pull.SeriesUid };
-        try
-        {
-            return new SeriesManifest(series, await archive.FindAsync(new Query(QueryLevel.Image, keys, Attributes, MaxObjects), cancellation));
-        }
-        catch (RetrievalException exception) when (exception.Kind == RetrievalFailure.Refused)
-        {
-            // Some archives answer no query for images. Their counts have to do.
-            return new SeriesManifest(series, new QueryAnswer([], HasMore: false));
-        }
+        return new SeriesManifest(series, await ListAsync(archive, pull, cancellation));
     }
 
     /// <summary>
@@ -78,6 +69,37 @@ internal sealed class SeriesManifest
             _ => $"Only {held.Count:N0} of {held.Count + missing:N0} objects arrived.",
         };
         return $"{arrived} {report.Trouble ?? "The destination reported success all the same."}";
+    }
+
+    /// <summary>
+    /// Beyond the UIDs, an archive may have to open every file, and then refuses or takes too long. Some answer no query for
+    /// images at all, so that their counts have to do.
+    /// </summary>
+    private static async Task<QueryAnswer> ListAsync(IArchive archive, Pull pull, CancellationToken cancellation)
+    {
+        Dictionary<DicomTag, string> keys = new()
+        {
+            [DicomTag.StudyInstanceUID] = pull.StudyUid,
+            [DicomTag.SeriesInstanceUID] = pull.SeriesUid,
+        };
+        var query = new Query(QueryLevel.Image, keys, Attributes, MaxObjects);
+        try
+        {
+            return await archive.FindAsync(query, cancellation);
+        }
+        catch (RetrievalException)
+        {
+            query = query with { Returned = [DicomTag.SOPInstanceUID] };
+        }
+
+        try
+        {
+            return await archive.FindAsync(query, cancellation);
+        }
+        catch (RetrievalException exception) when (exception.Kind == RetrievalFailure.Refused)
+        {
+            return new QueryAnswer([], HasMore: false);
+        }
     }
 
     private sealed record Entry(string SopUid, bool MayBeSlice, string? WhyNot)

@@ -5,7 +5,9 @@ namespace MarNode.Benchmarks.Series;
 /// <summary>What a process and its children hold, as Linux's /proc tells it. All is zero for a process that has ended.</summary>
 internal readonly record struct ProcessUse(double Megabytes, double PeakMegabytes, int Handles)
 {
-    public static ProcessUse Of(int processId)
+    public static ProcessUse Of(int processId) => Of(processId, withChildren: true);
+
+    public static ProcessUse Of(int processId, bool withChildren)
     {
         try
         {
@@ -13,7 +15,7 @@ internal readonly record struct ProcessUse(double Megabytes, double PeakMegabyte
             double Field(string name) => status.Where(line => line.StartsWith(name, StringComparison.Ordinal)).Sum(line => double.Parse(line[name.Length..^2], CultureInfo.InvariantCulture)) / 1024;
 
             var own = new ProcessUse(Field("VmRSS:"), Field("VmHWM:"), Directory.GetFileSystemEntries($"/proc/{processId}/fd").Length);
-            return Children(processId).Select(Of).Aggregate(own, (a, b) => new ProcessUse(a.Megabytes + b.Megabytes, a.PeakMegabytes + b.PeakMegabytes, a.Handles + b.Handles));
+            return (withChildren ? Children(processId) : []).Select(Of).Aggregate(own, (a, b) => new ProcessUse(a.Megabytes + b.Megabytes, a.PeakMegabytes + b.PeakMegabytes, a.Handles + b.Handles));
         }
         catch (Exception ended) when (ended is IOException or UnauthorizedAccessException)
         {

@@ -5,8 +5,8 @@ using Xunit.Abstractions;
 namespace MarNode.EndToEnd.Tests.Soak;
 
 /// <summary>
-/// Objects pour in while nodes die and the PACS comes, goes and fails. MARNODE_SOAK=long runs the full size, and MARNODE_SOAK_SEED
-/// chooses other objects, mishaps and moments.
+/// Objects pour in and priors are pulled while nodes die and the PACS comes, goes and fails. MARNODE_SOAK=long runs the full size,
+/// and MARNODE_SOAK_SEED chooses other objects, mishaps and moments.
 /// </summary>
 public class SoakTests(ITestOutputHelper output)
 {
@@ -61,12 +61,15 @@ public class SoakTests(ITestOutputHelper output)
         random.Shuffle(mishaps);
         using var pacs = new FickleArchive();
         await using var site = await Site.CreateAsync(nodes, pacs.Port);
+        using var priors = new PriorRequests(site.Nodes, mishaps.Length, Seed);
         try
         {
             await Task.WhenAll(site.Nodes.Select(node => node.StartAsync()));
             await using var scanners = new Scanners(Associations, [.. site.Nodes.Select(node => node.Port)]);
             foreach (var (round, mishap) in mishaps.Index())
             {
+                await priors.BeginAsync();
+
                 // Moments are counted in objects, not seconds, so that a slow machine meets them in the same state as a fast one.
                 var batch = sent[(round * sent.Length / mishaps.Length)..((round + 1) * sent.Length / mishaps.Length)];
                 var (moment, count, victim) = ((Moment)(round % 3), random.Next(1, batch.Length), site.Nodes[random.Next(nodes)]);
@@ -90,6 +93,7 @@ public class SoakTests(ITestOutputHelper output)
                     Mishap.DatabaseRestart => site.RestartDatabaseAsync(),
                     _ => site.SwitchDatabaseOverAsync(),
                 });
+                priors.Resume();
             }
 
             pacs.SetUp(true);
@@ -104,6 +108,10 @@ public class SoakTests(ITestOutputHelper output)
             var resumed = site.Ledger.Count("SELECT count(*) FROM events WHERE detail LIKE '%left unfinished%'");
             output.WriteLine($"Seed {Seed}: {string.Join(", ", mishaps.CountBy(mishap => mishap).Select(kind => $"{kind.Value} x {kind.Key}"))}, {pacs.Outages} PACS outages.");
             output.WriteLine($"{sent.Length} originals and {derived} derived images are at the PACS. {repeats} came twice, {resumed} corrections were taken over, {scanners.FailedTries} tries to send failed.");
+
+            var repeatedPulls = site.Ledger.Count("SELECT count(*) FROM pulls WHERE tries > 1");
+            Assert.NotEqual(0, repeatedPulls);
+            output.WriteLine($"{mishaps.Length} priors came back as {priors.Verify()} derived images. {repeatedPulls} pulls were repeated.");
         }
         catch
         {

@@ -50,6 +50,19 @@ public sealed class ScriptedPacs : IDisposable
         return syntaxes;
     }
 
+    /// <summary>Answers a C-STORE or a C-ECHO. False if it hangs up instead.</summary>
+    internal async Task<bool> AnswerAsync(ScriptedPeer peer, WireMessage request, Dictionary<byte, string?> syntaxes)
+    {
+        var status = Answer(request);
+        if (request.Number(0x100) == 1)
+        {
+            Received.Enqueue(new ReceivedObject(request.SopClassUid, request.SopInstanceUid, syntaxes[request.Context]!, request.Dataset, status));
+        }
+
+        await (status is { } code ? peer.SendAsync(request.Response(code)) : Task.CompletedTask);
+        return status is not null;
+    }
+
     public void Dispose()
     {
         _listener.Dispose();
@@ -73,20 +86,8 @@ public sealed class ScriptedPacs : IDisposable
     private async Task ServeAsync(ScriptedPeer peer)
     {
         var syntaxes = await NegotiateAsync(peer);
-        while (await peer.ReceiveMessageAsync() is { } request)
+        while (await peer.ReceiveMessageAsync() is { } request && await AnswerAsync(peer, request, syntaxes))
         {
-            var status = Answer(request);
-            if (request.Number(0x100) == 1)
-            {
-                Received.Enqueue(new ReceivedObject(request.SopClassUid, request.SopInstanceUid, syntaxes[request.Context]!, request.Dataset, status));
-            }
-
-            if (status is null)
-            {
-                return;
-            }
-
-            await peer.SendAsync(request.Response(status.Value));
         }
     }
 }

@@ -36,6 +36,39 @@ public sealed class ExampleTests
     }
 
     [Fact]
+    public async Task The_example_on_request_corrects_a_series_only_once_it_is_sent_to_the_second_title()
+    {
+        using var pacs = new ScriptedPacs();
+        await using var node = await TestNode.StartAsync(settings => Adopt(settings, "on-request", pacs.Port));
+        var hip = Scans.Hip();
+        int Derived() => pacs.Received.Select(copy => copy.SopInstanceUid).Except(hip.Select(slice => slice.Meta.SopInstanceUid)).Count();
+
+        await node.SendAsync(hip);
+        await node.IdleAsync();
+        Assert.Equal((3, 0), (pacs.Received.Count, Derived()));
+
+        node.CalledAeTitle = "MARNODE_MAR";
+        await node.SendAsync(hip);
+        await node.IdleAsync();
+        Assert.Equal(3, Derived());
+    }
+
+    [Fact]
+    public async Task The_example_for_priors_returns_only_the_correction_of_what_is_pulled()
+    {
+        using var pacs = new ScriptedPacs();
+        await using var node = await TestNode.StartAsync(settings => Adopt(settings, "priors", pacs.Port));
+        var hip = Scans.Hip(image => image.Set(DicomTag.AccessionNumber, "A1"));
+        new ScriptedArchive(hip) { MovePort = () => node.Host.Node.Port }.Serve(pacs);
+
+        await node.PostAsync("/api/destinations/pacs/pull", """{"accessionNumber":"A1"}""");
+        await node.UntilAsync("/api/pulls/1", pull => pull.Text("series/deliveries/0/delivered") == "3");
+
+        Assert.Equal(3, pacs.Received.Count);
+        Assert.Empty(pacs.Received.Select(copy => copy.SopInstanceUid).Intersect(hip.Select(slice => slice.Meta.SopInstanceUid)));
+    }
+
+    [Fact]
     public async Task The_TLS_example_speaks_mutual_TLS_and_serves_HTTPS_behind_a_login()
     {
         using var folder = new TempFolder();

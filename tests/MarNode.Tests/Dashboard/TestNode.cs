@@ -39,6 +39,8 @@ internal sealed class TestNode : IAsyncDisposable
 
     public string CallingAeTitle { get; set; } = "SCANNER";
 
+    public string CalledAeTitle { get; set; } = "MARNODE";
+
     public NodeHost Host { get; private set; } = null!;
 
     /// <summary>Keeps cookies, and follows no redirect.</summary>
@@ -69,9 +71,12 @@ internal sealed class TestNode : IAsyncDisposable
 
     public void Save() => File.WriteAllText(Folder["appsettings.json"], $$"""{ "MarNode": {{Settings.ToJsonString()}} }""");
 
+    /// <summary>Makes the PACS hold these files, for searches and pulls.</summary>
+    public ScriptedArchive Archive(DicomFile[] files) => new ScriptedArchive(files) { MovePort = () => Host.Node.Port }.Serve(Pacs);
+
     public async Task SendAsync(params IEnumerable<DicomFile> files)
     {
-        var node = new DicomDestination("MARNODE", "127.0.0.1", Host.Node.Port!.Value) { CallingAeTitle = CallingAeTitle };
+        var node = new DicomDestination(CalledAeTitle, "127.0.0.1", Host.Node.Port!.Value) { CallingAeTitle = CallingAeTitle };
         await using var association = await new DicomSender().ConnectAsync(node, [new(DicomUID.CTImageStorage, DicomTransferSyntax.ExplicitVRLittleEndian)], CancellationToken.None);
         foreach (var file in files)
         {

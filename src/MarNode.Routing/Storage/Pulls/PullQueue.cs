@@ -27,6 +27,9 @@ internal static class PullQueue
 
     public static Pull? Read(LedgerSession session, long id) => session.First<Pull>("SELECT * FROM pulls WHERE id = @id", new { id });
 
+    public static bool IsPaused(LedgerSession session, string destination) =>
+        session.First<int>("SELECT count(*) FROM destinations WHERE name = @destination AND paused", new { destination }) > 0;
+
     public static List<string> DestinationsWithWork(LedgerSession session) =>
         session.Query<string>($"SELECT DISTINCT destination FROM pulls WHERE {IsDue}");
 

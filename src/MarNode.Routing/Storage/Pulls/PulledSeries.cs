@@ -24,12 +24,17 @@ internal static class PulledSeries
 
     public static long? Lock(LedgerSession session, Pull pull) => Find(session, pull) is { } id && session.LockSeries(id) ? id : null;
 
+    /// <summary>
+    /// What an earlier pull brought counts only once this one has brought something too: the destination may have put the series
+    /// under another patient since.
+    /// </summary>
     public static List<PulledObject> Objects(LedgerSession session, Pull pull) => session.Query<PulledObject>(
         """
-        SELECT sop_uid, file, why_not FROM instances
-        WHERE series_id = @seriesId AND is_latest AND job_id IS NULL AND file IS NOT NULL ORDER BY id
+        SELECT i.sop_uid, i.file, i.why_not FROM instances i JOIN series s ON s.id = i.series_id
+        WHERE s.id = @seriesId AND s.last_received_at >= @CreatedAt AND i.is_latest AND i.job_id IS NULL AND i.file IS NOT NULL
+        ORDER BY i.id
         """,
-        new { seriesId = Find(session, pull) ?? 0 });
+        new { seriesId = Find(session, pull) ?? 0, pull.CreatedAt });
 
     /// <summary>The time since the last object came. Null if none has.</summary>
     public static long? SilentMs(LedgerSession session, Pull pull) => session.First<long?>(

@@ -57,9 +57,11 @@ internal static class FindCommand
             await using var archive = new DimseArchive(new DicomSender(), () => peer);
             return await new ArchiveSearch(archive).FindAsync(criteria, cancellation);
         }
-        catch (RetrievalException exception) when (exception.InnerException is DicomNetworkException { InnerException: not null } or DicomNetworkException { Kind: DicomNetworkFailure.AssociationRejected })
+        catch (RetrievalException exception)
         {
-            throw PeerOptions.Failure(peer, (DicomNetworkException)exception.InnerException);
+            throw exception.InnerException is DicomNetworkException cause && cause is { InnerException: not null } or { Kind: DicomNetworkFailure.AssociationRejected }
+                ? PeerOptions.Failure(peer, cause)
+                : CommandException.Failure(Terminal.Printable(exception.Message));
         }
     }
 

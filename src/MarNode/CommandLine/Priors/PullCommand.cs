@@ -98,7 +98,7 @@ internal static class PullCommand
         _ => new(pull.Reason, HasEnded: true),
     };
 
-    private static Progress DeliveryOf(SeriesSummary series, string destination) =>
+    private static Progress DeliveryOf(Routing.Monitoring.SeriesSummary series, string destination) =>
         series.Deliveries.FirstOrDefault(tally => tally.Corrected && tally.Destination == destination) switch
         {
             { Parked: > 0 } tally => new($"Corrected, but {destination} does not take the result. {tally.Reason}", HasEnded: true, HasFailed: true),

@@ -10,8 +10,11 @@ internal sealed class LedgerProbe(string dataDirectory, string? postgreSql = nul
 {
     private const string OnPrimary = ";Target Session Attributes=primary;Host Recheck Seconds=0";
 
-    /// <summary>Deliveries that are not done, parked ones included, and corrections that have not finished.</summary>
-    public long Backlog => Count("SELECT (SELECT count(*) FROM deliveries WHERE state <> 'Delivered') + (SELECT count(*) FROM jobs WHERE finished_at IS NULL)");
+    /// <summary>Deliveries that are not done, parked ones included, and corrections and pulls that have not finished.</summary>
+    public long Backlog => Count("""
+        SELECT (SELECT count(*) FROM deliveries WHERE state <> 'Delivered') + (SELECT count(*) FROM jobs WHERE finished_at IS NULL)
+             + (SELECT count(*) FROM pulls WHERE finished_at IS NULL)
+        """);
 
     public Task UntilEmptyAsync() => Loopback.UntilAsync(
         async () =>

@@ -10,6 +10,8 @@ internal sealed record SentObject(DicomFileMeta Meta, byte[] Dataset, string Ser
 /// <summary>A day of a hospital in miniature: small CT series, every other with metal, each with a larger secondary capture.</summary>
 internal static class Workload
 {
+    public const int ObjectsPerStudy = SlicesPerSeries + 1;
+
     private const int SlicesPerSeries = 24;
     private const int Size = 64;
 
@@ -20,7 +22,7 @@ internal static class Workload
     public static SentObject[] Create(int count, int seed)
     {
         var random = new Random(seed);
-        var objects = Enumerable.Range(0, (count + SlicesPerSeries) / (SlicesPerSeries + 1)).SelectMany(number => Series($"{seed} {number}", number % 2 == 0, random)).ToArray();
+        var objects = Enumerable.Range(0, (count + SlicesPerSeries) / ObjectsPerStudy).SelectMany(number => Series($"{seed} {number}", number % 2 == 0, random)).ToArray();
         return [.. objects.Index().OrderBy(entry => entry.Index + random.Next(Disorder)).Select(entry => entry.Item)];
     }
 
