@@ -6,11 +6,13 @@ namespace MarNode.Benchmarks.Papers;
 /// <summary>The mean scores on ../shared/cases of every pipeline that takes images, or of the one given as <c>--pipeline NAME</c>.</summary>
 internal sealed class CaseScores : IBenchmark
 {
+    private static readonly string[] Columns = ["error", "near", "bone", "ssim", "harm%", "metal%"];
+
     public string Name => "cases";
 
     public async Task RunAsync(BenchmarkOptions options)
     {
-        var (cases, score, python) = (Require.Shared("cases"), Require.Shared("tools/score.py"), Require.Python("skimage", "python3-skimage"));
+        var cases = Require.Shared("cases");
         string[] all =
         [
             .. PipelineCatalog.All.Select(definition => definition.Name).Where(name => PipelineCatalog.Create(name).WhyNotImages is null),
@@ -21,10 +23,9 @@ internal sealed class CaseScores : IBenchmark
         {
             using var folder = new TempFolder();
             (await ProcessResult.MarNodeAsync(["correct", Path.Combine(cases, "scan"), folder.Path, "--pipeline", .. pipeline.Split(' ')])).Succeeded();
-            var rows = (await ProcessResult.RunAsync(python, score, cases, folder.Path)).Succeeded().Output.Trim().Split('\n')[1..]
-                .Select(line => Array.ConvertAll(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..], double.Parse)).ToArray();
-            var means = rows[^1].Select((mean, column) => column < 4 ? $"{mean:0.00}" : $"{mean:0.0}");
-            Console.WriteLine($"| `{pipeline.Replace(" --option", "", StringComparison.Ordinal)}` | {string.Join(" | ", means)} | {rows.Max(row => row[0]):0.00} |");
+            var scores = await CsvColumns.ScoreAsync(cases, folder.Path);
+            var means = Columns.Select(column => column.EndsWith('%') ? $"{scores[column][^1]:0.0}" : $"{scores[column][^1]:0.00}");
+            Console.WriteLine($"| `{pipeline.Replace(" --option", "", StringComparison.Ordinal)}` | {string.Join(" | ", means)} | {scores["error"].Max():0.00} |");
         }
     }
 }

@@ -14,9 +14,10 @@ public sealed partial class AutoQualityTests : IDisposable
     [SkippableFact]
     public async Task The_default_pipeline_meets_its_scores_on_the_cases_and_keeps_the_findings_beside_their_metal()
     {
-        var scores = await ScoreAsync("cases");
+        (await ProcessResult.MarNodeAsync("correct", Require.Shared("cases/scan"), _folder["cases"])).Succeeded();
         (await ProcessResult.MarNodeAsync("correct", Require.Shared("findings/scan"), _folder["findings"])).Succeeded();
-        var kept = await RunToolAsync("score_findings.py", Require.Shared("cases"), _folder["cases"], Require.Shared("findings"), _folder["findings"]);
+
+        var scores = await CsvColumns.ScoreAsync(Require.Shared("cases"), _folder["cases"], "--findings", Require.Shared("findings"), "--corrected-findings", _folder["findings"]);
 
         Assert.InRange(scores["error"][^1], 0, 0.29);
         Assert.InRange(scores["error"].Max(), 0, 0.6);
@@ -24,9 +25,8 @@ public sealed partial class AutoQualityTests : IDisposable
         Assert.InRange(scores["harm%"][^1], 0, 0.7);
         Assert.InRange(scores["ssim"][^1], 0.85, 1);
         Assert.InRange(scores["metal%"][^1], 99, 100);
-        var all = FindingsKept().Match(kept[^1]).Groups;
-        Assert.InRange(Number(all[1].Value), 0.88, 1.05);
-        Assert.InRange(Number(all[2].Value), 0, 5);
+        Assert.InRange(scores["kept"][^1], 0.88, 1.05);
+        Assert.InRange(scores["lost%"][^1], 0, 5);
     }
 
     [SkippableFact]
@@ -79,24 +79,13 @@ public sealed partial class AutoQualityTests : IDisposable
         Assert.Contains("contrast agent", found, StringComparison.Ordinal);
     }
 
-    /// <summary>Each column, with the mean last. The script itself fails if padding or a slice without metal was changed.</summary>
-    private async Task<Dictionary<string, double[]>> ScoreAsync(string set, params string[] options)
+    private async Task<CsvColumns> ScoreAsync(string set, params string[] options)
     {
         (await ProcessResult.MarNodeAsync(["correct", Require.Shared($"{set}/scan"), _folder[set], .. options])).Succeeded();
-        var rows = Array.ConvertAll(await RunToolAsync("score.py", Require.Shared(set), _folder[set]), line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-        return rows[0].Index().Skip(1).ToDictionary(column => column.Item, column => Array.ConvertAll(rows[1..], row => Number(row[column.Index])));
-    }
-
-    private static async Task<string[]> RunToolAsync(string name, params string[] arguments)
-    {
-        var python = Require.Python("skimage", "python3-skimage");
-        return (await ProcessResult.RunAsync(python, ["-B", Require.Shared($"tools/{name}"), .. arguments])).Succeeded().Output.Trim().Split('\n');
+        return await CsvColumns.ScoreAsync(Require.Shared(set), _folder[set]);
     }
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
-
-    [GeneratedRegex(@"^all .* median ([\d.]+), under half in (\d+)%")]
-    private static partial Regex FindingsKept();
 
     [GeneratedRegex(@"streaks +([\d.]+) -> +([\d.]+) HU")]
     private static partial Regex StreakLevels();

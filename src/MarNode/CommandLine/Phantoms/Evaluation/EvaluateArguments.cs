@@ -10,7 +10,7 @@ namespace MarNode.CommandLine.Phantoms.Evaluation;
 
 internal sealed class EvaluateArguments
 {
-    public Argument<string> Scan { get; } = new("SCAN") { Description = "A DICOM file, or the folder of one CT series." };
+    public Argument<string> Scan { get; } = new("SCAN") { Description = "A DICOM file, or the folder of one CT series; for scores, a folder of any number." };
 
     public Argument<string[]> Others { get; } = new("OTHER") { Description = "More series of the same slices, such as results of 'marnode correct'.", Arity = ArgumentArity.ZeroOrMore };
 
@@ -30,6 +30,12 @@ internal sealed class EvaluateArguments
 
     public Option<string> Window { get; } = new("--window") { Description = "The picture's window in HU.", HelpName = "CENTRE,WIDTH", DefaultValueFactory = _ => "40,400" };
 
+    public Option<bool> Scores { get; } = new("--scores") { Description = "Score each correction by the share of the scan's error that it leaves. [default: if SCAN holds several series]" };
+
+    public Option<string> Findings { get; } = new("--findings") { Description = "Also score how much of the findings in this folder survives. It holds scan, truth and findings.json.", HelpName = "FOLDER" };
+
+    public Option<string[]> CorrectedFindings { get; } = new("--corrected-findings") { Description = "The scans of --findings, corrected like OTHER. Give it once for each OTHER.", HelpName = "FOLDER" };
+
     public SeriesArguments Detection { get; } = new();
 
     /// <summary>A forgotten file name must not make the next argument, which may be a scan, the file to write.</summary>
@@ -39,6 +45,15 @@ internal sealed class EvaluateArguments
         { } path when new FileInfo(path) is { Exists: true, Length: > 0 } && DicomFileMeta.IsDicom(path) => throw CommandException.Usage($"{option.Name} would replace the DICOM file '{path}'. Name another file."),
         var path => path,
     };
+
+    public static string InExistingFolder(string path)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
+        return path;
+    }
+
+    public bool AskForScores(ParseResult parsed, int seriesInScan) =>
+        parsed.GetValue(Scores) || (parsed.GetResult(Findings) ?? parsed.GetResult(CorrectedFindings)) is not null || (seriesInScan > 1 && parsed.GetValue(Truth) is not null);
 
     public (string Label, Pipeline Pipeline)[] CreatePipelines(ParseResult parsed)
     {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MarNode.CommandLine.Images;
+using MarNode.CommandLine.Phantoms.Evaluation.Cases;
 using MarNode.Imaging.Pictures;
 using MarNode.Tomography;
 
@@ -13,6 +14,7 @@ internal static class EvaluateCommand
         var command = new Command("evaluate", "Measure image quality, and compare series and pipelines side by side.")
         {
             given.Scan, given.Others, given.Truth, given.Pipelines, given.Regions, given.Background, given.Slice, given.Detection.Threshold, given.Csv, given.Picture, given.Window,
+            given.Scores, given.Findings, given.CorrectedFindings,
         };
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(given, parsed, cancellation), cancellation));
         return command;
@@ -28,7 +30,14 @@ internal static class EvaluateCommand
 
         var (pipelines, window) = (given.CreatePipelines(parsed), given.ParseWindow(parsed));
         var (csv, png) = (EvaluateArguments.OutputFile(parsed, given.Csv), EvaluateArguments.OutputFile(parsed, given.Picture));
-        var series = new ComparedSeries(paths, parsed.GetValue(given.Truth), [.. pipelines.Select(pipeline => pipeline.Pipeline)], given.Detection.Detector(parsed));
+        var scans = SliceStack.OpenAll(paths[0]);
+        if (given.AskForScores(parsed, scans.Length))
+        {
+            new CaseScoring(given, parsed, pipelines).Run(new CaseFolder(paths[0], scans), csv, png, window, cancellation);
+            return;
+        }
+
+        var series = new ComparedSeries(paths, scans, parsed.GetValue(given.Truth), [.. pipelines.Select(pipeline => pipeline.Pipeline)], given.Detection.Detector(parsed));
         var indices = Indices(parsed.GetValue(given.Slice), series.Metal.Count);
         Region[] regions = [.. (parsed.GetValue(given.Regions) ?? []).Select(text => Region.Parse(given.Regions.Name, text, series.Grid))];
         var background = parsed.GetValue(given.Background) is { } quiet ? Region.Parse(given.Background.Name, quiet, series.Grid) : null;
@@ -42,15 +51,15 @@ internal static class EvaluateCommand
             throw CommandException.Usage($"--region {empty} is empty: it holds only padding.");
         }
 
-        Console.WriteLine(table.ToText());
+        Console.WriteLine(table.ToTable().ToText());
         if (csv is not null)
         {
-            File.WriteAllText(InExistingFolder(csv), table.ToCsv());
+            File.WriteAllText(EvaluateArguments.InExistingFolder(csv), table.ToTable().ToCsv());
         }
 
         if (png is not null)
         {
-            File.WriteAllBytes(InExistingFolder(png), Draw(picture, window));
+            File.WriteAllBytes(EvaluateArguments.InExistingFolder(png), Draw(picture, window));
             var (last, reference) = picture.Truth is null ? ("", "scan") : (", truth", "truth");
             Console.WriteLine($"\n{png} shows slice {shown + 1}. From the left: {string.Join(", ", labels)}{last}. Below: each less the {reference}.");
         }
@@ -83,11 +92,5 @@ internal static class EvaluateCommand
         Image[] images = slice.Truth is null ? [.. slice.Images] : [.. slice.Images, slice.Truth];
         var (reference, errors) = (slice.Truth ?? images[0], new HuWindow(0, 2 * SlicePng.DifferenceRangeHu));
         return SlicePng.Sheet([[.. images.Select(image => (image, window))], [.. slice.Images.Select(image => (image - reference, errors))]]);
-    }
-
-    private static string InExistingFolder(string path)
-    {
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
-        return path;
     }
 }

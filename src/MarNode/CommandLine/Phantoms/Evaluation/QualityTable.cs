@@ -1,5 +1,3 @@
-using System.Globalization;
-using MarNode.CommandLine.Images;
 using MarNode.Simulation.Metrics;
 
 namespace MarNode.CommandLine.Phantoms.Evaluation;
@@ -44,31 +42,16 @@ internal sealed class QualityTable(IReadOnlyList<string> images, IReadOnlyList<R
         }
     }
 
-    public string ToText()
+    public TextTable ToTable()
     {
-        var lines = Cells((figure, format) => double.IsNaN(figure) ? "-" : Number(figure, format), Terminal.Printable);
-        var widths = Enumerable.Range(0, lines[0].Length).Select(column => lines.Max(line => line[column].Length)).ToArray();
-        return string.Join('\n', lines.Select(line => string.Join("  ", line.Select((cell, column) => column < 2 ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])))));
+        var table = new TextTable(["image", "region"], [.. Columns.Select(column => (column.Name, column.Format))]);
+        foreach (var row in _rows.SelectMany(rows => rows).Where(row => row.Quality.Pixels > 0))
+        {
+            table.Add([row.Image, row.Region], Columns.Select(column => column.Figure(row)));
+        }
+
+        return table;
     }
-
-    public string ToCsv() =>
-        string.Concat(Cells((figure, _) => double.IsNaN(figure) ? "" : Number(figure, "0.######"), CsvText).Select(line => $"{string.Join(',', line)}\n"));
-
-    private static string Number(double figure, string format) => double.IsInfinity(figure) ? (figure > 0 ? "inf" : "-inf") : figure.ToString(format, CultureInfo.InvariantCulture);
-
-    /// <summary>A spreadsheet would run a name that starts like a formula.</summary>
-    private static string CsvText(string text)
-    {
-        var inert = Terminal.Printable(text is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text);
-        return inert.AsSpan().ContainsAny(",\"") ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
-    }
-
-    private string[][] Cells(Func<double, string, string> number, Func<string, string> text) =>
-    [
-        ["image", "region", .. Columns.Select(column => column.Name)],
-        .. _rows.SelectMany(rows => rows).Where(row => row.Quality.Pixels > 0)
-            .Select(row => (string[])[text(row.Image), text(row.Region), .. Columns.Select(column => number(column.Figure(row), column.Format))]),
-    ];
 
     private sealed record Row(string Image, string Region, RegionQuality Quality, List<double> Circularities);
 }
