@@ -1,3 +1,4 @@
+using MarNode.Correction.Outlining;
 using MarNode.Tomography;
 
 namespace MarNode.Correction;
@@ -6,5 +7,8 @@ namespace MarNode.Correction;
 /// <remarks><c>Metal</c> is the pipeline's own outline of the metal, if it has one. It is put back in place of the detector's.</remarks>
 internal readonly record struct Corrected(Image Image, string? Action = null, Mask? Metal = null)
 {
+    /// <summary>What the pipeline knows of its own result, if anything.</summary>
+    public RegionEstimate? Estimate { get; init; }
+
     public static implicit operator Corrected(Image image) => new(image);
 }

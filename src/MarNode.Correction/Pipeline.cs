@@ -1,5 +1,6 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
+using MarNode.Correction.Outlining;
 using MarNode.Tomography;
 
 namespace MarNode.Correction;
@@ -40,8 +41,12 @@ public abstract class Pipeline
 
     internal SliceCorrection Run(MetalScan scan)
     {
-        var (image, action, metal) = Correct(scan);
-        return new SliceCorrection(scan.ToHu(image, metal), action ?? Name, scan.Streaks.Before, scan.Streaks.Measure(image));
+        var corrected = Correct(scan);
+        var hu = scan.ToHu(corrected.Image, corrected.Metal);
+        return new SliceCorrection(hu, corrected.Action ?? Name, scan.Streaks.Before, scan.Streaks.Measure(corrected.Image))
+        {
+            Regions = RegionFinder.Find(scan.Slice, hu, corrected.Metal ?? scan.Metal, corrected.Estimate),
+        };
     }
 
     /// <summary>Loads whatever the pipeline needs from files.</summary>

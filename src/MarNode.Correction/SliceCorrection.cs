@@ -1,3 +1,4 @@
+using MarNode.Correction.Outlining;
 using MarNode.Tomography;
 
 namespace MarNode.Correction;
@@ -7,4 +8,8 @@ namespace MarNode.Correction;
 /// <param name="Action">What was done, in a few words.</param>
 /// <param name="StreaksBeforeHu">The streak level of the source.</param>
 /// <param name="StreaksAfterHu">The streak level of the result.</param>
-public sealed record SliceCorrection(Image Hu, string Action, double StreaksBeforeHu, double StreaksAfterHu);
+public sealed record SliceCorrection(Image Hu, string Action, double StreaksBeforeHu, double StreaksAfterHu)
+{
+    /// <summary>The metal and the uncertain tissue. Null without metal, and for a monochromatic image.</summary>
+    public SliceRegions? Regions { get; init; }
+}

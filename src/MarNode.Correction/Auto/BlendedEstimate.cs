@@ -15,7 +15,6 @@ internal sealed class BlendedEstimate
     private readonly MaskedSlice _slice;
     private readonly Mask _around;
     private readonly Memory<float> _current;
-    private readonly List<string> _steps = [];
 
     public BlendedEstimate(MaskedSlice slice, Workspace space)
     {
@@ -28,13 +27,13 @@ internal sealed class BlendedEstimate
     /// <summary>The body as corrected so far.</summary>
     public ReadOnlySpan<float> Image => _current.Span;
 
-    public bool IsEmpty => _steps.Count == 0;
+    public bool IsEmpty => Summary is null;
 
-    /// <summary>Each estimate that was taken, with its mean share within 30 mm of the metal.</summary>
-    public string Summary => string.Join(", ", _steps);
+    /// <summary>The boldest estimate that was taken within 30 mm of the metal, in a reader's words.</summary>
+    public string? Summary { get; private set; }
 
     /// <summary>Moves toward the solver's estimate by the product of the validation's maps.</summary>
-    public void Accept(string name, RaySolver solver, params Image[] maps)
+    public void Accept(string summary, RaySolver solver, params Image[] maps)
     {
         var cells = maps[0].Clone();
         foreach (var map in maps[1..])
@@ -53,7 +52,7 @@ internal sealed class BlendedEstimate
         TensorPrimitives.Lerp<float>(_current.Span, solver.Image, share, _current.Span);
         if (_around.MeanOf(share) is var mean and >= LeastShare)
         {
-            _steps.Add($"{name} {100 * mean:F0}%");
+            Summary = mean < 0.5 ? $"{summary} in places" : summary;
         }
     }
 }

@@ -36,10 +36,10 @@ internal static class WeightFreeMethod
         // The hardening model cannot imitate anatomy, so it stands unless it does harm. The freer estimates must show a gain.
         // The limits are changes in the logarithm of the gradient, so 0.04 is 4%. Lower ones remove more streaks, and more bone.
         solver.FitHardening();
-        blend.Accept("hardening removed", solver, Gain(noneUpTo: -0.03f, fullFrom: -0.005f));
+        blend.Accept("mildly corrected, by removing beam hardening", solver, Gain(noneUpTo: -0.03f, fullFrom: -0.005f));
 
         solver.Improve(SolverPass.Mend);
-        blend.Accept("rays mended", solver, Gain(noneUpTo: 0.04f, fullFrom: 0.12f));
+        blend.Accept("moderately corrected, by adjusting the rays through metal", solver, Gain(noneUpTo: 0.04f, fullFrom: 0.12f));
 
         solver.Improve(SolverPass.Probe);
         if (TensorPrimitives.Max(validation.StillDark(blend.Image, solver.Image).Pixels) > 0)
@@ -48,7 +48,8 @@ internal static class WeightFreeMethod
             solver.Improve(SolverPass.RestoreEdges);
             solver.Improve(SolverPass.Level);
             var stillDark = validation.StillDark(blend.Image, solver.Image);
-            blend.Accept("rays replaced", solver, Gain(noneUpTo: 0.02f, fullFrom: 0.08f), stillDark);
+            var gain = Gain(noneUpTo: 0.02f, fullFrom: 0.08f);
+            blend.Accept("strongly corrected, by estimating what the metal hides", solver, gain, stillDark);
         }
     }
 }

@@ -1,4 +1,5 @@
 using MarNode.Correction.Detection;
+using MarNode.Correction.Outlining;
 using MarNode.Correction.Steps;
 using MarNode.Correction.Steps.Contours;
 using MarNode.Tomography;
@@ -44,9 +45,13 @@ internal sealed class SliceImager(ScanProtocol protocol, MetalDetector detector)
         // Detail too fine for the working grid comes from a sinogram without the metal, or it would bring the finest streaks back.
         var bridged = corrected == scan.Image ? scan.Sinogram : Inpaint.Linear(scan.Sinogram, scan.Trace);
         var hu = PlainHu(bridged) + (corrected - scan.Reconstruct(bridged)).Resample(protocol.Grid);
-        hu.CopyFrom(plain.Hu, (metal ?? scan.Metal).ToImage(scan.Image.Grid).Resample(protocol.Grid).Where(share => share >= 0.5f));
+        var kept = (metal ?? scan.Metal).ToImage(scan.Image.Grid).Resample(protocol.Grid).Where(share => share >= 0.5f);
+        hu.CopyFrom(plain.Hu, kept);
         hu.CopyFrom(plain.Hu, plain.Padding!);
-        return new SliceCorrection(hu, action ?? pipeline.Name, scan.Streaks.Before, scan.Streaks.Measure(corrected));
+        return new SliceCorrection(hu, action ?? pipeline.Name, scan.Streaks.Before, scan.Streaks.Measure(corrected))
+        {
+            Regions = RegionFinder.Find(plain, hu, kept),
+        };
     }
 
     private CtSlice Reconstruct(Sinogram sinogram, Projector projector)

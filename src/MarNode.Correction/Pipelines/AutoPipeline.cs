@@ -42,7 +42,10 @@ internal sealed class AutoPipeline(bool withNetwork) : Pipeline
             window.Paste(part.Pixels, corrected);
             if (scan.Streaks.Measure(corrected) < scan.Streaks.Before)
             {
-                return new Corrected(corrected, action + note, window.Paste(metal!, corrected.Grid));
+                return new Corrected(corrected, action + note, window.Paste(metal!, corrected.Grid))
+                {
+                    Estimate = result.Value.Estimate?.Paste(window, corrected.Grid),
+                };
             }
         }
 

@@ -51,6 +51,6 @@ public static class Provenance
         image.SetSequence(DicomTag.SourceImageSequence, frame is { } number ? source.Set(DicomTag.ReferencedFrameNumber, number) : source);
     }
 
-    private static DicomDataset Code(string value, string meaning) =>
-        new DicomDataset().Set(DicomTag.CodeValue, value).Set(DicomTag.CodingSchemeDesignator, "DCM").Set(DicomTag.CodeMeaning, meaning);
+    internal static DicomDataset Code(string value, string meaning, string scheme = "DCM") =>
+        new DicomDataset().Set(DicomTag.CodeValue, value).Set(DicomTag.CodingSchemeDesignator, scheme).Set(DicomTag.CodeMeaning, meaning);
 }

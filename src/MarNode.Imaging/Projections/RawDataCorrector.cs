@@ -2,6 +2,7 @@ using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Measured;
 using MarNode.Dicom;
+using MarNode.Imaging.Outlines;
 using MarNode.Imaging.Series;
 using MarNode.Imaging.Sources;
 
@@ -80,6 +81,7 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
                 Action = made.Result.Action,
                 StreaksBefore = made.MetalAreaMm2 > 0 ? made.Result.StreaksBeforeHu : null,
                 StreaksAfter = made.MetalAreaMm2 > 0 ? made.Result.StreaksAfterHu : null,
+                Outline = SliceOutline.Of(file.Dataset, made.Result.Regions),
             };
         }
     }

@@ -2,6 +2,7 @@ using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
+using MarNode.Imaging.Outlines;
 using MarNode.Imaging.Sources;
 
 namespace MarNode.Imaging.Series;
@@ -51,6 +52,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
                 Action = correction.Action,
                 StreaksBefore = metal.PixelCount > 0 ? correction.StreaksBeforeHu : null,
                 StreaksAfter = metal.PixelCount > 0 ? correction.StreaksAfterHu : null,
+                Outline = SliceOutline.Of(image.File.Dataset, correction.Regions),
             };
         }
     }

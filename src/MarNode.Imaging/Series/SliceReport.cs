@@ -1,3 +1,5 @@
+using MarNode.Imaging.Outlines;
+
 namespace MarNode.Imaging.Series;
 
 /// <summary>The metal of one slice and, if an image was derived from it, what was done.</summary>
@@ -19,4 +21,7 @@ public sealed record SliceReport(string SourcePath, string SourceSopInstanceUid,
 
     /// <inheritdoc cref="StreaksBefore"/>
     public double? StreaksAfter { get; init; }
+
+    /// <summary>The metal and the uncertain tissue of the derived image; null without metal.</summary>
+    public SliceOutline? Outline { get; init; }
 }

@@ -1,3 +1,4 @@
+using MarNode.Imaging.Outlines;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Storage;
 
@@ -30,6 +31,11 @@ internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<SourceFile
     public bool Continues { get; init; }
 
     public DerivedUids Uids { get; init; } = new();
+
+    public OutlineFormat Outlines { get; init; }
+
+    /// <inheritdoc cref="JobSources.EarlierSlices"/>
+    public IReadOnlyList<JobSlice> EarlierSlices { get; init; } = [];
 
     /// <summary>It has failed before, and is kept away from other series.</summary>
     public bool IsSuspect { get; init; }

@@ -1,3 +1,4 @@
+using MarNode.Imaging.Outlines;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -104,6 +105,8 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
             CacheFolder = cacheFolder,
             Continues = sources.Derived.Count > 0,
             Uids = new DerivedUids(sources.DerivedSeriesUid, sources.ChangedAccessionNumber),
+            Outlines = node.Routes.All.FirstOrDefault(route => route.Name == sources.Route)?.Outlines ?? OutlineFormat.None,
+            EarlierSlices = sources.EarlierSlices,
             IsSuspect = job.Failures > 0,
         };
         return await runner.RunAsync(request, Watch, cancellation.Token);

@@ -1,3 +1,4 @@
+using MarNode.Imaging.Outlines;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Monitoring;
@@ -36,11 +37,18 @@ public sealed record CorrectionDetail(
     public string? DerivedSeriesInstanceUid { get; init; }
 
     public double? MetalVolumeMm3 { get; init; }
+
+    /// <summary>Sentences for the reader of the derived series.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 
 /// <summary>What a correction found and did in one slice. An image's ID is null if the spool does not hold it.</summary>
 public sealed record SliceDetail(
-    int? InstanceNumber, int? Frame, int Stack, double PositionMm, double MetalAreaMm2, string? Action, double? StreaksBeforeHu, double? StreaksAfterHu, long? OriginalId, long? CorrectedId);
+    int? InstanceNumber, int? Frame, int Stack, double PositionMm, double MetalAreaMm2, string? Action, double? StreaksBeforeHu, double? StreaksAfterHu, long? OriginalId, long? CorrectedId)
+{
+    /// <summary>The metal and the uncertain tissue. Null without metal, or if the release that corrected it recorded none.</summary>
+    public SliceOutline? Outline { get; init; }
+}
 
 /// <summary>Something that happened. It has an actor if a person did it.</summary>
 public sealed record LedgerEvent(

@@ -71,6 +71,7 @@ internal static class SeriesQueries
             {
                 HasSlices = report is { Slices.Count: > 0 },
                 DerivedSeriesInstanceUid = report?.DerivedSeriesUid,
+                Warnings = report?.Warnings ?? [],
                 MetalVolumeMm3 = report?.MetalVolumeMm3,
             };
         });

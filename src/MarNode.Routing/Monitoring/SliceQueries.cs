@@ -36,7 +36,10 @@ internal static class SliceQueries
             var work = worked[key].FirstOrDefault() ?? slice;
             return new SliceDetail(
                 slice.InstanceNumber, slice.Frame, slice.Stack, slice.PositionMm, slice.MetalAreaMm2, work.Action, work.StreaksBefore, work.StreaksAfter,
-                originals[slice.SourceUid].FirstOrDefault(), corrected[key].FirstOrDefault());
+                originals[slice.SourceUid].FirstOrDefault(), corrected[key].FirstOrDefault())
+            {
+                Outline = work.Outline,
+            };
         })];
     }
 }

@@ -1,3 +1,4 @@
+using MarNode.Imaging.Outlines;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Routing.Routes;
@@ -9,6 +10,7 @@ internal sealed class Route
     {
         Name = RouteDefaults.Name(route, index);
         Priority = route.Priority;
+        Outlines = route.Outlines;
         Conditions = [.. route.Match.Select(entry => RouteCondition.Create(entry.Key, entry.Value)!)];
         ForwardTo = RouteDefaults.ForwardTo(route);
         if (RouteDefaults.SendCorrectedTo(route) is { Length: > 0 } destinations)
@@ -20,6 +22,8 @@ internal sealed class Route
     public string Name { get; }
 
     public int Priority { get; }
+
+    public OutlineFormat Outlines { get; }
 
     public IReadOnlyList<RouteCondition> Conditions { get; }
 

@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using MarNode.Imaging.Outlines;
 
 namespace MarNode.Routing.Settings;
 
@@ -18,6 +19,9 @@ public sealed record RouteSettings
     public string? Pipeline { get; init; }
 
     public IReadOnlyDictionary<string, string> PipelineOptions { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The objects that go with the corrected series and outline its metal and its uncertain tissue.</summary>
+    public OutlineFormat Outlines { get; init; }
 
     public IReadOnlyList<string>? SendCorrectedTo { get; init; }
 

@@ -1,7 +1,5 @@
-using System.Globalization;
 using System.Numerics.Tensors;
 using MarNode.Correction.Catalog;
-using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto.Learned;
@@ -12,9 +10,6 @@ namespace MarNode.Correction.Auto.Learned;
 /// </summary>
 internal sealed class LearnedMethod(Network first, Network second)
 {
-    /// <summary>Where the network expects a mean error above this, errors of 100 HU are common.</summary>
-    private const float UncertainAboveHu = 40;
-
     private static object? _loading;
 
     /// <summary>The networks that ship with the program, loaded when first needed. A failure is not kept, so mended files are noticed.</summary>
@@ -49,7 +44,7 @@ internal sealed class LearnedMethod(Network first, Network second)
         TensorPrimitives.Add(output.TissueHu, Attenuation.Water, image.Pixels);
         limit.Apply(image.Pixels);
         var metal = MetalInsertion.Apply(slice, output.Metal, image);
-        return new Corrected(image, Summary(slice, output, metal), metal);
+        return new Corrected(image, "corrected with the network", metal) { Estimate = NetworkRegions.Estimate(slice, output, image, metal) };
     }
 
     /// <summary>The second network's answer, before any limit. The input is refined on the way.</summary>
@@ -57,12 +52,5 @@ internal sealed class LearnedMethod(Network first, Network second)
     {
         input.Refine(first.Run(input.Planes, slice.Grid, slice.PixelMm, space));
         return second.Run(input.Planes, slice.Grid, slice.PixelMm, space);
-    }
-
-    private static string Summary(MaskedSlice slice, NetworkOutput output, Mask metal)
-    {
-        var tissue = output.TissueHu.Above(slice.Grid.Width, -500).Except(metal).Except(slice.Padding);
-        var uncertainCm2 = output.ErrorHu.Above(slice.Grid.Width, UncertainAboveHu).And(tissue).Count * slice.PixelMm * slice.PixelMm / 100;
-        return string.Create(CultureInfo.InvariantCulture, $"corrected with the network; {uncertainCm2:F1} cm2 of tissue is uncertain");
     }
 }

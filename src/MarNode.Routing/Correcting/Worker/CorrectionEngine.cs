@@ -30,14 +30,16 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         return ValueTask.CompletedTask;
     }
 
-    private static DerivedFile Save(DerivedImage image, string sourceUid, CorrectionRequest request)
+    private static DerivedFile Save(DerivedImage image, string sourceUid, CorrectionRequest request) =>
+        Save(request.Uids.Apply(image.File), sourceUid, image.Source.Frame, request);
+
+    private static DerivedFile Save(DicomFile derived, string sourceUid, int? sourceFrame, CorrectionRequest request)
     {
         var path = Path.Combine(request.OutputFolder, $"{Guid.NewGuid():N}.part");
-        var derived = request.Uids.Apply(image.File);
         using var file = PrivateFiles.Open(path, FileMode.CreateNew);
         using var writer = new ObjectWriter(file, derived.Meta);
         using var dataset = derived.EncodeDataset();
-        return new DerivedFile(path, writer.Copy(dataset), sourceUid, image.Source.Frame)
+        return new DerivedFile(path, writer.Copy(dataset), sourceUid, sourceFrame)
         {
             SeriesUid = derived.Dataset.GetString(DicomTag.SeriesInstanceUID),
         };
@@ -50,6 +52,7 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             Action = slice.Action,
             StreaksBefore = slice.StreaksBefore,
             StreaksAfter = slice.StreaksAfter,
+            Outline = slice.Outline,
         };
 
     private static double Fraction(SeriesProgress progress)
@@ -100,14 +103,20 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             SeriesOutcome.Ineligible => CorrectionState.NotCorrected,
             _ => CorrectionState.Failed,
         };
+        var outlines = outcome == CorrectionState.Corrected ? new JobOutlines(request, slices) : null;
+        var outlineFiles = images.FirstOrDefault() is { } first ? outlines?.Create(first.Path) : null;
+        DerivedFile[] savedOutlines = [.. (outlineFiles ?? []).Select(file => Save(file, file.Meta.SopInstanceUid, null, request))];
         return new CorrectionResult(outcome, report.Reason)
         {
             Report = new JobReport(
-                images.FirstOrDefault()?.SeriesUid ?? request.Uids.BegunSeriesUid, report.MetalVolumeMm3, slices),
+                images.FirstOrDefault()?.SeriesUid ?? request.Uids.BegunSeriesUid, report.MetalVolumeMm3, slices)
+            {
+                Warnings = outlines?.Warnings ?? [],
+            },
 
             // Some viewers list images in the order of their arrival.
             Images = outcome == CorrectionState.Corrected
-                ? [.. images.OrderBy(image => places[(image.SourceUid, image.SourceFrame)].FirstOrDefault())]
+                ? [.. images.OrderBy(image => places[(image.SourceUid, image.SourceFrame)].FirstOrDefault()), .. savedOutlines]
                 : [],
         };
     }

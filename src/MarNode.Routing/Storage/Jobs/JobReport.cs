@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using MarNode.Imaging.Outlines;
 
 namespace MarNode.Routing.Storage;
 
@@ -13,6 +14,9 @@ internal sealed record JobReport(string? DerivedSeriesUid, double MetalVolumeMm3
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     };
+
+    /// <summary>Sentences for the reader of the derived series.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 
     internal static JobReport FromJson(string json) => JsonSerializer.Deserialize<JobReport>(json, Json)!;
 
@@ -30,4 +34,6 @@ internal sealed record JobSlice(
     public double? StreaksBefore { get; init; }
 
     public double? StreaksAfter { get; init; }
+
+    public SliceOutline? Outline { get; init; }
 }

@@ -37,6 +37,12 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
     /// <summary>The series' Accession Number, if its UID has come under another one before.</summary>
     public string? ChangedAccessionNumber { get; init; }
 
+    /// <summary>What earlier jobs reported of the images that they added to the derived series.</summary>
+    public IReadOnlyList<JobSlice> EarlierSlices { get; init; } = [];
+
+    /// <summary>The name of the route that the series took.</summary>
+    public string Route { get; init; } = "";
+
     public static JobSources Read(LedgerSession session, Job job)
     {
         var objects = session.Query<JobSource>(
@@ -45,9 +51,13 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
             WHERE i.series_id = @SeriesId AND i.is_latest AND i.job_id IS NULL ORDER BY i.why_not IS NOT NULL, i.id
             """,
             new { job.SeriesId });
+        var reports = ReadEarlierReports(session, job);
+        var earlier = reports.SelectMany(report => report.Slices).Where(slice => slice.DerivedUid is not null);
         return new JobSources(objects, JobResults.DerivedSources(session, job), CountLeftBehind(session, job))
         {
-            DerivedSeriesUid = ReadDerivedSeriesUid(session, job),
+            DerivedSeriesUid = reports.Select(report => report.DerivedSeriesUid).FirstOrDefault(uid => uid is not null),
+            EarlierSlices = [.. earlier.DistinctBy(slice => (slice.SourceUid, slice.Frame))],
+            Route = session.First<string>("SELECT route FROM series WHERE id = @SeriesId", new { job.SeriesId }) ?? "",
             ChangedAccessionNumber = ReadChangedAccessionNumber(session, job),
         };
     }
@@ -56,7 +66,7 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
         $"SELECT i.id FROM instances i WHERE i.sop_uid = @sopUid AND i.series_id = @seriesId AND i.is_latest AND {Slice}",
         new { seriesId, sopUid }) is not null;
 
-    private static string? ReadDerivedSeriesUid(LedgerSession session, Job job)
+    private static List<JobReport> ReadEarlierReports(LedgerSession session, Job job)
     {
         var reports = session.Query<string>(
             """
@@ -64,7 +74,7 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
             WHERE series_id = @SeriesId AND recipe = @Recipe AND state = 'Corrected' AND report IS NOT NULL ORDER BY id
             """,
             new { job.SeriesId, job.Recipe });
-        return reports.Select(report => JobReport.FromJson(report).DerivedSeriesUid).FirstOrDefault(uid => uid is not null);
+        return reports.ConvertAll(JobReport.FromJson);
     }
 
     private static string? ReadChangedAccessionNumber(LedgerSession session, Job job) => session.First<string>(

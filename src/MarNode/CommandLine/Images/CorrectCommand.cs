@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
+using MarNode.Imaging.Outlines;
 using MarNode.Imaging.Series;
 
 namespace MarNode.CommandLine.Images;
@@ -10,9 +12,15 @@ internal static class CorrectCommand
         var (series, pipeline) = (new SeriesArguments(), new PipelineArguments());
         var output = new Argument<string>("OUT") { Description = "The folder for the corrected images, which mirrors IN's relative paths." };
         var preview = new Option<bool>("--preview") { Description = "Also write before, after and difference of each slice with metal, as PNG in OUT/previews." };
+        var outlines = new Option<OutlineFormat>("--outlines")
+        {
+            Description = "Also outline the metal and the uncertain tissue, in an RT Structure Set, a Segmentation or both.",
+            HelpName = "rtstruct|seg|both",
+            CustomParser = ParseOutlines,
+        };
         var command = new Command("correct", "Correct every CT series with metal under a file or folder.")
         {
-            series.Input, output, pipeline.Name, pipeline.Options, series.Threshold, series.Threads, preview,
+            series.Input, output, pipeline.Name, pipeline.Options, series.Threshold, series.Threads, preview, outlines,
         };
         command.SetAction((parsed, cancellation) => Task.Run(() =>
         {
@@ -24,12 +32,25 @@ internal static class CorrectCommand
                 throw CommandException.Usage($"OUT must be a folder, and '{folder}' is not one.");
             }
 
-            Run(corrector, series.Open(parsed), folder, parsed.GetValue(preview), cancellation);
+            Run(corrector, series.Open(parsed), folder, parsed.GetValue(preview), parsed.GetValue(outlines), cancellation);
         }, cancellation));
         return command;
     }
 
-    private static void Run(SeriesCorrector corrector, SeriesBatch batch, string folder, bool preview, CancellationToken cancellation)
+    private static OutlineFormat ParseOutlines(ArgumentResult argument)
+    {
+        var word = argument.Tokens[0].Value;
+        if (Enum.GetNames<OutlineFormat>().Contains(word, StringComparer.OrdinalIgnoreCase))
+        {
+            return Enum.Parse<OutlineFormat>(word, ignoreCase: true);
+        }
+
+        argument.AddError($"--outlines must be rtstruct, seg or both, not '{Terminal.Printable(word)}'.");
+        return OutlineFormat.None;
+    }
+
+    private static void Run(
+        SeriesCorrector corrector, SeriesBatch batch, string folder, bool preview, OutlineFormat outlines, CancellationToken cancellation)
     {
         var output = new OutputFolder(folder, batch);
         var corrected = 0;
@@ -45,6 +66,16 @@ internal static class CorrectCommand
             corrected++;
             var withMetal = report.Slices.Where(slice => slice.MetalAreaMm2 > 0).ToArray();
             PrintSlices(withMetal, report.Slices.Count - withMetal.Length, output);
+            if (SliceOutline.Warning(withMetal.Select(slice => slice.Outline)) is { } warning)
+            {
+                Console.WriteLine($"  Warning: {warning}");
+            }
+
+            if (outlines != OutlineFormat.None)
+            {
+                SaveOutlines(outlines, report, output);
+            }
+
             batch.Loop(preview ? withMetal.Length : 0, index =>
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -58,13 +89,29 @@ internal static class CorrectCommand
         batch.ThrowIfAnyFailed();
     }
 
+    private static void SaveOutlines(OutlineFormat format, SeriesReport report, OutputFolder output)
+    {
+        var images = report.Slices.Select(slice => new OutlinedImage(slice.DerivedSopInstanceUid!, slice.Stack, slice.PositionMm, slice.Outline)).ToArray();
+        if (OutlineObjects.WhyNone(images) is { } reason)
+        {
+            Console.WriteLine($"  Warning: {reason}");
+        }
+
+        foreach (var (file, firstImageUid) in OutlineObjects.Create(format, output.ReadHeader(report.Slices[0]), images))
+        {
+            var path = output.SaveBeside(report.Slices.First(slice => slice.DerivedSopInstanceUid == firstImageUid), file);
+            Console.WriteLine($"  outlines in {Terminal.Printable(path)}");
+        }
+    }
+
     private static void PrintSlices(SliceReport[] withMetal, int withoutMetal, OutputFolder output)
     {
         var names = Array.ConvertAll(withMetal, slice => Terminal.Printable(Path.GetFileName(output.RelativePath(slice.SourcePath, slice.Frame))));
         var width = names.Max(name => name.Length);
         foreach (var (name, slice) in names.Zip(withMetal))
         {
-            Console.WriteLine($"  {name.PadRight(width)}  metal {slice.MetalAreaMm2,5:0} mm2  streaks {slice.StreaksBefore,5:0.0} -> {slice.StreaksAfter,5:0.0} HU  {slice.Action}");
+            var uncertain = slice.Outline?.UncertainAreaMm2() is > 0 and var areaMm2 ? $"; {areaMm2 / 100:0.0} cm2 of tissue is uncertain" : "";
+            Console.WriteLine($"  {name.PadRight(width)}  metal {slice.MetalAreaMm2,5:0} mm2  streaks {slice.StreaksBefore,5:0.0} -> {slice.StreaksAfter,5:0.0} HU  {slice.Action}{uncertain}");
         }
 
         if (withoutMetal > 0)

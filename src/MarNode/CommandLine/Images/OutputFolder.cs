@@ -11,16 +11,20 @@ internal sealed class OutputFolder(string root, SeriesBatch input)
 {
     public string Previews => Path.Combine(root, "previews");
 
-    public void Save(DerivedImage image)
-    {
-        var path = Prepare(root, RelativePath(image.Source.Path, image.Source.Frame));
-        if (File.Exists(path) && !IsEarlierResult(path))
-        {
-            throw CommandException.Usage($"'{path}' exists and is not a result of MarNode, so it is not replaced. Give another OUT.");
-        }
+    public void Save(DerivedImage image) => Save(image.File, RelativePath(image.Source.Path, image.Source.Frame));
 
-        image.File.Save(path);
+    /// <summary>Names an object after an image and its own modality, such as 1-rtstruct.dcm, and returns that relative path.</summary>
+    public string SaveBeside(SliceReport slice, DicomFile file)
+    {
+        var modality = file.Dataset.GetString(DicomTag.Modality)!.ToLowerInvariant();
+        var relative = $"{WithoutExtension(RelativePath(slice.SourcePath, slice.Frame))}-{modality}.dcm";
+        Save(file, relative);
+        return relative;
     }
+
+    /// <summary>The header of the image that was saved for a slice.</summary>
+    public DicomDataset ReadHeader(SliceReport slice) =>
+        DicomFile.OpenHeader(Path.Combine(root, RelativePath(slice.SourcePath, slice.Frame))).Dataset;
 
     public void SavePreview(SliceReport slice)
     {
@@ -31,6 +35,17 @@ internal sealed class OutputFolder(string root, SeriesBatch input)
 
     public string RelativePath(string sourcePath, int? frame) =>
         frame is null ? input.Relative(sourcePath) : $"{WithoutExtension(input.Relative(sourcePath))}-{frame:D4}.dcm";
+
+    private void Save(DicomFile file, string relativePath)
+    {
+        var path = Prepare(root, relativePath);
+        if (File.Exists(path) && !IsEarlierResult(path))
+        {
+            throw CommandException.Usage($"'{path}' exists and is not a result of MarNode, so it is not replaced. Give another OUT.");
+        }
+
+        file.Save(path);
+    }
 
     /// <summary>What follows the last dot of other names is often all that tells them apart, as in a UID.</summary>
     private static string WithoutExtension(string path) => path.EndsWith(".dcm", StringComparison.OrdinalIgnoreCase) ? path[..^4] : path;

@@ -1,9 +1,10 @@
+using System.Text.Json;
 using MarNode.Correction.Detection;
 using MarNode.Imaging.Pictures;
 
 namespace MarNode.Dashboard.Api;
 
-/// <summary>Slices as PNG. A frame, counted from 1, belongs to the original: a corrected image has only one.</summary>
+/// <summary>Slices as PNG or as numbers. A frame, counted from 1, belongs to the original: a corrected image has only one.</summary>
 internal static class PictureEndpoints
 {
     public static void MapPictures(this IEndpointRouteBuilder api)
@@ -15,5 +16,16 @@ internal static class PictureEndpoints
             [(id, frame), (corrected, null)], slices => SlicePng.Difference(slices[0].Hu, slices[1].Hu), cancellation));
         image.MapGet("/metal", (long id, int? frame, int? threshold, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
             [(id, frame)], slices => SlicePng.MetalMask(slices[0].Hu, threshold ?? (float)MetalDetector.DefaultThresholdHu), cancellation));
+        image.MapGet("/hu", (long id, int? frame, SlicePictures pictures, HttpResponse response, CancellationToken cancellation) =>
+            pictures.AnswerAsync([(id, frame)], slices => Numbers(slices[0], response), cancellation));
+    }
+
+    /// <summary>The JSON is all ASCII, as a header must be. Text from the image goes into it only as far as it is a date.</summary>
+    private static IResult Numbers(ViewedSlice slice, HttpResponse response)
+    {
+        DateOnly? studyDate = DateOnly.TryParseExact(slice.StudyDate, ["yyyyMMdd", "yyyy.MM.dd"], out var date) ? date : null;
+        var plane = slice.Plane with { FrameOfReferenceUid = null };
+        response.Headers["X-Slice"] = JsonSerializer.Serialize(new { plane, studyDate }, JsonSerializerOptions.Web);
+        return Results.Bytes(slice.ToInt16());
     }
 }

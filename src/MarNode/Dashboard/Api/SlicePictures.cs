@@ -1,7 +1,5 @@
-using MarNode.Correction;
 using MarNode.Dicom;
-using MarNode.Imaging.Projections;
-using MarNode.Imaging.Sources;
+using MarNode.Imaging.Pictures;
 using MarNode.Routing.Monitoring;
 
 namespace MarNode.Dashboard.Api;
@@ -11,7 +9,12 @@ internal sealed class SlicePictures(NodeMonitor monitor) : IDisposable
 {
     private readonly SemaphoreSlim _turns = new(2);
 
-    public async Task<IResult> DrawAsync(IReadOnlyList<(long Id, int? Frame)> images, Func<CtSlice[], byte[]> draw, CancellationToken cancellation)
+    public Task<IResult> DrawAsync(
+        IReadOnlyList<(long Id, int? Frame)> images, Func<ViewedSlice[], byte[]> draw, CancellationToken cancellation) =>
+        AnswerAsync(images, slices => Results.Bytes(draw(slices), "image/png"), cancellation);
+
+    public async Task<IResult> AnswerAsync(
+        IReadOnlyList<(long Id, int? Frame)> images, Func<ViewedSlice[], IResult> answer, CancellationToken cancellation)
     {
         var paths = await Task.WhenAll(images.Select(image => monitor.ImagePathAsync(image.Id)));
         if (!paths.All(File.Exists))
@@ -22,7 +25,7 @@ internal sealed class SlicePictures(NodeMonitor monitor) : IDisposable
         await _turns.WaitAsync(cancellation);
         try
         {
-            return Results.Bytes(draw([.. paths.Zip(images, (path, image) => Read(path!, image.Frame))]), "image/png");
+            return answer([.. paths.Zip(images, (path, image) => ViewedSlice.Read(path!, image.Frame))]);
         }
         catch (Exception exception) when (exception is DicomFormatException or ArgumentException or IOException)
         {
@@ -35,8 +38,4 @@ internal sealed class SlicePictures(NodeMonitor monitor) : IDisposable
     }
 
     public void Dispose() => _turns.Dispose();
-
-    /// <summary>Projection data has no picture of its own, so it is shown as reconstructed without correction.</summary>
-    private static CtSlice Read(string path, int? frame) =>
-        RawDataObject.IsOurs(DicomFile.OpenHeader(path).Dataset) ? RawDataObject.ReadSlice(path, frame ?? 1) : CtFile.ReadSlice(path, frame);
 }

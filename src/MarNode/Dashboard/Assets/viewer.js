@@ -1,103 +1,310 @@
-// The before/after viewer. The server draws the pictures; this chooses them.
-const maxCached = 200;
-const keySteps = { ArrowDown: ["slice", 1], ArrowUp: ["slice", -1], PageDown: ["slice", 10], PageUp: ["slice", -10], ArrowRight: ["wipe", 5], ArrowLeft: ["wipe", -5] };
+// The before/after viewer: it holds what is chosen, and shows the section that follows from that.
+import { Camera, draw } from "./viewer-canvas.js";
+import { listen } from "./viewer-gestures.js";
+import { axialSection, cutSection, cutsAlongRows, layOut, markers, measure, missing } from "./viewer-sections.js";
+import { SliceStore, fetchOk, regions } from "./viewer-slices.js";
+
+const signed = number => `${number}`.replace("-", "−");
 
 customElements.define("slice-viewer", class extends HTMLElement {
-  #cache = new Map();
-  #drawing = false;
+  #store;
+  #cameras = {};
+  #loading = false;
   #outdated = false;
+  #frame;
 
-  connectedCallback() {
-    this.slices = JSON.parse(this.dataset.slices);
+  // The slice that was loaded last, its index and the plane that shows. The inputs may be ahead of these.
+  #slice;
+  #index;
+  #plane = "axial";
+
+  // Of a coronal or sagittal view: its rows, and whether it runs along the slices' rows.
+  #cut;
+
+  // The column and row at which the other planes cut the slices, and whether the user chose them.
+  #crossing;
+  #picked = false;
+  #circle;
+  #pointer;
+
+  section;
+
+  async connectedCallback() {
     this.stage = this.querySelector(".stage");
-    this.addEventListener("input", event => this.#changed(event.target.name));
-    this.querySelector(".report").addEventListener("click", ({ target }) => target.value && this.#set("slice", target.value));
-    this.stage.addEventListener("wheel", event => this.#step(event, "slice", Math.sign(event.deltaY)), { passive: false });
-    this.stage.addEventListener("keydown", event => event.key in keySteps && !event.altKey && this.#step(event, ...keySteps[event.key]));
-    this.#draw();
+    try {
+      this.#store = new SliceStore(await (await fetchOk(this.dataset.slices)).json(), Number(this.dataset.threshold));
+    } catch {
+      return this.#complain("The slices cannot be loaded. Load the page again.");
+    }
+
+    this.addEventListener("input", event => this.#changed(event.target));
+    this.querySelector(".report").addEventListener("click", ({ target }) => {
+      if (!target.value) return;
+      this.querySelector("[name=plane][value=axial]").checked = true;
+      this.#set("slice", target.value);
+    });
+    new ResizeObserver(() => this.#repaint()).observe(this.stage);
+    listen(this.stage, this);
+    this.#load();
+  }
+
+  get tool() {
+    return this.#input("drag").value;
+  }
+
+  get #camera() {
+    return this.#cameras[this.#plane] ??= new Camera();
+  }
+
+  pointAt(event) {
+    return this.#camera.pointAt(event, this.section);
+  }
+
+  point(at) {
+    this.#pointer = at;
+    this.#showPointer();
+  }
+
+  step(by) {
+    const name = this.#cut ? "cut" : "slice";
+    this.#set(name, this.#input(name).valueAsNumber + by);
+  }
+
+  wipe(by) {
+    this.#set("wipe", this.#input("wipe").valueAsNumber + by);
+  }
+
+  pan(columns, rows) {
+    this.#camera.pan(columns / this.section.width, rows / this.section.height);
+    this.#repaint();
+  }
+
+  nudge(right, down) {
+    this.#camera.pan(right * 0.05 / this.#camera.zoom, down * 0.05 / this.#camera.zoom);
+    this.#repaint();
+  }
+
+  magnify(factor, around) {
+    this.#camera.magnify(factor, around && around.x / this.section.width, around && around.y / this.section.height);
+    this.#repaint();
+  }
+
+  fit() {
+    delete this.#cameras[this.#plane];
+    this.#repaint();
+  }
+
+  // As on a workstation: to the right is wider and down is darker, in steps that suit the width.
+  shiftWindow(right, down) {
+    const { centre, range } = this.#window();
+    const step = Math.max(1, range / 200);
+    this.#input("centre").value = Math.round(centre + down * step);
+    this.#set("width", Math.min(Math.max(1, Math.round(range + right * step)), 64000));
+  }
+
+  // Without points it removes the circle.
+  encircle(centre, edge) {
+    this.#circle = centre && { ...centre, radiusMm: Math.hypot((edge.x - centre.x) * this.section.mmX, (edge.y - centre.y) * this.section.mmY) };
+    this.#repaint();
+  }
+
+  encircleMiddle() {
+    if (!this.section) return;
+    this.#circle = { x: this.#camera.x * this.section.width, y: this.#camera.y * this.section.height, radiusMm: 5 };
+    this.#repaint();
+  }
+
+  // Makes the other planes pass through a point of this one.
+  pick(at) {
+    if (this.#pixelAt(at) === undefined) return;
+    const [x, y] = [Math.floor(at.x), Math.floor(at.y)];
+    this.#picked = true;
+    this.#pointer = at;
+    if (this.#cut) {
+      this.#crossing[this.#cut.alongRows ? "x" : "y"] = x;
+      this.#input("slice").value = this.#cut.rows[y] ?? this.#index;
+    } else {
+      this.#crossing = { x, y };
+    }
+
+    this.#repaint();
   }
 
   #input(name) {
-    return this.querySelector(`[name=${name}]:is(:checked, [type=range])`);
-  }
-
-  #step(event, name, by) {
-    if (event.ctrlKey) return;
-    event.preventDefault();
-    this.#set(name, this.#input(name).valueAsNumber + by);
+    return this.querySelector(`[name=${name}]:is(:checked, [type=range], [type=number])`);
   }
 
   #set(name, value) {
     this.#input(name).value = value;
-    this.#changed(name);
+    this.#changed(this.#input(name));
   }
 
-  #changed(name) {
-    if (name === "wipe") this.stage.style.setProperty("--wipe", `${this.#input("wipe").value}%`);
-    else this.#draw();
-  }
-
-  // What a slice shows under the present choices: the addresses of each side's layers.
-  #plan(index) {
-    const [original, frame, corrected] = this.slices[index] ?? [];
-    if (!original) return { view: "original", before: [], after: [] };
-    const view = corrected ? this.#input("view").value : "original";
-    const source = (part, query) => `/api/images/${original}${part}?${frame ? `frame=${frame}&` : ""}${query}`;
-    const window = this.#input("window").value;
-    const mask = this.#input("metal") ? [source("/metal", `threshold=${this.dataset.threshold}`)] : [];
-    return {
-      view,
-      before: view === "difference" ? [] : [source("", window), ...mask],
-      after: view === "original" ? [] : [view === "difference" ? source(`/difference/${corrected}`, "") : `/api/images/${corrected}?${window}`, ...mask],
-    };
-  }
-
-  #load(side, address) {
-    const key = `${side} ${address}`;
-    if (!this.#cache.has(key)) {
-      const image = Object.assign(new Image(), { src: address, alt: "", draggable: false });
-      this.#cache.set(key, image.decode().then(() => image, () => void this.#cache.delete(key)));
-      if (this.#cache.size > maxCached) this.#cache.delete(this.#cache.keys().next().value);
+  #changed({ name, value }) {
+    switch (name) {
+      case "wipe":
+        return this.stage.style.setProperty("--wipe", `${value}%`);
+      case "slice":
+      case "plane":
+        return this.#load();
+      case "cut":
+        this.#crossing[this.#cut.alongRows ? "y" : "x"] = Number(value);
+        this.#picked = true;
+        break;
+      case "window":
+        [this.#input("centre").value, this.#input("width").value] = value.split(" ");
+        break;
+      case "centre":
+      case "width":
+        for (const preset of this.querySelectorAll("[name=window]")) preset.checked = preset.value === Object.values(this.#window()).join(" ");
+        break;
     }
 
-    return this.#cache.get(key);
+    this.#repaint();
   }
 
-  #layers(plan) {
-    return Promise.all(["before", "after"].map(side => Promise.all(plan[side].map(address => this.#load(side, address)))));
+  #window() {
+    return { centre: this.#input("centre").valueAsNumber || 0, range: Math.max(1, this.#input("width").valueAsNumber || 1) };
   }
 
   // One slice is fetched at a time, and the latest wish wins, so fast scrolling builds up no queue.
-  async #draw() {
+  async #load() {
     this.#outdated = true;
-    if (this.#drawing) return;
-    this.#drawing = true;
-    let index;
-    while (this.#outdated) {
+    if (this.#loading) return;
+    this.#loading = true;
+    while (this.#outdated && this.isConnected) {
       this.#outdated = false;
-      index = this.#input("slice").valueAsNumber;
-      const plan = this.#plan(index);
-      this.#show(index, plan.view, await this.#layers(plan));
+      const [index, plane] = [this.#input("slice").valueAsNumber, this.#input("plane").value];
+      this.#show(index, plane, await this.#store.load(index));
+      for (const other of this.#cut?.nearestFirst ?? []) {
+        if (this.#outdated || !this.isConnected) break;
+        await this.#store.load(other);
+        this.#repaint();
+      }
     }
 
-    this.#drawing = false;
-    for (const neighbour of [index + 1, index - 1]) this.#layers(this.#plan(neighbour));
+    this.#loading = false;
+    for (const neighbour of this.#cut ? [] : [this.#index + 1, this.#index - 1]) this.#store.load(neighbour);
   }
 
-  // Both sides and the caption change together, so they never show different slices.
-  #show(index, view, layers) {
+  #show(index, plane, slice) {
+    if (plane !== this.#plane) this.#circle = this.#pointer = undefined;
+    [this.#index, this.#plane, this.#slice] = [index, plane, slice];
+    if (slice && !this.#picked) this.#crossing = middleOfMetal(slice);
+    this.#cut = slice && plane !== "axial" ? this.#planCut() : undefined;
+    this.#input("slice").hidden = Boolean(this.#cut);
+    this.#input("cut").hidden = !this.#cut;
+    if (this.#cut) {
+      const [at, count] = this.#cut.alongRows ? [this.#crossing.y, slice.plane.rows] : [this.#crossing.x, slice.plane.columns];
+      Object.assign(this.#input("cut"), { max: count - 1, value: at });
+    }
+
+    this.#complain(slice ? "" : this.#store.reports[index].originalId ? "This image cannot be loaded." : "The spool no longer holds this image.");
+    this.#repaint();
+  }
+
+  // A cut takes the slices of one stack: all that the store can hold, or else those nearest to the present one.
+  #planCut() {
+    const { reports, capacity } = this.#store;
+    const stack = [...reports.keys()].filter(index => reports[index].stack === reports[this.#index].stack && reports[index].originalId);
+    const nearestFirst = stack.sort((a, b) => Math.abs(a - this.#index) - Math.abs(b - this.#index)).slice(0, capacity);
+    const { plane } = this.#slice;
+    return { ...layOut(reports, nearestFirst, plane), nearestFirst, total: stack.length, alongRows: cutsAlongRows(this.#plane, plane) };
+  }
+
+  #complain(trouble) {
+    Object.assign(this.querySelector(".trouble"), { textContent: trouble, hidden: !trouble });
+  }
+
+  #repaint() {
+    this.#frame ??= requestAnimationFrame(() => {
+      this.#frame = undefined;
+      if (this.#index !== undefined) this.#paint();
+    });
+  }
+
+  // Both sides, the readings and the caption change together, so they never tell of different slices.
+  #paint() {
+    const slice = this.#slice;
+    const at = this.#input("cut").valueAsNumber;
+    this.section = slice && (this.#cut ? cutSection(this.#store, this.#cut, slice.plane, this.#cut.alongRows, at) : axialSection(slice));
+    if (slice) this.#drawSides();
+    this.querySelector(".study").textContent = slice?.studyDate ? `Study of ${slice.studyDate}` : "Study date unknown";
+    this.#showCaption();
+    this.#showPointer();
+    this.#showRegion();
+  }
+
+  #drawSides() {
+    const { section } = this;
+    const view = this.#slice.after ? this.#input("view").value : "original";
     this.stage.dataset.view = view;
-    this.stage.querySelectorAll("figure").forEach((figure, side) => figure.replaceChildren(figure.querySelector("figcaption"), ...layers[side].filter(Boolean)));
+    this.stage.toggleAttribute("data-drags", this.#camera.zoom > 1 || this.tool !== "pan");
     const caption = this.stage.querySelector(".after figcaption");
     caption.textContent = view === "difference" ? caption.dataset.difference : caption.dataset.corrected;
 
-    const trouble = this.querySelector(".trouble");
-    trouble.textContent = !this.slices[index][0] ? "The spool no longer holds this image." : layers.flat().includes(undefined) ? "This image cannot be loaded." : "";
-    trouble.hidden = !trouble.textContent;
+    const overlays = ["uncertain", "metal"].filter(name => this.#input(name));
+    const look = { ...this.#window(), overlays, circle: this.#circle, crossing: this.#picked && this.#crossingInSection() };
+    const difference = view === "difference" && { minus: section.before, centre: 0, range: 2 * this.dataset.difference };
+    const [before, after] = this.stage.querySelectorAll("canvas");
+    draw(before, section, this.#camera, { ...look, hu: section.before, overlays: overlays.filter(name => name === "metal") });
+    draw(after, section, this.#camera, { ...look, hu: section.after, ...difference });
+    const [left, right] = markers(section);
+    for (const canvas of [before, after]) Object.assign(canvas, { role: "img", ariaLabel: `The ${this.#plane} picture${left ? `, from ${left} to ${right}` : ""}` });
+  }
 
-    const row = this.querySelector(".report tbody").rows[index];
+  #crossingInSection() {
+    if (!this.#cut) return this.#crossing;
+    return { x: this.#crossing[this.#cut.alongRows ? "x" : "y"], y: this.#cut.rows.indexOf(this.#input("slice").valueAsNumber) };
+  }
+
+  #showCaption() {
+    const row = this.querySelector(".report tbody").rows[this.#index];
     this.querySelector(".report [aria-current]")?.removeAttribute("aria-current");
     row.setAttribute("aria-current", "true");
-    this.querySelector("output").textContent = [`${index + 1} of ${this.slices.length}`, ...[...row.cells].map(cell => cell.textContent.trim())].filter(Boolean).join(" · ");
+    let parts = [`${this.#index + 1} of ${this.#store.reports.length}`, ...[...row.cells].map(cell => cell.textContent.trim())];
+    if (this.#cut) {
+      const { valueAsNumber, max } = this.#input("cut");
+      const loaded = this.#cut.nearestFirst.filter(index => this.#store.peek(index)).length;
+      parts = [`${this.#plane === "coronal" ? "Coronal" : "Sagittal"} ${valueAsNumber + 1} of ${Number(max) + 1}`, `from ${loaded} of ${this.#cut.total} slices`];
+    }
+
+    const [output, text] = [this.querySelector("output"), parts.filter(Boolean).join(" · ")];
+    if (output.textContent !== text) output.textContent = text;
+  }
+
+  #pixelAt(at) {
+    if (!at || !this.section) return undefined;
+    const { width, height } = this.section;
+    return at.x >= 0 && at.x < width && at.y >= 0 && at.y < height ? Math.floor(at.y) * width + Math.floor(at.x) : undefined;
+  }
+
+  #sides() {
+    return [["original", this.section?.before], ["corrected", this.#slice?.after && this.section?.after]].filter(([, hu]) => hu);
+  }
+
+  #showPointer() {
+    const pixel = this.#pixelAt(this.#pointer);
+    const sides = pixel === undefined ? [] : this.#sides().filter(([, hu]) => hu[pixel] !== missing);
+    const region = sides.length ? Object.keys(regions).filter(name => regions[name] === this.section.labels[pixel]) : [];
+    this.querySelector(".pointer").textContent = [...sides.map(([name, hu]) => `${name} ${signed(hu[pixel])} HU`), ...region].join(" · ");
+  }
+
+  #showRegion() {
+    const sides = this.#circle ? this.#sides().map(([name, hu]) => ({ name, ...measure(this.section, hu, this.#circle) })).filter(side => side.count) : [];
+    const parts = sides.map(({ name, mean, deviation }) => `${name} ${signed(mean.toFixed(1))} ± ${deviation.toFixed(1)} HU`);
+    if (sides.length) parts.push(`${(2 * this.#circle.radiusMm).toFixed(1)} mm across, ${sides[0].count} pixel${sides[0].count === 1 ? "" : "s"}`);
+    const [reading, text] = [this.querySelector(".region"), parts.join(" · ")];
+    if (reading.textContent !== text) reading.textContent = text;
   }
 });
+
+// The middle of the longest run of metal, or of the slice.
+function middleOfMetal({ plane: { columns, rows }, labels }) {
+  let best = { length: 0, middle: (rows >> 1) * columns + (columns >> 1) };
+  for (let i = 0, length = 0; i < labels.length; i++) {
+    length = labels[i] === regions.metal ? length + 1 : 0;
+    if (length > best.length) best = { length, middle: i - (length >> 1) };
+  }
+
+  return { x: best.middle % columns, y: Math.floor(best.middle / columns) };
+}
