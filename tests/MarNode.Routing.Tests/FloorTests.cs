@@ -19,6 +19,7 @@ public sealed class FloorTests
         ["Runtime"],
         ["Receiving", "Retrieving", "Correcting", "Delivering", "Commitment", "Retaining"],
         ["Monitoring", "Operating"],
+        ["Alerting"],
         ["Nodes"],
     ];
 

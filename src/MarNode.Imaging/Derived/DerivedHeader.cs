@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Security.Cryptography;
+using System.Text;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
@@ -11,8 +12,6 @@ namespace MarNode.Imaging.Derived;
 /// <summary>Turns a copy of a source's header into that of its corrected image. It reads no clock, so a retry gives the same bytes.</summary>
 internal static class DerivedHeader
 {
-    private const int SeriesNumberOffset = 1000;
-
     /// <summary>The length of an LO value (PS3.5 6.2).</summary>
     private const int MaxDescriptionLength = 64;
 
@@ -37,7 +36,9 @@ internal static class DerivedHeader
     /// <param name="frame">The source's frame, if it has several.</param>
     /// <param name="seriesUid">What <see cref="SeriesUid"/> gave for the source's series.</param>
     /// <param name="settings">Everything beside the source that decides the result.</param>
-    public static void Apply(DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string seriesUid, string settings)
+    /// <param name="naming">The series' number and description.</param>
+    public static void Apply(
+        DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string seriesUid, string settings, SeriesNaming naming)
     {
         var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
         var instanceUid = DicomUID.Derive([seriesUid, $"{frame}", pixels, .. Identity.Select(tag => image.GetString(tag) ?? "")]);
@@ -55,8 +56,8 @@ internal static class DerivedHeader
             .Set(SeriesInstanceUID, seriesUid)
             .Set(ImageType, ["DERIVED", "SECONDARY", "AXIAL", .. EnergyLabels.ImageTypeValues(image)])
             .Set(RescaleType, "HU")
-            .Set(SeriesNumber, Offset(image.GetInt32(SeriesNumber) ?? 0))
-            .SetBytes(SeriesDescription, DicomVR.LO, Description(image, " MAR"u8));
+            .Set(SeriesNumber, naming.NumberAfter(image.GetInt32(SeriesNumber) ?? 0))
+            .SetBytes(SeriesDescription, DicomVR.LO, Description(image, Encoding.ASCII.GetBytes($" {naming.Suffix}")));
         if (sourceSyntax.MayBeLossy && image.GetString(LossyImageCompression) is null)
         {
             image.Set(LossyImageCompression, "01");
@@ -74,8 +75,6 @@ internal static class DerivedHeader
     /// <summary>Everything beside the source that decides a result.</summary>
     public static string Settings(Pipeline pipeline, MetalDetector detector) =>
         string.Create(CultureInfo.InvariantCulture, $"pipeline {pipeline.Settings}, threshold {detector.ThresholdHu} HU");
-
-    private static int Offset(int seriesNumber) => seriesNumber + (seriesNumber > int.MaxValue - SeriesNumberOffset ? -SeriesNumberOffset : SeriesNumberOffset);
 
     /// <summary>The source's Series Description, cut to make room for an ASCII suffix that starts with a space.</summary>
     public static byte[] Description(DicomDataset source, ReadOnlySpan<byte> suffix)

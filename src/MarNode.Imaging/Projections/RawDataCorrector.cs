@@ -20,7 +20,7 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
         job.Run(SeriesStage.Reading, paths.Length, index => Try(index, () =>
         {
             var source = RawDataObject.Open(paths[index]);
-            objects[index] = (source, new ReconstructedSeries(source, pipeline, detector));
+            objects[index] = (source, new ReconstructedSeries(source, pipeline, detector) { Naming = job.Naming });
         }), cancellation);
 
         var slices = objects.Index()

@@ -13,7 +13,7 @@ namespace MarNode.Imaging.Projections;
 /// <summary>The CT images of one projection object. It may serve many threads, and reads no clock, so a retry gives the same bytes.</summary>
 public sealed class ReconstructedSeries
 {
-    private const int SeriesNumberOffset = 1000;
+    private static readonly SeriesNaming Uncorrected = new("FBP", 500);
 
     private readonly DicomDataset _source;
     private readonly ScanProtocol _protocol;
@@ -40,6 +40,9 @@ public sealed class ReconstructedSeries
 
     public int Count => _protocol.Slices;
 
+    /// <inheritdoc cref="Series.SeriesJob.Naming"/>
+    internal Func<string, SeriesNaming> Naming { get; init; } = _ => SeriesNaming.Default;
+
     /// <summary>Whether an image was made by this class, corrected or not.</summary>
     public static bool Made(DicomDataset header) => header.GetString(Manufacturer) == Provenance.Product && header.Contains(DataCollectionDiameter);
 
@@ -54,11 +57,12 @@ public sealed class ReconstructedSeries
         var series = new NewCtSeries(_seed, "") { PatientName = "", PatientId = "", Kvp = _protocol.Kvp, SliceThicknessMm = _protocol.SliceSpacingMm };
         var image = series.CreateSlice(made.Result.Hu, number).Dataset;
         PatientAndStudy.Copy(_source, image);
+        var naming = _settings is null ? Uncorrected : Naming(image.GetString(SeriesInstanceUID)!);
         image.Set(ImagePositionPatient, _protocol.Grid.XMm(0), _protocol.Grid.YMm(0), _protocol.PositionMm(slice))
             .Set(ConvolutionKernel, _protocol.Kernel.ToString().ToUpperInvariant())
             .Set(DataCollectionDiameter, Math.Round(ScanField.DiameterMm(_protocol.Geometry), 1))
-            .Set(SeriesNumber, Math.Clamp(_source.GetInt32(SeriesNumber) ?? 0, 0, int.MaxValue / 2) + (_settings is null ? SeriesNumberOffset / 2 : SeriesNumberOffset))
-            .SetBytes(SeriesDescription, DicomVR.LO, Description());
+            .Set(SeriesNumber, Math.Clamp(_source.GetInt32(SeriesNumber) ?? 0, 0, int.MaxValue / 2) + naming.NumberOffset)
+            .SetBytes(SeriesDescription, DicomVR.LO, Description(naming));
         if (made.Warnings.Count > 0)
         {
             image.Set(ImageComments, string.Join(' ', made.Warnings));
@@ -88,10 +92,9 @@ public sealed class ReconstructedSeries
         }
     }
 
-    private byte[] Description()
+    private byte[] Description(SeriesNaming naming)
     {
         var energy = _reconstructor.Kev is { } kev ? $" {kev} keV" : "";
-        var method = _settings is null ? " FBP" : " MAR";
-        return DerivedHeader.Description(_source, Encoding.ASCII.GetBytes(energy + method));
+        return DerivedHeader.Description(_source, Encoding.ASCII.GetBytes($"{energy} {naming.Suffix}"));
     }
 }

@@ -3,6 +3,8 @@ using System.Security.Cryptography;
 using System.Text;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
+using MarNode.Correction.Outlining;
+using MarNode.Imaging.Outlines;
 using MarNode.Tomography;
 
 namespace MarNode.Imaging.Series;
@@ -48,13 +50,37 @@ internal sealed class CorrectionCache(string folder, Pipeline pipeline)
         writer.Write(correction.Action);
         writer.Write(correction.StreaksBeforeHu);
         writer.Write(correction.StreaksAfterHu);
+        writer.Write(correction.Regions is not null);
+        if (correction.Regions is { } regions)
+        {
+            Write(writer, regions.Metal);
+            Write(writer, regions.Uncertain);
+            writer.Write(regions.MetalIsClipped);
+        }
+    }
+
+    private static void Write(BinaryWriter writer, Mask mask)
+    {
+        var runs = RunLengths.Encode(mask).ToArray();
+        writer.Write(runs.Length);
+        writer.Write(MemoryMarshal.AsBytes(runs.AsSpan()));
     }
 
     private static SliceCorrection Read(BinaryReader reader, ImageGrid grid)
     {
         var hu = new Image(grid);
         reader.ReadExactly(MemoryMarshal.AsBytes(hu.Pixels.AsSpan()));
-        return new SliceCorrection(hu, reader.ReadString(), reader.ReadDouble(), reader.ReadDouble());
+        return new SliceCorrection(hu, reader.ReadString(), reader.ReadDouble(), reader.ReadDouble())
+        {
+            Regions = reader.ReadBoolean() ? new SliceRegions(ReadMask(reader, grid), ReadMask(reader, grid), reader.ReadBoolean()) : null,
+        };
+    }
+
+    private static Mask ReadMask(BinaryReader reader, ImageGrid grid)
+    {
+        var runs = new int[reader.ReadInt32()];
+        reader.ReadExactly(MemoryMarshal.AsBytes(runs.AsSpan()));
+        return RunLengths.Decode(runs, grid.Width, grid.Height);
     }
 
     private string PathOf(CtSlice slice, SliceMetal metal)

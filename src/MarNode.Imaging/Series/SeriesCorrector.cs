@@ -44,7 +44,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         void CorrectSlice(int index)
         {
             var (source, metal) = slices[index];
-            var (image, correction) = Derive(source, metal, seriesUid, cache);
+            var (image, correction) = Derive(source, metal, seriesUid, job.Naming(seriesUid), cache);
             job.Store(image);
             reports[index] = reports[index] with
             {
@@ -70,7 +70,8 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         return pending.Length > 0;
     }
 
-    private (DerivedImage Image, SliceCorrection Correction) Derive(SourceSlice source, SliceMetal metal, string seriesUid, CorrectionCache? cache)
+    private (DerivedImage Image, SliceCorrection Correction) Derive(
+        SourceSlice source, SliceMetal metal, string seriesUid, SeriesNaming naming, CorrectionCache? cache)
     {
         var file = source.Open();
         var (image, pixels) = file.Read(source.Frame);
@@ -81,7 +82,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
             image.Set(DicomTag.InstanceNumber, number);
         }
 
-        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, seriesUid, _settings);
+        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, seriesUid, _settings, naming);
         return (new DerivedImage(source, new DicomFile(image)), correction);
     }
 }

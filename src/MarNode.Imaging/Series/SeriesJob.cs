@@ -1,3 +1,5 @@
+using MarNode.Imaging.Derived;
+
 namespace MarNode.Imaging.Series;
 
 /// <summary>Runs <paramref name="body"/> for 0 to <paramref name="count"/> − 1, on any threads and in any order, and returns when all have run or throws what one threw.</summary>
@@ -19,6 +21,9 @@ public sealed record SeriesJob(IReadOnlyList<string> Paths, Action<DerivedImage>
 
     /// <summary>An existing folder for <see cref="SeriesCorrector.FillCache"/>, whose slices are then not corrected again.</summary>
     public string? CacheFolder { get; init; }
+
+    /// <summary>Names the derived series, given its Series Instance UID.</summary>
+    public Func<string, SeriesNaming> Naming { get; init; } = _ => SeriesNaming.Default;
 
     /// <summary>Is told after each slice, from the loop's threads.</summary>
     public Action<SeriesProgress>? Progress { get; init; }

@@ -80,6 +80,7 @@ public sealed class LiveSettings
             Series = edited.Series,
             Correction = edited.Correction,
             Spool = edited.Spool,
+            Alerts = edited.Alerts,
         };
         _current = next;
         AwaitingRestart = [.. typeof(MarNodeSettings).GetProperties()

@@ -18,6 +18,11 @@ internal static class SettingsRules
             CheckDestination(destination, $"{Root}:Destinations:{name}", problems);
         }
 
+        if (settings.Alerts.Smtp is { } smtp)
+        {
+            SmtpRules.Check(smtp, $"{Root}:Alerts:Smtp", problems);
+        }
+
         if (settings.PostgreSql is { } connection && !IsConnectionString(connection))
         {
             problems.Add($"{Root}:PostgreSql", "must have the form \"Host=db;Database=marnode;Username=marnode;Password=...\".");

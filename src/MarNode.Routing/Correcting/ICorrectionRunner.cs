@@ -32,6 +32,9 @@ internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<SourceFile
 
     public DerivedUids Uids { get; init; } = new();
 
+    /// <summary>Null gives the default name.</summary>
+    public DerivedNames? Names { get; init; }
+
     public OutlineFormat Outlines { get; init; }
 
     /// <inheritdoc cref="JobSources.EarlierSlices"/>

@@ -1,4 +1,3 @@
-using MarNode.Imaging.Outlines;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -10,6 +9,7 @@ namespace MarNode.Routing.Correcting;
 internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job, string? cacheFolder)
 {
     private const long FullDiskDelayMs = 30_000;
+    private const string NameTaken = "Another correction of the same source took the series' name, so it is made again.";
 
     private double _progress;
     private bool _stoppedForSpace;
@@ -46,7 +46,13 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         try
         {
             folder = PrivateFiles.CreateFolder(node.Spool.NewWorkPath());
-            var result = await CorrectAsync(folder, cancellation);
+            var names = await node.Ledger.ReadAsync(session => DerivedNames.Read(session, job));
+            var result = await CorrectAsync(folder, names, cancellation);
+            if (result is { Images.Count: > 0, Report.DerivedSeriesUid: { } uid } && !await KeepNameAsync(names, uid, aborting))
+            {
+                return ("Interrupted", NameTaken);
+            }
+
             await CommitAsync(result, aborting);
             return (result.Outcome.ToString(), result.Reason);
         }
@@ -86,7 +92,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         }
     }
 
-    private async Task<CorrectionResult> CorrectAsync(string folder, CancellationTokenSource cancellation)
+    private async Task<CorrectionResult> CorrectAsync(string folder, DerivedNames names, CancellationTokenSource cancellation)
     {
         var sources = await node.Ledger.ReadAsync(session => JobSources.Read(session, job));
         if (await Task.Run(() => Obstacle(sources), cancellation.Token) is { } result)
@@ -105,7 +111,8 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
             CacheFolder = cacheFolder,
             Continues = sources.Derived.Count > 0,
             Uids = new DerivedUids(sources.DerivedSeriesUid, sources.ChangedAccessionNumber),
-            Outlines = node.Routes.All.FirstOrDefault(route => route.Name == sources.Route)?.Outlines ?? OutlineFormat.None,
+            Outlines = job.Plan.Output.Outlines,
+            Names = names,
             EarlierSlices = sources.EarlierSlices,
             IsSuspect = job.Failures > 0,
         };
@@ -153,19 +160,36 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
             : new(CorrectionState.Failed, $"{damaged} of its files are damaged in the spool; send the series again");
     }
 
-    /// <summary>Waits out a database that is away, rather than throw minutes of work away.</summary>
+    private Task<bool> KeepNameAsync(DerivedNames names, string uid, CancellationToken aborting) => WritePatientlyAsync(
+        session =>
+        {
+            var isKept = names.TryKeep(session, job, uid);
+            if (!isKept)
+            {
+                JobResults.Release(session, job, NameTaken);
+            }
+
+            return isKept;
+        },
+        aborting);
+
     private async Task CommitAsync(CorrectionResult result, CancellationToken aborting)
     {
         var files = result.Images.Count == 0
             ? []
             : await Task.Run(() => node.Spool.Keep([.. result.Images.Select(image => image.Path)]), CancellationToken.None);
+        var listed = await WritePatientlyAsync(session => JobResults.Complete(session, job, result, files), aborting);
+        node.Spool.Remove(files.Except(listed));
+    }
+
+    /// <summary>Waits out a database that cannot be reached, rather than throw minutes of work away.</summary>
+    private async Task<T> WritePatientlyAsync<T>(Func<LedgerSession, T> transition, CancellationToken aborting)
+    {
         while (true)
         {
             try
             {
-                node.Spool.Remove(
-                    files.Except(await node.Ledger.WriteAsync(session => JobResults.Complete(session, job, result, files))));
-                return;
+                return await node.Ledger.WriteAsync(transition);
             }
             catch (LedgerException) when (!aborting.IsCancellationRequested)
             {

@@ -21,7 +21,7 @@ internal static class Diagnosis
             yield return new(
                 Health.Unhealthy,
                 "The disk is full.",
-                "Senders are refused and keep their objects. Free some space, or let the backlog go out.");
+                "Senders are refused and keep their objects. Free some space, let the backlog go out, or review what is held.");
         }
         else if (disk.IsTight)
         {
@@ -56,13 +56,19 @@ internal static class Diagnosis
                 yield return new(
                     Health.Degraded,
                     $"{name} is failing, with {Plural.Of(destination.Waiting, "object")} waiting.",
-                    $"{destination.LastError} The node keeps trying.");
+                    $"{destination.LastError} The node keeps trying.")
+                {
+                    Subject = $"{name} is failing",
+                };
                 break;
             case DestinationState.Paused:
                 yield return new(
                     Health.Degraded,
                     $"{name} is paused, with {Plural.Of(destination.Waiting, "object")} waiting.",
-                    "Nothing goes to it until it is resumed.");
+                    "Nothing goes to it until it is resumed.")
+                {
+                    Subject = $"{name} is paused",
+                };
                 break;
             case DestinationState.Removed:
                 yield return new(
@@ -79,6 +85,7 @@ internal static class Diagnosis
                 $"{name} has {Plural.Of(destination.Parked, "object")} parked.",
                 "They stay in the spool, and the node tries them now and then. Once the cause is removed, Retry sends them at once.")
             {
+                Subject = $"{name} has objects parked",
                 Series = SeriesFilter.Attention,
             };
         }
@@ -91,10 +98,14 @@ internal static class Diagnosis
             var summary = $"{lastDay} series came again under another patient or study in the last day.";
             yield return new(Health.Degraded, summary, "What was sent under the old one, with any MAR series, stays in the PACS. Check it there.")
             {
+                Subject = "series were replaced",
                 Series = SeriesFilter.Attention,
             };
         }
     }
+
+    public static Problem OfAlerts((string Channel, string Error) failing) =>
+        new(Health.Degraded, $"Alerts by {failing.Channel} cannot be sent.", $"{failing.Error} The node keeps trying for a day.");
 
     public static IEnumerable<Problem> OfWork(NodeStatus status, string? recentRefusal)
     {
@@ -105,6 +116,7 @@ internal static class Diagnosis
                 $"{status.Corrections.FailedLastDay} series could not be corrected in the last day.",
                 "The forwarding of originals is not affected.")
             {
+                Subject = "corrections failed",
                 Series = SeriesFilter.Attention,
             };
         }

@@ -75,6 +75,8 @@ public sealed class NodeMonitor(RoutingNode node)
     public Task<ActivityPage> ActivityAsync(long? before) =>
         _context.Ledger.ReadAsync(session => EventQueries.Activity(session, before));
 
+    internal Task<List<DayTotals>> TotalsAsync() => DayTotals.ReadAsync(_context);
+
     private async Task<NodeStatus> WithLedgerAsync(NodeStatus own)
     {
         try
@@ -95,13 +97,15 @@ public sealed class NodeMonitor(RoutingNode node)
                         .. status.Destinations.SelectMany(Diagnosis.OfDestination),
                         .. Diagnosis.OfReplaced(StatusQueries.ReplacedLastDay(session)),
                         .. Diagnosis.OfWork(status, StatusQueries.RecentRefusal(session)),
+                        .. AlertQueue.Failing(session).Select(Diagnosis.OfAlerts),
                     ],
                 };
             }).WaitAsync(LedgerPatience);
         }
         catch (Exception exception) when (exception is LedgerException or TimeoutException)
         {
-            return own with { Problems = [new(Health.Unhealthy, "The ledger is unavailable.", $"Senders are refused until it is back. {exception.GetBaseException().Message}")] };
+            var detail = $"Senders are refused until it is back. {exception.GetBaseException().Message}";
+            return own with { Problems = [new(Health.Unhealthy, "The ledger is unavailable.", detail) { IsOfLedger = true }] };
         }
     }
 

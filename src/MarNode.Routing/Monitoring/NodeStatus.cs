@@ -20,6 +20,12 @@ public sealed record Problem(Health Severity, string Summary, string Detail)
 {
     /// <summary>The series that it is about, if any.</summary>
     public SeriesFilter? Series { get; init; }
+
+    /// <summary>The same on every node for as long as the problem lasts. The summary serves, unless it holds a count.</summary>
+    internal string Subject { get => field ?? Summary; init; }
+
+    /// <summary>Whether it keeps the node from noting problems in the ledger.</summary>
+    internal bool IsOfLedger { get; init; }
 }
 
 /// <summary>How a node, and the ledger that it may share with others, stand at one moment.</summary>
@@ -59,6 +65,9 @@ public sealed record CorrectionLoad
     public int Running { get; init; }
 
     public int FailedLastDay { get; init; }
+
+    /// <summary>Those whose corrected images wait for a review.</summary>
+    public int Held { get; init; }
 }
 
 /// <summary>One of the nodes on the ledger.</summary>

@@ -38,6 +38,9 @@ public sealed record CorrectionDetail(
 
     public double? MetalVolumeMm3 { get; init; }
 
+    /// <summary>Null if its images needed no review.</summary>
+    public ReviewState? Review { get; init; }
+
     /// <summary>Sentences for the reader of the derived series.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }

@@ -25,7 +25,9 @@ internal static class SeriesQueries
             $"""
             SELECT id, uid AS series_instance_uid, study_uid AS study_instance_uid, {(hidePatients ? "" : "patient_name, patient_id,")} accession_number, modality, series_number,
                    description, study_description, calling_ae AS calling_ae_title, route, instance_count AS objects, repeat_count AS repeats, changed_count AS changed,
-                   state, reason, replaced_by, retained_from IS NOT NULL AS in_spool, first_received_at AS first_received_ms, last_received_at AS last_received_ms
+                   state, reason, replaced_by, retained_from IS NOT NULL AS in_spool, first_received_at AS first_received_ms, last_received_at AS last_received_ms,
+                   (SELECT review FROM jobs WHERE series_id = series.id AND review IS NOT NULL
+                    ORDER BY review = 'Held' DESC, id DESC LIMIT 1) AS review
             FROM series WHERE id IN ({list}) ORDER BY id DESC
             """)
             .ConvertAll(series => series with
@@ -57,9 +59,9 @@ internal static class SeriesQueries
     }
 
     private static List<CorrectionDetail> Corrections(LedgerSession session, long seriesId) =>
-        session.Query<(long Id, string State, string Recipe, string? Reason, string? RequestedBy, string? Node, long? StartedAt, long? FinishedAt, string? Report)>(
+        session.Query<(long Id, string State, string Recipe, string? Reason, string? RequestedBy, string? Node, long? StartedAt, long? FinishedAt, string? Report, string? Review)>(
             $"""
-            SELECT id, state, recipe, reason, requested_by, node, started_at, finished_at, report
+            SELECT id, state, recipe, reason, requested_by, node, started_at, finished_at, report, review
             FROM jobs WHERE series_id = @seriesId ORDER BY id DESC LIMIT {MaxCorrections}
             """,
             new { seriesId })
@@ -69,6 +71,7 @@ internal static class SeriesQueries
             return new CorrectionDetail(
                 job.Id, Enum.Parse<CorrectionState>(job.State), recipe.Pipeline, recipe.ThresholdHu, job.Reason, job.RequestedBy, job.Node, LedgerTime.Of(job.StartedAt), LedgerTime.Of(job.FinishedAt))
             {
+                Review = job.Review is null ? null : Enum.Parse<ReviewState>(job.Review),
                 HasSlices = report is { Slices.Count: > 0 },
                 DerivedSeriesInstanceUid = report?.DerivedSeriesUid,
                 Warnings = report?.Warnings ?? [],

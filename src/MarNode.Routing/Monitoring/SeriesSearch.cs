@@ -49,6 +49,7 @@ internal static class SeriesSearch
                    UNION ALL SELECT s.id FROM pulls p JOIN series s ON s.uid = p.series_uid AND s.route = p.route WHERE p.finished_at IS NULL
                    UNION ALL SELECT series_id FROM deliveries WHERE state = 'Pending' UNION ALL SELECT series_id FROM deliveries WHERE state = 'Uncommitted')
             """,
+        SeriesFilter.Held => "id IN (SELECT series_id FROM jobs WHERE review = 'Held')",
         SeriesFilter.Corrected => "state = 'Corrected'",
         SeriesFilter.NoMetal => "state = 'NoMetal'",
         SeriesFilter.NotCorrected => "state = 'NotCorrected'",

@@ -14,6 +14,9 @@ public enum SeriesFilter
     Corrected,
     NoMetal,
     NotCorrected,
+
+    /// <summary>Corrected images wait for a review.</summary>
+    Held,
 }
 
 /// <summary>Asks for a page of series, the latest first.</summary>
@@ -92,6 +95,9 @@ public sealed record SeriesSummary
 
     /// <summary>The series in which its objects came again, under another patient or study. Null if they have not.</summary>
     public long? ReplacedBy { get; init; }
+
+    /// <summary>Held while any corrected images are, or else the latest verdict. Null if nothing needed a review.</summary>
+    public ReviewState? Review { get; init; }
 
     /// <summary>From 0 to 1, while a correction runs.</summary>
     public double? Progress { get; init; }

@@ -10,6 +10,7 @@ internal static class StatusQueries
         """
         SELECT (SELECT count(*) FROM series WHERE state = 'Waiting') AS waiting,
                (SELECT count(*) FROM series WHERE state = 'Running') AS running,
+               (SELECT count(DISTINCT series_id) FROM jobs WHERE review = 'Held') AS held,
                (SELECT count(*) FROM series s WHERE state = 'Failed'
                   AND EXISTS (SELECT 1 FROM jobs WHERE series_id = s.id AND finished_at > @since)) AS failed_last_day
         """,

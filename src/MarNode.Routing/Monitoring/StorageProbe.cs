@@ -28,7 +28,7 @@ internal sealed class StorageProbe(NodeContext node)
     }
 
     private static Problem OfLedger(string cause) =>
-        new(Health.Unhealthy, "The ledger cannot be written.", $"Senders are refused. {cause}");
+        new(Health.Unhealthy, "The ledger cannot be written.", $"Senders are refused. {cause}") { IsOfLedger = true };
 
     private static Problem OfSpool(string cause) =>
         new(Health.Unhealthy, "The spool cannot be written.", $"Senders are refused. {cause}");

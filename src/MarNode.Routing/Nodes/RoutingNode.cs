@@ -1,8 +1,10 @@
 using System.Net.Sockets;
 using MarNode.Dicom.Network;
+using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
 using MarNode.Routing.DicomWeb;
+using MarNode.Routing.Monitoring;
 using MarNode.Routing.Receiving;
 using MarNode.Routing.Retaining;
 using MarNode.Routing.Retrieving;
@@ -198,6 +200,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         Every(TimeSpan.FromMilliseconds(Context.LeaseMs / 4), "The heartbeat", _membership.RenewAsync);
         Every(TimeSpan.FromHours(12), "The search for stray files", () => new OrphanSweep(Context).RunAsync(stopping));
         _loops.Add(Context.RepeatAsync("Retention", new Retention(Context).RemoveNextAsync, TimeSpan.FromSeconds(2), stopping));
+        _loops.Add(new ProblemWatch(Context, new NodeMonitor(this).StatusAsync).RunAsync(_draining.Token));
         if (Context.Live.File is not null)
         {
             Every(TimeSpan.FromMilliseconds(400), "Reloading", () => Task.Run(() => Context.Live.Reload(Context.Logger), stopping));

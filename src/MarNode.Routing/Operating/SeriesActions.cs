@@ -89,6 +89,8 @@ public sealed class SeriesActions(RoutingNode node)
         return resend switch
         {
             { Queued: > 0 } => ActionOutcome.Done($"Sending {Plural.Of(resend.Queued, "object")} to {destination}.{remark}"),
+            { Objects: 0 } when Reviews.Unreleased(session, series.Id).Count > 0 =>
+                ActionOutcome.Refused("The corrected images of this series have not been released."),
             { Objects: 0 } => ActionOutcome.Refused(WhyReplaced(series) ?? "This series has no corrected images."),
             _ when resend.Gone == resend.Objects => ActionOutcome.Refused("The spool no longer holds these objects."),
             _ => ActionOutcome.Refused($"These objects are waiting or parked for {destination} already. Retry them instead."),
@@ -142,7 +144,8 @@ public sealed class SeriesActions(RoutingNode node)
             return ActionOutcome.Refused("The series' route no longer exists, so name a destination.");
         }
 
-        Queue(session, series, new JobPlan(recipe, destinations), actor);
+        var output = route?.Output ?? SeriesJobs.LatestPlan(session, series.Id)?.Output ?? new();
+        Queue(session, series, new JobPlan(recipe, destinations) { Output = output }, actor);
         return ActionOutcome.Done($"Correcting with {recipe.Pipeline}, for {string.Join(", ", destinations)}.");
     }
 }

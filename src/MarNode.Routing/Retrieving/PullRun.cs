@@ -86,19 +86,24 @@ internal sealed class PullRun(NodeContext node, RoutedIntake intake, Pull pull)
         }
 
         var route = node.Routes.Find(target.Sender, DicomFile.OpenHeader(node.Spool.PathOf(slice.File)).Dataset);
-        var plan = Plan(route?.Plan);
+        var plan = Plan(route);
+        var earlier = await EarlierCorrections.FindAsync(archive, pull, plan, cancellation);
         var reason = $"Fetched {Plural.Of(held.Count, "object")}, to be corrected with {plan.Recipe.Pipeline}.";
-        await node.Ledger.WriteAsync(session => PullResults.Complete(session, pull, plan, route?.Priority ?? 0, reason));
+        await node.Ledger.WriteAsync(session =>
+        {
+            earlier.ForEach(name => DerivedNames.Add(session, pull.StudyUid, pull.SeriesUid, name));
+            PullResults.Complete(session, pull, plan, route?.Priority ?? 0, reason);
+        });
         Log(PullState.Retrieved, reason);
     }
 
     /// <summary>A prior is corrected as it would be if the destination had sent it, but the result goes back there alone.</summary>
-    private JobPlan Plan(JobPlan? routed)
+    private JobPlan Plan(Route? route)
     {
         var asked = Recipe.Create(pull.Pipeline, new Dictionary<string, string>(), node.Settings.Detection.ThresholdHu);
-        if (routed is null)
+        if (route?.Plan is not { } routed)
         {
-            return new JobPlan(asked, [pull.Destination]);
+            return new JobPlan(asked, [pull.Destination]) { Output = route?.Output ?? new() };
         }
 
         var isAsRouted = pull.Pipeline is null || asked.Pipeline == routed.Recipe.Pipeline;

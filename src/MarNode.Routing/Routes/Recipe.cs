@@ -22,10 +22,3 @@ internal sealed record Recipe(string Pipeline, IReadOnlyDictionary<string, strin
 
     public string ToJson() => JsonSerializer.Serialize(this);
 }
-
-/// <summary>How a series is corrected, and where the result goes.</summary>
-internal sealed record JobPlan(Recipe Recipe, IReadOnlyList<string> Destinations)
-{
-    public static JobPlan FromColumns(string recipe, string destinations) =>
-        new(Recipe.FromJson(recipe), JsonSerializer.Deserialize<string[]>(destinations)!);
-}

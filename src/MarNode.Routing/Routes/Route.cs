@@ -1,4 +1,4 @@
-using MarNode.Imaging.Outlines;
+using MarNode.Imaging.Derived;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Routing.Routes;
@@ -10,12 +10,17 @@ internal sealed class Route
     {
         Name = RouteDefaults.Name(route, index);
         Priority = route.Priority;
-        Outlines = route.Outlines;
+        Output = new OutputPlan
+        {
+            Naming = new SeriesNaming(route.SeriesDescriptionSuffix, route.SeriesNumberOffset),
+            Outlines = route.Outlines,
+            Review = route.Review,
+        };
         Conditions = [.. route.Match.Select(entry => RouteCondition.Create(entry.Key, entry.Value)!)];
         ForwardTo = RouteDefaults.ForwardTo(route);
         if (RouteDefaults.SendCorrectedTo(route) is { Length: > 0 } destinations)
         {
-            Plan = new JobPlan(Recipe.Create(route.Pipeline, route.PipelineOptions, detection.ThresholdHu), destinations);
+            Plan = new JobPlan(Recipe.Create(route.Pipeline, route.PipelineOptions, detection.ThresholdHu), destinations) { Output = Output };
         }
     }
 
@@ -23,7 +28,7 @@ internal sealed class Route
 
     public int Priority { get; }
 
-    public OutlineFormat Outlines { get; }
+    public OutputPlan Output { get; }
 
     public IReadOnlyList<RouteCondition> Conditions { get; }
 

@@ -35,5 +35,7 @@ public sealed record MarNodeSettings
 
     public DashboardSettings Dashboard { get; init; } = new();
 
+    public AlertSettings Alerts { get; init; } = new();
+
     public LogSettings Logs { get; init; } = new();
 }

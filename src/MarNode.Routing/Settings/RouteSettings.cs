@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using MarNode.Imaging.Derived;
 using MarNode.Imaging.Outlines;
 
 namespace MarNode.Routing.Settings;
@@ -24,6 +25,16 @@ public sealed record RouteSettings
     public OutlineFormat Outlines { get; init; }
 
     public IReadOnlyList<string>? SendCorrectedTo { get; init; }
+
+    /// <summary>Whether the corrected series waits until somebody releases it.</summary>
+    public bool Review { get; init; }
+
+    [Required]
+    [RegularExpression(@"[!-\[\]-~]([ -\[\]-~]{0,22}[!-\[\]-~])?", ErrorMessage = "must be 1 to 24 ASCII characters, without a backslash.")]
+    public string SeriesDescriptionSuffix { get; init; } = SeriesNaming.Default.Suffix;
+
+    [Range(1, 1_000_000)]
+    public int SeriesNumberOffset { get; init; } = SeriesNaming.Default.NumberOffset;
 
     [Range(-100, 100)]
     public int Priority { get; init; }

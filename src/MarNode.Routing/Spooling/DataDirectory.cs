@@ -16,6 +16,9 @@ internal sealed class DataDirectory(string root)
 
     public string IdentityFile => Path.Combine(Root, "spool.id");
 
+    /// <summary>It exists while an alert says that the ledger is unavailable.</summary>
+    public string OutageAlertFile => Path.Combine(Root, "ledger-outage.json");
+
     public string SqliteFile => Path.Combine(Root, "ledger.db");
 
     public bool HoldsObjects => Directory.EnumerateFiles(Objects, "*", SearchOption.AllDirectories).Any();

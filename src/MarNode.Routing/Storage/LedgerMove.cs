@@ -12,7 +12,11 @@ public static class LedgerMove
 {
     private const int RowsPerStatement = 200;
 
-    private static readonly string[] Tables = ["spool", "series", "jobs", "instances", "deliveries", "destinations", "commitment_requests", "events", "pulls"];
+    private static readonly string[] Tables =
+    [
+        "spool", "series", "jobs", "instances", "deliveries", "destinations", "commitment_requests", "events", "pulls", "derived_series",
+        "problems", "alerts",
+    ];
 
     /// <summary>Returns the number of series, and of deliveries and jobs that are still to be done.</summary>
     public static async Task<(long Series, long Deliveries, long Jobs)> RunAsync(MarNodeSettings settings)

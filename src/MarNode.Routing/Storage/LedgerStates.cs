@@ -14,6 +14,14 @@ public enum CorrectionState
     Failed,
 }
 
+/// <summary>Where the images of a job stand whose route asks for a review. The ledger stores the name.</summary>
+public enum ReviewState
+{
+    Held,
+    Released,
+    Rejected,
+}
+
 /// <summary>Where one object stands with one destination. The ledger stores the name.</summary>
 internal enum DeliveryState
 {

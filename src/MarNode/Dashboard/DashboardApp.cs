@@ -6,6 +6,7 @@ using MarNode.Dashboard.Api;
 using MarNode.Dashboard.Pages;
 using MarNode.Dashboard.Security;
 using MarNode.Dicom.Network;
+using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Nodes;
@@ -62,6 +63,8 @@ internal static class DashboardApp
             .AddSingleton(new SeriesActions(node))
             .AddSingleton(new DestinationActions(node))
             .AddSingleton(new PriorActions(node.Context))
+            .AddSingleton(new ReviewActions(node.Context))
+            .AddSingleton(new AlertTest(node.Context))
             .AddSingleton(new PullMonitor(node.Context))
             .AddSingleton(new HostNames(settings, tls?.ServerCertificateContext?.TargetCertificate))
             .AddSingleton<RunCounters>()

@@ -22,6 +22,8 @@ internal static class StatusGauges
         {
             Set("corrections_waiting", "Series that wait to be complete, or for a worker.", status.Corrections.Waiting);
             Set("corrections_running", "Series that are being corrected.", status.Corrections.Running);
+            Set("corrections_held", "Series whose corrected images wait for a review.", status.Corrections.Held);
+            Set("corrections_failed_last_day", "Series that could not be corrected in the last day.", status.Corrections.FailedLastDay);
             Set("nodes", "Nodes that are alive on this ledger.", status.Nodes.Count(node => node.Alive));
             SetEach("deliveries_waiting", "Objects that are yet to be sent or committed.", destination => destination.Waiting);
             SetEach("deliveries_parked", "Objects that wait for an administrator.", destination => destination.Parked);

@@ -40,6 +40,8 @@ public sealed class ServedNode : IAsyncDisposable
 
     public string Program { get; init; } = ProcessResult.MarNodePath;
 
+    public Dictionary<string, string> Environment { get; } = [];
+
     /// <summary>The MarNode section. <see cref="Save"/> writes changes to the file.</summary>
     public JsonObject Settings { get; }
 
@@ -54,7 +56,13 @@ public sealed class ServedNode : IAsyncDisposable
     public async Task<ServedNode> StartAsync()
     {
         var listens = Settings["Node"]?["Roles"]?.ToJsonString().Contains("Receive", StringComparison.OrdinalIgnoreCase) ?? true;
-        _process = Process.Start(new ProcessStartInfo(Program, ["serve", "--config", ConfigFile]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var start = new ProcessStartInfo(Program, ["serve", "--config", ConfigFile]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        foreach (var (name, value) in Environment)
+        {
+            start.Environment[name] = value;
+        }
+
+        _process = Process.Start(start)!;
         _process.OutputDataReceived += (_, line) => _lines.Enqueue(line.Data);
         _process.ErrorDataReceived += (_, line) => _lines.Enqueue(line.Data);
         _process.BeginOutputReadLine();

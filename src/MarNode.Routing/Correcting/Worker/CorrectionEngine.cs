@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
+using MarNode.Imaging.Derived;
 using MarNode.Imaging.Projections;
 using MarNode.Imaging.Series;
 using MarNode.Routing.Spooling;
@@ -76,6 +77,9 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             AlreadyDerived = request.Sources.Where(source => source.IsAlreadyDerived).Select(source => source.Path).ToHashSet(),
             Continues = request.Continues,
             CacheFolder = request.CacheFolder,
+            Naming = uid => request.Names?.For(request.Uids.SeriesUid(uid)) is { } name
+                ? new SeriesNaming(name.Suffix, name.NumberOffset)
+                : SeriesNaming.Default,
             Progress = step => progress(Fraction(step)),
         };
         var pipeline = PipelineCatalog.Create(request.Recipe.Pipeline, request.Recipe.Options);

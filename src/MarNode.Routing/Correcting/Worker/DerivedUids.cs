@@ -7,11 +7,13 @@ namespace MarNode.Routing.Correcting;
 /// <param name="ChangedAccessionNumber">The one part of a corrected identity that gives no other derived series by itself.</param>
 internal sealed record DerivedUids(string? BegunSeriesUid = null, string? ChangedAccessionNumber = null)
 {
+    public string SeriesUid(string ownSeriesUid) =>
+        BegunSeriesUid ?? (ChangedAccessionNumber is { } number ? DicomUID.Derive(ownSeriesUid, number) : ownSeriesUid);
+
     public DicomFile Apply(DicomFile image)
     {
         var ownSeriesUid = image.Dataset.GetString(DicomTag.SeriesInstanceUID)!;
-        var seriesUid = BegunSeriesUid
-            ?? (ChangedAccessionNumber is { } number ? DicomUID.Derive(ownSeriesUid, number) : ownSeriesUid);
+        var seriesUid = SeriesUid(ownSeriesUid);
         if (seriesUid == ownSeriesUid)
         {
             return image;

@@ -8,16 +8,16 @@ namespace MarNode.Routing.Storage;
 /// <param name="Queued">How many will be sent.</param>
 internal sealed record Resend(int Objects, int Gone, int Queued)
 {
-    /// <summary>The derived images of a series that has been replaced are never sent again.</summary>
+    /// <summary>Derived images stay back if their series has been replaced, or a review has not released them.</summary>
     public static Resend Queue(LedgerSession session, SeriesRow series, string destination, bool originals, bool derived)
     {
         var objects = session.Query<(long Id, int Open, string? File)>(
-            """
+            $"""
             SELECT i.id,
                    (SELECT count(*) FROM deliveries d WHERE d.instance_id = i.id AND d.destination = @destination AND d.state <> 'Delivered'),
                    i.file
             FROM instances i
-            WHERE i.series_id = @Id AND i.is_latest AND CASE WHEN i.job_id IS NULL THEN @originals ELSE @derived END
+            WHERE i.series_id = @Id AND i.is_latest AND CASE WHEN i.job_id IS NULL THEN @originals ELSE @derived AND NOT {Reviews.Withheld} END
             ORDER BY i.id
             """,
             new { series.Id, destination, originals, derived = derived && series.ReplacedBy is null });

@@ -28,6 +28,8 @@ internal sealed record Job
 
     public string Destinations { get; init; } = "";
 
+    public string? Output { get; init; }
+
     public int Priority { get; init; }
 
     public long DeadlineAt { get; init; }
@@ -41,5 +43,5 @@ internal sealed record Job
 
     public Urgency Urgency => new(Priority, DeadlineAt);
 
-    public JobPlan Plan => JobPlan.FromColumns(Recipe, Destinations);
+    public JobPlan Plan => JobPlan.FromColumns(Recipe, Destinations, Output);
 }

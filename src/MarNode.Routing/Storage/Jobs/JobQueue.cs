@@ -13,8 +13,8 @@ internal static class JobQueue
     {
         session.Execute(
             """
-            INSERT INTO jobs (series_id, state, pipeline, recipe, destinations, requested_by, priority, deadline_at, due_at, created_at)
-            VALUES (@seriesId, 'Waiting', @Pipeline, @recipe, @destinations, @requestedBy, @Priority, @DeadlineAt, @DueAt, now_ms())
+            INSERT INTO jobs (series_id, state, pipeline, recipe, destinations, output, requested_by, priority, deadline_at, due_at, created_at)
+            VALUES (@seriesId, 'Waiting', @Pipeline, @recipe, @destinations, @output, @requestedBy, @Priority, @DeadlineAt, @DueAt, now_ms())
             """,
             new
             {
@@ -22,6 +22,7 @@ internal static class JobQueue
                 plan.Recipe.Pipeline,
                 recipe = plan.Recipe.ToJson(),
                 destinations = JsonSerializer.Serialize(plan.Destinations),
+                output = JsonSerializer.Serialize(plan.Output),
                 requestedBy,
                 schedule.Priority,
                 schedule.DeadlineAt,
@@ -37,15 +38,15 @@ internal static class JobQueue
     /// </summary>
     public static void AddOrContinue(LedgerSession session, long seriesId, JobPlan plan, JobSchedule schedule)
     {
-        var jobs = session.Query<(string Recipe, string Destinations, string State)>(
+        var jobs = session.Query<(string Recipe, string Destinations, string? Output, string State)>(
             """
-            SELECT recipe, destinations, state FROM jobs
+            SELECT recipe, destinations, output, state FROM jobs
             WHERE series_id = @seriesId AND (state IN ('Corrected', 'Running') OR (state = 'Waiting' AND requested_by IS NULL))
             """,
             new { seriesId });
         var unserved = jobs.GroupBy(job => job.Recipe)
             .Where(same => same.All(job => job.State != nameof(CorrectionState.Waiting))).Select(same => same.First());
-        foreach (var next in jobs.Count == 0 ? [plan] : unserved.Select(job => JobPlan.FromColumns(job.Recipe, job.Destinations)))
+        foreach (var next in jobs.Count == 0 ? [plan] : unserved.Select(job => JobPlan.FromColumns(job.Recipe, job.Destinations, job.Output)))
         {
             Add(session, seriesId, next, schedule);
         }
@@ -69,7 +70,7 @@ internal static class JobQueue
         var (priority, deadlineAt) = toBeat ?? new Urgency(int.MinValue, 0);
         while (session.First<Job>(
             $"""
-            SELECT j.id, j.series_id, j.recipe, j.destinations, j.priority, j.deadline_at, j.failures, j.requested_by
+            SELECT j.id, j.series_id, j.recipe, j.destinations, j.output, j.priority, j.deadline_at, j.failures, j.requested_by
             FROM jobs j JOIN series s ON s.id = j.series_id
             WHERE j.finished_at IS NULL AND j.due_at <= now_ms()
               AND (j.priority > @priority OR (j.priority = @priority AND j.deadline_at < @deadlineAt))

@@ -14,33 +14,46 @@ internal static class JobResults
         if (End(session, job, result.Outcome, result.Reason, result.Report?.ToJson()))
         {
             var done = DerivedSources(session, job);
-            var destinations = job.Plan.Destinations;
-            foreach (var (image, file) in result.Images.Zip(files).Where(pair => !done.Contains(pair.First.SourceUid)))
+            var fresh = result.Images.Zip(files).Where(pair => !done.Contains(pair.First.SourceUid)).ToArray();
+            foreach (var (image, file) in fresh)
             {
-                // The same series may have been corrected in the same way on another route.
-                var served = session.Query<string>(
-                    """
-                    SELECT d.destination FROM instances i JOIN deliveries d ON d.instance_id = i.id
-                    WHERE i.sop_uid = @SopUid AND i.job_id IS NOT NULL
-                    """,
-                    new { image.Stored.SopUid });
-                var row = new InstanceRow(job.SeriesId, image.Stored, file)
-                {
-                    JobId = job.Id,
-                    SourceUid = image.SourceUid,
-                    SourceFrame = image.SourceFrame,
-                };
-                var instanceId = InstanceRows.Add(session, row);
-                foreach (var destination in destinations.Except(served))
-                {
-                    Outbox.Add(session, instanceId, job.SeriesId, job.Priority, new PlannedDelivery(destination));
-                }
+                var row = new InstanceRow(job.SeriesId, image.Stored, file);
+                InstanceRows.Add(session, row with { JobId = job.Id, SourceUid = image.SourceUid, SourceFrame = image.SourceFrame });
+            }
+
+            if (fresh.Length > 0 && !Reviews.Withhold(session, job))
+            {
+                Deliver(session, job);
             }
         }
 
         return session.Query<string>(
             "SELECT file FROM instances WHERE series_id = @SeriesId AND job_id = @Id AND file IS NOT NULL",
             new { job.SeriesId, job.Id });
+    }
+
+    /// <summary>Queues a job's images, and returns how many it has. The caller holds the series' lock.</summary>
+    public static int Deliver(LedgerSession session, Job job)
+    {
+        var destinations = job.Plan.Destinations;
+        var images = session.Query<(long Id, string SopUid)>(
+            "SELECT id, sop_uid FROM instances WHERE series_id = @SeriesId AND job_id = @Id ORDER BY id", new { job.SeriesId, job.Id });
+        foreach (var (instanceId, sopUid) in images)
+        {
+            // The same series may have been corrected in the same way on another route.
+            var served = session.Query<string>(
+                """
+                SELECT d.destination FROM instances i JOIN deliveries d ON d.instance_id = i.id
+                WHERE i.sop_uid = @sopUid AND i.job_id IS NOT NULL
+                """,
+                new { sopUid });
+            foreach (var destination in destinations.Except(served))
+            {
+                Outbox.Add(session, instanceId, job.SeriesId, job.Priority, new PlannedDelivery(destination));
+            }
+        }
+
+        return images.Count;
     }
 
     /// <summary>Counts a try that went wrong, and gives up after the last.</summary>

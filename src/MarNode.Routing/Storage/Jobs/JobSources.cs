@@ -40,9 +40,6 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
     /// <summary>What earlier jobs reported of the images that they added to the derived series.</summary>
     public IReadOnlyList<JobSlice> EarlierSlices { get; init; } = [];
 
-    /// <summary>The name of the route that the series took.</summary>
-    public string Route { get; init; } = "";
-
     public static JobSources Read(LedgerSession session, Job job)
     {
         var objects = session.Query<JobSource>(
@@ -57,7 +54,6 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
         {
             DerivedSeriesUid = reports.Select(report => report.DerivedSeriesUid).FirstOrDefault(uid => uid is not null),
             EarlierSlices = [.. earlier.DistinctBy(slice => (slice.SourceUid, slice.Frame))],
-            Route = session.First<string>("SELECT route FROM series WHERE id = @SeriesId", new { job.SeriesId }) ?? "",
             ChangedAccessionNumber = ReadChangedAccessionNumber(session, job),
         };
     }

@@ -32,7 +32,7 @@ internal static class SeriesJobs
         new { seriesId });
 
     public static JobPlan? LatestPlan(LedgerSession session, long seriesId) => session.First<Job>(
-        "SELECT recipe, destinations FROM jobs WHERE series_id = @seriesId ORDER BY id DESC LIMIT 1", new { seriesId })?.Plan;
+        "SELECT recipe, destinations, output FROM jobs WHERE series_id = @seriesId ORDER BY id DESC LIMIT 1", new { seriesId })?.Plan;
 
     public static bool HasCorrected(LedgerSession session, long seriesId, Recipe recipe) => session.First<int>(
         "SELECT count(*) FROM jobs WHERE series_id = @seriesId AND recipe = @json AND state = 'Corrected'",

@@ -20,19 +20,21 @@ internal static class Expiry
             return null;
         }
 
-        var files = Release(session, seriesId, cutoff);
+        // A reviewer compares the corrected images with the originals.
+        var isHeld = session.First<int>("SELECT count(*) FROM jobs WHERE series_id = @seriesId AND review = 'Held'", new { seriesId }) > 0;
+        var files = isHeld ? [] : Release(session, seriesId, cutoff);
         var next = cutoff + Math.Clamp(retentionMs, 2000, RecheckMs);
         session.Execute(
             "UPDATE series SET retained_from = @next WHERE id = @seriesId AND retained_from IS NOT NULL", new { seriesId, next });
         return files;
     }
 
-    /// <summary>The oldest series with a file that only its retention time keeps.</summary>
+    /// <summary>The oldest series with a file that only its retention time keeps. Those that wait for a review come last.</summary>
     public static long? OldestWithSpareFiles(LedgerSession session) => session.First<long?>(
         $"""
         SELECT s.id FROM series s
         WHERE s.retained_from IS NOT NULL AND EXISTS (SELECT 1 FROM instances i WHERE i.series_id = s.id AND {Spare("now_ms()")})
-        ORDER BY s.retained_from LIMIT 1
+        ORDER BY s.id IN (SELECT series_id FROM jobs WHERE review = 'Held'), s.retained_from LIMIT 1
         """);
 
     public static List<string> ReleaseEarly(LedgerSession session, long seriesId) =>
@@ -76,6 +78,7 @@ internal static class Expiry
             WHERE p.finished_at IS NULL AND p.state = 'Running')
         AND NOT EXISTS (SELECT 1 FROM deliveries d WHERE d.instance_id = i.id AND (d.state <> 'Delivered' OR d.finished_at > {cutoff}))
         AND NOT EXISTS (SELECT 1 FROM jobs j WHERE j.series_id = i.series_id AND (j.finished_at IS NULL OR j.finished_at > {cutoff}))
+        AND NOT EXISTS (SELECT 1 FROM jobs j WHERE j.id = i.job_id AND j.review = 'Held')
         """;
 
     private static List<string> Release(LedgerSession session, long seriesId, long cutoff)

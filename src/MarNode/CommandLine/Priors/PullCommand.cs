@@ -92,6 +92,8 @@ internal static class PullCommand
         { State: PullState.Waiting or PullState.Running } => new(pull.Reason),
         { State: PullState.Failed or PullState.Cancelled } => new(pull.Reason, HasEnded: true, HasFailed: true),
         { State: PullState.Retrieved, Series.State: CorrectionState.Waiting or CorrectionState.Running } => new(pull.Reason),
+        { State: PullState.Retrieved, Series: { Review: ReviewState.Held } series } =>
+            new($"Corrected. It waits for a review on the dashboard, as series {series.Id}.", HasEnded: true),
         { State: PullState.Retrieved, Series: { State: CorrectionState.Corrected } series } => DeliveryOf(series, pull.Destination),
         { State: PullState.Retrieved, Series: { } series } =>
             new(Wording.Sentence(series.Reason), HasEnded: true, HasFailed: series.State == CorrectionState.Failed),

@@ -28,7 +28,7 @@ internal sealed record ActionArguments(string? Destination = null, string? Scope
         "dismiss" => series.DismissAsync(id, actor),
         "resend" => series.ResendAsync(id, Needed(Destination, "destination"), Choice.Parse<ResendScope>(Scope, "scope"), actor),
         "correct" => series.CorrectAsync(id, Needed(Pipeline, "pipeline"), string.IsNullOrEmpty(Destination) ? null : Destination, actor),
-        _ => throw new BadHttpRequestException("The actions on a series are retry, dismiss, resend and correct.", StatusCodes.Status404NotFound),
+        _ => throw new BadHttpRequestException("The actions on a series are retry, dismiss, resend, correct, release and reject.", StatusCodes.Status404NotFound),
     };
 
     private static string Needed(string? value, string name) => string.IsNullOrEmpty(value) ? throw new BadHttpRequestException($"Name a {name}.") : value;

@@ -1,4 +1,5 @@
 using MarNode.Dashboard.Security;
+using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
@@ -17,9 +18,16 @@ internal static class ApiEndpoints
         api.MapGet("/series", ([AsParameters] SearchArguments search, NodeMonitor monitor) => monitor.SearchAsync(search.ToQuery()));
         api.MapGet("/series/{id:long}", async (long id, NodeMonitor monitor) => Found(await monitor.SeriesAsync(id)));
         api.MapGet("/series/{id:long}/corrections/{correction:long}/slices", async (long id, long correction, NodeMonitor monitor) => Found(await monitor.SlicesAsync(id, correction)));
+        api.MapGet("/totals", (NodeMonitor monitor) => monitor.TotalsAsync());
         api.MapPictures();
         api.MapPriors();
 
+        api.MapPost("/alerts/test", async (AlertTest test, Visit visit, CancellationToken cancellation) =>
+            Answer(await test.RunAsync(visit.Actor, cancellation)));
+        api.MapPost("/series/{id:long}/release", async (long id, ReviewArguments? arguments, ReviewActions review, Visit visit) =>
+            Answer(await review.ReleaseAsync(id, arguments?.Correction, visit.Actor)));
+        api.MapPost("/series/{id:long}/reject", async (long id, ReviewArguments? arguments, ReviewActions review, Visit visit) =>
+            Answer(await review.RejectAsync(id, arguments?.Correction, visit.Actor)));
         api.MapPost("/series/{id:long}/{action}", async (long id, string action, ActionArguments? arguments, SeriesActions series, Visit visit) =>
             Answer(await (arguments ?? new()).RunAsync(series, id, action, visit.Actor)));
         api.MapPost("/destinations/{name}/{action}", async (string name, string action, DestinationActions destinations, Visit visit) =>
@@ -37,4 +45,6 @@ internal static class ApiEndpoints
         ActionStatus.Refused => StatusCodes.Status409Conflict,
         _ => StatusCodes.Status502BadGateway,
     };
+
+    private sealed record ReviewArguments(long? Correction = null);
 }

@@ -1,5 +1,6 @@
 using MarNode.Dashboard.Api;
 using MarNode.Dashboard.Security;
+using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
@@ -25,6 +26,12 @@ internal static class PageEndpoints
         pages.MapGet("/activity", async (long? before, NodeMonitor monitor) => Page.Of<ActivityLogPage>(new { Activity = await monitor.ActivityAsync(before), IsFirst = before is null }));
         pages.MapGet("/configuration", (LiveSettings live) => Page.Of<ConfigurationPage>(new { Configuration = ConfigurationView.Of(live) }));
 
+        routes.MapPost("/alerts/test", async (HttpContext context, AlertTest test, Visit visit) =>
+            Notices.Leave(context, await test.RunAsync(visit.Actor, context.RequestAborted), "/configuration"));
+        routes.MapPost("/series/{id:long}/release", async (long id, long? correction, HttpContext context, ReviewActions review, Visit visit) =>
+            Notices.Leave(context, await review.ReleaseAsync(id, correction, visit.Actor), $"/series/{id}"));
+        routes.MapPost("/series/{id:long}/reject", async (long id, long? correction, HttpContext context, ReviewActions review, Visit visit) =>
+            Notices.Leave(context, await review.RejectAsync(id, correction, visit.Actor), $"/series/{id}"));
         routes.MapPost("/series/{id:long}/{action}", async (long id, string action, HttpContext context, SeriesActions series, Visit visit) =>
         {
             var form = context.Request.Form;
@@ -37,7 +44,9 @@ internal static class PageEndpoints
     private static async Task<IResult> OverviewAsync(NodeMonitor monitor)
     {
         var status = await monitor.StatusAsync();
-        return Page.Of<OverviewPage>(new { Status = status, Latest = status.LedgerAvailable ? await monitor.SearchAsync(new SeriesQuery { Limit = LatestSeries }) : null });
+        var latest = status.LedgerAvailable ? await monitor.SearchAsync(new SeriesQuery { Limit = LatestSeries }) : null;
+        var totals = status.LedgerAvailable ? await monitor.TotalsAsync() : [];
+        return Page.Of<OverviewPage>(new { Status = status, Latest = latest, Totals = totals });
     }
 
     private static async Task<IResult> SeriesAsync(long id, long? correction, HttpContext context, NodeMonitor monitor)

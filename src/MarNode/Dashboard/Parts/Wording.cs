@@ -49,6 +49,13 @@ internal static class Wording
         _ => (Tone.Plain, "Not corrected"),
     };
 
+    public static (Tone, string) Mark(ReviewState state) => state switch
+    {
+        ReviewState.Held => (Tone.Warn, "To review"),
+        ReviewState.Released => (Tone.Good, "Released"),
+        _ => (Tone.Plain, "Rejected"),
+    };
+
     public static (Tone, string) Mark(DestinationState state) => state switch
     {
         DestinationState.Working => (Tone.Good, "Working"),
@@ -81,6 +88,10 @@ internal static class Wording
         "PullCancelled" => (Tone.Plain, "Pull cancelled"),
         "PullInterrupted" => (Tone.Warn, "Pull interrupted"),
         "PullFailed" => (Tone.Bad, "Pull failed"),
+        "Held" => (Tone.Plain, "Held back"),
+        "Release" => Mark(ReviewState.Released),
+        "Reject" => Mark(ReviewState.Rejected),
+        "AlertTest" => (Tone.Plain, "Alert test"),
         "Parked" => (Tone.Bad, entry.Kind),
         _ => Enum.TryParse<CorrectionState>(entry.Kind, out var state) ? Mark(state) : (Tone.Plain, entry.Kind),
     };

@@ -1,0 +1,29 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using MarNode.Imaging.Derived;
+using MarNode.Imaging.Outlines;
+
+namespace MarNode.Routing.Routes;
+
+/// <summary>How a series is corrected, and where the result goes.</summary>
+internal sealed record JobPlan(Recipe Recipe, IReadOnlyList<string> Destinations)
+{
+    public OutputPlan Output { get; init; } = new();
+
+    public static JobPlan FromColumns(string recipe, string destinations, string? output) =>
+        new(Recipe.FromJson(recipe), JsonSerializer.Deserialize<string[]>(destinations)!)
+        {
+            Output = JsonSerializer.Deserialize<OutputPlan>(output ?? "{}")!,
+        };
+}
+
+/// <summary>What a route asks of a corrected series that changes none of its pixels. The ledger stores it as JSON.</summary>
+internal sealed record OutputPlan
+{
+    public SeriesNaming Naming { get; init; } = SeriesNaming.Default;
+
+    [JsonConverter(typeof(JsonStringEnumConverter))]
+    public OutlineFormat Outlines { get; init; }
+
+    public bool Review { get; init; }
+}

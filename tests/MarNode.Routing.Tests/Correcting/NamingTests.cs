@@ -1,0 +1,102 @@
+using MarNode.Dicom;
+using MarNode.Routing.Operating;
+using MarNode.Routing.Settings;
+using MarNode.Routing.Tests.Retrieving;
+using MarNode.Routing.Tests.Rig;
+
+namespace MarNode.Routing.Tests.Correcting;
+
+public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
+{
+    private static readonly DicomFile[] Hip = Priors.Series("A1", "Hip", slices: 3).With(DicomTag.SeriesNumber, "7");
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task A_route_names_its_series_and_late_slices_keep_that_name(LedgerKind kind)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        var route = site.Settings.Routes[0] with { SeriesDescriptionSuffix = "no streaks", SeriesNumberOffset = 50 };
+        site.Settings = site.Settings with { Routes = [route] };
+        await site.StartAsync();
+        await site.SendAsync(Hip[..2]);
+        await site.SettleAsync();
+
+        site.Node.Context.Live.Apply(site.Settings with { Routes = [route with { SeriesDescriptionSuffix = "new" }] });
+        await site.SendAsync(Hip[2..]);
+        await site.SettleAsync();
+        await new SeriesActions(site.Node).CorrectAsync(1, "nmar", null, "tester");
+        await site.SettleAsync();
+
+        Assert.Equal([(57, "Hip no streaks", 3), (107, "Hip new 2 (nmar)", 3)], SeriesList(site));
+    }
+
+    [SkippableTheory, OnBothLedgers]
+    public async Task Two_routes_that_correct_one_source_at_the_same_time_give_two_names(LedgerKind kind)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        var match = new Dictionary<string, IReadOnlyList<string>> { ["CallingAeTitle"] = ["OTHER"] };
+        var other = site.Settings.Routes[0] with { Name = "other", Match = match, Pipeline = "nmar" };
+        site.Settings = site.Settings with { Routes = [other, site.Settings.Routes[0]], Workers = 4 };
+        var (begun, bothHaveBegun) = (0, new TaskCompletionSource());
+        site.BeforeCorrection = (_, _) => Interlocked.Increment(ref begun) == 2 ? Task.Run(bothHaveBegun.SetResult, CancellationToken.None) : bothHaveBegun.Task;
+        await site.StartAsync();
+
+        await site.SendAsync(Hip);
+        await site.SendAsync(Hip, from: "OTHER");
+        await site.SettleAsync();
+
+        Assert.Equal([1007, 2007], SeriesList(site).Select(series => series.Number));
+        Assert.Equal(3, begun);
+    }
+
+    [Fact]
+    public async Task A_name_stays_taken_when_the_history_has_forgotten_its_series()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        await site.SendAsync(Hip);
+        await site.SettleAsync();
+        await site.AdvanceAsync(TimeSpan.FromDays(400));
+        await site.UntilNoneAsync("series");
+
+        site.Node.Context.Live.Apply(site.Settings with { Routes = [site.Settings.Routes[0] with { Pipeline = "nmar" }] });
+        await site.SendAsync(Hip);
+        await site.SettleAsync();
+
+        Assert.Equal([(1007, "Hip MAR", 3), (2007, "Hip MAR 2 (nmar)", 3)], SeriesList(site));
+    }
+
+    [Fact]
+    public async Task A_series_that_an_earlier_release_made_counts_as_the_first()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        await site.SendAsync(Hip);
+        await site.SettleAsync();
+        await site.Ledger.WriteAsync(session => session.Execute("DELETE FROM derived_series; UPDATE jobs SET output = NULL"));
+
+        await new SeriesActions(site.Node).CorrectAsync(1, "nmar", null, "tester");
+        await site.SettleAsync();
+
+        Assert.Equal([1007, 2007], SeriesList(site).Select(series => series.Number));
+    }
+
+    [Fact]
+    public async Task A_prior_that_has_a_corrected_series_in_the_archive_gets_the_next_name()
+    {
+        await using var site = new Site();
+        var earlier = Priors.Series("A1", "Hip MAR").With(DicomTag.SeriesNumber, "1007");
+        await site.StartWithArchiveAsync(RetrieveMethod.Get, [.. Hip, .. earlier]);
+
+        await site.PullAsync(new MarNode.Routing.Retrieving.PullRequest { AccessionNumber = "A1", SeriesUid = Hip.SeriesUid() });
+
+        Assert.Equal([(2007, "Hip MAR 2 (li)", 3)], SeriesList(site));
+    }
+
+    private static (int Number, string Description, int Images)[] SeriesList(Site site) =>
+    [
+        .. site.Derived
+            .CountBy(image => (image.GetString(DicomTag.SeriesInstanceUID), image.GetInt32(DicomTag.SeriesNumber), image.GetString(DicomTag.SeriesDescription)))
+            .Select(series => (series.Key.Item2!.Value, series.Key.Item3!, series.Value))
+            .Order(),
+    ];
+}
