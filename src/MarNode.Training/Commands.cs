@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
 using MarNode.Correction.Auto.Learned;
-using MarNode.Training.Anatomy;
 using MarNode.Training.Pairs;
+using MarNode.Validation.Generating;
+using MarNode.Validation.Generating.Anatomy;
 
 namespace MarNode.Training;
 

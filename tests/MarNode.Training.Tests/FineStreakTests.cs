@@ -5,8 +5,8 @@ using MarNode.Imaging.Sources;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Shapes;
 using MarNode.Tomography;
-using MarNode.Training.Hardware;
-using MarNode.Training.Scanning;
+using MarNode.Validation.Generating.Hardware;
+using MarNode.Validation.Generating.Scanning;
 using Xunit.Abstractions;
 
 namespace MarNode.Training.Tests;

@@ -1,5 +1,5 @@
-using MarNode.Training.Anatomy;
 using MarNode.Training.Pairs;
+using MarNode.Validation.Generating.Anatomy;
 
 namespace MarNode.Training.Tests;
 

@@ -1,6 +1,6 @@
 using MarNode.Simulation.Materials;
 using MarNode.Tomography;
-using MarNode.Training.Scanning;
+using MarNode.Validation.Generating.Scanning;
 
 namespace MarNode.Training.Tests;
 

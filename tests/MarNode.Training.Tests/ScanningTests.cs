@@ -1,7 +1,7 @@
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Shapes;
-using MarNode.Training.Hardware;
-using MarNode.Training.Scanning;
+using MarNode.Validation.Generating.Hardware;
+using MarNode.Validation.Generating.Scanning;
 
 namespace MarNode.Training.Tests;
 

@@ -3,6 +3,7 @@ using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using MarNode.Validation.Generating;
 
 namespace MarNode.Training.Pairs;
 
@@ -22,5 +23,5 @@ internal static class CaseFolder
     }
 
     private static void DeclarePadding(DicomDataset image) =>
-        image.Set(DicomTag.PixelPaddingValue, DicomVR.SS, PairGenerator.PaddingHu);
+        image.Set(DicomTag.PixelPaddingValue, DicomVR.SS, Implantation.PaddingHu);
 }

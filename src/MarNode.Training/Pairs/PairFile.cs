@@ -2,7 +2,8 @@ using System.Runtime.InteropServices;
 using MarNode.Correction;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
-using MarNode.Training.Hardware;
+using MarNode.Validation.Generating;
+using MarNode.Validation.Generating.Hardware;
 
 namespace MarNode.Training.Pairs;
 

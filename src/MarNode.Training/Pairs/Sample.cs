@@ -4,6 +4,7 @@ using MarNode.Correction.Auto.Learned;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
+using MarNode.Validation.Generating;
 
 namespace MarNode.Training.Pairs;
 

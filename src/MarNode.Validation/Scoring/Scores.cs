@@ -44,7 +44,7 @@ internal sealed record Scores(double Error, double Near, double Bone, double Ssi
         all.Select(one => one.HarmPercent).Mean(),
         all.Select(one => one.MetalPercent).Mean());
 
-    private static double Similarity(Reference truth, Image hu)
+    public static double Similarity(Reference truth, Image hu)
     {
         const float rangeHu = WindowHighHu - WindowLowHu;
         var quality = new RegionQuality(rangeHu);

@@ -2,9 +2,9 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Shapes;
-using MarNode.Training.Hardware;
+using MarNode.Validation.Generating.Hardware;
 
-namespace MarNode.Training.Scanning;
+namespace MarNode.Validation.Generating.Scanning;
 
 /// <summary>The hardware in one plane of a slice's thickness, traced analytically with several rays for each channel.</summary>
 internal sealed class MetalLayer

@@ -1,7 +1,7 @@
 using System.Numerics;
 using MarNode.Simulation.Shapes;
 
-namespace MarNode.Training.Anatomy;
+namespace MarNode.Validation.Generating.Anatomy;
 
 /// <summary>A dental arch, which makes a jaw of any neck or limb.</summary>
 internal static class Teeth

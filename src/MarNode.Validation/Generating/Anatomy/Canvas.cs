@@ -1,9 +1,10 @@
 using System.Numerics;
+using MarNode.Correction;
 using MarNode.Correction.Steps;
 using MarNode.Simulation.Shapes;
 using MarNode.Tomography;
 
-namespace MarNode.Training.Anatomy;
+namespace MarNode.Validation.Generating.Anatomy;
 
 /// <summary>A slice of anatomy on the couch, in HU, into which teeth, an implant's bed and findings are painted.</summary>
 internal sealed class Canvas
@@ -13,6 +14,18 @@ internal sealed class Canvas
     private Canvas(Image hu) => Hu = hu;
 
     public Image Hu { get; }
+
+    /// <summary>A copy of the slice, with its padding as air.</summary>
+    public static Canvas Of(CtSlice slice)
+    {
+        var hu = slice.Hu.Map(value => Math.Clamp(value, AirHu, DensestHu));
+        if (slice.Padding is not null)
+        {
+            hu.Fill(slice.Padding, AirHu);
+        }
+
+        return new Canvas(hu);
+    }
 
     /// <summary>A copy of the slice as another patient might look: mirrored, larger or smaller, and sharper, since it will be scanned again.</summary>
     public static Canvas Vary(Image source, Random random)

@@ -1,7 +1,7 @@
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Shapes;
 
-namespace MarNode.Training.Hardware;
+namespace MarNode.Validation.Generating.Hardware;
 
 /// <summary>A piece of metal in one plane. Parts add up, so a negative share hollows another part out.</summary>
 /// <param name="Shape">Its outline.</param>

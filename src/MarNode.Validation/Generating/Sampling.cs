@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace MarNode.Training;
+namespace MarNode.Validation.Generating;
 
 /// <summary>Draws from the distributions that the generator is written in.</summary>
 internal static class Sampling

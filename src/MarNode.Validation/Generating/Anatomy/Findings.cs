@@ -1,7 +1,7 @@
 using System.Numerics;
 using MarNode.Simulation.Shapes;
 
-namespace MarNode.Training.Anatomy;
+namespace MarNode.Validation.Generating.Anatomy;
 
 /// <summary>What a radiologist looks for beside an implant, and a correction must not erase.</summary>
 internal static class Findings

@@ -1,8 +1,8 @@
 using System.Numerics;
 using MarNode.Simulation.Shapes;
-using MarNode.Training.Hardware;
+using MarNode.Validation.Generating.Hardware;
 
-namespace MarNode.Training.Scanning;
+namespace MarNode.Validation.Generating.Scanning;
 
 /// <summary>
 /// Hardware through a slice's thickness, as one plane or two. Where the two differ, a ray is the mean of their intensities, which

@@ -2,7 +2,7 @@ using System.Numerics;
 using MarNode.Simulation.Shapes;
 using MarNode.Tomography;
 
-namespace MarNode.Training.Anatomy;
+namespace MarNode.Validation.Generating.Anatomy;
 
 internal static class Coverage
 {

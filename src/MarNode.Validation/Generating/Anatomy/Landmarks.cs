@@ -2,7 +2,7 @@ using System.Numerics;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
-namespace MarNode.Training.Anatomy;
+namespace MarNode.Validation.Generating.Anatomy;
 
 /// <summary>The places in a slice where surgeons put things, found by thresholds on a coarse copy. Points are in millimetres.</summary>
 internal sealed class Landmarks

@@ -1,7 +1,7 @@
 using MarNode.Simulation.Materials;
 using MarNode.Tomography;
 
-namespace MarNode.Training.Scanning;
+namespace MarNode.Validation.Generating.Scanning;
 
 /// <summary>A scanner and its settings, drawn from a range wider than that of clinical ones.</summary>
 internal sealed record Protocol

@@ -4,7 +4,7 @@ using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
 using MathNet.Numerics.Distributions;
 
-namespace MarNode.Training.Scanning;
+namespace MarNode.Validation.Generating.Scanning;
 
 /// <summary>
 /// From the beam at the detector to the stored image. Every image of one readout has the same luck in each ray, so that a scan and

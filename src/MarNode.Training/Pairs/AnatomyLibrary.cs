@@ -1,11 +1,12 @@
-using MarNode.Correction.Steps;
 using MarNode.Dicom;
 using MarNode.Imaging.Sources;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using MarNode.Validation.Generating;
+using MarNode.Validation.Generating.Anatomy;
 
-namespace MarNode.Training.Anatomy;
+namespace MarNode.Training.Pairs;
 
 /// <summary>The metal-free slices of some patients, in HU with padding as air. It may serve many threads.</summary>
 internal sealed class AnatomyLibrary
@@ -32,7 +33,7 @@ internal sealed class AnatomyLibrary
 
         _slices = [.. patients.Where((_, index) => index % AsideEvery == FirstAside == setAside)
             .SelectMany(patient => patient)
-            .Select(slice => new Lazy<Image>(() => Read(slice)))];
+            .Select(slice => new Lazy<Image>(() => Canvas.Of(slice.ReadPixels()).Hu))];
         _phantoms = setAside ? [] : Scans(Phantom.Hip, Phantom.Markers, Phantom.Abdomen, Phantom.Chest, Phantom.Rod, Phantom.SheppLogan, Phantom.Water);
         _jaws = setAside ? [] : Scans(Phantom.Jaw, Phantom.Jaw);
     }
@@ -42,18 +43,6 @@ internal sealed class AnatomyLibrary
     {
         var phantoms = jaw ? _jaws : _phantoms;
         return random.Pick(phantoms.Length > 0 && random.Chance(jaw ? JawShare : PhantomShare) ? phantoms : _slices).Value;
-    }
-
-    private static Image Read(SourceSlice source)
-    {
-        var slice = source.ReadPixels();
-        var hu = slice.Hu.Map(value => Math.Clamp(value, Canvas.AirHu, Canvas.DensestHu));
-        if (slice.Padding is not null)
-        {
-            hu.Fill(slice.Padding, Canvas.AirHu);
-        }
-
-        return hu;
     }
 
     /// <summary>Each phantom at two levels beside the one that <c>simulate</c> shows, without its implants and without noise.</summary>

@@ -1,8 +1,8 @@
 using MarNode.Correction;
 using MarNode.Tomography;
-using MarNode.Training.Hardware;
+using MarNode.Validation.Generating.Hardware;
 
-namespace MarNode.Training.Pairs;
+namespace MarNode.Validation.Generating;
 
 /// <summary>A simulated scan with hardware, and the answer.</summary>
 /// <param name="Procedure">The kind of hardware.</param>

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using MarNode.Simulation.Materials;
 using MarNode.Tomography;
 
-namespace MarNode.Training.Scanning;
+namespace MarNode.Validation.Generating.Scanning;
 
 /// <summary>The share of a polychromatic beam that reaches the detector, through a slice with and without its hardware.</summary>
 internal sealed record Exposure(Sinogram WithMetal, Sinogram WithoutMetal)

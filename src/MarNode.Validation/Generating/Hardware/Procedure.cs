@@ -1,4 +1,4 @@
-namespace MarNode.Training.Hardware;
+namespace MarNode.Validation.Generating.Hardware;
 
 /// <summary>Why a patient carries metal.</summary>
 internal enum Procedure

@@ -1,11 +1,12 @@
 using System.Numerics;
 using MarNode.Simulation.Materials;
-using MarNode.Training.Anatomy;
+using MarNode.Validation.Generating.Anatomy;
 
-namespace MarNode.Training.Hardware;
+namespace MarNode.Validation.Generating.Hardware;
 
 /// <summary>Places the hardware of a procedure where it would be in a patient.</summary>
-internal sealed class Surgery(Canvas canvas, Landmarks marks, Random random)
+/// <remarks>With <c>anywhere</c>, any tissue stands in for the joint, the spine or the jaw that a slice lacks.</remarks>
+internal sealed class Surgery(Canvas canvas, Landmarks marks, Random random, bool anywhere)
 {
     private readonly Implants _implants = new(canvas, random);
 
@@ -41,14 +42,15 @@ internal sealed class Surgery(Canvas canvas, Landmarks marks, Random random)
 
     private void ReplaceJoints()
     {
-        var joints = Array.FindAll(marks.ThickBone, place => Math.Abs(place.X - marks.Centre.X) > 60);
+        var asideMm = anywhere ? Math.Min(60, marks.Inside.Max(place => Math.Abs(place.X - marks.Centre.X)) / 2) : 60;
+        var joints = Array.FindAll(anywhere ? marks.Soft : marks.ThickBone, place => Math.Abs(place.X - marks.Centre.X) > asideMm);
         if (joints.Length == 0)
         {
             return;
         }
 
         var first = random.Pick(joints);
-        var second = Landmarks.Nearest(marks.Bone, marks.Opposite(first) + random.Offset(0, 6));
+        var second = Landmarks.Nearest(anywhere ? marks.Soft : marks.Bone, marks.Opposite(first) + random.Offset(0, 6));
         var (isHead, withCup, radius) = (random.Chance(0.65), random.Chance(0.55), random.Between(10, 18));
         var metal = isHead ? random.Pick(Material.CobaltChrome, Material.CobaltChrome, Material.Steel, Material.Titanium) : Alloy();
         foreach (var at in random.Chance(0.5) && Vector2.Distance(first, second) > 70 ? [first, second] : new[] { first })
@@ -66,7 +68,7 @@ internal sealed class Surgery(Canvas canvas, Landmarks marks, Random random)
 
     private void FuseSpine()
     {
-        var middle = Array.FindAll(marks.ThickBone, place => Math.Abs(place.X - marks.Centre.X) < 18 && place.Y > marks.Centre.Y - 25);
+        var middle = Array.FindAll(anywhere ? marks.Inside : marks.ThickBone, place => Math.Abs(place.X - marks.Centre.X) < 18 && place.Y > marks.Centre.Y - 25);
         if (middle.Length == 0)
         {
             return;
@@ -103,7 +105,7 @@ internal sealed class Surgery(Canvas canvas, Landmarks marks, Random random)
 
     private void RestoreTeeth()
     {
-        if (marks.AreaCm2 is < 90 or > 420)
+        if (!anywhere && marks.AreaCm2 is < 90 or > 420)
         {
             return;
         }

@@ -1,9 +1,9 @@
 using System.Numerics;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Shapes;
-using MarNode.Training.Anatomy;
+using MarNode.Validation.Generating.Anatomy;
 
-namespace MarNode.Training.Hardware;
+namespace MarNode.Validation.Generating.Hardware;
 
 /// <summary>Cross-sections of real kinds of hardware, in random sizes. Their plastic and cement are painted into the anatomy.</summary>
 internal sealed class Implants(Canvas canvas, Random random)

@@ -1,0 +1,88 @@
+using System.Collections.Concurrent;
+using System.CommandLine;
+using MarNode.CommandLine.Images;
+using MarNode.Correction;
+using MarNode.Correction.Catalog;
+using MarNode.Validation.Commissioning;
+
+namespace MarNode.CommandLine.Commissioning;
+
+internal static class CommissionCommand
+{
+    private const int MostCases = 50;
+
+    public static Command Create()
+    {
+        var detection = new SeriesArguments();
+        var scans = new Argument<string>("SCANS") { Description = "A folder of your own CT without metal." };
+        var output = new Argument<string>("OUT") { Description = $"The folder for {Report.HtmlName} and {Report.CsvName}." };
+        var withMetal = new Option<string>("--with-metal")
+        {
+            Description = "A phantom with its inserts, in place of simulated implants. SCANS is then the same phantom without them.",
+            HelpName = "FOLDER",
+        };
+        var names = new Option<string[]>("--pipeline") { Description = "Only this pipeline. May be repeated. [default: all that correct images]", HelpName = "NAME" };
+        var cases = new Option<int>("--cases") { Description = "Simulated cases of each kind of hardware.", HelpName = "N", DefaultValueFactory = _ => 5 };
+        var seed = new Option<ushort>("--seed") { Description = "Another seed gives other cases.", HelpName = "N", DefaultValueFactory = _ => 1 };
+        var extended = new Option<bool>("--extended-scale") { Description = "Simulate a scanner that does not clip metal at 3071 HU." };
+        var command = new Command("commission", "Try the corrections on your own scans, and write a report for their acceptance.")
+        {
+            scans, output, withMetal, names, cases, seed, extended, detection.Threshold,
+        };
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            var detector = detection.Detector(parsed);
+            var pipelines = Pipelines(parsed.GetValue(names) ?? []);
+            var count = parsed.GetValue(cases) is >= 1 and <= MostCases and var each
+                ? each * SimulatedCases.KindCount
+                : throw CommandException.Usage($"--cases must be from 1 to {MostCases}.");
+
+            Console.WriteLine("Checking the scans.");
+            var site = new SiteScans(parsed.GetRequiredValue(scans), detector);
+            var simulated = new SimulatedCases(site.Slices, detector, parsed.GetValue(seed), parsed.GetValue(extended));
+            var phantom = parsed.GetValue(withMetal) is { } inserts ? site.PairWith(inserts, parsed.GetValue(seed)) : null;
+            var folder = Directory.CreateDirectory(parsed.GetRequiredValue(output)).FullName;
+
+            var results = Measure(phantom?.Length ?? count, number => phantom?[number]() ?? simulated.Create(number), pipelines, cancellation);
+            var report = new Report([.. site.Describe()], pipelines, results)
+            {
+                IsPhantom = phantom is not null,
+                ThresholdHu = detector.ThresholdHu,
+                Seed = parsed.GetValue(seed),
+                IsExtendedScale = parsed.GetValue(extended),
+            };
+            await report.SaveAsync(folder, cancellation);
+            Console.WriteLine($"\n{report.Medians().ToText()}\n\nThose are medians. The report is {Path.Combine(folder, Report.HtmlName)}");
+        });
+        return command;
+    }
+
+    private static Pipeline[] Pipelines(string[] names)
+    {
+        try
+        {
+            var all = PipelineCatalog.All.Select(definition => definition.Name).OrderBy(name => name != PipelineCatalog.DefaultName);
+            var pipelines = (names.Length > 0 ? names : [.. all]).Select(name => PipelineCatalog.Create(name)).DistinctBy(one => one.Name).ToArray();
+            return names.Length > 0 && pipelines.FirstOrDefault(one => one.WhyNotImages is not null) is { } unsuited
+                ? throw CommandException.Usage(unsuited.WhyNotImages!)
+                : Array.FindAll(pipelines, one => one.WhyNotImages is null);
+        }
+        catch (PipelineException wrong)
+        {
+            throw CommandException.Usage(wrong.Message);
+        }
+    }
+
+    private static CaseResult[] Measure(int count, Func<int, TestCase> create, Pipeline[] pipelines, CancellationToken cancellation)
+    {
+        var (results, done) = (new CaseResult[count], 0);
+        var numbers = Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(numbers, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation }, number =>
+        {
+            var result = results[number] = CaseResult.Of(number + 1, create(number), pipelines);
+            Console.WriteLine(
+                $"{Interlocked.Increment(ref done),3}/{count}  {result.Kind}: {pipelines[0].Name} leaves {result.ErrorLeft(1):0.00} of the error");
+        });
+        return results;
+    }
+}
