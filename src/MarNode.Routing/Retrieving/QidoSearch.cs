@@ -1,20 +1,52 @@
+using System.IO.Enumeration;
 using System.Net;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using MarNode.Dicom;
 using MarNode.Routing.DicomWeb;
 
 namespace MarNode.Routing.Retrieving;
 
 /// <summary>The Search transaction of PS3.18 10.6, page by page.</summary>
-internal static class QidoSearch
+internal static partial class QidoSearch
 {
     private const int PageSize = 1000;
     private const int MaxPageBytes = 32 << 20;
 
     /// <summary>
-    /// A service may cut a page short without the warning of PS3.18 8.3.4.4, so only a page that brings nothing new is the last.
+    /// Orthanc 1.10 does not decode the escapes in a query. So where a key needs some and nothing is found, wildcards take their
+    /// place, and the matches are held against the key here.
     /// </summary>
     public static async Task<QueryAnswer> RunAsync(DicomWebClient client, Query query, CancellationToken cancellation)
+    {
+        var answer = await ReadPagesAsync(client, query, cancellation);
+        var escaped = query.Keys.Where(key => NeedsEscape().IsMatch(key.Value)).ToArray();
+        if (answer.Matches.Count > 0 || escaped.Length == 0 || query.Level != QueryLevel.Study)
+        {
+            return answer;
+        }
+
+        var wider = query with { Keys = query.Keys.ToDictionary(key => key.Key, key => NeedsEscape().Replace(key.Value, "*")) };
+        try
+        {
+            var near = await ReadPagesAsync(client, wider, cancellation);
+            return near with { Matches = [.. near.Matches.Where(Fits)] };
+        }
+        catch (RetrievalException exception) when (exception.Kind == RetrievalFailure.Refused)
+        {
+            return answer;
+        }
+
+        bool Fits(DicomDataset match) => escaped.All(key => FileSystemName.MatchesSimpleExpression(key.Value, match.GetString(key.Key)));
+    }
+
+    [GeneratedRegex("[^A-Za-z0-9*._~-]+")]
+    private static partial Regex NeedsEscape();
+
+    /// <summary>
+    /// A service may cut a page short without the warning of PS3.18 8.3.4.4, so only a page that brings nothing new is the last.
+    /// </summary>
+    private static async Task<QueryAnswer> ReadPagesAsync(DicomWebClient client, Query query, CancellationToken cancellation)
     {
         OrderedDictionary<string, DicomDataset> found = [];
         var offset = 0;
@@ -47,13 +79,15 @@ internal static class QidoSearch
         };
         IEnumerable<string> parameters =
         [
-            .. query.Keys.Where(key => !inPath.Contains(key.Key)).Select(key => $"{key.Key.Keyword}={Uri.EscapeDataString(key.Value)}"),
+            .. query.Keys.Where(key => !inPath.Contains(key.Key)).Select(key => $"{key.Key.Keyword}={Escape(key.Value)}"),
             .. query.Returned.Except(query.Keys.Keys).Select(tag => $"includefield={DicomJson.NameOf(tag)}"),
             $"limit={limit}",
             $"offset={offset}",
         ];
         return $"{resource}?{string.Join('&', parameters)}";
     }
+
+    private static string Escape(string value) => NeedsEscape().Replace(value, run => Uri.EscapeDataString(run.Value));
 
     private static DicomTag[] PathKeys(Query query) => query.Level switch
     {

@@ -39,7 +39,7 @@ internal sealed class ForwardingBenchmark : IBenchmark
         }
 
         var (orthancRate, idleRate) = (orthancRates.Order().ElementAt(Rounds / 2), nodeRates.Order().ElementAt(Rounds / 2));
-        Console.WriteLine($"medians: Orthanc {orthancRate:0} slices/s, the idle node {idleRate:0}, {idleRate / orthancRate:0.0} times Orthanc (target 3)");
+        Console.WriteLine($"medians: Orthanc {orthancRate:0} slices/s, the idle node {idleRate:0}, {idleRate / orthancRate:0.0} times Orthanc");
         var (sendingRate, syncingRate) = await LimitsAsync(scan.Save(folder["alone"], Slices, 0), folder["limits"]);
         Console.WriteLine($"storescu alone {sendingRate:0} slices/s, writing and syncing alone {syncingRate:0}; one after the other {1 / (1 / sendingRate + 1 / syncingRate):0}, with no ledger and no delivery");
 
@@ -48,7 +48,7 @@ internal sealed class ForwardingBenchmark : IBenchmark
         bool IsCorrecting() => ledger.Count("SELECT count(*) FROM jobs WHERE state = 'Running' AND progress > 0.1") > 0;
         await Loopback.UntilAsync(() => Task.FromResult(IsCorrecting()), "the workers to be busy");
         var busyRate = await ForwardAsync(node.Port, ServedNode.AeTitle, busy, pacs);
-        Console.WriteLine(IsCorrecting() ? $"node with both workers correcting: {busyRate:0} slices/s, {busyRate / idleRate:0.00} of idle (target 0.5)" : "the workers finished too early");
+        Console.WriteLine(IsCorrecting() ? $"node with both workers correcting: {busyRate:0} slices/s, {busyRate / idleRate:0.00} of idle" : "the workers finished too early");
         Console.WriteLine($"peak memory of the node and its worker process together: {ProcessUse.Of(node.ProcessId).PeakMegabytes:0} MB");
     }
 

@@ -60,7 +60,7 @@ internal sealed class PullingBenchmark : IBenchmark
 
         var peak = ProcessUse.Of(node.ProcessId, withChildren: false).PeakMegabytes;
         Console.WriteLine($"{way}: {slices} slices fetched in {seconds:0} s and {ledger.Count("SELECT max(tries) FROM pulls")} tries, and corrected and back after {clock.Elapsed.TotalSeconds:0} s");
-        Console.WriteLine($"  peak memory of the node: {fetchingPeak:0} MB while fetching, {peak:0} MB in all (target 300); with its worker process {together:0} MB");
+        Console.WriteLine($"  peak memory of the node: {fetchingPeak:0} MB while fetching, {peak:0} MB in all; with its worker process {together:0} MB");
     }
 
     private static async Task UntilAsync(Func<bool> condition)

@@ -5,7 +5,7 @@ using Xunit.Abstractions;
 namespace MarNode.EndToEnd.Tests.Soak;
 
 /// <summary>
-/// Objects pour in and priors are pulled while nodes die and the PACS comes, goes and fails. MARNODE_SOAK=long runs the full size,
+/// Objects pour in and priors are pulled while nodes die and two archives come, go and fail. MARNODE_SOAK=long runs the full size,
 /// and MARNODE_SOAK_SEED chooses other objects, mishaps and moments.
 /// </summary>
 public class SoakTests(ITestOutputHelper output)
@@ -61,6 +61,8 @@ public class SoakTests(ITestOutputHelper output)
         random.Shuffle(mishaps);
         using var pacs = new FickleArchive();
         await using var site = await Site.CreateAsync(nodes, pacs.Port);
+        await using var webServer = await ScriptedWebServer.StartAsync();
+        var web = new FickleWebArchive(webServer, pacs, site.Nodes);
         using var priors = new PriorRequests(site.Nodes, mishaps.Length, Seed);
         try
         {
@@ -101,10 +103,11 @@ public class SoakTests(ITestOutputHelper output)
             await scanners.UntilIdleAsync();
             await site.Ledger.UntilEmptyAsync();
 
-            var (derived, repeats) = pacs.Verify(sent);
+            var (derived, repeats) = ArchiveCheck.Verify(sent, pacs.Stored);
+            Assert.Equal(derived, ArchiveCheck.Verify(sent, web.Stored).Derived);
             var parked = site.Ledger.Count("SELECT count(*) FROM deliveries WHERE times_parked > 0");
             Assert.NotEqual(0, pacs.Refusals);
-            output.WriteLine($"The PACS answered 0110 {pacs.Refusals} times, and {parked} objects were parked for a while.");
+            output.WriteLine($"The PACS answered 0110 {pacs.Refusals} times, the DICOMweb service 500 {web.Refusals} times, and {parked} objects were parked for a while.");
             var resumed = site.Ledger.Count("SELECT count(*) FROM events WHERE detail LIKE '%left unfinished%'");
             output.WriteLine($"Seed {Seed}: {string.Join(", ", mishaps.CountBy(mishap => mishap).Select(kind => $"{kind.Value} x {kind.Key}"))}, {pacs.Outages} PACS outages.");
             output.WriteLine($"{sent.Length} originals and {derived} derived images are at the PACS. {repeats} came twice, {resumed} corrections were taken over, {scanners.FailedTries} tries to send failed.");

@@ -112,6 +112,7 @@ public sealed class SettingsFileTests
     public void The_manual_lists_every_setting_with_its_default_and_no_other()
     {
         var rows = File.ReadLines(Path.Combine(Repository.Root, "docs/configuration.md"))
+            .Concat(File.ReadLines(Path.Combine(Repository.Root, "docs/alerts.md")).Where(line => line.StartsWith("| `Alerts:", StringComparison.Ordinal)))
             .Select(line => line.Split('|', StringSplitOptions.TrimEntries))
             .Where(cells => cells is ["", ['`', >= 'A' and <= 'Z', ..], _, _, ""])
             .ToDictionary(cells => cells[1].Trim('`'), cells => cells[2]);
@@ -119,7 +120,7 @@ public sealed class SettingsFileTests
 
         Assert.Equal(settings.Keys.Order(), rows.Keys.Order());
         Assert.All(settings.Where(setting => setting.Value is string { Length: > 0 } or ValueType), setting =>
-            Assert.Equal($"{setting.Key} `{JsonSerializer.Serialize(setting.Value).Trim('"')}`".Replace("*:Port `0`", "*:Port required"), $"{setting.Key} {rows[setting.Key]}"));
+            Assert.Equal($"{setting.Key} `{(setting.Value is Enum ? setting.Value : JsonSerializer.Serialize(setting.Value).Trim('"'))}`".Replace("*:Port `0`", "*:Port required"), $"{setting.Key} {rows[setting.Key]}"));
 
         // The dashboard and the logs have pages of their own.
         static IEnumerable<(string, object?)> Leaves(object section, string prefix) => section.GetType().GetProperties()

@@ -37,7 +37,7 @@ public sealed class DicomWebArchiveTests : IAsyncLifetime
         var answer = await Archive.FindAsync(Studies, default);
 
         Assert.Equal((0, false), (answer.Matches.Count, answer.HasMore));
-        Assert.StartsWith("/studies?PatientID=a%26b&", _server.Received.Single().Target);
+        Assert.StartsWith("/studies?PatientID=a%26b&", _server.Received[0].Target);
     }
 
     [Theory]

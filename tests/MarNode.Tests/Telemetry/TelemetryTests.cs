@@ -10,6 +10,23 @@ namespace MarNode.Tests.Telemetry;
 public sealed partial class TelemetryTests
 {
     [Fact]
+    public async Task Every_metric_in_the_Prometheus_rules_is_one_that_the_node_has()
+    {
+        await using var node = await TestNode.StartForwardingAsync();
+        node.Pacs.Answer = _ => 0xB000;
+        await node.SendAsync(Scans.Plain("Head"));
+        await node.IdleAsync();
+        var rules = await File.ReadAllTextAsync(Path.Combine(Repository.Root, "config/prometheus-alerts.yml"));
+        var names = rules.Split([' ', '(', ')', '[']).Where(word => word.StartsWith("marnode_", StringComparison.Ordinal)).ToArray();
+
+        Assert.NotEmpty(names);
+        foreach (var name in names)
+        {
+            await Loopback.UntilAsync(async () => (await node.Http.GetStringAsync("/metrics")).Contains($"# TYPE {name} "), name);
+        }
+    }
+
+    [Fact]
     public async Task Metrics_count_the_work_and_neither_they_nor_the_log_name_a_patient()
     {
         await using var node = await TestNode.StartAsync(settings => settings["Logs"]!["Level"] = "Trace");

@@ -218,7 +218,7 @@ customElements.define("slice-viewer", class extends HTMLElement {
   #repaint() {
     this.#frame ??= requestAnimationFrame(() => {
       this.#frame = undefined;
-      if (this.#index !== undefined) this.#paint();
+      if (this.isConnected && this.#index !== undefined) this.#paint();
     });
   }
 

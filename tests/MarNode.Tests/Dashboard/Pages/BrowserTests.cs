@@ -42,24 +42,23 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await node.SendAsync(Scans.Hip());
         await node.IdleAsync();
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/series/1");
-        var (caption, before, after) = (page.Locator("output"), page.Locator(".before img"), page.Locator(".after img"));
+        var caption = page.Locator("output");
         await Expect(caption).ToContainTextAsync(new Regex("2 of 3 .* metal: [0-9,.]+ mm²"));
-        await Expect(after).ToHaveJSPropertyAsync("naturalWidth", 128);
 
         await TabToAsync(page, "[name=view]", "ArrowLeft");
-        await Expect(after).ToHaveAttributeAsync("src", new Regex("/images/2/difference/"));
+        await Expect(page.Locator(".after figcaption")).ToContainTextAsync("Corrected minus original");
         await page.Keyboard.PressAsync("ArrowRight");
         await TabToAsync(page, "[name=window]", "ArrowRight");
-        await Expect(before).ToHaveAttributeAsync("src", "/api/images/2?centre=400&width=1800");
-        await TabToAsync(page, "[name=metal]", "Space");
-        await Expect(before).ToHaveCountAsync(2);
+        await Expect(page.GetByLabel("Width")).ToHaveValueAsync("1800");
         await TabToAsync(page, ".stage", "ArrowLeft");
         await Expect(page.Locator(".after")).ToHaveCSSAsync("clip-path", "inset(0px 0px 0px 45%)");
+        await page.Keyboard.PressAsync("m");
+        await Expect(page.Locator("dd.region")).ToContainTextAsync("10.0 mm across");
         await page.Keyboard.PressAsync("ArrowDown");
         await Expect(caption).ToContainTextAsync(new Regex("3 of 3 .* metal: none"));
         await TabToAsync(page, "summary", "Enter");
         await TabToAsync(page, ".report button", "Enter");
-        await Expect(before.First).ToHaveAttributeAsync("src", new Regex(@"/images/1\?"));
+        await Expect(caption).ToContainTextAsync("1 of 3");
 
         await page.GetByLabel("Pipeline").SelectOptionAsync("nmar");
         await TabToAsync(page, "#correct button", "Enter");
