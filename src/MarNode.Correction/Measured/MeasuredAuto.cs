@@ -48,6 +48,7 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline
             return new Corrected(image, action);
         }
 
+        DarkLobes.Mend(image, scan, () => NmarPipeline.Definition.Create([]).Correct(scan).Image);
         image.Fill(scan.Metal.Dilate(MetalTrace.RimPixels), Attenuation.Water);
         var prior = scan.Project(Blur.Gaussian(image, PriorBlurPixels));
         return new Corrected(scan.Reconstruct(Inpaint.Guided(scan.Sinogram, prior, scan.Trace)), $"{action}, then trace inpainted from that");

@@ -13,6 +13,7 @@ public sealed class ScanReconstructor
     private readonly MeasuredScan _scan;
     private readonly Pipeline? _pipeline;
     private readonly SliceImager _imager;
+    private readonly ChannelModels? _models;
     private readonly BinSum? _binSum;
     private readonly MonochromaticScan? _monochromatic;
 
@@ -24,11 +25,11 @@ public sealed class ScanReconstructor
     {
         (_scan, _pipeline, _imager) = (scan, pipeline is null ? null : MeasuredAuto.For(pipeline), new SliceImager(scan.Protocol, detector));
         CalibrationMatch.Require(scan, pipeline as MonochromaticPipeline);
-        var model = scan.Calibration is null ? null : CalibrationCheck.Fit(scan.Calibration);
-        _binSum = scan.Protocol.Bins is { } bins ? new BinSum(bins, model, scan.Protocol.WaterPerMm) : null;
-        if (model is not null && MonochromaticPipeline.StandingFor(pipeline) is { } method)
+        _models = scan.Calibration is null ? null : new ChannelModels(scan.Calibration);
+        _binSum = scan.Protocol.Bins is { } bins ? new BinSum(scan.Protocol, bins, _models) : null;
+        if (_models is not null && MonochromaticPipeline.StandingFor(pipeline) is { } method)
         {
-            _monochromatic = new MonochromaticScan(scan, method, model, _imager);
+            _monochromatic = new MonochromaticScan(scan, method, _models, _imager);
         }
     }
 
@@ -47,7 +48,7 @@ public sealed class ScanReconstructor
     {
         var measured = MeasuredSlice.Read(_scan, slice);
         List<string> warnings = [.. measured.Warnings];
-        if (_binSum?.Warning is { } warning)
+        if ((_models is null ? _binSum?.Warning : BowTieCheck.Warning(measured, _models)) is { } warning)
         {
             warnings.Add(warning);
         }

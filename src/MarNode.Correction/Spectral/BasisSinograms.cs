@@ -9,9 +9,6 @@ namespace MarNode.Correction.Spectral;
 /// <summary>One slice as thicknesses of the two basis materials.</summary>
 internal sealed class BasisSinograms
 {
-    /// <summary>With fewer counts than this in a bin, the logarithm is biased and mostly noise.</summary>
-    private const double FewestCounts = 4;
-
     /// <summary>How far beyond the wedge a ray still counts as calibrated, as a share of its thickest step. Fat lies just below zero aluminium.</summary>
     private const double Slack = 0.15;
 
@@ -22,15 +19,16 @@ internal sealed class BasisSinograms
     private readonly Sinogram _first;
     private readonly Sinogram _second;
 
-    public BasisSinograms(MeasuredSlice slice, EnergyBins bins, DetectorModel model, IDecomposition decomposition)
+    public BasisSinograms(MeasuredSlice slice, ChannelDecomposition decomposition)
     {
-        var (starvedLow, unusable) = (Starved(slice, 0, bins.LowBlankCounts), Starved(slice, 1, bins.HighBlankCounts));
+        var model = decomposition.Model;
+        var (starvedLow, unusable) = (Starved(slice, 0, decomposition.DeepestLow), Starved(slice, 1, decomposition.DeepestHigh));
         var (low, high) = (LowFromHigh(slice.Bins[0], slice.Bins[1], starvedLow), slice.Bins[1]);
         (_calibration, _first, _second) = (model.Calibration, new Sinogram(low.Views, low.Channels), new Sinogram(low.Views, low.Channels));
         var (crossing, outside, farOutside) = (0, 0, 0);
         for (var ray = 0; ray < low.Values.Length; ray++)
         {
-            var (firstMm, secondMm) = decomposition.Decompose(low.Values[ray], high.Values[ray]);
+            var (firstMm, secondMm) = decomposition.Decompose(ray % low.Channels, low.Values[ray], high.Values[ray]);
             (_first.Values[ray], _second.Values[ray]) = ((float)firstMm, (float)secondMm);
             unusable[ray] |= double.IsNaN(firstMm + secondMm);
             if (high.Values[ray] > Matter)
@@ -67,10 +65,15 @@ internal sealed class BasisSinograms
         return _first * (float)(scale * _calibration.First.At(kev)) + _second * (float)(scale * _calibration.Second.At(kev));
     }
 
-    private static Mask Starved(MeasuredSlice slice, int bin, double blankCounts)
+    private static Mask Starved(MeasuredSlice slice, int bin, double[] deepest)
     {
-        var deepest = Math.Log(blankCounts / FewestCounts);
-        return slice.Bins[bin].Where(integral => integral > deepest).Or(slice.Starved[bin]);
+        var (starved, integrals) = (slice.Starved[bin].Clone(), slice.Bins[bin].Values);
+        for (var ray = 0; ray < integrals.Length; ray++)
+        {
+            starved[ray] |= integrals[ray] > deepest[ray % deepest.Length];
+        }
+
+        return starved;
     }
 
     /// <summary>The low bin starves first. The high bin then still has the ray's shape, and only the ratio of the two is interpolated.</summary>

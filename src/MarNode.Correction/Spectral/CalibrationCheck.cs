@@ -15,20 +15,22 @@ internal static class CalibrationCheck
     /// <summary>How far a bin's mean energy may lie outside its thresholds, since real bins overlap.</summary>
     private const double SpillKev = 8;
 
+    /// <param name="calibration">The steps of one channel, or those that stand for all.</param>
+    /// <param name="channel">The channel that a refusal names.</param>
     /// <exception cref="ProjectionDataException">The calibration cannot be right.</exception>
-    public static DetectorModel Fit(Calibration calibration)
+    public static DetectorModel Fit(Calibration calibration, int? channel = null)
     {
         Refuse(WhyNotItsSteps(calibration));
         var model = new DetectorModel(calibration);
         Refuse(WhyNotItsFit(model));
         return model;
-    }
 
-    private static void Refuse(string? reason)
-    {
-        if (reason is not null)
+        void Refuse(string? reason)
         {
-            throw new ProjectionDataException(reason);
+            if (reason is not null)
+            {
+                throw new ProjectionDataException(channel is null ? reason : $"Channel {channel}: {reason}");
+            }
         }
     }
 

@@ -17,11 +17,12 @@ internal sealed class MonochromaticScan
     private readonly MonochromaticPipeline _method;
     private readonly DetectorModel _model;
     private readonly SliceImager _imager;
-    private readonly IDecomposition _decomposition;
+    private readonly ChannelDecomposition _decomposition;
 
-    public MonochromaticScan(MeasuredScan scan, MonochromaticPipeline method, DetectorModel model, SliceImager imager)
+    public MonochromaticScan(MeasuredScan scan, MonochromaticPipeline method, ChannelModels models, SliceImager imager)
     {
-        (_scan, _method, _model, _imager, _decomposition) = (scan, method, model, imager, method.Fit(model));
+        (_scan, _method, _model, _imager) = (scan, method, models.Brightest, imager);
+        _decomposition = new ChannelDecomposition(models, method.Fit, scan.Protocol.Bins!, scan.Protocol.Geometry.Channels);
         Kev = method.Kev ?? KevWithFewestStreaks();
     }
 
@@ -56,7 +57,7 @@ internal sealed class MonochromaticScan
     /// <exception cref="ProjectionDataException">The calibration does not cover the slice.</exception>
     public BasisSinograms Decompose(MeasuredSlice slice)
     {
-        var basis = new BasisSinograms(slice, _scan.Protocol.Bins!, _model, _decomposition);
+        var basis = new BasisSinograms(slice, _decomposition);
         return basis.FarOutsideShare <= MostFarOutside && basis.UnusableShare <= MostFarOutside
             ? basis
             : throw new ProjectionDataException($"Most rays through the object lie far outside the calibration ({Wedge}) or have too few counts.\nCalibrate with thicker steps, and check BlankCounts.");

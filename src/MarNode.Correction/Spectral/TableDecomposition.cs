@@ -14,10 +14,16 @@ internal sealed class TableDecomposition : IDecomposition
     /// <summary>Below this attenuation the nodes are evenly spaced. Above it they spread, as the errors straighten out.</summary>
     private const double Knee = 0.3;
 
+    /// <summary>The side of a tile, in cells. A channel's rays meet few of them, so each is worked out when it is first needed.</summary>
+    private const int Tile = 2;
+    private const int Tiles = (Nodes - 1) / Tile;
+
+    private readonly DetectorModel _model;
+    private readonly double[,] _forward;
     private readonly double[,] _estimator;
     private readonly double[] _firstAxis;
     private readonly double[] _secondAxis;
-    private readonly (double First, double Second)[,] _errors = new (double, double)[Nodes, Nodes];
+    private readonly (double First, double Second)[,]?[] _errors = new (double, double)[Tiles * Tiles][,];
 
     public TableDecomposition(DetectorModel model)
     {
@@ -28,25 +34,38 @@ internal sealed class TableDecomposition : IDecomposition
         // With as many bins as materials, the covariance R cancels from (Mᵀ R⁻¹ M)⁻¹ Mᵀ R⁻¹.
         _estimator = m.Inverse().ToArray();
         (_firstAxis, _secondAxis) = (Axis(m[1, 0]), Axis(m[1, 1]));
-        for (var i = 0; i < Nodes; i++)
-        {
-            for (var j = 0; j < Nodes; j++)
-            {
-                var (first, second) = (_firstAxis[i], _secondAxis[j]);
-                var exact = model.Solve(m[0, 0] * first + m[0, 1] * second, m[1, 0] * first + m[1, 1] * second, (0, 0));
-                _errors[i, j] = (exact.FirstMm - first, exact.SecondMm - second);
-            }
-        }
+        _forward = m.ToArray();
+        _model = model;
     }
 
     public (double FirstMm, double SecondMm) Decompose(double low, double high)
     {
         var (first, second) = (_estimator[0, 0] * low + _estimator[0, 1] * high, _estimator[1, 0] * low + _estimator[1, 1] * high);
         var ((i, u), (j, v)) = (Locate(_firstAxis, first), Locate(_secondAxis, second));
-        var (a, b, c, d) = (_errors[i, j], _errors[i, j + 1], _errors[i + 1, j], _errors[i + 1, j + 1]);
+        var errors = Volatile.Read(ref _errors[i / Tile * Tiles + j / Tile]) ?? FillTile(i / Tile, j / Tile);
+        (i, j) = (i % Tile, j % Tile);
+        var (a, b, c, d) = (errors[i, j], errors[i, j + 1], errors[i + 1, j], errors[i + 1, j + 1]);
         return (
             first + double.Lerp(double.Lerp(a.First, b.First, v), double.Lerp(c.First, d.First, v), u),
             second + double.Lerp(double.Lerp(a.Second, b.Second, v), double.Lerp(c.Second, d.Second, v), u));
+    }
+
+    /// <summary>Two threads may fill the same tile, with the same values.</summary>
+    private (double First, double Second)[,] FillTile(int row, int column)
+    {
+        var errors = new (double First, double Second)[Tile + 1, Tile + 1];
+        for (var i = 0; i <= Tile; i++)
+        {
+            for (var j = 0; j <= Tile; j++)
+            {
+                var (first, second) = (_firstAxis[row * Tile + i], _secondAxis[column * Tile + j]);
+                var exact = _model.Solve(_forward[0, 0] * first + _forward[0, 1] * second, _forward[1, 0] * first + _forward[1, 1] * second, (0, 0));
+                errors[i, j] = (exact.FirstMm - first, exact.SecondMm - second);
+            }
+        }
+
+        Volatile.Write(ref _errors[row * Tiles + column], errors);
+        return errors;
     }
 
     private static double[] Axis(double perMm) => [.. Enumerable.Range(-Middle, Nodes).Select(node => Knee / perMm * Math.Sinh(node * Math.Asinh(Reach / Knee) / Middle))];

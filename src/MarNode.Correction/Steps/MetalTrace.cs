@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
@@ -8,23 +9,22 @@ internal static class MetalTrace
     /// <summary>How far the scanner's blur carries metal beyond a threshold's outline.</summary>
     public const double RimPixels = 1;
 
+    /// <summary>The fractional channels between which a run of pixels lies, from the centres of its first and last pixel.</summary>
+    private delegate (double First, double Last) Shadow(double leftMm, double rightMm, double yMm);
+
     public static Mask Of(Mask pixels, Projector projector)
     {
         var (geometry, grid) = (projector.Geometry, projector.Grid);
         var runs = pixels.Runs().ConvertAll(run => (Y: grid.YMm(run.Y), Left: grid.XMm(run.Start), Right: grid.XMm(run.End - 1)));
         var trace = new Mask(geometry.Channels, geometry.Views);
-        var half = grid.PixelMm / 2;
         for (var view = 0; view < geometry.Views && runs.Count > 0; view++)
         {
-            // Half a pixel's shadow, taken at the axis: a fan's magnification changes it by a fraction of a channel only.
-            var channelOf = ChannelsIn(geometry, view);
-            var centre = channelOf(0, 0);
-            var reach = Math.Abs(channelOf(half, 0) - centre) + Math.Abs(channelOf(0, half) - centre);
+            var shadowOf = ShadowsIn(geometry, view, grid.PixelMm / 2);
             foreach (var run in runs)
             {
-                var (a, b) = (channelOf(run.Left, run.Y), channelOf(run.Right, run.Y));
-                var start = (int)Math.Clamp(Math.Ceiling(Math.Min(a, b) - reach), 0, geometry.Channels);
-                var end = (int)Math.Clamp(Math.Floor(Math.Max(a, b) + reach) + 1, start, geometry.Channels);
+                var (first, last) = shadowOf(run.Left, run.Right, run.Y);
+                var start = (int)Math.Clamp(Math.Ceiling(first), 0, geometry.Channels);
+                var end = (int)Math.Clamp(Math.Floor(last) + 1, start, geometry.Channels);
                 trace.Add(new PixelRun(view, start, end));
             }
         }
@@ -32,15 +32,36 @@ internal static class MetalTrace
         return trace;
     }
 
-    /// <summary><see cref="ScanGeometry.ChannelOf"/> for one view. Parallel beams, which every image uses, take its sine only once.</summary>
-    private static Func<double, double, double> ChannelsIn(ScanGeometry geometry, int view)
+    private static Shadow ShadowsIn(ScanGeometry geometry, int view, double halfMm)
     {
-        if (geometry is not ParallelGeometry beams)
+        if (geometry is ParallelGeometry beams)
         {
-            return (xMm, yMm) => geometry.ChannelOf(view, xMm, yMm);
+            return ParallelShadows(beams, view, halfMm);
         }
 
+        // A fan magnifies what is near its source, so each corner is projected by itself.
+        return (leftMm, rightMm, yMm) =>
+        {
+            ReadOnlySpan<double> corners =
+            [
+                geometry.ChannelOf(view, leftMm - halfMm, yMm - halfMm), geometry.ChannelOf(view, rightMm + halfMm, yMm - halfMm),
+                geometry.ChannelOf(view, leftMm - halfMm, yMm + halfMm), geometry.ChannelOf(view, rightMm + halfMm, yMm + halfMm),
+            ];
+            return (TensorPrimitives.Min(corners), TensorPrimitives.Max(corners));
+        };
+    }
+
+    /// <summary>Parallel beams, which every image uses, cast the same shadow from every pixel and take the view's sine only once.</summary>
+    private static Shadow ParallelShadows(ParallelGeometry beams, int view, double halfMm)
+    {
         var (sin, cos) = double.SinCosPi((double)view / beams.Views);
-        return (xMm, yMm) => (xMm * cos + yMm * sin) / beams.ChannelMm + beams.CentreChannel;
+        var reach = Math.Abs(ChannelOf(halfMm, 0) - beams.CentreChannel) + Math.Abs(ChannelOf(0, halfMm) - beams.CentreChannel);
+        return (leftMm, rightMm, yMm) =>
+        {
+            var (a, b) = (ChannelOf(leftMm, yMm), ChannelOf(rightMm, yMm));
+            return (Math.Min(a, b) - reach, Math.Max(a, b) + reach);
+        };
+
+        double ChannelOf(double xMm, double yMm) => (xMm * cos + yMm * sin) / beams.ChannelMm + beams.CentreChannel;
     }
 }

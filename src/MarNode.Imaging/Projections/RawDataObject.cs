@@ -57,9 +57,9 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
         // An implicit transfer syntax loses private VRs, so every value is read from its bytes.
         DicomBuffer? Find(Element element) => header[Tag(block, element)] is DicomValue { Buffer.Length: > 0 } value ? value.Buffer : null;
         DicomBuffer Value(Element element) => Find(element) ?? throw new ProjectionDataException($"The projection object lacks its element {Tag(block, element)}, {element}.");
-        string Text(Element element) => Value(element).Length <= TextFile.MaxBytes
+        string Text(Element element) => Value(element).Length <= TextFile.MaxTableBytes
             ? Encoding.UTF8.GetString(Value(element).ToMemory().Span).TrimEnd('\0')
-            : throw new ProjectionDataException($"The projection object's {element} is larger than {TextFile.MaxBytes >> 20} MB.");
+            : throw new ProjectionDataException($"The projection object's {element} is larger than {TextFile.MaxTableBytes >> 20} MB.");
 
         var version = Value(Element.Version).Length == sizeof(ushort) ? BinaryPrimitives.ReadUInt16LittleEndian(Value(Element.Version).ToMemory().Span) : 0;
         if (version != Version)

@@ -8,6 +8,8 @@ namespace MarNode.Imaging.Projections;
 /// <summary>Step-wedge measurements as a spreadsheet saves them: a column of thicknesses for each material, and one of counts for each bin.</summary>
 public static partial class StepWedgeCsv
 {
+    internal const int HighestChannel = 8191;
+
     private const string Subject = "step-wedge table";
     private const string ExampleHeader = "pmma_mm,aluminium_mm,low_counts,high_counts";
     private const int MostTitleLines = 50;
@@ -28,7 +30,7 @@ public static partial class StepWedgeCsv
     /// <exception cref="ProjectionDataException">The table cannot be read with certainty.</exception>
     public static StepWedge Read(string path, IReadOnlyList<AttenuationCurve> materials)
     {
-        var lines = TextFile.Read(path, Subject).ReplaceLineEndings("\n").Split('\n');
+        var lines = TextFile.Read(path, Subject, TextFile.MaxTableBytes).ReplaceLineEndings("\n").Split('\n');
         var header = Enumerable.Range(0, Math.Min(lines.Length, MostTitleLines))
             .SelectMany(line => Delimiters.Select(delimiter => Header.Of(lines, line, delimiter, materials)))
             .FirstOrDefault(found => found is not null)
@@ -40,12 +42,21 @@ public static partial class StepWedgeCsv
             .Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(header.Cells))
             .ToArray();
         var numbers = new SpreadsheetNumbers([.. rows.SelectMany(row => header.Columns.Select(column => Cell(row.Cells, column)))]);
-        return new StepWedge(header.First, header.Second, [.. rows.Select(row => ReadRow(row.Number, row.Cells, header, numbers))]);
+        return new StepWedge(header.First, header.Second, [.. rows.Select(row => ReadRow(row.Number, row.Cells, header, numbers))])
+        {
+            Channels = header.Channel is { } column ? [.. rows.Select(row => ReadChannel(row.Number, Cell(row.Cells, (column, 1))))] : null,
+        };
     }
 
     public static void Write(string path, StepWedge wedge) => File.WriteAllLines(path, [
-        $"{wedge.First.Name}_mm,{wedge.Second.Name}_mm,low_counts,high_counts",
-        .. wedge.Rows.Select(row => FormattableString.Invariant($"{row.FirstMm},{row.SecondMm},{row.Low:G9},{row.High:G9}"))]);
+        $"{wedge.First.Name}_mm,{wedge.Second.Name}_mm,low_counts,high_counts{(wedge.Channels is null ? "" : ",channel")}",
+        .. wedge.Rows.Select((row, index) => FormattableString.Invariant(
+            $"{row.FirstMm},{row.SecondMm},{row.Low:G9},{row.High:G9}{(wedge.Channels is null ? "" : $",{wedge.Channels[index]}")}"))]);
+
+    private static int ReadChannel(int line, string cell) =>
+        new SpreadsheetNumbers([]).Readings(cell).Where(double.IsInteger).DefaultIfEmpty(-1).Min() is >= 0 and <= HighestChannel and var channel
+            ? (int)channel
+            : throw new ProjectionDataException($"Line {line} of the {Subject} has {Excerpt.Of(cell)} for its channel. Give a whole number from 0 to {HighestChannel}.");
 
     private static (double, double, double, double) ReadRow(int line, string[] cells, Header header, SpreadsheetNumbers numbers)
     {
@@ -74,15 +85,23 @@ public static partial class StepWedgeCsv
 
     private static string[] Split(string line, string delimiter)
     {
+        if (!line.Contains('"', StringComparison.Ordinal))
+        {
+            // The parser is slow to make, and a table of many channels has a hundred thousand lines.
+            return Array.ConvertAll(line.Split(delimiter, StringSplitOptions.TrimEntries), Trim);
+        }
+
         using var parser = new TextFieldParser(new StringReader(line)) { Delimiters = [delimiter] };
         try
         {
-            return Array.ConvertAll(parser.ReadFields() ?? [], cell => cell.Trim('\u200B', '\uFEFF', ' '));
+            return Array.ConvertAll(parser.ReadFields() ?? [], Trim);
         }
         catch (MalformedLineException)
         {
             return line.Split(delimiter, StringSplitOptions.TrimEntries);
         }
+
+        static string Trim(string cell) => cell.Trim('\u200B', '\uFEFF', ' ');
     }
 
     [GeneratedRegex("[^a-z0-9]+")]
@@ -94,6 +113,9 @@ public static partial class StepWedgeCsv
     /// <summary>Columns are the light material, the dense one, the low bin and the high bin, each with the factor to millimetres or counts.</summary>
     private sealed record Header(int Line, string Delimiter, string[] Cells, AttenuationCurve First, AttenuationCurve Second, (int Index, double Scale)[] Columns)
     {
+        /// <summary>The column that names each row's detector channel, if there is one.</summary>
+        public int? Channel { get; private init; }
+
         public static Header? Of(string[] lines, int line, string delimiter, IReadOnlyList<AttenuationCurve> materials)
         {
             var cells = Split(lines[line], delimiter);
@@ -122,7 +144,10 @@ public static partial class StepWedgeCsv
             }
 
             double[] scales = [MmPerUnit(first.Column), MmPerUnit(second.Column), 1, 1];
-            return new Header(line, delimiter, cells, first.Material, second.Material, [.. columns.Zip(scales)]);
+            return new Header(line, delimiter, cells, first.Material, second.Material, [.. columns.Zip(scales)])
+            {
+                Channel = Naming("channel").Except(columns).Cast<int?>().FirstOrDefault(),
+            };
 
             static string[] WordsOf(string cell) =>
                 [.. WordBreak().Split(cell.ToLowerInvariant()).Select(word => Aliases.GetValueOrDefault(word, word))];

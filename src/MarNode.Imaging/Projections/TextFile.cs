@@ -9,11 +9,14 @@ internal static class TextFile
 {
     public const int MaxBytes = 4 << 20;
 
-    public static string Read(string path, string subject)
+    /// <summary>For calibrations, which take 11 MB with 121 steps in each of 1024 channels.</summary>
+    public const int MaxTableBytes = 64 << 20;
+
+    public static string Read(string path, string subject, int maxBytes = MaxBytes)
     {
-        if (new FileInfo(path).Length > MaxBytes)
+        if (new FileInfo(path).Length > maxBytes)
         {
-            throw new ProjectionDataException($"The {subject} is larger than {MaxBytes >> 20} MB. Check that it is the right file.");
+            throw new ProjectionDataException($"The {subject} is larger than {maxBytes >> 20} MB. Check that it is the right file.");
         }
 
         var bytes = File.ReadAllBytes(path);

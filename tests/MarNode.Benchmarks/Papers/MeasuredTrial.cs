@@ -1,5 +1,6 @@
 using MarNode.Correction;
 using MarNode.Correction.Detection;
+using MarNode.Correction.Steps;
 using MarNode.Correction.Steps.Contours;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Metrics;
@@ -32,6 +33,13 @@ internal sealed class MeasuredTrial
 
     /// <summary>multi-prior finds that outline itself.</summary>
     public Image Correct(string name, params string[] options) => Pipelines.Create(name, options).Run(name == "multi-prior" ? _thresholded : _outlined).Hu;
+
+    /// <summary>NMAR with the recursive contours of another method's result as its prior.</summary>
+    public Image NormalizeBy(Image resultHu)
+    {
+        var prior = RecursiveContours.Prior(TissuePrior.WithoutMetal(Attenuation.FromHu(resultHu), _outlined.Metal), ChanVese.DefaultMu);
+        return _outlined.ToHu(_outlined.Reconstruct(Inpaint.Normalized(_outlined.Sinogram, _outlined.Project(prior), _outlined.Trace)));
+    }
 
     /// <summary>Each result's MSE over the whole image but the metal, with its ratio to the first's.</summary>
     public IEnumerable<string> Errors(Image[] results)

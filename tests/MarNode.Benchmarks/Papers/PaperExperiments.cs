@@ -22,14 +22,22 @@ internal sealed class PaperExperiments : IBenchmark
     /// <summary>Their table 1, with the detector widened in step with the field of view, and their table 4.</summary>
     private static void NamAndBaek(Report report)
     {
-        Report.Start("Nam and Baek (2017): MSE in HU², and as a share of li's", "li", "nmar", "nmar, contours", "multi-prior", "published", "multi-prior, Mu=1.5, MaxIterations=30");
-        foreach (var (phantom, published) in new[] { (Phantom.SheppLogan, 59.4 / 127.9), (Phantom.Jaw, 77.5 / 280.2), (Phantom.Abdomen, 54.7 / 64.4) })
+        Report.Start("Nam and Baek (2017): MSE in HU², and as a share of li's", "li", "nmar", "nmar, contours", "nmar, final prior", "multi-prior", "multi-prior, Mu=1.5, MaxIterations=30");
+        (Phantom, double[])[] table4 =
+        [
+            (Phantom.SheppLogan, [127.9, 195.9, 85.9, 62.4, 59.4]),
+            (Phantom.Jaw, [280.2, 245.1, 242.9, 110.4, 77.5]),
+            (Phantom.Abdomen, [64.4, 66.1, 57.8, 56.0, 54.7]),
+        ];
+        foreach (var (phantom, published) in table4)
         {
             var geometry = new FlatGeometry(1080, 1024, 929.19, 929.19 + 525.24, 0.388 * phantom.FieldOfViewMm / 102.4);
             var trial = new MeasuredTrial(phantom with { Metal = Material.Gold }, new ScanSettings { Geometry = geometry, Scatter = 0 });
-            Image[] results = [trial.Correct("li"), trial.Correct("nmar"), trial.Correct("nmar", "Prior", "contours"), trial.Correct("multi-prior")];
+            var multiPrior = trial.Correct("multi-prior");
+            Image[] results = [trial.Correct("li"), trial.Correct("nmar"), trial.Correct("nmar", "Prior", "contours"), trial.NormalizeBy(multiPrior), multiPrior];
             string[] errors = [.. trial.Errors([.. results, trial.Correct("multi-prior", "Mu", "1.5", "MaxIterations", "30")])];
-            report.Add(phantom.Name, [.. errors[..^1], $"({published:0.00})", errors[^1]], [trial.Uncorrected, .. results, trial.Reference]);
+            report.Add(phantom.Name, errors, [trial.Uncorrected, .. results, trial.Reference]);
+            report.Add("published", [.. published.Select(error => $"({error / published[0]:0.00})"), ""], []);
         }
 
         report.Finish();

@@ -1,5 +1,6 @@
 using MarNode.Benchmarks.Papers;
 using MarNode.CommandLine.Projections;
+using MarNode.Correction.Steps;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
@@ -18,7 +19,7 @@ internal sealed class MonochromaticExperiments : IBenchmark
     public Task RunAsync(BenchmarkOptions options)
     {
         var trials = Trials(new PhotonCountingScanner());
-        var results = Array.ConvertAll(trials, trial => Array.ConvertAll(Methods, trial.Trial.Reconstruct));
+        var results = Array.ConvertAll(trials, trial => Array.ConvertAll(Methods, method => trial.Trial.Reconstruct(method)));
         var report = new Report(options, "monochromatic");
         Table("PSNR in dB", trial => trial.Tissue, quality => $"{quality.PsnrDb:0.0}", ranked: true);
         Table("NRMSE", trial => trial.Tissue, quality => $"{quality.Nrmse:0.000}");
@@ -36,6 +37,7 @@ internal sealed class MonochromaticExperiments : IBenchmark
         var around = new Mask(grid.Width, grid.Height) { [grid.Width / 2, (int)(grid.Height / 2 - CopperRods.FromAxisMm / grid.PixelMm)] = true }.Dilate(1.8 * CopperRods.RodRadiusMm / grid.PixelMm);
         report.Add(trials[^1].Name, [.. results[^1].Select(result => $"{Circularity.Of(result.Hu, around):0.000}")], []);
         Console.WriteLine($"\nWhat vmi-atable did: {string.Join("; ", trials.Zip(results, (trial, row) => $"{trial.Name}: {row[^1].Action}"))}");
+        WaterByEnergy(report);
         report.Finish();
         return Task.CompletedTask;
 
@@ -48,6 +50,18 @@ internal sealed class MonochromaticExperiments : IBenchmark
                 var ranking = string.Join(" > ", Methods.Zip(qualities).OrderBy(pair => pair.Second.Mse).Select(pair => Title(pair.First)));
                 report.Add(name, ranked ? [.. qualities.Select(figure), ranking] : [.. qualities.Select(figure)], ranked ? [trial.Reference, .. row.Select(result => result.Hu)] : []);
             }
+        }
+    }
+
+    private static void WaterByEnergy(Report report)
+    {
+        int[] energies = [40, 60, 100];
+        Report.Start("The middle of a 200 mm water cylinder without noise, in HU", [.. energies.Select(kev => $"{kev} keV")]);
+        var trial = Titanium(Phantom.Water, new PhotonCountingScanner { Photons = double.PositiveInfinity });
+        var middle = new Mask(512, 512) { [256, 256] = true }.Dilate(20);
+        foreach (var method in Methods[^2..])
+        {
+            report.Add(method!, [.. energies.Select(kev => $"{middle.MeanOf(trial.Reconstruct(method!, kev).Hu.Pixels):0.0}")], []);
         }
     }
 

@@ -55,6 +55,9 @@ internal sealed class TwoBinTrial
 
     public SliceCorrection Reconstruct(string? pipeline) => Reconstruct(_scan, pipeline, MetalHu);
 
+    public SliceCorrection Reconstruct(string pipeline, int kev) =>
+        new ScanReconstructor(_scan, Pipelines.Create(pipeline, "Kev", $"{kev}"), new MetalDetector(MetalHu)).Reconstruct(0).Result;
+
     private static Image Monochromatic(PhantomSlice slice, ScanProtocol protocol)
     {
         var passed = new PathLengths(slice, protocol.Geometry).Transmission(Spectrum.Monochromatic(ReferenceKev));

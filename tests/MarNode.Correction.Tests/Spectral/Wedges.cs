@@ -8,11 +8,11 @@ internal static class Wedges
 {
     public static PhotonCountingScanner Scanner { get; } = new();
 
-    /// <summary>Seven thicknesses each of PMMA and aluminium.</summary>
-    public static StepWedge Measure(double pmmaMm = 300, double aluminiumMm = 60) => new(Curve(Material.Pmma), Curve(Material.Aluminium), [
+    /// <summary>Seven thicknesses each of PMMA and aluminium, behind a further filter of aluminium.</summary>
+    public static StepWedge Measure(double pmmaMm = 300, double aluminiumMm = 60, double filterMm = 0) => new(Curve(Material.Pmma), Curve(Material.Aluminium), [
         .. from first in Enumerable.Range(0, 7).Select(step => step * pmmaMm / 6)
            from second in Enumerable.Range(0, 7).Select(step => step * aluminiumMm / 6)
-           let counts = Scanner.MeanCounts((Material.Pmma, first), (Material.Aluminium, second))
+           let counts = Scanner.MeanCounts((Material.Pmma, first), (Material.Aluminium, second + filterMm))
            select (first, second, counts[0], counts[1])]);
 
     public static Calibration Calibrate(this StepWedge wedge) => wedge.ToCalibration(Scanner.Kvp, Scanner.LowKev, Scanner.HighKev, Curve(Material.Water));

@@ -34,9 +34,27 @@ public class StepWedgeCsvTests
     [InlineData(Header + "2 cm,0,9,9", "'2 cm' under 'pmma_mm'")]
     [InlineData(Header + "0,0,9", "'' under 'high_counts'")]
     [InlineData(Header + "12,5,0,9,9", "more cells than the header")]
+    [InlineData("channel," + Header + "1.5,0,0,9,9", "'1.5' for its channel")]
     [InlineData("pmma;al;low;high\n0;0;1,234;500", "may be 1234 or 1.234")]
     public void What_is_not_certain_is_refused_with_its_place(string text, string message) =>
         Assert.Contains(message, Assert.Throws<ProjectionDataException>(() => Read(text, "utf-8")).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public void The_channels_of_a_table_survive_its_own_file_and_the_calibrations()
+    {
+        using var folder = new TempFolder();
+        var flat = new AttenuationCurve("water", [.. Enumerable.Repeat(0.02, 141)]);
+        StepWedgeCsv.Write(folder["wedge.csv"], Read("Channel," + Header + "7,0,0,8000,2000\n0,0,0,1000,500\n7,10,1,800,400\n0,10,1,250,250", "utf-8"));
+        var wedge = StepWedgeCsv.Read(folder["wedge.csv"], Materials) with { First = flat, Second = flat };
+
+        CalibrationFile.Write(folder["calibration.json"], wedge.ToCalibration(140, 20, 90, flat));
+        var calibration = CalibrationFile.Read(folder["calibration.json"]);
+
+        Assert.Contains("\"Version\": 2", File.ReadAllText(folder["calibration.json"]), StringComparison.Ordinal);
+        Assert.Equal([(0, 1000), (7, 8000)], calibration.Channels.Select(channel => (channel.Channel, (int)channel.Bins.LowBlankCounts)));
+        Assert.Equal(new WedgeStep(10, 1, Math.Log(4), Math.Log(2)), calibration.Channels[0].Steps[1]);
+        Assert.Equal(new WedgeStep(10, 1, Math.Log(10), Math.Log(5)), calibration.Steps[1]);
+    }
 
     private static StepWedge Read(string text, string encoding)
     {

@@ -15,8 +15,16 @@ internal static class MetalContours
     /// <summary>The detector's pixels without the bright streaks, which beside gold or amalgam pass any fixed threshold.</summary>
     public static Mask Segment(MetalScan scan, double mu)
     {
-        var densest = ChanVese.Segment(scan.Image, scan.Metal, scan.Metal.Dilate(SurroundPixels), mu).Inside.And(scan.Metal);
-        var metal = densest.Dilate(BlurPixels).And(scan.Metal);
+        var metal = Outline(scan.Image, scan.Metal, mu);
+
+        // Beside denser metal, that contour can cut a lighter object in two, and interpolating its ends would then hide its middle.
+        foreach (var runs in Components.Of(scan.Metal).Where(runs => IsCut(runs, metal)).ToArray())
+        {
+            var part = new Mask(metal.Width, metal.Height);
+            part.Add(runs);
+            metal = metal.Or(Outline(scan.Image, part, mu));
+        }
+
         var others = scan.Metal.Except(metal);
         if (others.IsEmpty)
         {
@@ -30,4 +38,9 @@ internal static class MetalContours
     }
 
     public static Mask Trace(MetalScan scan, Mask metal) => MetalTrace.Of(metal.Dilate(MetalTrace.RimPixels), scan.Projector);
+
+    private static Mask Outline(Image image, Mask candidates, double mu) =>
+        ChanVese.Segment(image, candidates, candidates.Dilate(SurroundPixels), mu).Inside.And(candidates).Dilate(BlurPixels).And(candidates);
+
+    private static bool IsCut(PixelRun[] part, Mask by) => part.Sum(by.CountIn) is var inside and > 0 && inside < part.Sum(run => run.Length);
 }

@@ -11,7 +11,7 @@ internal static class CalibrateCommand
 
     public static Command Create()
     {
-        var input = new Argument<string>("IN") { Description = $"A CSV file with columns such as pmma_mm, aluminium_mm, low_counts, high_counts; or the word '{Simulated}'." };
+        var input = new Argument<string>("IN") { Description = $"A CSV file with columns such as pmma_mm, aluminium_mm, low_counts, high_counts and optionally channel; or the word '{Simulated}'." };
         var output = new Argument<string>("OUT") { Description = "The calibration file to write." };
         var defaults = new PhotonCountingScanner();
         var kvp = new Option<int?>("--kvp") { Description = $"The tube voltage. [simulated: {defaults.Kvp}]", HelpName = "KV" };
@@ -31,7 +31,7 @@ internal static class CalibrateCommand
             var calibration = wedge.Calibrate(scanner);
             var review = CalibrationReview.Of(calibration);
             CalibrationFile.Write(OutputFile.New(parsed.GetRequiredValue(output)), calibration);
-            Print(calibration, review, wedge.Rows.Count - calibration.Steps.Count);
+            Print(calibration, review, wedge.Rows.Count(row => row is not { Low: > 0, High: > 0 }));
             Console.WriteLine($"Wrote {parsed.GetRequiredValue(output)}.");
         });
         return command;
@@ -41,6 +41,9 @@ internal static class CalibrateCommand
     {
         var steps = calibration.Steps;
         Console.WriteLine($"{steps.Count} steps, up to {steps.Max(step => step.FirstMm):0.###} mm of {calibration.First.Name} and {steps.Max(step => step.SecondMm):0.###} mm of {calibration.Second.Name}");
+        Console.WriteLine(calibration.Channels is [var first, .., var last]
+            ? $"{calibration.Channels.Count} channels, from {first.Channel} to {last.Channel}. The energies are the brightest one's, and the errors the worst one's."
+            : "One calibration for all channels. With a bow-tie filter, measure each channel and name it in a column 'channel'.");
         Console.WriteLine($"Mean energy: {review.LowMeanKev:F1} keV in the low bin, {review.HighMeanKev:F1} keV in the high bin");
         Console.WriteLine($"Error over the steps, as water at 100 keV: vmi-poly {review.PolynomialErrorMm:F2} mm, vmi-atable {review.TableErrorMm:F2} mm");
         if (leftOut > 0)
