@@ -26,6 +26,19 @@ public sealed class WindowsTests(WindowsPackage package) : IClassFixture<Windows
     }
 
     [SkippableFact]
+    public async Task The_package_carries_the_licences_of_what_it_holds_and_the_credit_for_the_training_data()
+    {
+        var root = Path.GetDirectoryName((await package.ProgramAsync())[2..].Replace('\\', '/'))!;
+
+        var notices = await File.ReadAllTextAsync(Path.Combine(root, "THIRD-PARTY-NOTICES.txt"));
+
+        Assert.Matches(@"Dapper [\d.]+\s+.*\s+Apache-2.0", notices);
+        Assert.Contains("Microsoft.NETCore.App.Runtime.win-x64", notices);
+        Assert.NotEmpty(Directory.GetFiles(Path.Combine(root, "licenses/Microsoft.ML.OnnxRuntime"), "ThirdParty*"));
+        Assert.Contains("Cancer Imaging Archive", await File.ReadAllTextAsync(Path.Combine(root, "models/CREDITS.md")));
+    }
+
+    [SkippableFact]
     public async Task The_service_forwards_and_corrects_between_storescu_and_storescp_and_stops()
     {
         var (program, scan) = (await package.ProgramAsync(), await ScanAsync());
