@@ -2,7 +2,7 @@
 # Trains auto's two networks and puts them into the source tree. If it is interrupted, run it again: it goes on where it stopped.
 set -euo pipefail
 if [ $# != 2 ]; then
-  echo "Usage: $0 ANATOMY WORK, with a folder of CT without metal and a folder with 30 GB of room." >&2
+  echo "Usage: $0 ANATOMY WORK, with a folder of CT without metal and a folder with 50 GB of room." >&2
   exit 2
 fi
 here=$(dirname "$(realpath "$0")")
@@ -25,7 +25,11 @@ train samples-1 check-1 first.pt auto-1.onnx --count 900 --steps 3600 --rate 2.5
 
 generate samples pairs samples-2 --count 2600 --after auto-1.onnx
 generate samples check-pairs check-2 --count 80 --after auto-1.onnx
-train samples-2 check-2 second.pt auto-2.onnx --count 2600 --steps 17500 --rate 1.5e-3 --start first.pt
+train samples-2 check-2 second.pt second.onnx --count 2600 --steps 17500 --rate 1.5e-3 --start first.pt
+
+generate pairs "$anatomy" more-pairs --count 2000 --seed 4
+generate samples more-pairs samples-3 --count 2000 --after auto-1.onnx
+train samples-3 check-2 third.pt auto-2.onnx --count 2000 --steps 14000 --rate 1.2e-3 --start second.pt
 
 sha256sum auto-1.onnx auto-2.onnx >auto.sha256
 cp auto-1.onnx auto-2.onnx auto.sha256 "$here/../MarNode.Correction/models/"

@@ -16,10 +16,10 @@ internal static class MetalEdge
     private const float GlareFromHu = 1200;
 
     /// <summary>Wider is smoother, and leaves more glare.</summary>
-    public static double FadeSigmaPixels = 0.7;
+    private const double FadeSigmaPixels = 0.7;
 
     /// <summary>With this, the pixels that touch a straight edge keep about half of their brightness.</summary>
-    public static float FadeGain = 2;
+    private const float FadeGain = 2;
 
     /// <summary>The bright, narrow gaps in hardware. Every ray through them crosses metal, so tissue drawn there would be invented.</summary>
     public static Mask Slits(MaskedSlice slice, Mask metal)

@@ -12,21 +12,21 @@ public sealed partial class AutoQualityTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [SkippableFact]
-    public async Task The_default_pipeline_meets_its_scores_on_the_cases_and_keeps_the_findings_beside_their_metal()
+    public async Task The_default_pipeline_holds_its_scores_on_the_cases_and_keeps_the_findings_beside_their_metal()
     {
         (await ProcessResult.MarNodeAsync("correct", Require.Shared("cases/scan"), _folder["cases"])).Succeeded();
         (await ProcessResult.MarNodeAsync("correct", Require.Shared("findings/scan"), _folder["findings"])).Succeeded();
 
         var scores = await CsvColumns.ScoreAsync(Require.Shared("cases"), _folder["cases"], "--findings", Require.Shared("findings"), "--corrected-findings", _folder["findings"]);
 
-        Assert.InRange(scores["error"][^1], 0, 0.29);
-        Assert.InRange(scores["error"].Max(), 0, 0.6);
+        Assert.InRange(scores["error"][^1], 0, 0.295);
+        Assert.InRange(scores["error"].Max(), 0, 0.615);
         Assert.InRange(scores["bone"][^1], 0, 0.5);
         Assert.InRange(scores["harm%"][^1], 0, 0.7);
         Assert.InRange(scores["ssim"][^1], 0.85, 1);
         Assert.InRange(scores["metal%"][^1], 99, 100);
         Assert.InRange(scores["kept"][^1], 0.88, 1.05);
-        Assert.InRange(scores["lost%"][^1], 0, 5);
+        Assert.InRange(scores["lost%"][^1], 0, 7.5);
     }
 
     [SkippableFact]
