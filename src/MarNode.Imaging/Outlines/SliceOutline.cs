@@ -20,6 +20,11 @@ public sealed record SliceOutline(SlicePlane Plane, IReadOnlyList<int> Metal, IR
             + "Where that matters, reconstruct with the scanner's extended scale."
         : null;
 
+    public bool Equals(SliceOutline? other) => other is not null
+        && (Plane, MetalIsClipped) == (other.Plane, other.MetalIsClipped) && Metal.SequenceEqual(other.Metal) && Uncertain.SequenceEqual(other.Uncertain);
+
+    public override int GetHashCode() => HashCode.Combine(Plane, Metal.Count, Uncertain.Count);
+
     public double UncertainAreaMm2() => RunLengths.Count(Uncertain) * Plane.ColumnSpacingMm * Plane.RowSpacingMm;
 
     internal static SliceOutline? Of(DicomDataset image, SliceRegions? regions) => regions is null

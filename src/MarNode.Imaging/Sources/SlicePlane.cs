@@ -20,6 +20,10 @@ public sealed record SlicePlane(int Columns, int Rows, double ColumnSpacingMm, d
 
     internal bool IsPlaced => Orientation is not null && CornerMm is not null && FrameOfReferenceUid is not null;
 
+    public bool Equals(SlicePlane? other) => other is not null && Numbers().SequenceEqual(other.Numbers()) && FrameOfReferenceUid == other.FrameOfReferenceUid;
+
+    public override int GetHashCode() => HashCode.Combine(Columns, Rows, FrameOfReferenceUid);
+
     /// <param name="image">A single-frame header with a size and a pixel spacing.</param>
     internal static SlicePlane Of(DicomDataset image)
     {
@@ -32,4 +36,6 @@ public sealed record SlicePlane(int Columns, int Rows, double ColumnSpacingMm, d
             FrameOfReferenceUid = geometry.FrameOfReferenceUid,
         };
     }
+
+    private double[] Numbers() => [Columns, Rows, ColumnSpacingMm, RowSpacingMm, ThicknessMm, .. Orientation ?? [], .. CornerMm ?? []];
 }

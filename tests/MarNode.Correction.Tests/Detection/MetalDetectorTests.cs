@@ -97,6 +97,9 @@ public class MetalDetectorTests
     {
         var slice = Body([(0, 0, 50, skinHu), (0, 0, 48.4, 0), .. Arc(20, 60, 1.5, 2200), .. Arc(20, 60, 0.5, 2900)]);
 
+        // A tie for the highest value would mean that the scanner clipped the line.
+        slice.Hu.Pixels[Array.IndexOf(slice.Hu.Pixels, 2900)] += 10;
+
         Assert.Equal(isMetal, Detect(slice).HasMetal);
     }
 

@@ -8,7 +8,7 @@ public sealed class PackageTests : IDisposable
     private static readonly string[] BuildFiles =
     [
         "global.json", "Directory.Build.props", "Directory.Build.targets", "Directory.Packages.props", "appsettings.json",
-        "src/Directory.Build.props", "src/MarNode/MarNode.csproj", "service/packages.proj",
+        "src/Directory.Build.props", "src/MarNode/MarNode.csproj", "src/MarNode/Notices.targets", "service/packages.proj",
     ];
 
     private static readonly string[] Leftovers =

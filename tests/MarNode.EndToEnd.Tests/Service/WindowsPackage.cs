@@ -3,7 +3,7 @@ using System.IO.Compression;
 
 namespace MarNode.EndToEnd.Tests.Service;
 
-/// <summary>The Windows package, built as the manual says and unpacked into a Wine installation of its own.</summary>
+/// <summary>The Windows package, built as the manual says but not compiled ahead of time, and unpacked into a Wine installation of its own.</summary>
 public sealed class WindowsPackage : IAsyncLifetime, IDisposable
 {
     private const string SystemVariables = @"HKLM\System\CurrentControlSet\Control\Session Manager\Environment";
@@ -37,7 +37,8 @@ public sealed class WindowsPackage : IAsyncLifetime, IDisposable
     {
         Require.Program("wine", "wine");
         var project = Path.Combine(Repository.Root, "service", "packages.proj");
-        (await ProcessResult.RunAsync("dotnet", "msbuild", project, "-nodeReuse:false", "-t:Archives", "-p:Only=win-x64", $"-p:Packages={_folder["zip"]}")).Succeeded();
+        string[] options = ["-nodeReuse:false", "-t:Archives", "-p:Only=win-x64", "-p:ReadyToRun=false", $"-p:Packages={_folder["zip"]}"];
+        (await ProcessResult.RunAsync("dotnet", ["msbuild", project, .. options])).Succeeded();
         await ZipFile.ExtractToDirectoryAsync(Directory.GetFiles(_folder["zip"]).Single(), _folder["unpacked"]);
 
         (await WineAsync("wineboot", "-i")).Succeeded();

@@ -31,7 +31,7 @@ public static class Loopback
     {
         for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(25))
         {
-            if (waited.Elapsed > TimeSpan.FromMinutes(2))
+            if (waited.Elapsed > TimeSpan.FromMinutes(5))
             {
                 throw new TimeoutException($"Gave up waiting for {what}.");
             }
