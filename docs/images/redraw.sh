@@ -12,7 +12,7 @@ dotnet run --project "$root/tests/MarNode.Benchmarks" -c Release --no-build -- \
 cp "$work"/{auto,multi-prior,outside-the-image,monochromatic}.png "$images"
 
 dotnet build "$root/src/MarNode" -c Release -v q
-MarNode__Node__Name=marnode "$root"/src/MarNode/bin/Release/*/marnode demo --out "$work/demo" --keep-running >"$work/demo.log" &
+"$root"/src/MarNode/bin/Release/*/marnode demo --out "$work/demo" --keep-running >"$work/demo.log" &
 until grep -q 'Ctrl+C' "$work/demo.log"; do
   kill -0 $!
   sleep 1
@@ -26,4 +26,4 @@ shoot() {
     --window-size="$2" --screenshot="$images/$3" "$dashboard$1" 2>/dev/null
 }
 shoot / 1200,720 dashboard.png
-shoot "/series/$hip" 1200,1180 dashboard-series.png
+shoot "/series/$hip" 1200,1350 dashboard-series.png

@@ -68,7 +68,7 @@ internal sealed class PatchExaminer
             kind = PatchKind.Speck;
         }
 
-        return new Candidate(runs, kind, kind != PatchKind.Crest && TissueCover.Surrounds(_slice, runs, _blurred, _blurPixels));
+        return new Candidate(runs, kind, kind != PatchKind.Crest && TissueCover.Surrounds(_slice, runs, kind, _blurred, _blurPixels));
     }
 
     /// <summary>Whether the patch, with its flanks, is thin in some direction at most of its runs.</summary>

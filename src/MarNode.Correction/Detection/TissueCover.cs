@@ -16,14 +16,15 @@ internal static class TissueCover
 
     /// <param name="slice">The slice.</param>
     /// <param name="patch">One patch of its metal.</param>
+    /// <param name="kind">A solid patch casts dark streaks, so what looks like air beside it proves nothing.</param>
     /// <param name="blurred">All its metal, with the pixels that blur makes bright.</param>
     /// <param name="blurPixels">How far that blur reaches.</param>
-    public static bool Surrounds(CtSlice slice, PixelRun[] patch, Mask blurred, int blurPixels)
+    public static bool Surrounds(CtSlice slice, PixelRun[] patch, PatchKind kind, Mask blurred, int blurPixels)
     {
         var middle = patch[patch.Length / 2];
         var rays = Enumerable.Range(0, Directions).Select(k => Ray(slice, blurred, (middle.Start + middle.End) / 2, middle.Y, Math.Tau * k / Directions)).ToArray();
         var touching = rays.Count(ray => ray.Take(blurPixels).All(hu => hu > TissueAboveHu));
-        var demand = 2 * touching > Directions ? InTissue : InAir;
+        var demand = kind == PatchKind.Solid || 2 * touching > Directions ? InTissue : InAir;
         return rays.Count(ray => IsCovered(ray, slice.Hu.PixelMm, demand)) >= demand.Directions;
     }
 

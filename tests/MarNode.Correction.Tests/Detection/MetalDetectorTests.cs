@@ -112,6 +112,10 @@ public class MetalDetectorTests
     }
 
     [Fact]
+    public void A_rod_in_a_thin_limb_is_inside_the_body_although_its_dark_streaks_look_like_air() =>
+        Assert.True(Detect(Body((0, 0, 200, -1000), (0, 0, 15, 40), (0, 0, 8, -1000), (0, 0, 4, 3071))).HasMetal);
+
+    [Fact]
     public void A_marker_in_a_lung_that_the_field_of_view_cuts_is_inside_the_body() => Assert.True(Detect(Body((0, 0, 200, -850), (10, 10, 1, 3071))).HasMetal);
 
     [Fact]

@@ -77,6 +77,7 @@ internal static class DemoCommand
             "Destinations": { "pacs": { "AeTitle": "PACS", "Host": "127.0.0.1", "Port": {{pacsPort}} } },
             "Routes": [{ "Name": "demo", "ForwardTo": ["pacs"], "SendCorrectedTo": ["pacs"] }],
             "Series": { "QuietSeconds": 1 },
+            "Node": { "Name": "demo" },
             "Dashboard": { "Url": "http://127.0.0.1:{{(keepRunning ? IfFree(UsualDashboardPort) : 0)}}" },
             "Logs": { "Level": "Warning" }
           }
