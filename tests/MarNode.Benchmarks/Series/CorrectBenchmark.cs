@@ -9,16 +9,16 @@ internal sealed class CorrectBenchmark : IBenchmark
     {
         var scan = new BenchmarkScan();
         var single = await MeasureAsync(scan, slices: 1, withMetal: 1, cores: 2, runs: 5);
-        Console.WriteLine($"one slice with metal, start to finish: {single} (target 1.5 s)");
+        Console.WriteLine($"one slice with metal, start to finish: {single}");
 
         var count = options.Number("metal-slices", 150);
         var (one, two) = (await MeasureAsync(scan, count, count, cores: 1), await MeasureAsync(scan, count, count, cores: 2));
-        Console.WriteLine($"{count} slices with metal: one core {one}; two cores {two}; {one.Seconds / two.Seconds:0.00} times as fast (target 1.8)");
+        Console.WriteLine($"{count} slices with metal: one core {one}; two cores {two}; {one.Seconds / two.Seconds:0.00} times as fast");
 
         foreach (var slices in new[] { 300, 1000, 3000 })
         {
             var cost = await MeasureAsync(scan, slices, withMetal: slices / 50, cores: 2);
-            Console.WriteLine($"{slices} slices, 2% with metal, two cores: {cost}, {1000 * cost.Seconds / slices:0.0} ms a slice (target 700 MB)");
+            Console.WriteLine($"{slices} slices, 2% with metal, two cores: {cost}, {1000 * cost.Seconds / slices:0.0} ms a slice");
         }
 
         Console.WriteLine($"8 slices of 1024 x 1024, 4 with metal, two cores: {await MeasureAsync(new BenchmarkScan(1024), slices: 8, withMetal: 4, cores: 2)}");
