@@ -44,6 +44,7 @@ public sealed class WindowsPackage : IAsyncLifetime, IDisposable
         (await WineAsync("wineboot", "-i")).Succeeded();
         (await WineAsync("winecfg", "-v", "win10")).Succeeded();
         (await WineAsync("reg", "add", SystemVariables, "/v", WriteXorExecute, "/d", "0", "/f")).Succeeded();
+        (await WineAsync("reg", "add", @"HKLM\System\CurrentControlSet\Control", "/v", "ServicesPipeTimeout", "/d", "120000", "/f")).Succeeded();
 
         // Services see the variable only after a new boot.
         await EndWineAsync();
@@ -65,7 +66,7 @@ public sealed class WindowsPackage : IAsyncLifetime, IDisposable
         var start = new ProcessStartInfo("/bin/sh", ["-c", """exec "$@" >"$0" 2>&1 </dev/null""", log, Require.Program(program, "wine"), .. arguments]);
         start.Environment["WINEPREFIX"] = _folder["wine"];
         start.Environment["WINEDEBUG"] = "-all";
-        start.Environment["WINEDLLOVERRIDES"] = arguments is ["wineboot", ..] ? "mscoree=;mshtml=" : "";
+        start.Environment["WINEDLLOVERRIDES"] = arguments is ["wineboot", "-i"] ? "mscoree=;mshtml=" : "";
         start.Environment[WriteXorExecute] = "0";
         return await ProcessResult.RunAsync(start) with { Output = await File.ReadAllTextAsync(log) };
     }

@@ -35,7 +35,7 @@ public sealed class WindowsTests(WindowsPackage package) : IClassFixture<Windows
         Assert.Matches(@"Dapper [\d.]+\s+.*\s+Apache-2.0", notices);
         Assert.Contains("Microsoft.NETCore.App.Runtime.win-x64", notices);
         Assert.NotEmpty(Directory.GetFiles(Path.Combine(root, "licenses/Microsoft.ML.OnnxRuntime"), "ThirdParty*"));
-        Assert.Contains("Cancer Imaging Archive", await File.ReadAllTextAsync(Path.Combine(root, "models/CREDITS.md")));
+        Assert.Matches(@"Cancer Imaging\s+Archive", await File.ReadAllTextAsync(Path.Combine(root, "models/CREDITS.md")));
     }
 
     [SkippableFact]
