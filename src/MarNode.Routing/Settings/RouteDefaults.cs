@@ -37,7 +37,7 @@ internal static class RouteDefaults
             ? "originals are not forwarded"
             : $"originals to {string.Join(", ", ForwardTo(route))}";
         var corrections = SendCorrectedTo(route) is { Length: > 0 } destinations
-            ? $"{PipelineName(route.Pipeline)} corrections to {string.Join(", ", destinations)}"
+            ? $"{PipelineName(route.Pipeline)} corrections to {string.Join(", ", destinations)}{(route.Review ? " after a review" : "")}"
             : "no correction";
         return $"{Name(route, index)}: takes {takes}; {originals}; {corrections}";
     }
