@@ -17,7 +17,7 @@ internal sealed class RampFilter
     /// <param name="kernel">The window.</param>
     /// <param name="scale">The factor on the response at a distance in channels. For a plain ramp it is 1 / channel spacing.</param>
     public RampFilter(int channels, ReconstructionKernel kernel, Func<int, double> scale)
-        : this(channels, Windowed(WindowResponse(kernel), scale))
+        : this(channels, Response(kernel, scale))
     {
     }
 
@@ -31,6 +31,9 @@ internal sealed class RampFilter
             _response[channels - 1 + distance] = _response[channels - 1 - distance] = (float)response(distance);
         }
     }
+
+    /// <summary>The windowed ramp at a distance in channels, times <paramref name="scale"/>.</summary>
+    public static Func<int, double> Response(ReconstructionKernel kernel, Func<int, double> scale) => Windowed(WindowResponse(kernel), scale);
 
     /// <summary>Filters one view. <paramref name="filtered"/> may be the view itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

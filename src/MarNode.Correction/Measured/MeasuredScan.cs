@@ -1,5 +1,6 @@
 using MarNode.Correction.Spectral;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Correction.Measured;
 
@@ -10,4 +11,11 @@ public sealed record MeasuredScan(ScanProtocol Protocol, Func<int, int, Sinogram
 {
     /// <summary>What monochromatic images need.</summary>
     public Calibration? Calibration { get; init; }
+
+    /// <summary>For a scan in three dimensions, each bin's line integrals as they were measured, in place of <see cref="Read"/>.</summary>
+    internal IReadOnlyList<ViewSource> Views { get; private init; } = [];
+
+    /// <summary>A scan whose protocol has a <see cref="ScanProtocol.Cone"/>.</summary>
+    internal static MeasuredScan InThreeDimensions(ScanProtocol protocol, params IReadOnlyList<ViewSource> bins) =>
+        new(protocol, (_, _) => throw new InvalidOperationException("A scan in three dimensions has no sinogram for each slice.")) { Views = bins };
 }

@@ -1,5 +1,6 @@
 using MarNode.Correction.Spectral;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Correction.Measured;
 
@@ -24,6 +25,11 @@ public sealed record ScanProtocol(ScanGeometry Geometry, ImageGrid Grid, double 
     public EnergyBins? Bins { get; init; }
 
     public int BinCount => Bins is null ? 1 : 2;
+
+    /// <summary>The rays of a scan in three dimensions, whose fan is <see cref="Geometry"/>; null if each slice has a sinogram of its own.</summary>
+    internal ConeGeometry? Cone { get; init; }
+
+    internal VolumeGrid VolumeGrid => new(Grid, Slices, FirstSliceMm, SliceSpacingMm);
 
     public double PositionMm(int slice) => FirstSliceMm + slice * SliceSpacingMm;
 }

@@ -9,6 +9,24 @@ internal static class Mandible
 {
     public static void WithFillings(Drawing slice)
     {
+        Head(slice);
+        if (Math.Abs(slice.ZMm) < 4)
+        {
+            slice.Metal(new Ellipse(25.5f, -39.5f, 3.4f, 2.8f, 75), new Ellipse(-28.5f, -28, 3.2f, 2.8f, -78), Ellipse.Circle(-22.5f, -49.5f, 2.2f));
+        }
+    }
+
+    /// <summary>Fillings so low that a helix passes one within a turn or two.</summary>
+    public static void WithSmallFillings(Drawing slice)
+    {
+        Head(slice);
+        slice.Ellipsoid(25.5f, -39.5f, 0, (2.8f, 3.2f, 1.2f));
+        slice.Ellipsoid(-28.5f, -28, 0.8f, (2.6f, 3, 1));
+        slice.Ellipsoid(-22.5f, -49.5f, -0.7f, (2, 2, 1));
+    }
+
+    private static void Head(Drawing slice)
+    {
         slice.Body(Polygon.Symmetric((0, -86), (24, -80), (47, -58), (63, -24), (68, 12), (61, 48), (38, 77), (0, 88)));
         slice.Muscle(Both(new Ellipse(53, -6, 7, 19, -10), new Ellipse(33, 4, 6, 12, -20), new Ellipse(49, 40, 8, 14, 25), new Ellipse(19, 65, 18, 13, -20)));
         slice.Fill(Mixture.Soft(45), Polygon.Symmetric((0, -80), (20, -74), (35, -52), (39, -22), (24, 0), (22, 22), (0, 24)));
@@ -25,9 +43,5 @@ internal static class Mandible
         slice.Fill(Mixture.Of(Material.Enamel, 0.72f), teeth);
         slice.Fill(Mixture.Bone(1500), teeth.Select(tooth => tooth.Inset(0.9f)));
         slice.Fill(Mixture.Soft(50), teeth.Select(tooth => tooth.Inset(2.9f)));
-        if (Math.Abs(slice.ZMm) < 4)
-        {
-            slice.Metal(new Ellipse(25.5f, -39.5f, 3.4f, 2.8f, 75), new Ellipse(-28.5f, -28, 3.2f, 2.8f, -78), Ellipse.Circle(-22.5f, -49.5f, 2.2f));
-        }
     }
 }

@@ -40,5 +40,17 @@ internal static class TestObjects
         }
     }
 
+    /// <summary>The metal balls lie at different heights, among balls of bone, fat and air.</summary>
+    public static void Balls(Drawing slice)
+    {
+        slice.Fill(Mixture.Water, Ellipse.Circle(0, 0, 55));
+        slice.Ellipsoid(0, 30, 0, (10, 10, 10), Mixture.Bone(800));
+        slice.Ellipsoid(-8, -30, 4, (9, 9, 9), Mixture.Fat);
+        slice.Ellipsoid(24, -28, -16, (6, 6, 6), Mixture.Air);
+        slice.Ellipsoid(-30, 22, 18, (7, 7, 7), Mixture.Bone(400));
+        slice.Ellipsoid(-24, -3, -1.5f, (4, 4, 4));
+        slice.Ellipsoid(22, 4, 1.5f, (4, 4, 4));
+    }
+
     public static void WaterCylinder(Drawing slice) => slice.Fill(Mixture.Water, Ellipse.Circle(0, 0, 100));
 }

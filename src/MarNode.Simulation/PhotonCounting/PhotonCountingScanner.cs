@@ -2,6 +2,7 @@ using MarNode.Simulation.Materials;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Simulation.PhotonCounting;
 
@@ -37,11 +38,20 @@ public sealed record PhotonCountingScanner
     public Sinogram[] Measure(Phantom phantom, ScanGeometry geometry, double zMm = 0)
     {
         var (paths, random) = (new PathLengths(phantom.Slice(zMm), geometry), new SplitMix(Seed).For((long)(1000 * zMm)));
-        return [.. Bins.Select((bin, index) =>
-        {
-            var (passed, blank) = (paths.Transmission(bin), bin.Transmission());
-            var (signal, blankSignal) = double.IsFinite(Photons) ? (PhotonNoise.Count(passed * (float)Photons, random.For(index)), Photons * blank) : (passed, blank);
-            return new Sinogram(geometry.Views, geometry.Channels, Array.ConvertAll(signal.Values, count => (float)-Math.Log(count / blankSignal)));
-        })];
+        return [.. Bins.Select((bin, index) => LineIntegrals(paths.Transmission(bin), bin.Transmission(), random.For(index)))];
+    }
+
+    /// <summary>The same for one bin of a scan in three dimensions.</summary>
+    internal ViewSource Measure(Phantom phantom, ConeGeometry cone, int bin)
+    {
+        var tracer = new ConeTracer(phantom, cone, withMetal: true, Bins[bin]);
+        var blank = Bins[bin].Transmission();
+        return (view, values) => LineIntegrals(tracer.Transmission(view), blank, new SplitMix(Seed).For(view).For(bin)).Values.CopyTo(values);
+    }
+
+    private Sinogram LineIntegrals(Sinogram passed, double blank, SplitMix random)
+    {
+        var (signal, blankSignal) = double.IsFinite(Photons) ? (PhotonNoise.Count(passed * (float)Photons, random), Photons * blank) : (passed, blank);
+        return new Sinogram(passed.Views, passed.Channels, Array.ConvertAll(signal.Values, count => (float)-Math.Log(count / blankSignal)));
     }
 }

@@ -11,19 +11,14 @@ public sealed class Scanner
     /// <summary>The value that marks implants in a truth, where every other pixel is lower.</summary>
     public const float ImplantHu = 3071;
 
-    /// <summary>Stands in for a count of zero, which has no logarithm.</summary>
-    private const double FewestPhotons = 0.5;
-
     private readonly Phantom _phantom;
     private readonly ScanSettings _settings;
-    private readonly Spectrum _spectrum;
-    private readonly WaterCorrection _waterCorrection;
+    private readonly IntegratingDetector _detector;
 
     public Scanner(Phantom phantom, ScanSettings? settings = null)
     {
         (_phantom, _settings) = (phantom, settings ?? new ScanSettings());
-        _spectrum = Spectrum.Tube(_settings.Kvp).EnergyWeighted();
-        _waterCorrection = new WaterCorrection(_spectrum);
+        _detector = new IntegratingDetector(Spectrum.Tube(_settings.Kvp).EnergyWeighted(), _settings);
         var grid = new ImageGrid(_settings.Matrix, _settings.Matrix, (_settings.FieldOfViewMm ?? phantom.FieldOfViewMm) / _settings.Matrix);
         Projector = _settings.GeometryAcross(Math.Max(phantom.FieldOfViewMm, _settings.FieldOfViewMm ?? 0)).CreateProjector(grid);
     }
@@ -34,13 +29,8 @@ public sealed class Scanner
     public Sinogram Measure(double zMm = 0, bool withMetal = true)
     {
         var slice = _phantom.Slice(zMm);
-        var signal = new PathLengths(withMetal ? slice : slice.WithoutMetal(), Projector.Geometry).Transmission(_spectrum);
-        AddScatter(signal);
-        var photons = _settings.Photons;
-        var values = double.IsFinite(photons)
-            ? Array.ConvertAll(PhotonNoise.Count(signal * (float)photons, new SplitMix(_settings.Seed).For((long)(1000 * zMm))).Values, count => _waterCorrection.LineIntegral(Math.Max(count, FewestPhotons) / photons))
-            : Array.ConvertAll(signal.Values, share => _waterCorrection.LineIntegral(share));
-        return new Sinogram(signal.Views, signal.Channels, values);
+        var signal = new PathLengths(withMetal ? slice : slice.WithoutMetal(), Projector.Geometry).Transmission(_detector.Spectrum);
+        return _detector.LineIntegrals(signal, new SplitMix(_settings.Seed).For((long)(1000 * zMm)));
     }
 
     /// <summary>The slice in whole HU, as the scanner stores it.</summary>
@@ -49,15 +39,18 @@ public sealed class Scanner
     /// <summary>The same slice scanned without its implants but with the same noise, and the implants then painted at <see cref="ImplantHu"/>.</summary>
     public Image Truth(double zMm = 0) => PaintImplants(Reconstruct(Measure(zMm, withMetal: false)), zMm);
 
-    public Image Reconstruct(Sinogram lineIntegrals)
+    public Image Reconstruct(Sinogram lineIntegrals) => Stored(Projector.Reconstruct(lineIntegrals, _settings.Kernel));
+
+    /// <summary>Attenuation per millimetre as the whole HU that the scanner stores.</summary>
+    internal Image Stored(Image attenuation)
     {
         var (lowest, highest) = _settings.ExtendedScale ? (short.MinValue, short.MaxValue) : (-1024f, 3071f);
         var huPerUnit = (float)(1000 / Spectrum.WaterPerMm);
-        return Projector.Reconstruct(lineIntegrals, _settings.Kernel).Map(perMm => Math.Clamp(MathF.Round(perMm * huPerUnit - 1000), lowest, highest));
+        return attenuation.Map(perMm => Math.Clamp(MathF.Round(perMm * huPerUnit - 1000), lowest, highest));
     }
 
     /// <summary>A copy in which the pixels that an implant fills by a third or more, and no others, reach <see cref="ImplantHu"/>.</summary>
-    private Image PaintImplants(Image hu, double zMm)
+    internal Image PaintImplants(Image hu, double zMm)
     {
         var (painted, grid) = (hu.Map(value => Math.Min(value, ImplantHu - 1)), hu.Grid);
         var implants = _phantom.Slice(zMm).Parts.Where(part => part.IsMetal).Select(part => part.Shape).ToArray();
@@ -74,17 +67,5 @@ public sealed class Scanner
         }
 
         return painted;
-    }
-
-    private void AddScatter(Sinogram signal)
-    {
-        for (var view = 0; view < signal.Views && _settings.Scatter > 0; view++)
-        {
-            var shadow = signal.View(view).ToArray().Where(share => share < 0.1f).DefaultIfEmpty().Average();
-            foreach (ref var share in signal.View(view))
-            {
-                share += (float)_settings.Scatter * shadow;
-            }
-        }
     }
 }

@@ -1,0 +1,107 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using MarNode.Tomography.Kernels;
+
+namespace MarNode.Tomography.ConeBeam;
+
+/// <summary>
+/// Feldkamp, Davis and Kress (1984), for flat and equiangular detectors: weight each ray, filter each row, and project back along the
+/// rays. <see cref="Redundancy"/> makes short scans and half fans of it.
+/// </summary>
+internal sealed class Fdk
+{
+    /// <summary>Views are filtered and projected back in batches of this many, so that the volume passes through the cache once for all.</summary>
+    private const int Batch = 16;
+
+    private readonly ConeProjector _projector;
+    private readonly ConeGeometry _cone;
+    private readonly Redundancy _redundancy;
+    private readonly ViewFilter _filter;
+
+    /// <summary>The step from channel to channel: in the fan angle's tangent on a flat detector, and in the angle on a curved one.</summary>
+    private readonly double _channelStep;
+
+    public Fdk(ConeProjector projector, ReconstructionKernel kernel)
+    {
+        _projector = projector;
+        _cone = projector.Geometry;
+        _redundancy = new Redundancy(_cone);
+        var fan = _cone.Fan;
+        var channelAngle = fan.FanAngleOf(fan.CentreChannel + 1);
+        _channelStep = fan is FlatGeometry ? Math.Tan(channelAngle) : channelAngle;
+
+        // Kak and Slaney, section 3.4: on an arc the ramp grows by (γ / sin γ)².
+        double Curvature(int distance) => fan is FlatGeometry || distance == 0 ? 1 : Math.Pow(distance * channelAngle / Math.Sin(distance * channelAngle), 2);
+        var response = RampFilter.Response(kernel, distance => Curvature(distance) / (_channelStep * _cone.SourceToCentreMm));
+        var overhang = (int)Math.Ceiling(Math.Abs(_cone.Channels - 1 - 2 * fan.CentreChannel));
+        var wanted = fan.CentreChannel < _cone.Channels / 2.0 ? (overhang + 2, 2) : (2, overhang + 2);
+        _filter = new ViewFilter(_cone.Channels, _cone.Rows, wanted, response, projector.Instructions);
+    }
+
+    public Volume Reconstruct(ViewSource source)
+    {
+        var reader = new ViewReader(_cone, source);
+        var views = Enumerable.Range(0, Batch).Select(_ => _filter.NewView()).ToArray();
+        using var columns = new VoxelColumns(_projector.Grid, new ConeCoverage(_cone).FieldRadiusMm);
+        for (var first = 0; first < _cone.Views; first += Batch)
+        {
+            var count = Math.Min(Batch, _cone.Views - first);
+            Parallel.For(0, count, _projector.Threads, index => Filter(reader, first + index, views[index]));
+            Parallel.For(0, columns.Tiles.Length, _projector.Threads, () => new StretchedSum(_cone.Rows, _projector.Instructions), (tile, _, sum) =>
+            {
+                for (var index = 0; index < count; index++)
+                {
+                    ProjectBack(first + index, views[index], columns, columns.Tiles[tile], sum);
+                }
+
+                return sum;
+            }, _ => { });
+        }
+
+        return columns.ToVolume(_projector.Threads);
+    }
+
+    private void Filter(ViewReader reader, int view, float[] filtered)
+    {
+        Array.Clear(filtered);
+        reader.Add(view, filtered.AsSpan(_filter.Lead * _filter.Stride), _filter.Stride);
+        for (var channel = 0; channel < _cone.Channels; channel++)
+        {
+            var fanAngle = _cone.Fan.FanAngleOf(channel);
+            var weight = _redundancy.WeightOf(view, fanAngle) * Math.Cos(fanAngle) * Math.Tau / _cone.ViewsPerTurn;
+            TensorPrimitives.Multiply(_filter.Channel(filtered, channel), (float)weight, _filter.Channel(filtered, channel));
+        }
+
+        _filter.Apply(filtered);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ProjectBack(int view, float[] filtered, VoxelColumns columns, VoxelColumns.Place[] tile, StretchedSum sum)
+    {
+        var (sin, cos) = Math.SinCos(_cone.SourceAngleOf(view));
+        var isFlat = _cone.Fan is FlatGeometry;
+        var radiusMm = _cone.SourceToCentreMm;
+        var centre = _filter.Lead + _cone.Fan.CentreChannel;
+        var channelsPerUnit = 1 / _channelStep;
+        var firstRowAtAxis = (_projector.Grid.FirstSliceMm - _cone.SourceZMm) / _cone.RowMmAtAxis;
+        var rowsPerSliceAtAxis = _projector.Grid.SliceSpacingMm / _cone.RowMmAtAxis;
+        foreach (var place in tile)
+        {
+            var across = place.XMm * cos + place.YMm * sin;
+            var depth = radiusMm + place.XMm * sin - place.YMm * cos;
+            var magnification = radiusMm / (isFlat ? depth : Math.Sqrt(across * across + depth * depth));
+            var channel = centre + channelsPerUnit * (isFlat ? across / depth : MathF.Atan((float)(across / depth)));
+            var left = double.ConvertToIntegerNative<int>(channel);
+            var weight = (float)(magnification * magnification);
+            var rightWeight = weight * (float)(channel - left);
+            sum.Add(
+                columns[place],
+                filtered.AsSpan(left * _filter.Stride),
+                filtered.AsSpan((left + 1) * _filter.Stride),
+                _cone.Rows,
+                (weight - rightWeight, rightWeight),
+                (float)(_cone.CentreRow + firstRowAtAxis * magnification),
+                (float)(rowsPerSliceAtAxis * magnification));
+        }
+    }
+}
