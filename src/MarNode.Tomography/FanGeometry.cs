@@ -11,6 +11,9 @@ public abstract record FanGeometry(int Views, int Channels, double SourceToCentr
     /// <summary>The fractional channel whose ray meets the axis of rotation.</summary>
     public double CentreChannel { get; init; } = (Channels - 1) / 2.0;
 
+    /// <summary>What is added to β in every view.</summary>
+    internal double StartDegrees { get; init; }
+
     /// <summary>The angle γ between a channel's ray and the central ray.</summary>
     public abstract double FanAngleOf(double channel);
 
@@ -20,12 +23,12 @@ public abstract record FanGeometry(int Views, int Channels, double SourceToCentr
     public override Ray RayOf(int view, double channel)
     {
         var fanAngle = FanAngleOf(channel);
-        return new Ray(Math.Tau * view / Views + fanAngle, SourceToCentreMm * Math.Sin(fanAngle));
+        return new Ray(Math.Tau * view / Views + fanAngle + double.DegreesToRadians(StartDegrees), SourceToCentreMm * Math.Sin(fanAngle));
     }
 
     public override double ChannelOf(int view, double xMm, double yMm)
     {
-        var (sin, cos) = double.SinCosPi(2.0 * view / Views);
+        var (sin, cos) = double.SinCosPi(2.0 * view / Views + StartDegrees / 180);
         return ChannelAt(Math.Atan((xMm * cos + yMm * sin) / (SourceToCentreMm + xMm * sin - yMm * cos)));
     }
 

@@ -46,7 +46,8 @@ public sealed record PhotonCountingScanner
     {
         var tracer = new ConeTracer(phantom, cone, withMetal: true, Bins[bin]);
         var blank = Bins[bin].Transmission();
-        return (view, values) => LineIntegrals(tracer.Transmission(view), blank, new SplitMix(Seed).For(view).For(bin)).Values.CopyTo(values);
+        return (view, firstRow, values) => LineIntegrals(tracer.Transmission(view), blank, new SplitMix(Seed).For(view).For(bin))
+            .Values.AsSpan(firstRow * cone.Channels, values.Length).CopyTo(values);
     }
 
     private Sinogram LineIntegrals(Sinogram passed, double blank, SplitMix random)

@@ -19,6 +19,7 @@ internal sealed class ConeScanner(Phantom phantom, ConeGeometry cone, ScanSettin
     public ViewSource Measure(bool withMetal = true)
     {
         var tracer = new ConeTracer(phantom, cone, withMetal, _detector.Spectrum);
-        return (view, values) => _detector.LineIntegrals(tracer.Transmission(view), new SplitMix(settings.Seed).For(view)).Values.CopyTo(values);
+        return (view, firstRow, values) => _detector.LineIntegrals(tracer.Transmission(view), new SplitMix(settings.Seed).For(view))
+            .Values.AsSpan(firstRow * cone.Channels, values.Length).CopyTo(values);
     }
 }

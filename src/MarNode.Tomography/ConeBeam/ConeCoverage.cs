@@ -122,6 +122,49 @@ internal sealed class ConeCoverage
         return (bottom + Math.Max(below * near, below * far), top + Math.Min(above * near, above * far));
     }
 
+    /// <summary>The z between which a view's rays run within the field.</summary>
+    public (double LowestMm, double HighestMm) HeightsSeen(double view)
+    {
+        var below = (-0.5 - _cone.CentreRow) * _cone.RowMmAtAxis;
+        var above = (_cone.Rows - 0.5 - _cone.CentreRow) * _cone.RowMmAtAxis;
+        var spread = Math.Sin(FieldAngle);
+        var sourceMm = _cone.SourceZMmOf(view);
+        return (sourceMm + below - spread * Math.Abs(below), sourceMm + above + spread * Math.Abs(above));
+    }
+
+    /// <summary>The z that share rays with those between two heights. Metal there streaks all of it, and no more.</summary>
+    public (double LowestMm, double HighestMm) LinkedTo(double lowestMm, double highestMm)
+    {
+        var spread = Math.Sin(FieldAngle);
+        var rowMm = (1 + spread) * _cone.RowMmAtAxis;
+        if (_cone.IsHelical)
+        {
+            // A ray's rise across the field, and the reach of the interpolation between half turns or beyond the last row.
+            var furthestRows = Math.Max(_cone.CentreRow, _cone.Rows - 1 - _cone.CentreRow);
+            var reachMm = 2 * spread * furthestRows * _cone.RowMmAtAxis + Math.Max(2 * rowMm, _cone.Rows == 1 ? Math.Abs(_cone.TableMmPerTurn) : 0);
+            return (lowestMm - reachMm, highestMm + reachMm);
+        }
+
+        var ratio = (1 + spread) / (1 - spread);
+        var (below, above) = (lowestMm - _cone.SourceZMm, highestMm - _cone.SourceZMm);
+        return (
+            _cone.SourceZMm + Math.Min(below * ratio, below / ratio) - 2 * rowMm,
+            _cone.SourceZMm + Math.Max(above * ratio, above / ratio) + 2 * rowMm);
+    }
+
+    /// <summary>The rows of a circular scan on which some voxel of a grid falls, and at least one.</summary>
+    public (int First, int Count) RowsThatSee(VolumeGrid grid)
+    {
+        // On a flat detector the rim of the field is magnified no more than its nearest point.
+        var spread = Math.Sin(FieldAngle);
+        var below = (grid.FirstSliceMm - _cone.SourceZMm) / _cone.RowMmAtAxis;
+        var above = (grid.ZMm(grid.Slices - 1) - _cone.SourceZMm) / _cone.RowMmAtAxis;
+        var first = Math.Floor(_cone.CentreRow + Math.Min(below / (1 - spread), below / (1 + spread)));
+        var last = Math.Ceiling(_cone.CentreRow + Math.Max(above / (1 - spread), above / (1 + spread)));
+        var start = (int)Math.Clamp(first, 0, _cone.Rows - 1);
+        return (start, (int)Math.Clamp(last, 0, _cone.Rows - 1) + 1 - start);
+    }
+
     /// <summary>The radius of the disc that is covered in a slice: the field's, less towards the ends of the scan, and 0 beyond.</summary>
     public double RadiusMmAt(double zMm)
     {

@@ -5,8 +5,8 @@ namespace MarNode.Tomography.ConeBeam;
 /// <summary>Turns volumes into views and back. One instance may serve many threads.</summary>
 internal sealed record ConeProjector(ConeGeometry Geometry, VolumeGrid Grid)
 {
-    /// <summary>The threads of a reconstruction, and its cancellation. The result does not depend on their number.</summary>
-    public ParallelOptions Threads { get; init; } = new() { MaxDegreeOfParallelism = Environment.ProcessorCount };
+    /// <summary>Runs the work. The result does not depend on its threads.</summary>
+    public WorkLoop Loop { get; init; } = WorkLoops.OnAllCores;
 
     public InstructionSet Instructions { get; init; } = ShiftedSum.Fastest;
 
@@ -19,7 +19,7 @@ internal sealed record ConeProjector(ConeGeometry Geometry, VolumeGrid Grid)
     public Volume Reconstruct(ViewSource views, ReconstructionKernel kernel = ReconstructionKernel.Ramp) => Geometry switch
     {
         _ when new ConeCoverage(Geometry).Fault is { } fault => throw new ArgumentException($"The geometry {fault}"),
-        { IsHelical: false } => new Fdk(this, kernel).Reconstruct(views),
+        { IsHelical: false } => ReconstructCircle(views, kernel),
         { Rows: 1 } => new HelicalInterpolation(this, kernel).Reconstruct(views),
         _ => new WeightedFbp(this, kernel).Reconstruct(views),
     };
@@ -30,9 +30,17 @@ internal sealed record ConeProjector(ConeGeometry Geometry, VolumeGrid Grid)
     /// </summary>
     /// <param name="volume">The voxels, on any grid.</param>
     /// <param name="extendEnds">Whether the first and last slice go on for ever, as a patient nearly does, or nothing lies beyond.</param>
-    public ViewSource Project(Volume volume, bool extendEnds = false) => Project(volume.Grid, slice => volume.Slices[slice], extendEnds);
+    public JosephProjection Project(Volume volume, bool extendEnds = false) => Project(volume.Grid, slice => volume.Slices[slice], extendEnds);
 
     /// <summary>The same for slices that are made when asked for, twice each and from many threads, so that no volume need exist.</summary>
-    public ViewSource Project(VolumeGrid grid, Func<int, Image> slices, bool extendEnds = false) =>
-        new JosephProjection(Geometry, new SparseColumns(grid, slices, extendEnds, Threads), Instructions).Project;
+    public JosephProjection Project(VolumeGrid grid, Func<int, Image> slices, bool extendEnds = false) =>
+        new(Geometry, new SparseColumns(grid, slices, extendEnds, Loop), Instructions);
+
+    /// <summary>Only the rows that see the slices are read and filtered.</summary>
+    private Volume ReconstructCircle(ViewSource views, ReconstructionKernel kernel)
+    {
+        var (first, count) = new ConeCoverage(Geometry).RowsThatSee(Grid);
+        var cropped = this with { Geometry = Geometry with { Rows = count, CentreRow = Geometry.CentreRow - first } };
+        return new Fdk(cropped, kernel).Reconstruct((view, firstRow, values) => views(view, first + firstRow, values));
+    }
 }

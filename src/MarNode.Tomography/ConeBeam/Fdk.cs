@@ -46,26 +46,31 @@ internal sealed class Fdk
         for (var first = 0; first < _cone.Views; first += Batch)
         {
             var count = Math.Min(Batch, _cone.Views - first);
-            Parallel.For(0, count, _projector.Threads, index => Filter(reader, first + index, views[index]));
-            Parallel.For(0, columns.Tiles.Length, _projector.Threads, () => new StretchedSum(_cone.Rows, _projector.Instructions), (tile, _, sum) =>
+            _projector.Loop(count, index => Filter(reader, first + index, views[index]));
+            _projector.Loop(columns.Bands.Length, band =>
             {
-                for (var index = 0; index < count; index++)
+                var sum = new StretchedSum(_cone.Rows, _projector.Instructions);
+                foreach (var tile in columns.Bands[band])
                 {
-                    ProjectBack(first + index, views[index], columns, columns.Tiles[tile], sum);
+                    for (var index = 0; index < count; index++)
+                    {
+                        ProjectBack(first + index, views[index], columns, tile, sum);
+                    }
                 }
-
-                return sum;
-            }, _ => { });
+            });
         }
 
-        return columns.ToVolume(_projector.Threads);
+        return columns.ToVolume(_projector.Loop);
     }
 
     private void Filter(ViewReader reader, int view, float[] filtered)
     {
         Array.Clear(filtered);
         reader.Add(view, filtered.AsSpan(_filter.Lead * _filter.Stride), _filter.Stride);
-        for (var channel = 0; channel < _cone.Channels; channel++)
+        _filter.Extend(filtered);
+
+        // The faded part is weighted too: beyond a half fan's short side, the opposite view has the true rays.
+        for (var channel = -_filter.Lead; channel < _filter.Width - _filter.Lead; channel++)
         {
             var fanAngle = _cone.Fan.FanAngleOf(channel);
             var weight = _redundancy.WeightOf(view, fanAngle) * Math.Cos(fanAngle) * Math.Tau / _cone.ViewsPerTurn;

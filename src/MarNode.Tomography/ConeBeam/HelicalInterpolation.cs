@@ -30,12 +30,16 @@ internal sealed class HelicalInterpolation(ConeProjector projector, Reconstructi
         foreach (var batch in rebinning.BatchesWithin(reach * Math.Abs(halfTurnMm) + Math.Abs(rowAboveSourceMm)))
         {
             rebinning.Prepare(batch);
-            Parallel.For(0, batch.Length, projector.Threads, index => rebinning.Rebin(batch[index], views.View(index), 1));
+            foreach (var (index, view) in batch.Index())
+            {
+                rebinning.Rebin(view, views.View(index), 1);
+            }
+
             var near = Enumerable.Range(0, _grid.Slices).Where(slice => images[slice] is null && Ahead(slice, batch[^1]) < reach).ToArray();
-            Parallel.ForEach(near, projector.Threads, slice => Collect(slice, batch));
+            projector.Loop(near.Length, index => Collect(near[index], batch));
         }
 
-        Parallel.For(0, _grid.Slices, projector.Threads, Finish);
+        projector.Loop(_grid.Slices, Finish);
         return new Volume(_grid, images!);
 
         float Ahead(int slice, int view) => (float)((_grid.ZMm(slice) - rowAboveSourceMm - rebinning.SourceZMmOf(view)) / halfTurnMm);

@@ -82,8 +82,9 @@ internal sealed class HelicalRebinning
     {
         var from = Math.Max(_nextToRead, (int)(MeasuredViewOf(batch[0]) - _reach));
         _nextToRead = Math.Min(_cone.Views, (int)(MeasuredViewOf(batch[^1]) + _reach) + 2);
-        Parallel.For(from, _nextToRead, _projector.Threads, view =>
+        _projector.Loop(Math.Max(_nextToRead - from, 0), index =>
         {
+            var view = from + index;
             var byChannel = _window[view % _window.Length];
             Array.Clear(byChannel);
             _reader.Add(view, byChannel, _cone.Rows);

@@ -14,23 +14,34 @@ internal sealed class JosephProjection(ConeGeometry cone, SparseColumns volume, 
     private const int ChannelsAtOnce = 8;
 
     private readonly float[] _cosines = ViewReader.Cosines(cone);
-    private readonly int _stride = StretchedSum.RoundUp(cone.Rows);
 
-    public void Project(int view, Span<float> values)
+    /// <summary>Whether any ray of a view can meet the volume.</summary>
+    public bool Reaches(int view)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, cone.RaysPerView);
+        var (lowestMm, highestMm) = new ConeCoverage(cone).HeightsSeen(view);
+        return !volume.EndsInZeros || (highestMm > volume.Grid.FirstSliceMm && lowestMm < volume.Grid.ZMm(volume.Grid.Slices - 1));
+    }
+
+    /// <inheritdoc cref="ViewSource"/>
+    public void Project(int view, int firstRow, Span<float> values) => Project(view, firstRow, values, Enumerable.Range(0, cone.Channels));
+
+    /// <summary>The same for some channels. The others are 0.</summary>
+    public void Project(int view, int firstRow, Span<float> values, IEnumerable<int> channels)
+    {
+        var rows = values.Length / cone.Channels;
+        var stride = StretchedSum.RoundUp(rows);
         using var space = new Workspace();
-        var byChannel = space.Take(cone.Channels * _stride).Span;
+        var byChannel = space.Take(cone.Channels * stride).Span;
         var sum = new StretchedSum(volume.Grid.Slices, instructions);
         var sourceSlice = (float)volume.Grid.SliceAt(cone.SourceZMmOf(view));
-        foreach (var paths in Enumerable.Range(0, cone.Channels).Select(channel => Aim(view, channel)).Chunk(ChannelsAtOnce))
+        foreach (var paths in channels.Select(channel => Aim(view, channel)).Chunk(ChannelsAtOnce))
         {
-            Trace(paths, sourceSlice, byChannel, sum);
+            Trace(paths, sourceSlice, (float)cone.CentreRow - firstRow, byChannel, sum);
         }
 
         values.Clear();
-        Transposition.Add(byChannel, _stride, cone.Rows, cone.Channels, values, cone.Channels);
-        TensorPrimitives.Divide(values, _cosines, values);
+        Transposition.Add(byChannel, stride, rows, cone.Channels, values, cone.Channels);
+        TensorPrimitives.Divide(values, _cosines.AsSpan(firstRow * cone.Channels, values.Length), values);
     }
 
     private Path Aim(int view, int channel)
@@ -55,12 +66,13 @@ internal sealed class JosephProjection(ConeGeometry cone, SparseColumns volume, 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Trace(Path[] paths, float sourceSlice, Span<float> byChannel, StretchedSum sum)
+    private void Trace(Path[] paths, float sourceSlice, float centreRow, Span<float> byChannel, StretchedSum sum)
     {
         var slices = volume.Grid.Slices;
-        var centreRow = (float)cone.CentreRow;
-        var crossings = Math.Max(volume.Grid.Plane.Width, volume.Grid.Plane.Height);
-        for (var crossing = 0; crossing < crossings; crossing++)
+        var stride = byChannel.Length / cone.Channels;
+        var filled = Array.ConvertAll(paths, path => path.IsSteep ? volume.Lines : volume.Columns);
+        var (firstCrossing, endCrossing) = (filled.Min(range => range.First), filled.Max(range => range.End));
+        for (var crossing = firstCrossing; crossing < endCrossing; crossing++)
         {
             foreach (ref readonly var path in paths.AsSpan())
             {
@@ -75,11 +87,12 @@ internal sealed class JosephProjection(ConeGeometry cone, SparseColumns volume, 
                 }
 
                 var start = sourceSlice - centreRow * step;
-                var (from, end) = volume.EndsInZeros ? (RowAt(-start / step), RowAt((slices - 1 - start) / step + 1)) : (0, _stride);
+                var from = volume.EndsInZeros ? RowAt(-start / step, stride) : 0;
+                var end = volume.EndsInZeros ? RowAt((slices - 1 - start) / step + 1, stride) : stride;
                 from -= from % StretchedSum.Lanes;
                 var weight = path.LengthMm * (float)(across - near);
                 sum.Add(
-                    byChannel.Slice(path.Channel * _stride + from, StretchedSum.RoundUp(end) - from),
+                    byChannel.Slice(path.Channel * stride + from, StretchedSum.RoundUp(end) - from),
                     volume.Values.AsSpan(first),
                     volume.Values.AsSpan(second),
                     slices,
@@ -91,7 +104,7 @@ internal sealed class JosephProjection(ConeGeometry cone, SparseColumns volume, 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int RowAt(float row) => float.ConvertToIntegerNative<int>(float.ClampNative(row, 0, _stride));
+    private static int RowAt(float row, int rows) => float.ConvertToIntegerNative<int>(float.ClampNative(row, 0, rows));
 
     /// <summary>A channel's way through the planes of equal y if it is steep, and else of equal x.</summary>
     /// <param name="Channel">The channel.</param>

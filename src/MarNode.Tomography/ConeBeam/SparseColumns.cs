@@ -13,11 +13,10 @@ internal sealed class SparseColumns
 
     private readonly int[] _starts;
 
-    public SparseColumns(VolumeGrid grid, Func<int, Image> slices, bool extendEnds, ParallelOptions threads)
+    public SparseColumns(VolumeGrid grid, Func<int, Image> slices, bool extendEnds, WorkLoop loop)
     {
         var isFilled = new bool[grid.Plane.Width * grid.Plane.Height];
-        var hasMatter = new bool[grid.Slices];
-        Parallel.For(0, grid.Slices, threads, slice => hasMatter[slice] = Mark(slices(slice).Pixels, isFilled));
+        var hasMatter = loop.Make(grid.Slices, slice => Mark(slices(slice).Pixels, isFilled));
         var first = Math.Max(Array.IndexOf(hasMatter, true), 0);
         var last = Math.Max(Array.LastIndexOf(hasMatter, true), 0);
 
@@ -34,8 +33,13 @@ internal sealed class SparseColumns
             _starts[pixel] = (index + 1) * Grid.Slices;
         }
 
-        Parallel.ForEach(Enumerable.Range(first, last - first + 1).Chunk(SlicesAtOnce).ToArray(), threads, chunk =>
+        var width = grid.Plane.Width;
+        Columns = filled is [] ? (0, 0) : (filled.Min(pixel => pixel % width), filled.Max(pixel => pixel % width) + 1);
+        Lines = filled is [] ? (0, 0) : (filled[0] / width, filled[^1] / width + 1);
+        var chunks = Enumerable.Range(first, last - first + 1).Chunk(SlicesAtOnce).ToArray();
+        loop(chunks.Length, index =>
         {
+            var chunk = chunks[index];
             var images = Array.ConvertAll(chunk, slice => slices(slice).Pixels);
             foreach (var pixel in filled)
             {
@@ -52,6 +56,12 @@ internal sealed class SparseColumns
     public VolumeGrid Grid { get; }
 
     public bool EndsInZeros { get; }
+
+    /// <summary>The x beyond which all is empty.</summary>
+    public (int First, int End) Columns { get; }
+
+    /// <summary>The same for y.</summary>
+    public (int First, int End) Lines { get; }
 
     public float[] Values { get; }
 

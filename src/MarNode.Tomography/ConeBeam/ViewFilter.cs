@@ -44,15 +44,15 @@ internal sealed class ViewFilter
 
     public Span<float> Channel(float[] view, int channel) => view.AsSpan((Lead + channel) * Stride, Stride);
 
-    /// <summary>Filters in place a view whose room holds zeros.</summary>
-    public void Apply(float[] view)
+    /// <summary>Fades a view out into its room, which must hold zeros.</summary>
+    public void Extend(float[] view)
     {
         for (var i = 0; i < _fade.Length; i++)
         {
             TensorPrimitives.Multiply(Channel(view, 0), _fade[i], Channel(view, -1 - i));
             TensorPrimitives.Multiply(Channel(view, _channels - 1), _fade[i], Channel(view, _channels + i));
         }
-
-        _convolution.Apply(view.AsSpan(0, Width * Stride), Stride, _instructions);
     }
+
+    public void Apply(float[] view) => _convolution.Apply(view.AsSpan(0, Width * Stride), Stride, _instructions);
 }

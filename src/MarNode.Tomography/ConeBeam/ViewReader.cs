@@ -31,7 +31,7 @@ internal sealed class ViewReader(ConeGeometry cone, ViewSource source)
     {
         var buffer = ArrayPool<float>.Shared.Rent(cone.RaysPerView);
         var values = buffer.AsSpan(0, cone.RaysPerView);
-        source(view, values);
+        source(view, 0, values);
         TensorPrimitives.Multiply(values, _cosines, values);
         Transposition.Add(values, cone.Channels, cone.Channels, cone.Rows, byChannel, stride);
         ArrayPool<float>.Shared.Return(buffer);

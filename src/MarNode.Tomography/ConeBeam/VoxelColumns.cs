@@ -12,20 +12,22 @@ internal sealed unsafe class VoxelColumns(VolumeGrid grid, double fieldRadiusMm)
     /// <summary>A tile's columns, and the detector's columns that they see in one view, stay in the nearest caches.</summary>
     private const int TileSide = 8;
 
+    private const int TilesPerBand = 32;
+
     private readonly int _stride = StretchedSum.RoundUp(grid.Slices);
     private float* _sums = (float*)NativeMemory.AllocZeroed((nuint)(grid.Plane.Width * grid.Plane.Height), (nuint)StretchedSum.RoundUp(grid.Slices) * sizeof(float));
 
-    /// <summary>The columns within the field, in squares of neighbours.</summary>
-    public Place[][] Tiles { get; } = Tile(grid.Plane, fieldRadiusMm);
+    /// <summary>The columns within the field, in tiles: squares of neighbours. A band of tiles is one thread's work at a time.</summary>
+    public Place[][][] Bands { get; } = [.. Tile(grid.Plane, fieldRadiusMm).Chunk(TilesPerBand)];
 
     /// <summary>The slices of a column, rounded up to whole vectors.</summary>
     public Span<float> this[Place place] => new(_sums + (long)place.Pixel * _stride, _stride);
 
-    public Volume ToVolume(ParallelOptions threads)
+    public Volume ToVolume(WorkLoop loop)
     {
         var volume = new Volume(grid);
         var width = grid.Plane.Width;
-        Parallel.For(0, grid.Plane.Height, threads, y =>
+        loop(grid.Plane.Height, y =>
         {
             var row = _sums + (long)y * width * _stride;
             for (var slice = 0; slice < grid.Slices; slice++)

@@ -34,24 +34,27 @@ internal sealed class WeightedFbp(ConeProjector projector, ReconstructionKernel 
         foreach (var batch in rebinning.BatchesWithin(reachMm))
         {
             rebinning.Prepare(batch);
-            Parallel.For(0, batch.Length, projector.Threads, index =>
+            projector.Loop(batch.Length, index =>
             {
                 Array.Clear(views[index]);
                 rebinning.Rebin(batch[index], views[index].AsSpan(filter.Lead * filter.Stride), filter.Stride);
+                filter.Extend(views[index]);
                 filter.Apply(views[index]);
             });
-            Parallel.For(0, columns.Tiles.Length, projector.Threads, () => NewScratch(scan), (tile, _, scratch) =>
+            projector.Loop(columns.Bands.Length, band =>
             {
-                for (var index = 0; index < batch.Length; index++)
+                var scratch = NewScratch(scan);
+                foreach (var tile in columns.Bands[band])
                 {
-                    ProjectBack(scan, batch[index], views[index], columns, columns.Tiles[tile], scratch);
+                    for (var index = 0; index < batch.Length; index++)
+                    {
+                        ProjectBack(scan, batch[index], views[index], columns, tile, scratch);
+                    }
                 }
-
-                return scratch;
-            }, _ => { });
+            });
         }
 
-        return columns.ToVolume(projector.Threads);
+        return columns.ToVolume(projector.Loop);
     }
 
     private Scratch NewScratch(Scan scan) => new(

@@ -53,7 +53,7 @@ internal sealed class FanProjection
 
         var byChannel = space.Take(_fan.Channels * _fan.Views).Span;
         var half = space.Take(_stride).Span;
-        var turn = new PeriodicChannel(2 * beams.Views, _instructions);
+        var turn = new PeriodicChannel(2 * beams.Views, _fan.StartDegrees, _instructions);
         for (var channel = 0; channel < _fan.Channels; channel++)
         {
             if (_taps[channel].First.Length > 0)

@@ -44,7 +44,7 @@ internal sealed class FanReconstruction
         {
             var byChannel = space.Take(_fan.Channels * _stride).Span;
             Transposition.Add(sinogram.Values, _fan.Channels, _fan.Channels, _fan.Views, byChannel, _stride);
-            var turn = new PeriodicChannel(_fan.Views, _instructions);
+            var turn = new PeriodicChannel(_fan.Views, -_fan.StartDegrees, _instructions);
             for (var channel = 0; channel < _fan.Channels; channel++)
             {
                 var line = byChannel.Slice(channel * _stride, 2 * beams.Views);

@@ -40,7 +40,7 @@ internal static class BallScan
 
     public static ConeGeometry Named(string name) => Scans[name];
 
-    public static ViewSource Views(ConeGeometry cone, float cylinder = 1) => (view, values) =>
+    public static ViewSource Views(ConeGeometry cone, float cylinder = 1) => (view, firstRow, values) =>
     {
         var turned = cone.ArcDegrees * view / cone.Views;
         var (sin, cos) = float.SinCosPi((float)((cone.StartDegrees + turned) % 360 / 180));
@@ -48,25 +48,30 @@ internal static class BallScan
         source.Z = (float)(cone.SourceZMm + cone.TableMmPerTurn * Math.Abs(turned) / 360);
         for (var channel = 0; channel < cone.Channels; channel++)
         {
-            var offset = channel - cone.Fan.CentreChannel;
-            var (u, depth) = cone.Fan switch
+            // A cell has a width. One ray for each would meet the cylinder's rim at the same place in every view, and draw rings.
+            var acrossCylinder = Enumerable.Range(0, 8)
+                .Average(part => Chord(source with { Z = 0 }, Vector3.Normalize(ToColumn(channel + (part - 3.5) / 8)), CylinderMm));
+            var toColumn = ToColumn(channel);
+            for (var row = 0; row < values.Length / cone.Channels; row++)
             {
-                EquiangularGeometry arc => (Math.Sin(offset * arc.ChannelAngleRadians) * 640, Math.Cos(offset * arc.ChannelAngleRadians) * 640),
-                _ => (offset * ((FlatGeometry)cone.Fan).ChannelMm, 640),
-            };
-            for (var row = 0; row < cone.Rows; row++)
-            {
-                var toCell = new Vector3((float)(depth * sin + u * cos), (float)(u * sin - depth * cos), (float)((row - cone.CentreRow) * cone.RowMm));
-                var direction = Vector3.Normalize(toCell);
-                var level = direction with { Z = 0 };
-                var sum = cylinder * Chord(source with { Z = 0 }, Vector3.Normalize(level), CylinderMm) / level.Length();
+                var toCell = toColumn with { Z = (float)((firstRow + row - cone.CentreRow) * cone.RowMm) };
+                var sum = cylinder * acrossCylinder * toCell.Length() / toColumn.Length();
                 foreach (var ball in Balls)
                 {
-                    sum += Contrast * Chord(source - ball, direction, BallMm);
+                    sum += Contrast * Chord(source - ball, Vector3.Normalize(toCell), BallMm);
                 }
 
                 values[row * cone.Channels + channel] = sum;
             }
+        }
+
+        Vector3 ToColumn(double channel)
+        {
+            var offset = channel - cone.Fan.CentreChannel;
+            var angle = cone.Fan is EquiangularGeometry arc ? offset * arc.ChannelAngleRadians : 0;
+            var u = cone.Fan is FlatGeometry flat ? offset * flat.ChannelMm : Math.Sin(angle) * cone.SourceToDetectorMm;
+            var depth = Math.Cos(angle) * cone.SourceToDetectorMm;
+            return new Vector3((float)(depth * sin + u * cos), (float)(u * sin - depth * cos), 0);
         }
     };
 

@@ -39,13 +39,13 @@ public sealed class ConeProjectorTests
     public void Vectors_and_threads_give_what_the_scalar_twin_gives(string scan)
     {
         var cone = BallScan.Named(scan);
-        var fast = new ConeProjector(cone, new VolumeGrid(new ImageGrid(20, 17, 4), 11, -9, 1.7)) { Threads = new() { MaxDegreeOfParallelism = 3 } };
-        var plain = fast with { Instructions = InstructionSet.Scalar, Threads = new() { MaxDegreeOfParallelism = 1 } };
+        var fast = new ConeProjector(cone, new VolumeGrid(new ImageGrid(20, 17, 4), 11, -9, 1.7)) { Loop = WorkLoops.On(3) };
+        var plain = fast with { Instructions = InstructionSet.Scalar, Loop = WorkLoops.OnThisThread };
         var volume = fast.Reconstruct(BallScan.Views(cone));
 
         var expected = plain.Reconstruct(BallScan.Views(cone));
         Assert.InRange(BallScan.Voxels(volume).Zip(BallScan.Voxels(expected)).Max(pair => Math.Abs(pair.First.Value - pair.Second.Value)), 0, 1e-3);
-        Assert.InRange(Difference(cone, fast.Project(volume), plain.Project(volume)), 0, 1e-5);
+        Assert.InRange(Difference(cone, fast.Project(volume).Project, plain.Project(volume).Project), 0, 1e-5);
     }
 
     [Theory]
@@ -69,7 +69,7 @@ public sealed class ConeProjectorTests
         var projected = new ConeProjector(cone, volume.Grid).Project(volume, extendEnds: withCylinder);
 
         // The voxels blur the balls' rims.
-        Assert.InRange(Difference(cone, projected, BallScan.Views(cone, withCylinder ? 1 : 0)), 0, withCylinder ? 0.003 : 0.03);
+        Assert.InRange(Difference(cone, projected.Project, BallScan.Views(cone, withCylinder ? 1 : 0)), 0, withCylinder ? 0.003 : 0.03);
     }
 
     [Theory]
@@ -79,7 +79,7 @@ public sealed class ConeProjectorTests
     public void No_view_is_read_twice(string scan)
     {
         var reads = new int[BallScan.Named(scan).Views];
-        new ConeProjector(BallScan.Named(scan), BallScan.Grid with { Plane = new ImageGrid(8, 8, 8) }).Reconstruct((view, _) => Interlocked.Increment(ref reads[view]));
+        new ConeProjector(BallScan.Named(scan), BallScan.Grid with { Plane = new ImageGrid(8, 8, 8) }).Reconstruct((view, _, _) => Interlocked.Increment(ref reads[view]));
         Assert.Equal(1, reads.Max());
     }
 
@@ -97,6 +97,45 @@ public sealed class ConeProjectorTests
         Assert.InRange(water.Max(voxel => Math.Abs(voxel.Value - 1)), 0, 0.03);
     }
 
+    [Theory]
+    [InlineData("circle and a bit, raised")]
+    [InlineData("half fan")]
+    [InlineData("flat helix, backwards and downwards")]
+    [InlineData("one-row helix, backwards and downwards")]
+    public void A_slab_is_what_the_whole_volume_holds_there_and_an_object_changes_only_the_slices_linked_to_it(string scan)
+    {
+        var cone = BallScan.Named(scan);
+        var projector = new ConeProjector(cone, BallScan.Grid);
+        var speck = new Volume(BallScan.Grid);
+        speck[12, 50, 14] = 1;
+        var views = projector.Project(speck);
+
+        var whole = projector.Reconstruct(views.Project);
+        var slab = (projector with { Grid = BallScan.Grid.Slab(13, 3) }).Reconstruct(views.Project);
+
+        Assert.InRange(TensorPrimitives.Distance<float>(whole.Slices[14].Pixels, slab.Slices[1].Pixels), 0, 1e-4);
+        Assert.InRange(slab[12, 50, 1], 0.1, 1);
+        var (first, count) = BallScan.Grid.Between(new ConeCoverage(cone).LinkedTo(BallScan.Grid.ZMm(13), BallScan.Grid.ZMm(15)));
+        var beyond = whole.Slices[..first].Concat(whole.Slices[(first + count)..]);
+        Assert.InRange(beyond.Max(slice => slice.Pixels.Max(Math.Abs)), 0, 1e-5);
+    }
+
+    [Fact]
+    public void Some_rows_and_channels_are_projected_as_in_the_whole_view()
+    {
+        var cone = BallScan.Named("circle");
+        var projector = new ConeProjector(cone, BallScan.Grid);
+        var views = projector.Project(projector.Reconstruct(BallScan.Views(cone)));
+        var (whole, part) = (new Sinogram(cone.Rows, cone.Channels), new Sinogram(3, cone.Channels));
+
+        views.Project(17, 0, whole.Values);
+        views.Project(17, 22, part.Values, [40, 70]);
+
+        Assert.InRange(whole[24, 70], 30, 90);
+        Assert.Equal(whole[24, 70], part[2, 70], 1e-3);
+        Assert.Equal(0, part[2, 50]);
+    }
+
     [Fact]
     public void A_point_falls_on_the_cell_whose_ray_passes_it_and_on_that_of_the_opposite_ray()
     {
@@ -105,7 +144,7 @@ public sealed class ConeProjectorTests
             var ball = BallScan.Balls[0];
             var (channel, row) = cone.CellOf(7, ball.X, ball.Y, ball.Z);
             var values = new float[cone.RaysPerView];
-            BallScan.Views(cone, cylinder: 0)(7, values);
+            BallScan.Views(cone, cylinder: 0)(7, 0, values);
             Assert.InRange(values[(int)Math.Round(row) * cone.Channels + (int)Math.Round(channel)] / BallScan.Contrast, 11.85, 12);
 
             var opposite = cone.OppositeOf(7, channel);
@@ -120,8 +159,8 @@ public sealed class ConeProjectorTests
         var (difference, total) = (0.0, 0.0);
         for (var view = 0; view < cone.Views; view += cone.Views / 13)
         {
-            found(view, first);
-            expected(view, second);
+            found(view, 0, first);
+            expected(view, 0, second);
             TensorPrimitives.Subtract(first, second, first);
             difference += TensorPrimitives.SumOfMagnitudes<float>(first);
             total += TensorPrimitives.SumOfMagnitudes<float>(second);
