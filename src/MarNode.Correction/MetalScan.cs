@@ -41,7 +41,7 @@ internal sealed class MetalScan
     /// <summary>The rays that cross the metal or its blurred rim.</summary>
     public Mask Trace => _trace ??= MetalTrace.Of(Metal.Dilate(MetalTrace.RimPixels), Projector);
 
-    public StreakMeter Streaks => _streaks ??= new StreakMeter(this);
+    public StreakMeter Streaks => _streaks ??= new StreakMeter(Image, Metal);
 
     public Sinogram Project(Image image) => Projector.Project(image);
 

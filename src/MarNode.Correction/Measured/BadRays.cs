@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
@@ -20,9 +21,24 @@ internal static class BadRays
     /// <exception cref="ProjectionDataException">There are too many.</exception>
     public static (Mask Starved, string? Warning) Mend(Sinogram sinogram)
     {
-        var (starved, bad) = (sinogram.Where(float.IsPositiveInfinity), sinogram.Where(value => value is not (>= Lowest and <= Highest)));
-        MarkDropouts(sinogram, bad);
-        var (zeros, invalid, rays) = (starved.Count, bad.Count - starved.Count, (double)sinogram.Values.Length);
+        var hasObject = sinogram.Values.AsSpan().ContainsAnyExcept(0);
+        var (starved, bad) = Find(sinogram, isLost: _ => hasObject);
+        var warning = Judge(starved.Count, bad.Count - starved.Count, sinogram.Values.Length);
+        Interpolate(sinogram, bad);
+        return (starved, warning);
+    }
+
+    /// <summary>The same rays in the rows of one view. Rows above and below an object may be blank; one between two others is dead.</summary>
+    public static (Mask Starved, Mask Bad) FindInView(Sinogram rows) => Find(
+        rows, isLost: row => row > 0 && row < rows.Views - 1 && HasMatter(rows.View(row - 1)) && HasMatter(rows.View(row + 1)));
+
+    /// <summary>Whether a blank line beside these values would be too sudden to be air.</summary>
+    public static bool HasMatter(ReadOnlySpan<float> values) => TensorPrimitives.MaxNumber(values) > DropoutNeighbour;
+
+    /// <returns>A warning, unless all rays are good.</returns>
+    /// <exception cref="ProjectionDataException">Too many are not.</exception>
+    public static string? Judge(long zeros, long invalid, double rays)
+    {
         if (invalid > MostInvalid * rays)
         {
             throw new ProjectionDataException(
@@ -34,9 +50,8 @@ internal static class BadRays
             throw new ProjectionDataException($"{100 * zeros / rays:F0}% of the rays counted nothing (their line integral is infinite), and up to {100 * MostStarved}% can be interpolated.");
         }
 
-        Interpolate(sinogram, bad);
         string?[] findings = [invalid > 0 ? $"{invalid} rays that are NaN, blank or out of range" : null, zeros > 0 ? $"{zeros} rays with zero counts" : null];
-        return (starved, zeros + invalid == 0 ? null : $"Interpolated {string.Join(" and ", findings.OfType<string>())}.");
+        return zeros + invalid == 0 ? null : $"Interpolated {string.Join(" and ", findings.OfType<string>())}.";
     }
 
     /// <summary>Replaces rays from their view, or from the neighbouring views where a whole view is lost.</summary>
@@ -66,20 +81,23 @@ internal static class BadRays
         }
     }
 
-    private static void MarkDropouts(Sinogram sinogram, Mask bad)
+    /// <param name="sinogram">The rays.</param>
+    /// <param name="isLost">Whether a line that holds only zeros is a dropout.</param>
+    private static (Mask Starved, Mask Bad) Find(Sinogram sinogram, Func<int, bool> isLost)
     {
-        var zero = sinogram.Where(value => value == 0);
-        var hasObject = zero.Count < sinogram.Values.Length;
-        for (var view = 0; view < sinogram.Views && hasObject; view++)
+        Mask Within(float low, float high) => Mask.Within(sinogram.Values, sinogram.Channels, low, high);
+
+        var bad = Within(Lowest, Highest).Invert();
+        foreach (var run in Within(0, 0).Runs())
         {
-            foreach (var (start, end) in zero.Runs(view))
+            var isHole = run.Start > 0 && run.End < sinogram.Channels && run.Length <= DropoutChannels
+                && Math.Min(sinogram[run.Y, run.Start - 1], sinogram[run.Y, run.End]) > DropoutNeighbour;
+            if (isHole || (run.Length == sinogram.Channels && isLost(run.Y)))
             {
-                var isHole = start > 0 && end < sinogram.Channels && end - start <= DropoutChannels && Math.Min(sinogram[view, start - 1], sinogram[view, end]) > DropoutNeighbour;
-                for (var channel = start; channel < end; channel++)
-                {
-                    bad[channel, view] = isHole || end - start == sinogram.Channels;
-                }
+                bad.Add(run);
             }
         }
+
+        return (Within(float.PositiveInfinity, float.PositiveInfinity), bad);
     }
 }

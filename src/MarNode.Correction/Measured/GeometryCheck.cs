@@ -6,7 +6,8 @@ namespace MarNode.Correction.Measured;
 /// <summary>Finds geometries that fit a file's size but not its contents, from the fact that a turn measures each line twice.</summary>
 internal static class GeometryCheck
 {
-    private const double SuspectMismatch = 0.02;
+    public const double SuspectMismatch = 0.02;
+
     private const double WrongMismatch = 0.15;
 
     /// <summary>Differences are summed over this many views first, so that noise averages out and a wrong geometry does not.</summary>
@@ -22,13 +23,29 @@ internal static class GeometryCheck
     /// <exception cref="ProjectionDataException">The geometry is not that of the data.</exception>
     public static IEnumerable<string> Inspect(Sinogram sinogram, ScanGeometry geometry)
     {
-        var roughness = Roughness(sinogram, sinogram.Channels);
-        if (roughness > SuspectMismatch && roughness > 3 * Roughness(sinogram, sinogram.Views))
-        {
-            throw new ProjectionDataException($"The projections run smoothly in rows of {sinogram.Views} values, not of {sinogram.Channels}.\nSwap Views and Channels, or write the file view after view.");
-        }
+        RequireSmoothLines(sinogram, "Swap Views and Channels, or write the file view after view.");
+        var mismatch = geometry is ParallelGeometry beams
+            ? HalfTurnMismatch(sinogram, beams)
+            : SummedDifference(sinogram - OppositeRays.Of(sinogram, geometry)) / Mass(sinogram.Values);
+        return Judge(sinogram, geometry, mismatch, SuspectMismatch);
+    }
 
-        var mismatch = geometry is ParallelGeometry beams ? HalfTurnMismatch(sinogram, beams) : WholeTurnMismatch(sinogram, geometry);
+    /// <summary>Refuses values that would run more smoothly with their two dimensions swapped.</summary>
+    public static void RequireSmoothLines(Sinogram lines, string advice)
+    {
+        var roughness = Roughness(lines, lines.Channels);
+        if (roughness > SuspectMismatch && roughness > 3 * Roughness(lines, lines.Views))
+        {
+            throw new ProjectionDataException($"The projections run smoothly in rows of {lines.Views} values, not of {lines.Channels}.\n{advice}");
+        }
+    }
+
+    /// <param name="sinogram">The rays of one plane.</param>
+    /// <param name="geometry">Their channels.</param>
+    /// <param name="mismatch">By what share opposite rays differ.</param>
+    /// <param name="suspect">The share that is worth a warning.</param>
+    public static IEnumerable<string> Judge(Sinogram sinogram, ScanGeometry geometry, double mismatch, double suspect)
+    {
         var finding = $"Opposite rays differ by {100 * mismatch:F0}%";
         if (mismatch > WrongMismatch)
         {
@@ -43,7 +60,7 @@ internal static class GeometryCheck
 
         return new[]
         {
-            mismatch > SuspectMismatch ? $"{finding}: the object moved, or CentreChannel, the fan or the direction of rotation is wrong." : null,
+            mismatch > suspect ? $"{finding}: the object moved, or CentreChannel, the fan or the direction of rotation is wrong." : null,
             cutViews > sinogram.Views / 50 ? "The object reaches beyond the detector, which raises HU towards the rim of the field." : null,
             TensorPrimitives.Max(sinogram.Values) <= 0 ? "No ray is attenuated, so the image shows only air." : null,
         }.OfType<string>();
@@ -60,20 +77,21 @@ internal static class GeometryCheck
         return TensorPrimitives.SumOfMagnitudes(steps) / Mass(sinogram.Values);
     }
 
-    private static double WholeTurnMismatch(Sinogram sinogram, ScanGeometry geometry)
+    /// <summary>The size of the differences between opposite rays, leaving out those that are NaN.</summary>
+    public static double SummedDifference(Sinogram difference)
     {
-        var (difference, sums, total) = (sinogram - OppositeRays.Of(sinogram, geometry), new float[sinogram.Channels], 0.0);
-        for (var view = 0; view < sinogram.Views; view++)
+        var (sums, total) = (new float[difference.Channels], 0.0);
+        for (var view = 0; view < difference.Views; view++)
         {
             TensorPrimitives.Add(sums, difference.View(view), sums);
-            if ((view + 1) % Math.Min(Block, sinogram.Views / 4) == 0)
+            if ((view + 1) % Math.Min(Block, difference.Views / 4) == 0)
             {
                 total += sums.Where(float.IsFinite).Sum(Math.Abs);
                 Array.Clear(sums);
             }
         }
 
-        return total / Mass(sinogram.Values);
+        return total;
     }
 
     /// <summary>Half a turn has opposite rays only where it closes. What neighbouring views differ by anyway is taken off.</summary>
@@ -93,5 +111,5 @@ internal static class GeometryCheck
     }
 
     /// <summary>The sum of the values, but never so little that the noise of an empty scan looks like a mismatch.</summary>
-    private static double Mass(ReadOnlySpan<float> values) => Math.Max(TensorPrimitives.SumOfMagnitudes(values), Matter / 5 * values.Length);
+    public static double Mass(ReadOnlySpan<float> values) => Math.Max(TensorPrimitives.SumOfMagnitudes(values), Matter / 5 * values.Length);
 }

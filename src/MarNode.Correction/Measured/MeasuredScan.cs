@@ -12,10 +12,13 @@ public sealed record MeasuredScan(ScanProtocol Protocol, Func<int, int, Sinogram
     /// <summary>What monochromatic images need.</summary>
     public Calibration? Calibration { get; init; }
 
-    /// <summary>For a scan in three dimensions, each bin's line integrals as they were measured, in place of <see cref="Read"/>.</summary>
-    internal IReadOnlyList<ViewSource> Views { get; private init; } = [];
+    /// <summary>For a scan in three dimensions, each bin's line integrals, in place of <see cref="Read"/>.</summary>
+    internal IReadOnlyList<ViewSource> Views { get; init; } = [];
 
-    /// <summary>A scan whose protocol has a <see cref="ScanProtocol.Cone"/>.</summary>
+    /// <summary>For a protocol that <see cref="ScanProtocol.IsOneScan"/>.</summary>
     internal static MeasuredScan InThreeDimensions(ScanProtocol protocol, params IReadOnlyList<ViewSource> bins) =>
         new(protocol, (_, _) => throw new InvalidOperationException("A scan in three dimensions has no sinogram for each slice.")) { Views = bins };
+
+    /// <summary>Of slices with a sinogram each, the one with the densest ray.</summary>
+    internal int DensestSlice() => Enumerable.Range(0, Protocol.Slices).MaxBy(slice => Read(slice, Protocol.BinCount - 1).Values.Max());
 }

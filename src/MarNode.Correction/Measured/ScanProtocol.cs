@@ -26,8 +26,17 @@ public sealed record ScanProtocol(ScanGeometry Geometry, ImageGrid Grid, double 
 
     public int BinCount => Bins is null ? 1 : 2;
 
-    /// <summary>The rays of a scan in three dimensions, whose fan is <see cref="Geometry"/>; null if each slice has a sinogram of its own.</summary>
+    /// <summary>The rays, unless they are a slice's whole turn or its parallel half turn. <see cref="Geometry"/> is then only its fan.</summary>
     internal ConeGeometry? Cone { get; init; }
+
+    /// <summary>Whether all slices come from one scan. If not, each has a sinogram of its own, and a <see cref="Cone"/> has one row.</summary>
+    internal bool IsOneScan { get; init; }
+
+    /// <summary>Where the data run against the order of <see cref="Geometry"/> and <see cref="Cone"/>.</summary>
+    internal Reversals Reversed { get; init; }
+
+    /// <summary>DICOM's code for how the patient lay, if it is known.</summary>
+    internal string? PatientPosition { get; init; }
 
     internal VolumeGrid VolumeGrid => new(Grid, Slices, FirstSliceMm, SliceSpacingMm);
 

@@ -17,9 +17,12 @@ internal static class WorkingGrid
     /// <summary>How far, as a sine, a ray may be from upright or level and still bound the object.</summary>
     private const double Tilt = 0.1;
 
-    public static ImageGrid Around(Sinogram sinogram, ScanProtocol protocol)
+    public static ImageGrid Around(Sinogram sinogram, ScanProtocol protocol) => Around(sinogram, protocol.Geometry.RayOf, protocol);
+
+    /// <summary>The same from any choice of views, whose rays <paramref name="rayOf"/> gives by line and channel.</summary>
+    public static ImageGrid Around(Sinogram sinogram, Func<int, double, Ray> rayOf, ScanProtocol protocol)
     {
-        var (wanted, (widthMm, heightMm)) = (protocol.Grid, Extent(sinogram, protocol.Geometry));
+        var (wanted, (widthMm, heightMm)) = (protocol.Grid, Extent(sinogram, rayOf));
         (widthMm, heightMm) = (Math.Max(widthMm, wanted.Width * wanted.PixelMm), Math.Max(heightMm, wanted.Height * wanted.PixelMm));
         if (widthMm <= wanted.Width * wanted.PixelMm && heightMm <= wanted.Height * wanted.PixelMm)
         {
@@ -33,7 +36,7 @@ internal static class WorkingGrid
     }
 
     /// <summary>Each side is the upper quartile of the views along it: a table is seen edge-on in few, and an offset detector cuts half short.</summary>
-    private static (double WidthMm, double HeightMm) Extent(Sinogram sinogram, ScanGeometry geometry)
+    private static (double WidthMm, double HeightMm) Extent(Sinogram sinogram, Func<int, double, Ray> rayOf)
     {
         var (matter, tilt) = (Math.Min(Thin, TensorPrimitives.Max(sinogram.Values) / 20), Math.Max(Tilt, Math.Tau / sinogram.Views));
         var edges = new List<Ray>();
@@ -42,7 +45,7 @@ internal static class WorkingGrid
             var values = sinogram.View(view).ToArray();
             if (Array.FindIndex(values, value => value > matter) is var first and >= 0)
             {
-                edges.AddRange(geometry.RayOf(view, first), geometry.RayOf(view, Array.FindLastIndex(values, value => value > matter)));
+                edges.AddRange(rayOf(view, first), rayOf(view, Array.FindLastIndex(values, value => value > matter)));
             }
         }
 

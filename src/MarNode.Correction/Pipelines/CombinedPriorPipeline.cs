@@ -1,12 +1,13 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Steps;
 using MarNode.Correction.Steps.Priors;
+using MarNode.Correction.Volumes;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>The combined prior image (Zhang and Mou 2013), and the two single-image priors that it is compared with.</summary>
-internal sealed class CombinedPriorPipeline(OptionValues options) : Pipeline
+internal sealed class CombinedPriorPipeline(OptionValues options) : Pipeline, IVolumePipeline
 {
     private static readonly ChoiceOption Prior = new("Prior", "What is classified: the combined image, the interpolated one (fp-mar1) or the original (fp-mar2).", "combined", "fp-mar1", "fp-mar2");
     private static readonly NumberOption Patch = new("PatchPixels", "The width of the patches whose correlation is taken.", 9, 3, 51, whole: true);
@@ -19,18 +20,27 @@ internal sealed class CombinedPriorPipeline(OptionValues options) : Pipeline
         [Prior, Patch, AirBelow, BoneAbove],
         options => new CombinedPriorPipeline(options));
 
+    public VolumeRepair Repair(MetalVolume scan)
+    {
+        var prior = scan.Transform(scan.Interpolated(), (interpolated, slice) => PriorOf(scan.Image.Slices[slice], interpolated, scan.Metal[slice]));
+        return new VolumeRepair(scan.Change(prior, Inpaint.Guided));
+    }
+
     internal override Corrected Correct(MetalScan scan)
+    {
+        var prior = PriorOf(scan.Image, scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace)), scan.Metal);
+        return scan.Reconstruct(Inpaint.Guided(scan.Sinogram, scan.Project(prior), scan.Trace));
+    }
+
+    private Image PriorOf(Image original, Image interpolated, Mask metal)
     {
         var (airBelowHu, boneAboveHu) = ((float)options.Get(AirBelow), (float)options.Get(BoneAbove));
         var source = options.Get(Prior) switch
         {
-            "fp-mar1" => Interpolated(scan),
-            "fp-mar2" => scan.Image,
-            _ => CombinedImage.Of(scan.Image, Interpolated(scan), scan.Metal, (int)options.Get(Patch), airBelowHu, boneAboveHu),
+            "fp-mar1" => interpolated,
+            "fp-mar2" => original,
+            _ => CombinedImage.Of(original, interpolated, metal, (int)options.Get(Patch), airBelowHu, boneAboveHu),
         };
-        var prior = TissuePrior.Classify(source, scan.Metal, airBelowHu, boneAboveHu);
-        return scan.Reconstruct(Inpaint.Guided(scan.Sinogram, scan.Project(prior), scan.Trace));
+        return TissuePrior.Classify(source, metal, airBelowHu, boneAboveHu);
     }
-
-    private static Image Interpolated(MetalScan scan) => scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace));
 }

@@ -1,12 +1,15 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Steps;
+using MarNode.Correction.Volumes;
 
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Linear interpolation across the metal trace (Kalender et al. 1987).</summary>
-internal sealed class LinearPipeline : Pipeline
+internal sealed class LinearPipeline : Pipeline, IVolumePipeline
 {
     public static PipelineDefinition Definition { get; } = new("li", "Linear interpolation across the metal trace (Kalender et al. 1987).", [], _ => new LinearPipeline());
+
+    public VolumeRepair Repair(MetalVolume scan) => new(scan.Change(rows => Inpaint.Linear(rows.Measured, rows.Trace)));
 
     internal override Corrected Correct(MetalScan scan) => scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace));
 }

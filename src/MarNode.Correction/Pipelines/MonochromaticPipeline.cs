@@ -4,7 +4,7 @@ using MarNode.Correction.Spectral;
 
 namespace MarNode.Correction.Pipelines;
 
-/// <summary>Virtual monochromatic images from two energy bins (Chang et al. 2023). <see cref="MonochromaticScan"/> applies it to a scan.</summary>
+/// <summary>Virtual monochromatic images from two energy bins (Chang et al. 2023). <see cref="Monochromator"/> applies it to a scan.</summary>
 internal sealed class MonochromaticPipeline(Func<DetectorModel, IDecomposition> fit, string kev) : Pipeline
 {
     public const int LowestKev = 40;

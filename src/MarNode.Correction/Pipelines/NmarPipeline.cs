@@ -1,12 +1,13 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Steps;
 using MarNode.Correction.Steps.Contours;
+using MarNode.Correction.Volumes;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Normalized MAR (Meyer et al. 2010): interpolates the sinogram after dividing it by a prior's.</summary>
-internal sealed class NmarPipeline(OptionValues options) : Pipeline
+internal sealed class NmarPipeline(OptionValues options) : Pipeline, IVolumePipeline
 {
     private static readonly ChoiceOption Prior = new("Prior", "Tissue classes by thresholds, or recursive active contours (Nam and Baek 2017).", "thresholds", "contours");
     private static readonly NumberOption AirBelow = new("AirBelowHu", "The thresholds prior takes lower values for air.", TissuePrior.DefaultAirBelowHu, -950, -100);
@@ -15,6 +16,12 @@ internal sealed class NmarPipeline(OptionValues options) : Pipeline
 
     public static PipelineDefinition Definition { get; } = new(
         "nmar", "Normalized interpolation with a tissue prior (Meyer et al. 2010).", [Prior, AirBelow, BoneAbove, Mu], options => new NmarPipeline(options));
+
+    public VolumeRepair Repair(MetalVolume scan)
+    {
+        var prior = scan.Transform(scan.Interpolated(), (rough, slice) => PriorOf(rough, scan.Metal[slice]));
+        return new VolumeRepair(scan.Change(prior, Inpaint.Normalized));
+    }
 
     internal override Corrected Correct(MetalScan scan)
     {

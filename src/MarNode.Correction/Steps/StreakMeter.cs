@@ -14,13 +14,12 @@ internal sealed class StreakMeter
     private readonly LogGradient _logGradient;
     private readonly Mask _counted;
 
-    public StreakMeter(MetalScan scan)
+    public StreakMeter(Image image, Mask metal)
     {
-        var image = scan.Image;
-        var readable = image.Pixels.Above(image.Width, TensorPrimitives.Min(image.Pixels)).Except(scan.Metal.Dilate(3));
+        var readable = image.Pixels.Above(image.Width, TensorPrimitives.Min(image.Pixels)).Except(metal.Dilate(3));
         var body = image.BlurredAbove(3, Attenuation.Water / 2).And(readable);
         _logGradient = new LogGradient(readable, new float[image.Pixels.Length]);
-        _counted = scan.Metal.IsEmpty ? body : body.And(scan.Metal.Dilate(Math.Min(ReachMm / image.PixelMm, image.Width)));
+        _counted = metal.IsEmpty ? body : body.And(metal.Dilate(Math.Min(ReachMm / image.PixelMm, image.Width)));
         Before = Measure(image);
     }
 

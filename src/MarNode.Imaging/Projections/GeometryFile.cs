@@ -9,26 +9,26 @@ namespace MarNode.Imaging.Projections;
 /// <summary>A <see cref="ScanProtocol"/> as JSON. docs/projection-data.md describes the keys.</summary>
 public static class GeometryFile
 {
-    private const int Version = 1;
+    private const int Version = 2;
     private const string Subject = "geometry";
     private const int MaxSide = 8192;
     private const int MaxRays = 1 << 24;
     private const int MaxImageSize = 2048;
-    private const int MaxSlices = 10000;
+    private const int MaxViewsOfOneScan = 500_000;
 
-    /// <summary>Parallel beams over a whole turn are a fan whose source is this far away.</summary>
-    private const double FarSourceMm = 1L << 40;
+    /// <summary>Parallel beams over any arc but the usual half turn are a fan whose source is this far away.</summary>
+    internal const double FarSourceMm = 1L << 40;
 
     private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
 
     private static readonly string[] SharedKeys =
-        ["Version", "Detector", "Views", "Channels", "CentreChannel", "WaterPerMm", "ImageSize", "PixelMm", "Kernel", "Slices", "FirstSliceMm", "SliceSpacingMm", "Kvp", "ThresholdsKev", "BlankCounts"];
+        ["Version", "Detector", "Views", "Channels", "CentreChannel", "WaterPerMm", "ImageSize", "PixelMm", "Kernel", "Slices", "FirstSliceMm", "SliceSpacingMm", "Kvp", "ThresholdsKev", "BlankCounts", .. TrajectoryKeys.All];
 
     private static readonly Dictionary<string, string[]> DetectorKeys = new()
     {
-        ["equiangular"] = ["SourceToCentreMm", "ChannelAngleRadians"],
+        ["equiangular"] = ["SourceToCentreMm", "SourceToDetectorMm", "ChannelAngleRadians"],
         ["flat"] = ["SourceToCentreMm", "SourceToDetectorMm", "ChannelMm"],
-        ["parallel"] = ["ChannelMm", "ArcDegrees"],
+        ["parallel"] = ["ChannelMm"],
     };
 
     internal static IEnumerable<string> Keys => SharedKeys.Union(DetectorKeys.Values.SelectMany(keys => keys));
@@ -46,21 +46,21 @@ public static class GeometryFile
         var fieldMm = ScanField.DiameterMm(geometry);
         var size = fields.Whole("ImageSize", 8, MaxImageSize, fallback: 512);
         var pixelMm = fields.Number("PixelMm", fieldMm / MaxSide / 4, 4 * fieldMm / size, fallback: fieldMm / size);
-        return new ScanProtocol(geometry, new ImageGrid(size, size, pixelMm), fields.Number("WaterPerMm", 0.005, 0.15))
+        var protocol = new ScanProtocol(geometry, new ImageGrid(size, size, pixelMm), fields.Number("WaterPerMm", 0.005, 0.15))
         {
             Kernel = fields.Has("Kernel") ? Enum.Parse<ReconstructionKernel>(fields.Choice("Kernel", Enum.GetNames<ReconstructionKernel>())) : ReconstructionKernel.Ramp,
-            Slices = fields.Whole("Slices", 1, MaxSlices, fallback: 1),
-            FirstSliceMm = fields.Number("FirstSliceMm", -1e4, 1e4, fallback: 0),
-            SliceSpacingMm = fields.Number("SliceSpacingMm", 0.001, 100, fallback: 1),
             Kvp = fields.Has("Kvp") || fields.Has("ThresholdsKev") ? fields.Number("Kvp", 20, 1000) : null,
             Bins = fields.Has("ThresholdsKev") || fields.Has("BlankCounts") ? ReadBins(fields) : null,
         };
+        return SliceKeys.Read(fields, TrajectoryKeys.Read(fields, protocol));
     }
 
     internal static string Format(ScanProtocol protocol)
     {
-        var json = new JsonObject { ["Version"] = Version };
-        foreach (var (key, value) in Describe(protocol.Geometry).Concat(Describe(protocol)).Where(field => field.Value is not null))
+        // What version 1 can say is written in it, so that earlier releases read it too.
+        var trajectory = TrajectoryKeys.Describe(protocol).ToArray();
+        var json = new JsonObject { ["Version"] = trajectory is [] ? 1 : Version };
+        foreach (var (key, value) in Describe(protocol.Geometry).Concat(Describe(protocol)).Concat(trajectory).Where(field => field.Value is not null))
         {
             json[key] = value;
         }
@@ -79,13 +79,14 @@ public static class GeometryFile
     {
         var detector = fields.Choice("Detector", [.. DetectorKeys.Keys]);
         fields.RefuseOtherKeys([.. DetectorKeys[detector], .. SharedKeys]);
-        var views = fields.Whole("Views", 16, MaxSide);
-        var channels = fields.Whole("Channels", 16, Math.Min(MaxSide, MaxRays / views));
+        var views = fields.Whole("Views", 16, fields.Has("Rows") ? MaxViewsOfOneScan : MaxSide);
+        var channels = fields.Whole("Channels", 16, fields.Has("Rows") ? MaxSide : Math.Min(MaxSide, MaxRays / views));
         var centre = fields.Number("CentreChannel", 0, channels - 1, fallback: (channels - 1) / 2.0);
+        centre = fields.Flag("ReverseChannels") ? channels - 1 - centre : centre;
         if (detector == "parallel")
         {
             var channelMm = fields.Number("ChannelMm", 1e-4, 100);
-            return fields.Has("ArcDegrees") && fields.Choice("ArcDegrees", ["180", "360"]) == "180"
+            return TrajectoryKeys.IsUsualHalfTurn(fields)
                 ? new ParallelGeometry(views, channels, channelMm) { CentreChannel = centre }
                 : new EquiangularGeometry(views, channels, FarSourceMm, channelMm / FarSourceMm) { CentreChannel = centre };
         }

@@ -91,6 +91,8 @@ internal sealed class JsonFields
         choices.FirstOrDefault(choice => choice.Equals(Get(key).ToString().Trim(), StringComparison.OrdinalIgnoreCase))
         ?? throw Wrong(key, $"one of {string.Join(", ", choices)}");
 
+    public bool Flag(string key) => Has(key) && Choice(key, ["true", "false"]) == "true";
+
     public JsonFields[] Objects(string key) =>
         Get(key) is { ValueKind: JsonValueKind.Array } list
             ? [.. list.EnumerateArray().Select(item => new JsonFields(item, $"{_subject}'s {key}"))]

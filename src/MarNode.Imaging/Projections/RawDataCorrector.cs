@@ -36,13 +36,30 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
         var reports = new SliceReport[slices.Length];
         var volumesMm3 = new double[slices.Length];
         string? seriesUid = null, warning = null;
-        job.Run(SeriesStage.Correcting, slices.Length, Derive, cancellation);
+
+        // A scan in three dimensions is reconstructed whole before its first slice, so such objects are taken one at a time.
+        var batches = Enumerable.Range(0, slices.Length)
+            .GroupBy(index => objects[slices[index].Object].Source.Scan.Protocol.IsOneScan ? slices[index].Object : -1, (_, indices) => indices.ToArray());
+        foreach (var batch in batches)
+        {
+            var first = slices[batch[0]].Object;
+            objects[first].Series.Prepare(Interruptible);
+            job.Run(SeriesStage.Correcting, batch.Length, index => Derive(batch[index]), cancellation);
+            objects[first] = default;
+        }
+
         var reason = warning is null ? "reconstructed from projections" : $"reconstructed from projections. {warning}";
         return new SeriesReport(SeriesOutcome.Corrected, reason, [.. reports.OrderBy(report => report.PositionMm)], [])
         {
             MetalVolumeMm3 = volumesMm3.Sum(),
             DerivedSeriesInstanceUid = seriesUid,
         };
+
+        void Interruptible(int count, Action<int> body) => job.Loop(count, index =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            body(index);
+        });
 
         void Try(int index, Action work)
         {

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 using MarNode.Correction;
@@ -7,6 +6,7 @@ using MarNode.Correction.Detection;
 using MarNode.Correction.Measured;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
+using MarNode.Tomography;
 
 namespace MarNode.Imaging.Projections;
 
@@ -74,8 +74,19 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
     }
 
     /// <summary>The plain FBP of one slice of a file, counted from 1.</summary>
-    public static CtSlice ReadSlice(string path, int? frame = null) =>
-        new(new ScanReconstructor(Open(path).Scan, pipeline: null, new MetalDetector()).Reconstruct((frame ?? 1) - 1).Result.Hu);
+    public static CtSlice ReadSlice(string path, int? frame = null)
+    {
+        var (scan, slice) = (Open(path).Scan, (frame ?? 1) - 1);
+        if (scan.Protocol.IsOneScan)
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)slice, (uint)scan.Protocol.Slices, nameof(frame));
+            (scan, slice) = (scan with { Protocol = scan.Protocol with { Slices = 1, FirstSliceMm = scan.Protocol.PositionMm(slice) } }, 0);
+        }
+
+        var reconstructor = new ScanReconstructor(scan, pipeline: null, new MetalDetector());
+        reconstructor.Prepare(WorkLoops.OnThisThread);
+        return new CtSlice(reconstructor.Reconstruct(slice).Result.Hu);
+    }
 
     /// <summary>A new object, whose UIDs follow from its contents and its patient.</summary>
     /// <param name="scan">The projections.</param>
@@ -83,9 +94,12 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
     public static RawDataObject Create(MeasuredScan scan, NewCtSeries series)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        for (var part = 0; part < scan.Protocol.Slices * scan.Protocol.BinCount; part++)
+        var (parts, partBytes) = SinogramFile.Parts(scan.Protocol);
+        var bytes = new byte[partBytes];
+        for (var part = 0; part < parts; part++)
         {
-            hash.AppendData(Bytes(scan, part).Span);
+            SinogramFile.ReadPart(scan, part, bytes);
+            hash.AppendData(bytes);
         }
 
         var data = $"{series.PatientId}\n{series.PatientName}\n{Convert.ToHexString(hash.GetHashAndReset())}";
@@ -98,6 +112,7 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
         var header = new DicomDataset();
         PatientAndStudy.Copy(image, header);
         Array.ForEach(SeriesAttributes, tag => header.Set(image[tag]!));
+        header.Set(DicomTag.PatientPosition, scan.Protocol.PatientPosition ?? header.GetString(DicomTag.PatientPosition) ?? "");
         return new RawDataObject(header.Set(DicomTag.SOPClassUID, DicomUID.RawDataStorage), scan);
     }
 
@@ -106,13 +121,14 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
     public void Save(string path, DateTimeOffset created)
     {
         var protocol = Scan.Protocol;
-        var parts = Scan.Protocol.Slices * Scan.Protocol.BinCount;
-        if ((long)parts * SinogramFile.BytesPerSinogram(protocol) > MaxBytes)
+        RequireRoom(protocol);
+        var (parts, partBytes) = SinogramFile.Parts(protocol);
+        var lineIntegrals = DicomBuffer.FromParts(parts, partBytes, part =>
         {
-            throw new ProjectionDataException("One DICOM object holds less than 4 GB of projections. Split the slices over several.");
-        }
-
-        var lineIntegrals = DicomBuffer.FromParts(parts, SinogramFile.BytesPerSinogram(protocol), part => Bytes(Scan, part));
+            var bytes = new byte[partBytes];
+            SinogramFile.ReadPart(Scan, part, bytes);
+            return bytes;
+        });
         var dataset = Header.Clone()
             .Set(DicomTag.ContentDate, FormattableString.Invariant($"{created:yyyyMMdd}"))
             .Set(DicomTag.ContentTime, FormattableString.Invariant($"{created:HHmmss}"))
@@ -130,8 +146,15 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
         new DicomFile(dataset).Save(path);
     }
 
-    private static ReadOnlyMemory<byte> Bytes(MeasuredScan scan, int part) =>
-        MemoryMarshal.AsBytes(scan.Read(part / scan.Protocol.BinCount, part % scan.Protocol.BinCount).Values.AsSpan()).ToArray();
+    /// <exception cref="ProjectionDataException">The projections are too many for one object.</exception>
+    internal static void RequireRoom(ScanProtocol protocol)
+    {
+        if (SinogramFile.Parts(protocol) is var (parts, bytes) && (long)parts * bytes > MaxBytes)
+        {
+            var advice = protocol.IsOneScan ? "Use 'marnode reconstruct' on the flat file, or keep fewer rows or views." : "Split the slices over several.";
+            throw new ProjectionDataException($"One DICOM object holds less than 4 GB of projections. {advice}");
+        }
+    }
 
     private static DicomTag Tag(int block, Element element) => new(Group, (ushort)(block << 8 | (int)element));
 

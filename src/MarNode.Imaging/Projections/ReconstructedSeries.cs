@@ -6,6 +6,7 @@ using MarNode.Correction.Measured;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Imaging.Sources;
+using MarNode.Tomography;
 using static MarNode.Dicom.DicomTag;
 
 namespace MarNode.Imaging.Projections;
@@ -54,12 +55,13 @@ public sealed class ReconstructedSeries
     {
         var made = _reconstructor.Reconstruct(slice);
         var number = (Math.Clamp(_source.GetInt32(InstanceNumber) ?? 1, 1, 100_000) - 1) * Count + slice;
-        var series = new NewCtSeries(_seed, "") { PatientName = "", PatientId = "", Kvp = _protocol.Kvp, SliceThicknessMm = _protocol.SliceSpacingMm };
+        var thicknessMm = _protocol.IsOneScan ? Math.Round(_protocol.Cone!.RowMmAtAxis, 4) : _protocol.SliceSpacingMm;
+        var series = new NewCtSeries(_seed, "") { PatientName = "", PatientId = "", Kvp = _protocol.Kvp, SliceThicknessMm = thicknessMm };
         var image = series.CreateSlice(made.Result.Hu, number).Dataset;
         PatientAndStudy.Copy(_source, image);
         var naming = _settings is null ? Uncorrected : Naming(image.GetString(SeriesInstanceUID)!);
-        image.Set(ImagePositionPatient, _protocol.Grid.XMm(0), _protocol.Grid.YMm(0), _protocol.PositionMm(slice))
-            .Set(ConvolutionKernel, _protocol.Kernel.ToString().ToUpperInvariant())
+        PatientAxes.Place(image, _protocol, slice);
+        image.Set(ConvolutionKernel, _protocol.Kernel.ToString().ToUpperInvariant())
             .Set(DataCollectionDiameter, Math.Round(ScanField.DiameterMm(_protocol.Geometry), 1))
             .Set(SeriesNumber, Math.Clamp(_source.GetInt32(SeriesNumber) ?? 0, 0, int.MaxValue / 2) + naming.NumberOffset)
             .SetBytes(SeriesDescription, DicomVR.LO, Description(naming));
@@ -79,6 +81,9 @@ public sealed class ReconstructedSeries
         image.Set(SOPInstanceUID, DicomUID.Derive([_seed, _source.GetString(SOPInstanceUID) ?? "", pixels, .. identity]));
         return (new DicomFile(image), made);
     }
+
+    /// <inheritdoc cref="ScanReconstructor.Prepare"/>
+    internal void Prepare(WorkLoop loop) => _reconstructor.Prepare(loop);
 
     /// <summary>Plain FBP gets no such mark, so that it can still be corrected as an image.</summary>
     private void Label(DicomDataset image, string action)

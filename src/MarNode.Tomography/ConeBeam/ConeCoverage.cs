@@ -100,6 +100,9 @@ internal sealed class ConeCoverage
         return beyond;
     }
 
+    /// <summary>How far from the axis an image shows the field.</summary>
+    public double RadiusMmOf(ImageGrid plane) => Math.Min(FieldRadiusMm, double.Hypot(plane.XMm(0), plane.YMm(0)));
+
     /// <summary>For each row, how far the table may move in a turn if the rays at a fan angle are to touch their opposites.</summary>
     public double TableMmPerRow(double fanAngle) =>
         _cone.RowMm * _cone.SourceToCentreMm * Math.Cos(fanAngle) / _cone.DetectorDistanceMm(fanAngle) / (0.5 + fanAngle / Math.PI);
@@ -168,7 +171,7 @@ internal sealed class ConeCoverage
     /// <summary>The radius of the disc that is covered in a slice: the field's, less towards the ends of the scan, and 0 beyond.</summary>
     public double RadiusMmAt(double zMm)
     {
-        bool Covers(double radiusMm) => RangeWithin(radiusMm) is var range && zMm >= range.LowestMm - 1e-6 && zMm <= range.HighestMm + 1e-6;
+        bool Covers(double radiusMm) => RangeWithin(radiusMm) is var range && zMm >= range.LowestMm - 1e-3 && zMm <= range.HighestMm + 1e-3;
 
         var covered = Covers(FieldRadiusMm) ? FieldRadiusMm : 0;
         for (var step = FieldRadiusMm / 2; covered < FieldRadiusMm && step > 1e-3; step /= 2)

@@ -15,7 +15,7 @@ internal sealed record Cost(double Seconds, double PeakMegabytes)
             peakMegabytes = Math.Max(peakMegabytes, ProcessUse.Of(process.Id).PeakMegabytes);
         }
 
-        return process.ExitCode == 0 ? new Cost(clock.Elapsed.TotalSeconds, peakMegabytes) : throw new InvalidOperationException($"marnode ended with {process.ExitCode}.");
+        return process.ExitCode == 0 ? new Cost(clock.Elapsed.TotalSeconds, peakMegabytes) : throw new InvalidOperationException($"{Path.GetFileName(program)} ended with {process.ExitCode}.");
     }
 
     public override string ToString() => $"{Seconds:0.00} s, {PeakMegabytes:0} MB";

@@ -39,6 +39,20 @@ public class BowTieTests
     }
 
     [Fact]
+    public void With_reversed_channels_a_calibration_counts_them_as_the_data_do()
+    {
+        var lopsided = PerChannel with { Channels = [.. PerChannel.Channels.Take(2), .. PerChannel.Channels.Skip(5)] };
+        var stored = Water with
+        {
+            Protocol = Water.Protocol with { Reversed = Reversals.Channels },
+            Read = (slice, bin) => new Sinogram(240, 192, [.. Water.Read(slice, bin).Values.Chunk(192).SelectMany(view => view.Reverse())]),
+            Calibration = lopsided with { Channels = [.. lopsided.Channels.Reverse().Select(own => own with { Channel = 191 - own.Channel })] },
+        };
+
+        Assert.Equal((Water with { Calibration = lopsided }).Hu("vmi-atable").Pixels, stored.Hu("vmi-atable").Pixels);
+    }
+
+    [Fact]
     public void Fat_is_not_taken_for_a_filter() =>
         Assert.Empty(Cylinder(Material.Fat, _ => 0).Through("vmi-atable").Reconstruct(0).Warnings);
 

@@ -67,7 +67,7 @@ public class GeometryFileTests
     [InlineData("PixelMm", "-1", "for PixelMm")]
     [InlineData("ImageSize", "100000", "to 2048")]
     [InlineData("ThresholdsKev", "[20, 90]", "lacks the key Kvp")]
-    [InlineData("Version", "2", "later MarNode")]
+    [InlineData("Version", "3", "later MarNode")]
     [InlineData("views", "100", "twice")]
     public void A_wrong_key_is_named(string key, string? value, string message)
     {

@@ -13,34 +13,45 @@ internal static class MetalContours
     private const double BlurPixels = 2;
 
     /// <summary>The detector's pixels without the bright streaks, which beside gold or amalgam pass any fixed threshold.</summary>
-    public static Mask Segment(MetalScan scan, double mu)
+    public static Mask Segment(MetalScan scan, double mu) => Segment(
+        scan.Image, SliceStack.Of(scan.Image), scan.Metal, mu, metal => scan.Reconstruct(Inpaint.Linear(scan.Sinogram, Trace(scan, metal))));
+
+    /// <summary>The same for any number of slices.</summary>
+    /// <param name="image">The uncorrected slices.</param>
+    /// <param name="stack">How they lie in that image.</param>
+    /// <param name="candidates">The detector's pixels.</param>
+    /// <param name="mu">The cost of the contour's length.</param>
+    /// <param name="interpolate">Gives the image with the trace of some metal interpolated.</param>
+    public static Mask Segment(Image image, SliceStack stack, Mask candidates, double mu, Func<Mask, Image> interpolate)
     {
-        var metal = Outline(scan.Image, scan.Metal, mu);
+        var metal = Outline(candidates);
 
         // Beside denser metal, that contour can cut a lighter object in two, and interpolating its ends would then hide its middle.
-        foreach (var runs in Components.Of(scan.Metal).Where(runs => IsCut(runs, metal)).ToArray())
+        foreach (var runs in stack.Parts(candidates).Where(runs => IsCut(runs, metal)).ToArray())
         {
             var part = new Mask(metal.Width, metal.Height);
             part.Add(runs);
-            metal = metal.Or(Outline(scan.Image, part, mu));
+            metal = metal.Or(Outline(part));
         }
 
-        var others = scan.Metal.Except(metal);
+        var others = candidates.Except(metal);
         if (others.IsEmpty)
         {
             return metal;
         }
 
         // Streaks go with the metal that casts them, and lighter metal stays.
-        var lowest = Math.Min(scan.Image.Pixels.Where((_, i) => scan.Metal[i]).Min(), Attenuation.FromHu((float)MetalDetector.DefaultThresholdHu));
-        var stayed = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, Trace(scan, metal))).Where(value => value >= lowest);
-        return metal.Or(others.And(stayed.Dilate(1)));
+        var lowest = Math.Min(candidates.Indices().Min(i => image.Pixels[i]), Attenuation.FromHu((float)MetalDetector.DefaultThresholdHu));
+        return metal.Or(others.And(stack.Dilate(interpolate(metal).AtLeast(lowest), 1)));
+
+        Mask Outline(Mask start)
+        {
+            var inside = ChanVese.Segment(image, start, stack.Dilate(start, SurroundPixels), mu, stack).Inside;
+            return stack.Dilate(inside.And(start), BlurPixels).And(start);
+        }
     }
 
     public static Mask Trace(MetalScan scan, Mask metal) => MetalTrace.Of(metal.Dilate(MetalTrace.RimPixels), scan.Projector);
-
-    private static Mask Outline(Image image, Mask candidates, double mu) =>
-        ChanVese.Segment(image, candidates, candidates.Dilate(SurroundPixels), mu).Inside.And(candidates).Dilate(BlurPixels).And(candidates);
 
     private static bool IsCut(PixelRun[] part, Mask by) => part.Sum(by.CountIn) is var inside and > 0 && inside < part.Sum(run => run.Length);
 }

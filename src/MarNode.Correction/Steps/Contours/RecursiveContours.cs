@@ -11,16 +11,16 @@ internal static class RecursiveContours
     private const int MostSubregions = 8;
 
     /// <summary>Disjoint subregions that cover the image, each with its mean.</summary>
-    public static IReadOnlyList<(Mask Pixels, float Mean)> Segment(Image image, double mu)
+    public static IReadOnlyList<(Mask Pixels, float Mean)> Segment(Image image, double mu, SliceStack? stack = null)
     {
         var whole = new List<Mask>();
         var open = new PriorityQueue<(Mask Pixels, float Threshold), double>();
-        Offer(image.Where(_ => true));
+        Offer(new Mask(image.Width, image.Height).Invert());
         while (open.TryDequeue(out var next, out var negativeGain))
         {
             var (pixels, threshold) = next;
             if (negativeGain < 0 && whole.Count + open.Count + 2 <= MostSubregions
-                && ChanVese.Segment(image, image.Where(value => value >= threshold).And(pixels), pixels, mu) is { EnergySaved: > 0 } contour)
+                && ChanVese.Segment(image, image.AtLeast(threshold).And(pixels), pixels, mu, stack) is { EnergySaved: > 0 } contour)
             {
                 Offer(contour.Inside);
                 Offer(pixels.Except(contour.Inside));

@@ -1,6 +1,6 @@
-using System.Collections.Concurrent;
 using MarNode.Imaging.Series;
 using MarNode.Imaging.Sources;
+using MarNode.Tomography;
 
 namespace MarNode.CommandLine.Images;
 
@@ -51,8 +51,7 @@ internal sealed class SeriesBatch
         return report;
     }
 
-    public void Loop(int count, Action<int> body) => Parallel.ForEach(
-        Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering), new ParallelOptions { MaxDegreeOfParallelism = _threads }, body);
+    public void Loop(int count, Action<int> body) => WorkLoops.On(_threads)(count, body);
 
     public void ThrowIfAnyFailed()
     {

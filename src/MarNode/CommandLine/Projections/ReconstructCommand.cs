@@ -1,10 +1,10 @@
-using System.Collections.Concurrent;
 using System.CommandLine;
 using MarNode.CommandLine.Images;
 using MarNode.Correction.Measured;
 using MarNode.Dicom;
 using MarNode.Imaging.Projections;
 using MarNode.Imaging.Series;
+using MarNode.Tomography;
 
 namespace MarNode.CommandLine.Projections;
 
@@ -30,12 +30,12 @@ internal static class ReconstructCommand
                 : threads < 1 ? "--threads must be 1 or more."
                 : null;
             var (chosen, detector) = wrong is null ? (isPlain ? null : pipeline.Create(parsed), series.Detector(parsed)) : throw CommandException.Usage(wrong);
-            Run(new ReconstructedSeries(input.Open(parsed), chosen, detector), folder, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation });
+            Run(new ReconstructedSeries(input.Open(parsed), chosen, detector), folder, WorkLoops.On(threads, cancellation));
         }, cancellation));
         return command;
     }
 
-    private static void Run(ReconstructedSeries series, string folder, ParallelOptions parallel)
+    private static void Run(ReconstructedSeries series, string folder, WorkLoop loop)
     {
         var paths = Enumerable.Range(1, series.Count).Select(number => Path.Combine(folder, $"{number:D4}.dcm")).ToArray();
         if (paths.FirstOrDefault(path => File.Exists(path) && !IsEarlierResult(path)) is { } foreign)
@@ -44,9 +44,15 @@ internal static class ReconstructCommand
         }
 
         // With a bad slice among many, nothing is written.
-        ForEach(series.Count > 1 ? series.Count : 0, SeriesStage.Reading, parallel, series.Check);
+        ForEach(series.Count > 1 ? series.Count : 0, SeriesStage.Reading, loop, series.Check);
+        using (var progress = new ProgressLine(""))
+        {
+            progress.Write("Reconstructing");
+            series.Prepare(loop);
+        }
+
         var (lines, warnings) = (new string[series.Count], new IReadOnlyList<string>[series.Count]);
-        ForEach(series.Count, SeriesStage.Correcting, parallel, slice =>
+        ForEach(series.Count, SeriesStage.Correcting, loop, slice =>
         {
             var (file, made) = series.CreateImage(slice);
             Directory.CreateDirectory(folder);
@@ -62,11 +68,11 @@ internal static class ReconstructCommand
         Console.WriteLine($"Wrote {series.Count} {(series.Count == 1 ? "image" : "images")} to {folder}.");
     }
 
-    private static void ForEach(int count, SeriesStage stage, ParallelOptions parallel, Action<int> work)
+    private static void ForEach(int count, SeriesStage stage, WorkLoop loop, Action<int> work)
     {
         using var progress = new ProgressLine("");
         var done = 0;
-        Parallel.ForEach(Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering), parallel, slice =>
+        loop(count, slice =>
         {
             work(slice);
             progress.Show(new SeriesProgress(stage, Interlocked.Increment(ref done), count));

@@ -6,6 +6,7 @@ using MarNode.Simulation.Materials;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.PhotonCounting;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.CommandLine.Projections;
 
@@ -26,24 +27,42 @@ internal static class SimulatedProjections
     /// <param name="protocol">The scan.</param>
     /// <param name="sinograms">Slice after slice, bin after bin.</param>
     /// <param name="series">The patient, the study and the description of the Raw Data object.</param>
-    public static void Write(string folder, ScanProtocol protocol, IEnumerable<Sinogram> sinograms, NewCtSeries series) => Write(folder, protocol, sinograms, series, calibration: null);
+    public static void Write(string folder, ScanProtocol protocol, IEnumerable<Sinogram> sinograms, NewCtSeries series) =>
+        Write(folder, protocol, path => SinogramFile.Write(path, sinograms), series, calibration: null);
+
+    /// <summary>The same for a scan in three dimensions.</summary>
+    /// <returns>The scan as it was written, which is quicker to read than to simulate again.</returns>
+    public static MeasuredScan Write(string folder, ScanProtocol protocol, ViewSource views, NewCtSeries series, WorkLoop loop) =>
+        Write(folder, protocol, path => SinogramFile.Write(path, protocol.Cone!, [views], loop), series, calibration: null);
 
     /// <summary>Scans with two bins, and writes the step wedge and its calibration as well.</summary>
-    public static void Write(string folder, ScanProtocol protocol, Phantom phantom, PhotonCountingScanner scanner, NewCtSeries series)
+    public static void Write(string folder, ScanProtocol protocol, Phantom phantom, PhotonCountingScanner scanner, NewCtSeries series, WorkLoop? loop = null)
     {
         var wedge = StepWedges.Simulate(Checked(scanner));
         var calibration = wedge.Calibrate(scanner);
-        var sinograms = Enumerable.Range(0, protocol.Slices).SelectMany(slice => scanner.Measure(phantom, protocol.Geometry, protocol.PositionMm(slice)));
-        Write(folder, protocol with { Kvp = scanner.Kvp, Bins = calibration.Bins }, sinograms, series, calibration);
+        Write(folder, protocol with { Kvp = scanner.Kvp, Bins = calibration.Bins }, Scan, series, calibration);
         StepWedgeCsv.Write(Path.Combine(folder, "step-wedge.csv"), wedge);
         CalibrationFile.Write(Path.Combine(folder, "calibration.json"), calibration);
+
+        void Scan(string path)
+        {
+            if (protocol.Cone is { } cone)
+            {
+                SinogramFile.Write(path, cone, [scanner.Measure(phantom, cone, 0), scanner.Measure(phantom, cone, 1)], loop ?? WorkLoops.OnAllCores);
+                return;
+            }
+
+            SinogramFile.Write(path, Enumerable.Range(0, protocol.Slices).SelectMany(slice => scanner.Measure(phantom, protocol.Geometry, protocol.PositionMm(slice))));
+        }
     }
 
-    private static void Write(string folder, ScanProtocol protocol, IEnumerable<Sinogram> sinograms, NewCtSeries series, Calibration? calibration)
+    private static MeasuredScan Write(string folder, ScanProtocol protocol, Action<string> writeFlat, NewCtSeries series, Calibration? calibration)
     {
         var flat = Path.Combine(Directory.CreateDirectory(folder).FullName, "projections.f32");
-        SinogramFile.Write(flat, sinograms);
+        writeFlat(flat);
         GeometryFile.Write(Path.Combine(folder, "geometry.json"), protocol);
-        RawDataObject.Create(SinogramFile.Open(flat, protocol) with { Calibration = calibration }, series).Save(Path.Combine(folder, "projections.dcm"), TimeProvider.System.GetLocalNow());
+        var scan = SinogramFile.Open(flat, protocol) with { Calibration = calibration };
+        RawDataObject.Create(scan, series).Save(Path.Combine(folder, "projections.dcm"), TimeProvider.System.GetLocalNow());
+        return scan;
     }
 }

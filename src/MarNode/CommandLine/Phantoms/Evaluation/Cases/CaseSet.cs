@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
+using MarNode.Dicom;
+using MarNode.Imaging.Projections;
 using MarNode.Tomography;
 using MarNode.Validation.Scoring;
 
@@ -35,7 +37,12 @@ internal sealed class CaseSet(CaseFolder scans, CaseFolder truths, IReadOnlyList
         {
             // A series without metal is not written at all, but one with metal is written whole.
             var isDue = !implant.IsEmpty || folder.Find(of, scans) is not null;
-            var fault = result is null ? (isDue ? "is missing, and counts as uncorrected" : null) : Trespass(scan, result, implant);
+            var fault = result switch
+            {
+                null => isDue ? "is missing, and counts as uncorrected" : null,
+                _ when IsFromProjections(folder.Find(of, scans)!) => null,
+                _ => Trespass(scan, result, implant),
+            };
             if (fault is not null)
             {
                 _faults[$"In '{folder.Label}', slice {index + 1} of {of.Name} {fault}."] = true;
@@ -44,6 +51,9 @@ internal sealed class CaseSet(CaseFolder scans, CaseFolder truths, IReadOnlyList
             return result ?? scan.Hu;
         }
     }
+
+    /// <summary>Such images are made anew, and in three dimensions metal also streaks slices that hold none.</summary>
+    private static bool IsFromProjections(Case results) => ReconstructedSeries.Made(DicomFile.OpenHeader(results.Slices[0].Path).Dataset);
 
     private static string? Trespass(CtSlice scan, Image result, Mask implant)
     {
