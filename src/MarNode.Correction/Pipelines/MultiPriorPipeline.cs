@@ -11,7 +11,12 @@ namespace MarNode.Correction.Pipelines;
 /// <summary>Multiple prior images by recursive active contours (Nam and Baek 2017).</summary>
 internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolumePipeline
 {
-    /// <summary>In three dimensions, the few weights are fitted to about so many rays, from views within these numbers.</summary>
+    /// <summary>The few weights are fitted to at least so many views, with pixels of twice the size if so many are left across.</summary>
+    private const int FittedViews = 120, FewestFittedPixels = 192;
+
+    private const int ViewsBetweenRounds = 240;
+
+    /// <summary>In three dimensions, the weights are fitted to about so many rays, from views within these numbers.</summary>
     private const int FittedRays = 500_000, FewestFittedViews = 16, MostFittedViews = 200;
 
     private static readonly NumberOption Mu = new("Mu", "The cost of contour length. Less finds fainter and smaller regions.", ChanVese.DefaultMu, 0, 10);
@@ -39,20 +44,16 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolu
             var image = scan.Transform(scan.Reconstruct(change), (slice, index) => TissuePrior.WithoutMetal(slice, scan.Metal[index]));
             var subregions = RecursiveContours.Segment(SliceStack.Join(image.Slices), options.Get(Mu), scan.Stack);
             var bySlice = subregions.Select(subregion => scan.Stack.Split(subregion.Pixels)).ToArray();
-            var (weights, _, residual) = Fit(measured, trace, subregions, Array.ConvertAll(bySlice, Project));
-            var prior = scan.Transform(image, (slice, index) =>
-            {
-                Array.ForEach([.. bySlice.Zip(weights)], part => slice.Fill(part.First[index], (float)part.Second));
-                return TissuePrior.Soften(slice);
-            });
+            var weights = Fit(measured, trace, subregions, [.. bySlice.Select(subregion => Project(slice => TissuePrior.Soften(subregion[slice].ToImage(grid.Plane))))]);
+            var prior = scan.Transform(image, (slice, index) => PriorOf(slice, bySlice.Select(subregion => subregion[index]), weights));
             change = scan.Change(prior, Inpaint.Guided);
-            return (change, residual);
+            return (change, Residual(measured, Project(slice => prior.Slices[slice]), trace));
         });
         return new VolumeRepair(best, action);
 
-        Sinogram Project(Mask[] subregion)
+        Sinogram Project(Func<int, Image> slices)
         {
-            var volume = scan.Projector.Project(grid, slice => TissuePrior.Soften(subregion[slice].ToImage(grid.Plane)), extendEnds: true);
+            var volume = scan.Projector.Project(grid, slices, extendEnds: true);
             return Join(scan.Projector.Loop.Make(sample.Length, index => sample[index].Project(volume)));
         }
     }
@@ -61,36 +62,54 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolu
     {
         var metal = MetalContours.Segment(scan, options.Get(Mu));
         var trace = MetalContours.Trace(scan, metal);
-        var image = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, trace));
+        var (geometry, grid) = (scan.Projector.Geometry, scan.Image.Grid);
+        var halved = new ImageGrid((grid.Width + 1) / 2, (grid.Height + 1) / 2, 2 * grid.PixelMm);
+        var fitted = new FewerViews(geometry, FittedViews, Math.Max(halved.Width, halved.Height) >= FewestFittedPixels ? halved : grid);
+        var (measured, fittedTrace) = (fitted.Of(scan.Sinogram), fitted.Of(trace));
+
+        // What a round adds to the straight lines holds no metal, and so needs fewer views than they do.
+        var between = new FewerViews(geometry, ViewsBetweenRounds, grid);
+        var repaired = Inpaint.Linear(scan.Sinogram, trace);
+        var (lines, interpolated) = (between.Of(repaired), scan.Reconstruct(repaired));
         var (best, action) = Iterate(() =>
         {
-            var subregions = RecursiveContours.Segment(TissuePrior.WithoutMetal(image, metal), options.Get(Mu));
-            var basis = subregions.Select(subregion => scan.Project(TissuePrior.Soften(subregion.Pixels.ToImage(image.Grid))));
-            var (_, prior, residual) = Fit(scan.Sinogram, trace, subregions, [.. basis]);
-            image = scan.Reconstruct(Inpaint.Guided(scan.Sinogram, prior, trace));
-            return (image, residual);
+            var classes = TissuePrior.WithoutMetal(interpolated + between.Projector.Reconstruct(between.Of(repaired) - lines), metal);
+            var subregions = RecursiveContours.Segment(classes, options.Get(Mu));
+            var basis = subregions.Select(subregion => subregion.Pixels.ToImage(grid))
+                .Select(pixels => fitted.Projector.Project(fitted.Projector.Grid == grid ? TissuePrior.Soften(pixels) : pixels.Resample(halved)));
+            var weights = Fit(measured, fittedTrace, subregions, [.. basis]);
+            var prior = scan.Project(PriorOf(classes, subregions.Select(subregion => subregion.Pixels), weights));
+            repaired = Inpaint.Guided(scan.Sinogram, prior, trace);
+            return (repaired, Residual(scan.Sinogram, prior, trace));
         });
-        return new Corrected(best, action, metal);
+        return new Corrected(scan.Reconstruct(best), action, metal);
     }
 
     private static Sinogram Join(IReadOnlyList<Sinogram> parts) =>
         new(parts.Sum(part => part.Views), parts[0].Channels, [.. parts.SelectMany(part => part.Values)]);
 
-    /// <summary>Step 2: the sum of the subregions' sinograms that best explains the rays outside the trace, and what it leaves of them.</summary>
-    private (double[] Weights, Sinogram Sum, double Residual) Fit(
-        Sinogram measured, Mask trace, IReadOnlyList<(Mask Pixels, float Mean)> subregions, Sinogram[] basis)
+    /// <summary>Paints each subregion with its weight, over <paramref name="slice"/>.</summary>
+    private static Image PriorOf(Image slice, IEnumerable<Mask> subregions, double[] weights)
     {
-        var weights = PriorWeights.Fit(measured, basis, trace, options.Get(Alpha), [.. subregions.Select(subregion => (double)subregion.Mean)]);
-        var sum = new Sinogram(trace.Height, trace.Width);
-        foreach (var (sinogram, weight) in basis.Zip(weights))
+        foreach (var (pixels, weight) in subregions.Zip(weights))
         {
-            TensorPrimitives.MultiplyAddEstimate(sinogram.Values, (float)weight, sum.Values, sum.Values);
+            slice.Fill(pixels, (float)weight);
         }
 
-        var residual = (measured - sum).Values;
-        trace.Paint(residual, 0);
-        return (weights, sum, TensorPrimitives.Norm(residual));
+        return TissuePrior.Soften(slice);
     }
+
+    /// <summary>What a prior leaves unexplained outside the trace. It overwrites the prior's rays.</summary>
+    private static double Residual(Sinogram measured, Sinogram prior, Mask trace)
+    {
+        TensorPrimitives.Subtract(measured.Values, prior.Values, prior.Values);
+        trace.Paint(prior.Values, 0);
+        return TensorPrimitives.Norm(prior.Values);
+    }
+
+    /// <summary>Step 2: the weights with which the subregions' rays best explain those outside the trace.</summary>
+    private double[] Fit(Sinogram measured, Mask trace, IReadOnlyList<(Mask Pixels, float Mean)> subregions, Sinogram[] basis) =>
+        PriorWeights.Fit(measured, basis, trace, options.Get(Alpha), [.. subregions.Select(subregion => (double)subregion.Mean)]);
 
     /// <summary>Repeats a round until the <see cref="Ending"/>, and returns the result of the one with the lowest residual.</summary>
     private (T Best, string Action) Iterate<T>(Func<(T Result, double Residual)> round)

@@ -54,12 +54,15 @@ internal static class Inpaint
     /// <summary>A prior's sinogram plus the linear interpolation of what it leaves unexplained, so that the two meet at the trace's edge.</summary>
     public static Sinogram Guided(Sinogram sinogram, Sinogram prior, Mask trace)
     {
-        var (repaired, transition) = (sinogram.Clone(), Linear(sinogram - prior, trace));
+        var repaired = sinogram.Clone();
+        var transition = new float[sinogram.Channels];
         for (var view = 0; view < sinogram.Views; view++)
         {
+            TensorPrimitives.Subtract(sinogram.View(view), prior.View(view), transition);
             foreach (var (start, end) in trace.Runs(view))
             {
-                TensorPrimitives.Add(prior.View(view)[start..end], transition.View(view)[start..end], repaired.View(view)[start..end]);
+                Bridge(transition, start, end);
+                TensorPrimitives.Add(prior.View(view)[start..end], transition.AsSpan(start..end), repaired.View(view)[start..end]);
             }
         }
 

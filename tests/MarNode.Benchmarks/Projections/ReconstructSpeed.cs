@@ -12,7 +12,7 @@ using MarNode.Tomography;
 
 namespace MarNode.Benchmarks.Projections;
 
-/// <summary>Time and memory of <c>marnode reconstruct</c> as a whole process on one core, from a 1000 × 900 sinogram of two hips to a 512² image.</summary>
+/// <summary>Time and memory of <c>marnode reconstruct</c> as a whole process on one core, from a 1000 × 900 sinogram of two hips to a 512² image. <c>--against PROGRAM</c> compares another build.</summary>
 internal sealed class ReconstructSpeed : IBenchmark
 {
     public string Name => "projections-speed";
@@ -31,19 +31,23 @@ internal sealed class ReconstructSpeed : IBenchmark
         foreach (var pipeline in options.Text("pipeline") is { } chosen ? [chosen] : oneBin.Concat(twoBins))
         {
             var bins = twoBins.Contains(pipeline) ? 2 : 1;
-            var uses = new List<(double Seconds, double CpuSeconds, double Megabytes)>();
+            string[] arguments = ["reconstruct", folder[$"{bins}/projections.dcm"], folder["out"], "--pipeline", .. pipeline.Split(' ')];
+            List<(double Seconds, double CpuSeconds, double Megabytes)> uses = [], others = [];
             while (uses.Count < runs)
             {
-                uses.Add(await MeasureAsync(["reconstruct", folder[$"{bins}/projections.dcm"], folder["out"], "--pipeline", .. pipeline.Split(' ')]));
+                uses.Add(await MeasureAsync(ProcessResult.MarNodePath, arguments));
+                others.AddRange(options.Text("against") is { } other ? [await MeasureAsync(other, arguments)] : []);
             }
 
-            Console.WriteLine($"| {pipeline} | {bins} | {uses.Order().ElementAt(runs / 2).Seconds:0.00} | {uses.Select(use => use.CpuSeconds).Order().ElementAt(runs / 2):0.00} | {uses.Max(use => use.Megabytes):0} |");
+            var seconds = uses.Order().ElementAt(runs / 2).Seconds;
+            var ratio = others.Count > 0 ? $" {seconds / others.Order().ElementAt(runs / 2).Seconds:0.00} of the other's time" : "";
+            Console.WriteLine($"| {pipeline} | {bins} | {seconds:0.00} | {uses.Select(use => use.CpuSeconds).Order().ElementAt(runs / 2):0.00} | {uses.Max(use => use.Megabytes):0} |{ratio}");
         }
     }
 
-    private static async Task<(double Seconds, double CpuSeconds, double Megabytes)> MeasureAsync(string[] arguments)
+    private static async Task<(double Seconds, double CpuSeconds, double Megabytes)> MeasureAsync(string program, string[] arguments)
     {
-        var start = new ProcessStartInfo(Require.Program("taskset", "util-linux"), ["--cpu-list", "0", ProcessResult.MarNodePath, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Require.Program("taskset", "util-linux"), ["--cpu-list", "0", program, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
         var (began, cpuBefore, megabytes) = (DateTime.Now, ChildrenCpuSeconds(), 0.0);
         using var process = Process.Start(start)!;
         while (!process.HasExited)
