@@ -1,6 +1,6 @@
-using System.Collections.Concurrent;
 using System.CommandLine;
 using MarNode.Correction.Auto.Learned;
+using MarNode.Tomography;
 using MarNode.Training.Pairs;
 using MarNode.Validation.Generating;
 using MarNode.Validation.Generating.Anatomy;
@@ -57,8 +57,7 @@ internal static class Commands
     {
         var folder = Directory.CreateDirectory(given.GetRequiredValue(Output));
         var present = folder.EnumerateFiles().Where(file => file.Extension != ".part").Select(file => file.Name.Split('-', '.')[0]).ToHashSet();
-        var missing = Enumerable.Range(0, given.GetValue(Count)).Where(number => !present.Contains(NameOf(number)));
-        var inOrder = Partitioner.Create(missing, EnumerablePartitionerOptions.NoBuffering);
-        Parallel.ForEach(inOrder, new ParallelOptions { MaxDegreeOfParallelism = given.GetValue(Threads) }, number => make(number, Path.Combine(folder.FullName, NameOf(number))));
+        var missing = Enumerable.Range(0, given.GetValue(Count)).Where(number => !present.Contains(NameOf(number))).ToArray();
+        WorkLoops.On(given.GetValue(Threads))(missing.Length, index => make(missing[index], Path.Combine(folder.FullName, NameOf(missing[index]))));
     }
 }

@@ -1,8 +1,8 @@
-using System.Collections.Concurrent;
 using System.CommandLine;
 using MarNode.CommandLine.Images;
 using MarNode.Correction;
 using MarNode.Correction.Catalog;
+using MarNode.Tomography;
 using MarNode.Validation.Commissioning;
 
 namespace MarNode.CommandLine.Commissioning;
@@ -75,14 +75,13 @@ internal static class CommissionCommand
 
     private static CaseResult[] Measure(int count, Func<int, TestCase> create, Pipeline[] pipelines, CancellationToken cancellation)
     {
-        var (results, done) = (new CaseResult[count], 0);
-        var numbers = Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering);
-        Parallel.ForEach(numbers, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation }, number =>
+        var done = 0;
+        return WorkLoops.On(Environment.ProcessorCount, cancellation).Make(count, number =>
         {
-            var result = results[number] = CaseResult.Of(number + 1, create(number), pipelines);
+            var result = CaseResult.Of(number + 1, create(number), pipelines);
             Console.WriteLine(
                 $"{Interlocked.Increment(ref done),3}/{count}  {result.Kind}: {pipelines[0].Name} leaves {result.ErrorLeft(1):0.00} of the error");
+            return result;
         });
-        return results;
     }
 }
