@@ -8,8 +8,8 @@ trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
 
 dotnet build "$root/tests/MarNode.Benchmarks" -c Release -v q
 dotnet run --project "$root/tests/MarNode.Benchmarks" -c Release --no-build -- \
-  auto-phantoms papers projections-outside projections-vmi --pictures "$work"
-cp "$work"/{auto,multi-prior,outside-the-image,monochromatic}.png "$images"
+  auto-phantoms papers papers-3d projections-outside projections-vmi --pictures "$work"
+cp "$work"/{auto,multi-prior,outside-the-image,monochromatic,cone-beam}.png "$images"
 
 dotnet build "$root/src/MarNode" -c Release -v q
 "$root"/src/MarNode/bin/Release/*/marnode demo --out "$work/demo" --keep-running >"$work/demo.log" &

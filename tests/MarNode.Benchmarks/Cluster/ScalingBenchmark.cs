@@ -27,7 +27,7 @@ internal sealed class ScalingBenchmark : IBenchmark
         var together = await CorrectAsync("together", SeriesCount, slices);
 
         Console.WriteLine($"one node: {alone / (SeriesCount * slices):0.000} s for each slice with metal");
-        Console.WriteLine($"two nodes: {together / (SeriesCount * slices):0.000} s, {alone / together:0.00} times as fast (target 1.7)");
+        Console.WriteLine($"two nodes: {together / (SeriesCount * slices):0.000} s, {alone / together:0.00} times as fast");
 
         ServedNode Node(string name) => new(folder[name], pacs.Port, settings =>
         {

@@ -57,7 +57,7 @@ internal sealed class EnduranceBenchmark : IBenchmark
         await using var arrived = File.OpenRead(pacs.Files.Single());
         DicomFileMeta.Read(arrived);
         var same = SHA256.HashData(arrived).SequenceEqual(SHA256.HashData(file.EncodeDataset()));
-        Console.WriteLine($"an object of {arrived.Length >> 20} MiB arrived {(same ? "unchanged" : "CHANGED")}; peak memory {ProcessUse.Of(node.ProcessId).PeakMegabytes:0} MB (target 300)");
+        Console.WriteLine($"an object of {arrived.Length >> 20} MiB arrived {(same ? "unchanged" : "CHANGED")}; peak memory {ProcessUse.Of(node.ProcessId).PeakMegabytes:0} MB");
     }
 
     /// <summary>Two nodes take turns, so that a disturbance of the machine hits both alike.</summary>
