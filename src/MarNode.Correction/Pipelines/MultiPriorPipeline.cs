@@ -85,7 +85,7 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolu
         return new Corrected(scan.Reconstruct(best), action, metal);
     }
 
-    private static Sinogram Join(IReadOnlyList<Sinogram> parts) =>
+    private static Sinogram Join(Sinogram[] parts) =>
         new(parts.Sum(part => part.Views), parts[0].Channels, [.. parts.SelectMany(part => part.Values)]);
 
     /// <summary>Paints each subregion with its weight, over <paramref name="slice"/>.</summary>

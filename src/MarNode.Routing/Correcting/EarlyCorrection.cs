@@ -15,6 +15,13 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
 
     private readonly Dictionary<long, EarlySeries> _byJob = [];
     private long? _lastLook;
+    private long _arrivalsAtLastLook;
+
+    /// <summary>
+    /// With more objects a second than this, receiving and forwarding need the cores. Low priority does not keep a worker out of their
+    /// way, and such a burst is over long before its quiet time is.
+    /// </summary>
+    internal static int BurstRate => 20 * Environment.ProcessorCount;
 
     /// <summary>Drops the results that no job will ask for, and starts the next round if the workers are idle.</summary>
     public async Task TendAsync(bool isIdle)
@@ -24,7 +31,8 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
             return;
         }
 
-        _lastLook = node.Clock.GetTimestamp();
+        isIdle &= !IsBurst();
+        (_lastLook, _arrivalsAtLastLook) = (node.Clock.GetTimestamp(), node.Arrivals);
         var isWanted = node.Settings.Correction.Early && (isIdle || _byJob.Count > 0) && !node.MeasureDisk().IsLow;
         var jobs = isWanted ? await node.Ledger.ReadAsync(session => JobQueue.Waiting(session, MostSeries)) : [];
         foreach (var id in _byJob.Keys.Except(jobs.Select(job => job.Id)).ToArray())
@@ -34,8 +42,11 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
 
         foreach (var job in jobs.TakeWhile(_ => isIdle && !_byJob.Values.Any(series => series.IsBusy)))
         {
-            _byJob.TryAdd(job.Id, new EarlySeries(node, runner, job.Plan.Recipe));
-            _byJob[job.Id].Advance(await node.Ledger.ReadAsync(session => JobSources.Read(session, job)));
+            // A new series waits for the next look, which tells whether it is the start of a burst.
+            if (!_byJob.TryAdd(job.Id, new EarlySeries(node, runner, job.Plan.Recipe)))
+            {
+                _byJob[job.Id].Advance(await node.Ledger.ReadAsync(session => JobSources.Read(session, job)));
+            }
         }
     }
 
@@ -54,4 +65,6 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
             await series.DisposeAsync();
         }
     }
+
+    private bool IsBurst() => _lastLook is { } last && node.Arrivals - _arrivalsAtLastLook > BurstRate * node.Clock.GetElapsedTime(last).TotalSeconds;
 }

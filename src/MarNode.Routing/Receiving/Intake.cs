@@ -52,8 +52,7 @@ internal sealed class Intake(NodeContext node)
         var name = node.Spool.Keep(file);
         await RecordAsync(arrival with { SpoolHolds = node.Spool.Holds }, name);
         _next.Prepare();
-        node.Metrics.Received.Add(1);
-        node.Metrics.ReceivedBytes.Add(stored.Bytes);
+        node.CountArrival(stored.Bytes);
         return IntakeOutcome.Stored;
     }
 

@@ -18,6 +18,7 @@ internal sealed class NodeContext
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
 
     private volatile RouteTable? _routes;
+    private long _arrivals;
 
     /// <summary>New for each run.</summary>
     public required string Id { get; init; }
@@ -38,6 +39,9 @@ internal sealed class NodeContext
 
     public required NodeMetrics Metrics { get; init; }
 
+    /// <summary>How many objects this run has stored.</summary>
+    public long Arrivals => Interlocked.Read(ref _arrivals);
+
     public MarNodeSettings Settings => Live.Current;
 
     /// <summary>Those of the settings in force. An edit makes a new table.</summary>
@@ -47,6 +51,13 @@ internal sealed class NodeContext
     public string Name => Settings.Node.Name ?? $"{Environment.MachineName}:{Settings.Listener.Port}";
 
     public long LeaseMs => (long)(Settings.Node.LeaseSeconds * 1000);
+
+    public void CountArrival(long bytes)
+    {
+        Interlocked.Increment(ref _arrivals);
+        Metrics.Received.Add(1);
+        Metrics.ReceivedBytes.Add(bytes);
+    }
 
     public DiskSpace MeasureDisk() => DiskSpace.Measure(Spool.Directory.Objects, Settings.Spool);
 

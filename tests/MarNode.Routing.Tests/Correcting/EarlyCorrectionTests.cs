@@ -1,4 +1,5 @@
 using MarNode.Dicom;
+using MarNode.Routing.Correcting;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Routing.Tests.Correcting;
@@ -51,6 +52,33 @@ public sealed class EarlyCorrectionTests(Databases databases) : IClassFixture<Da
         Assert.Equal(2, await site.CountAsync("jobs WHERE state = 'Corrected' AND failures = 0"));
         Assert.Equal(4, site.Derived.Count);
         await UntilNoWorkIsLeftAsync(site);
+    }
+
+    [Fact]
+    public async Task No_round_starts_while_objects_arrive_in_a_burst()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        using var calm = new CancellationTokenSource();
+        var burst = Task.Run(async () =>
+        {
+            for (; !calm.IsCancellationRequested; await Task.Delay(1))
+            {
+                Array.ForEach(new long[10 * EarlyCorrection.BurstRate], site.Node.Context.CountArrival);
+            }
+        });
+
+        foreach (var slice in Scans.Ct("hip", 5))
+        {
+            await site.AdvanceAsync(TimeSpan.FromSeconds(1));
+            await site.SendAsync([slice]);
+            await site.DeliveredAsync();
+        }
+
+        Assert.Empty(site.EarlyRounds);
+        await calm.CancelAsync();
+        await burst;
+        await Site.UntilAsync(() => !site.EarlyRounds.IsEmpty, "a round after the burst");
     }
 
     [Fact]
