@@ -7,6 +7,7 @@ namespace MarNode.Correction.Measured;
 internal static class GeometryCheck
 {
     public const double SuspectMismatch = 0.02;
+    public const string OnlyAir = "No ray is attenuated, so the image shows only air.";
 
     private const double WrongMismatch = 0.15;
 
@@ -62,7 +63,7 @@ internal static class GeometryCheck
         {
             mismatch > suspect ? $"{finding}: the object moved, or CentreChannel, the fan or the direction of rotation is wrong." : null,
             cutViews > sinogram.Views / 50 ? "The object reaches beyond the detector, which raises HU towards the rim of the field." : null,
-            TensorPrimitives.Max(sinogram.Values) <= 0 ? "No ray is attenuated, so the image shows only air." : null,
+            TensorPrimitives.Max(sinogram.Values) <= 0 ? OnlyAir : null,
         }.OfType<string>();
     }
 

@@ -17,7 +17,10 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline, IVolumePipeline
     private const float Opaque = 220 * Attenuation.Water;
 
     private const double PriorBlurPixels = 1;
-    private const double TipPixels = 2;
+
+    /// <summary>Above bone, and so metal if the next slice has some in the same place.</summary>
+    private const float TipHu = 1500;
+
     private const int SampledViews = 64;
 
     /// <summary>The pipeline to run on measured data in place of the given one.</summary>
@@ -40,8 +43,8 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline, IVolumePipeline
 
             // The tip of metal in the next slice may stay below the threshold here, and must not enter the prior.
             var beside = scan.Metal[Math.Max(index - 1, 0)].Or(scan.Metal[Math.Min(index + 1, scan.Metal.Length - 1)]);
-            image.CopyFrom(inpainted, beside.Except(slice.Metal.Dilate(MetalTrace.RimPixels)).Dilate(TipPixels));
-            return AsPrior(image, slice.Metal);
+            var tips = beside.And(image.AtLeast(Attenuation.FromHu(TipHu)));
+            return TissuePrior.WithoutMetal(image, slice.Metal.Or(tips));
         });
         var action = isOpaque ? "trace inpainted, refined without the network, and inpainted from that" : "corrected slice by slice, then trace inpainted from that";
         return new VolumeRepair(scan.Change(prior, Inpaint.Guided), action) { IsChecked = true };
@@ -77,13 +80,6 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline, IVolumePipeline
         return (image, image == refined.Image ? null : action);
     }
 
-    /// <summary>It changes the image that it is given.</summary>
-    private static Image AsPrior(Image image, Mask metal)
-    {
-        image.Fill(metal.Dilate(MetalTrace.RimPixels), Attenuation.Water);
-        return Blur.Gaussian(image, PriorBlurPixels);
-    }
-
     private Corrected InpaintFirst(MetalScan scan)
     {
         var (image, action) = Refine(scan, NmarPipeline.Definition.Create([]).Correct(scan).Image);
@@ -100,7 +96,8 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline, IVolumePipeline
         }
 
         DarkLobes.Mend(image, scan, () => NmarPipeline.Definition.Create([]).Correct(scan).Image);
-        var prior = scan.Project(AsPrior(image, scan.Metal));
+        image.Fill(scan.Metal.Dilate(MetalTrace.RimPixels), Attenuation.Water);
+        var prior = scan.Project(Blur.Gaussian(image, PriorBlurPixels));
         return new Corrected(scan.Reconstruct(Inpaint.Guided(scan.Sinogram, prior, scan.Trace)), $"{action}, then trace inpainted from that");
     }
 }

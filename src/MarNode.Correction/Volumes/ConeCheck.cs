@@ -31,7 +31,7 @@ internal static class ConeCheck
         }
 
         var planes = Planes(cone, views);
-        if (cone is { IsHelical: true, Rows: > 1 } && FitsOtherWay(cone, views, planes))
+        if (cone is { IsHelical: true, Rows: > 1 } && FitsBetter(planes, Planes(cone with { TableMmPerTurn = -cone.TableMmPerTurn }, views), times: 1.5))
         {
             throw new ProjectionDataException(
                 "Opposite rays agree far better if the table moves the other way.\nCheck the sign of TableMmPerTurn, and ReverseRows.");
@@ -42,17 +42,18 @@ internal static class ConeCheck
         var (rays, _, mismatch) = planes.Where(plane => plane.Mass >= most / 2).MinBy(plane => plane.Mismatch)!;
 
         // The object may lie wholly above or below the plane of a circle.
-        return rays.Values.Max() > 0 || cone.Rows == 1
+        var warnings = rays.Values.Max() > 0 || cone.Rows == 1
             ? GeometryCheck.Judge(rays, cone.Fan, mismatch, cone.IsHelical ? SuspectInHelix : GeometryCheck.SuspectMismatch)
             : [];
+
+        // A round object at the axis differs too little for that, whatever small things it holds.
+        return FitsBetter(planes, Planes(cone with { ArcDegrees = -cone.ArcDegrees }, views), times: 2)
+            ? warnings.Append("Opposite rays agree better if the gantry turns the other way. Check the sign of ArcDegrees, and ReverseChannels.")
+            : warnings;
     }
 
-    /// <summary>An object that is the same at every height fits both ways.</summary>
-    private static bool FitsOtherWay(ConeGeometry cone, ViewSource views, Plane[] planes)
-    {
-        var otherWay = Planes(cone with { TableMmPerTurn = -cone.TableMmPerTurn }, views);
-        return planes.Average(plane => plane.Mismatch) > Math.Max(1.5 * otherWay.Average(plane => plane.Mismatch), LeastTelling);
-    }
+    private static bool FitsBetter(Plane[] given, Plane[] other, double times) =>
+        given.Average(plane => plane.Mismatch) > Math.Max(times * other.Average(plane => plane.Mismatch), LeastTelling);
 
     private static Plane[] Planes(ConeGeometry cone, ViewSource views)
     {

@@ -22,6 +22,11 @@ internal sealed class ConeReconstructor : IReconstructor
 
     public ConeReconstructor(MeasuredScan scan, Pipeline? pipeline, MetalDetector detector)
     {
+        if (scan is { Protocol.IsOneScan: true, Views: [] })
+        {
+            throw new ArgumentException("A scan with rows must come from SinogramFile.Open or RawDataObject.Open.", nameof(scan));
+        }
+
         _scan = scan;
         _pipeline = pipeline is null ? null : MeasuredAuto.For(pipeline);
         _detector = detector;

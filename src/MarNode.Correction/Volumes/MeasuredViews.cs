@@ -27,6 +27,11 @@ internal sealed class MeasuredViews
 
         var peaks = _bins[^1].Peaks;
         var turn = (int)Math.Min(cone.ViewsPerTurn, cone.Views);
+        if (cone.Rows > 1 && peaks.All(peak => peak.Value <= 0))
+        {
+            warnings = warnings.Append(GeometryCheck.OnlyAir);
+        }
+
         var densest = Enumerable.Range(0, cone.Views).MaxBy(view => peaks[view].Value);
         var first = Math.Clamp(densest - turn / 2, 0, cone.Views - turn);
         var views = Enumerable.Range(0, Samples).Select(sample => first + sample * turn / Samples).ToArray();
@@ -61,6 +66,12 @@ internal sealed class MeasuredViews
     /// <summary>The <see cref="WorkingGrid"/> that holds the object at every height.</summary>
     public ImageGrid WorkingPlane(ScanProtocol protocol)
     {
+        var wanted = protocol.Grid;
+        if (Math.Min(wanted.Width, wanted.Height) * wanted.PixelMm / 2 >= new ConeCoverage(Cone).FieldRadiusMm - Cone.ChannelMmAtAxis)
+        {
+            return wanted;
+        }
+
         // Steps of the golden ratio spread the views over every angle and height, whatever the number of turns.
         var views = Enumerable.Range(0, Samples).Select(sample => (int)(sample * 0.618034 % 1 * Cone.Views)).ToArray();
         var outline = new Sinogram(Samples, Cone.Channels);

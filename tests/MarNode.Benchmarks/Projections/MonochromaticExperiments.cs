@@ -56,12 +56,15 @@ internal sealed class MonochromaticExperiments : IBenchmark
     private static void WaterByEnergy(Report report)
     {
         int[] energies = [40, 60, 100];
-        Report.Start("The middle of a 200 mm water cylinder without noise, in HU", [.. energies.Select(kev => $"{kev} keV")]);
-        var trial = Titanium(Phantom.Water, new PhotonCountingScanner { Photons = double.PositiveInfinity });
-        var middle = new Mask(512, 512) { [256, 256] = true }.Dilate(20);
-        foreach (var method in Methods[^2..])
+        Report.Start("The water in the middle of a phantom, without noise, in HU", [.. energies.Select(kev => $"{kev} keV")]);
+        var middle = new Mask(512, 512) { [256, 256] = true }.Dilate(16);
+        foreach (var phantom in new[] { Phantom.Water, Phantom.Rod })
         {
-            report.Add(method!, [.. energies.Select(kev => $"{middle.MeanOf(trial.Reconstruct(method!, kev).Hu.Pixels):0.0}")], []);
+            var trial = Titanium(phantom, new PhotonCountingScanner { Photons = double.PositiveInfinity });
+            foreach (var method in Methods[^2..])
+            {
+                report.Add($"{phantom.Name}, {method}", [.. energies.Select(kev => $"{middle.MeanOf(trial.Reconstruct(method!, kev).Hu.Pixels):0}")], []);
+            }
         }
     }
 

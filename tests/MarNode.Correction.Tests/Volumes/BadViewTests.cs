@@ -57,6 +57,19 @@ public class BadViewTests
     }
 
     [Fact]
+    public void A_blank_scan_is_air_and_says_so() =>
+        Assert.Equal([GeometryCheck.OnlyAir], Balls.Over(new float[Balls.Values.Length]).Through("auto").Reconstruct(0).Warnings);
+
+    [Fact]
+    public void The_wrong_direction_gets_a_warning_even_around_a_cylinder()
+    {
+        var backwards = With(Balls.WithoutMetal, Balls.Cone with { ArcDegrees = -360 });
+
+        Assert.Empty(Balls.Scan.Through(null).Reconstruct(7).Warnings);
+        Assert.Contains(backwards.Through(null).Reconstruct(7).Warnings, warning => warning.Contains("sign of ArcDegrees", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void A_slice_that_the_cone_covers_in_part_has_air_beyond_and_says_so()
     {
         var highestMm = new ConeCoverage(Balls.Cone).RangeWithin(30).HighestMm;
