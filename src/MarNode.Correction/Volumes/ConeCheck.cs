@@ -16,44 +16,46 @@ internal static class ConeCheck
     private const double TurnsOfHelix = 1.25;
     private const int HeightsOfHelix = 7;
 
-    /// <summary>With fewer rows than this, a view is too narrow to tell its rows from its channels.</summary>
+    /// <summary>With fewer rows than this, a view is too narrow to tell its rows from its channels, or which way the table moves.</summary>
     private const int FewestRows = 8;
 
     /// <returns>Warnings.</returns>
     /// <exception cref="ProjectionDataException">The geometry is not that of the data.</exception>
     public static IEnumerable<string> Inspect(ConeGeometry cone, ViewSource views)
     {
-        if (cone.Rows >= FewestRows)
+        // A wrong geometry shows at every height of the object, and thin metal at one only.
+        var planes = Planes(cone, views);
+        var most = planes.Max(plane => plane.Mass);
+        var (rays, _, mismatch) = planes.Where(plane => plane.Mass >= most / 2).MinBy(plane => plane.Mismatch)!;
+        var suspect = cone.IsHelical ? SuspectInHelix : GeometryCheck.SuspectMismatch;
+
+        // Rough rows alone prove nothing: a stack of thin discs has them too.
+        if (cone.Rows >= FewestRows && mismatch > suspect)
         {
             var rows = new Sinogram(cone.Rows, cone.Channels);
             views(cone.Views / 2, 0, rows.Values);
             GeometryCheck.RequireSmoothLines(rows, "Swap Rows and Channels, or write each view row after row.");
         }
 
-        var planes = Planes(cone, views);
-        if (cone is { IsHelical: true, Rows: > 1 } && FitsBetter(planes, Planes(cone with { TableMmPerTurn = -cone.TableMmPerTurn }, views), times: 1.5))
+        // The object may lie wholly above or below the plane of a circle.
+        List<string> warnings = rays.Values.Max() > 0 || cone.Rows == 1 ? [.. GeometryCheck.Judge(rays, cone.Fan, mismatch, suspect)] : [];
+
+        // A round object at the axis stays below those limits, whatever small things it holds.
+        if (FitsBetter(cone with { ArcDegrees = -cone.ArcDegrees }, times: 2))
         {
-            throw new ProjectionDataException(
-                "Opposite rays agree far better if the table moves the other way.\nCheck the sign of TableMmPerTurn, and ReverseRows.");
+            warnings.Add("Opposite rays agree better if the gantry turns the other way. Check the sign of ArcDegrees, and ReverseChannels.");
         }
 
-        // A wrong geometry shows at every height of the object, and thin metal at one only.
-        var most = planes.Max(plane => plane.Mass);
-        var (rays, _, mismatch) = planes.Where(plane => plane.Mass >= most / 2).MinBy(plane => plane.Mismatch)!;
+        if (cone is { IsHelical: true, Rows: >= FewestRows } && FitsBetter(cone with { TableMmPerTurn = -cone.TableMmPerTurn }, times: 1.5))
+        {
+            warnings.Add("Opposite rays agree better if the table moves the other way. Check the sign of TableMmPerTurn, and ReverseRows.");
+        }
 
-        // The object may lie wholly above or below the plane of a circle.
-        var warnings = rays.Values.Max() > 0 || cone.Rows == 1
-            ? GeometryCheck.Judge(rays, cone.Fan, mismatch, cone.IsHelical ? SuspectInHelix : GeometryCheck.SuspectMismatch)
-            : [];
+        return warnings;
 
-        // A round object at the axis differs too little for that, whatever small things it holds.
-        return FitsBetter(planes, Planes(cone with { ArcDegrees = -cone.ArcDegrees }, views), times: 2)
-            ? warnings.Append("Opposite rays agree better if the gantry turns the other way. Check the sign of ArcDegrees, and ReverseChannels.")
-            : warnings;
+        bool FitsBetter(ConeGeometry other, double times) =>
+            planes.Average(plane => plane.Mismatch) > Math.Max(times * Planes(other, views).Average(plane => plane.Mismatch), LeastTelling);
     }
-
-    private static bool FitsBetter(Plane[] given, Plane[] other, double times) =>
-        given.Average(plane => plane.Mismatch) > Math.Max(times * other.Average(plane => plane.Mismatch), LeastTelling);
 
     private static Plane[] Planes(ConeGeometry cone, ViewSource views)
     {

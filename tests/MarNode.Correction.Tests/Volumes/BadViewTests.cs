@@ -2,6 +2,7 @@ using MarNode.Correction.Measured;
 using MarNode.Correction.Tests.Measured;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
+using MarNode.Tomography;
 using MarNode.Tomography.ConeBeam;
 using static MarNode.Correction.Tests.Volumes.VolumePipelineTests;
 
@@ -48,12 +49,30 @@ public class BadViewTests
         var cone = helix.Cone;
 
         Assert.Empty(helix.Scan.Through(null).Reconstruct(0).Warnings);
-        Assert.Contains("TableMmPerTurn", Assert.Throws<ProjectionDataException>(
-            () => With(helix.Scan, cone with { TableMmPerTurn = -cone.TableMmPerTurn }).Through(null).Check(0)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            With(helix.Scan, cone with { TableMmPerTurn = -cone.TableMmPerTurn }).Through(null).Reconstruct(0).Warnings,
+            warning => warning.Contains("TableMmPerTurn", StringComparison.Ordinal));
 
         var head = new SimulatedVolume(Phantom.Jaw, Trajectory.Helix, 64, 1, 2);
         Assert.Contains("direction of rotation", Assert.Throws<ProjectionDataException>(
             () => With(head.Scan, head.Cone with { ArcDegrees = -head.Cone.ArcDegrees }).Through(null).Check(0)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_stack_of_thin_discs_is_not_taken_for_swapped_rows_and_channels()
+    {
+        var cone = new ConeGeometry(new FlatGeometry(64, 400, 500, 1000, 1), 1000, Rows: 8, RowMm: 1);
+        void Discs(int view, int firstRow, Span<float> values)
+        {
+            for (var i = 0; i < values.Length; i++)
+            {
+                values[i] = (firstRow + i / 400) % 2 * MathF.Sqrt(Math.Max(0, 1 - MathF.Pow((i % 400 - 199.5f) / 150, 2)));
+            }
+        }
+
+        var scan = MeasuredScan.InThreeDimensions(Balls.Protocol with { Cone = cone, Geometry = cone.Fan, Slices = 1, FirstSliceMm = 0 }, Discs);
+
+        Assert.Empty(scan.Through(null).Reconstruct(0).Warnings);
     }
 
     [Fact]
