@@ -85,12 +85,18 @@ internal sealed unsafe class SincResampler
             return;
         }
 
+        if (instructions is InstructionSet.Avx512 or InstructionSet.Avx2 && Avx2.IsSupported)
+        {
+            InEights(source, position, stride, gain, samples);
+            return;
+        }
+
         fixed (float* table = _byPhase, first = source)
         {
             for (var i = 0; i < samples.Length; i++, position += stride)
             {
                 var index = position >> FractionBits;
-                var weights = table + ((position & (One - 1)) >> (FractionBits - PhaseBits)) * Width;
+                var weights = WeightsAt(table, position);
                 if (index < 0 || index > source.Length - Width || instructions == InstructionSet.Scalar)
                 {
                     samples[i] = gain * Scalar(source, index, weights);
@@ -105,6 +111,10 @@ internal sealed unsafe class SincResampler
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float* WeightsAt(float* table, long position) =>
+        table + ((position & (One - 1)) >> (FractionBits - PhaseBits)) * Width;
+
     private static float Scalar(ReadOnlySpan<float> source, long index, float* weights)
     {
         var sum = 0f;
@@ -114,6 +124,57 @@ internal sealed unsafe class SincResampler
         }
 
         return sum;
+    }
+
+    /// <summary>The terms of the sample at a position, which then moves on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> NextTerms(float* table, float* source, int length, ref long position, long stride)
+    {
+        var (index, weights) = (position >> FractionBits, Vector256.Load(WeightsAt(table, position)));
+        position += stride;
+        if (index >= 0 && index <= length - Width)
+        {
+            return weights * Vector256.Load(source + index);
+        }
+
+        var indexes = Vector256<int>.Indices + Vector256.Create((int)index);
+        var isWithin = Vector256.LessThan(indexes.AsUInt32(), Vector256.Create((uint)length));
+        return weights * Avx.MaskLoad(source + index, isWithin.AsSingle());
+    }
+
+    /// <summary>Summing the terms of eight samples together takes far fewer shuffles than summing each sample's alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void InEights(ReadOnlySpan<float> source, long position, long stride, float gain, Span<float> samples)
+    {
+        fixed (float* table = _byPhase, from = source, to = samples)
+        {
+            for (var done = 0; done < samples.Length; done += Width)
+            {
+                var (a, b) = (NextFour(table, from, source.Length, ref position, stride), NextFour(table, from, source.Length, ref position, stride));
+                var sums = gain * (Avx.Permute2x128(a, b, 0x20) + Avx.Permute2x128(a, b, 0x31));
+                if (done + Width <= samples.Length)
+                {
+                    sums.Store(to + done);
+                }
+                else
+                {
+                    var isWanted = Vector256.LessThan(Vector256<int>.Indices, Vector256.Create(samples.Length - done));
+                    Avx.MaskStore(to + done, isWanted.AsSingle(), sums);
+                }
+            }
+        }
+    }
+
+    /// <summary>Four samples, each as the sum of its place in the lower and in the upper half.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> NextFour(float* table, float* source, int length, ref long position, long stride)
+    {
+        var a = NextTerms(table, source, length, ref position, stride);
+        var b = NextTerms(table, source, length, ref position, stride);
+        var c = NextTerms(table, source, length, ref position, stride);
+        var d = NextTerms(table, source, length, ref position, stride);
+        var (ab, cd) = (Avx.UnpackLow(a, b) + Avx.UnpackHigh(a, b), Avx.UnpackLow(c, d) + Avx.UnpackHigh(c, d));
+        return Avx.Shuffle(ab, cd, 0x44) + Avx.Shuffle(ab, cd, 0xEE);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
