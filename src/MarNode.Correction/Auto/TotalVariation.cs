@@ -109,35 +109,33 @@ internal sealed class TotalVariation
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double[,] Curvatures, double[] Slopes) Derivatives(Memory<float>[] changes, ReadOnlySpan<float> gradient)
     {
-        var (sums, slopes) = (new double[changes.Length, changes.Length], new double[changes.Length]);
-        ReadOnlySpan<float> rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
-        var (all, weighted) = (new float[changes.Length * 3 * Piece], new float[3 * Piece]);
+        var (curvatures, slopes) = (new GramMatrix(changes.Length, 3 * Piece), new double[changes.Length]);
+        var roots = new float[3 * Piece].AsSpan();
         for (var start = 0; start < _count; start += Piece)
         {
             var length = Math.Min(Piece, _count - start);
-            var used = levelWeights.Slice(start, length).ContainsAnyExcept(0) ? 3 * length : 2 * length;
+            var levelWeights = _levelWeights.Span.Slice(start, length);
+            var used = levelWeights.ContainsAnyExcept(0) ? 3 * length : 2 * length;
+            TensorPrimitives.Sqrt(_rightWeights.Span.Slice(start, length), roots);
+            TensorPrimitives.Sqrt(_downWeights.Span.Slice(start, length), roots[length..]);
+            TensorPrimitives.Sqrt(levelWeights[..(used - 2 * length)], roots[(2 * length)..]);
             for (var k = 0; k < changes.Length; k++)
             {
-                var x = changes[k].Span;
-                var terms = all.AsSpan(k * 3 * Piece, 3 * Piece);
-                for (int at = 0, i = start; at < length; at += Vector<float>.Count, i += Vector<float>.Count)
-                {
-                    var here = At(x, i);
-                    Term(At(x, i + 1) - here, At(rightWeights, i), terms, weighted, at);
-                    Term(At(x, i + _width) - here, At(downWeights, i), terms, weighted, length + at);
-                    Term(here, At(levelWeights, i), terms, weighted, 2 * length + at);
-                }
+                var x = changes[k].Span[start..];
+                var terms = curvatures.Row(k);
+                TensorPrimitives.Subtract(x.Slice(1, length), x[..length], terms);
+                TensorPrimitives.Subtract(x.Slice(_width, length), x[..length], terms[length..]);
+                x[..(used - 2 * length)].CopyTo(terms[(2 * length)..]);
+                TensorPrimitives.Multiply(terms[..used], roots[..used], terms);
 
                 var end = start + length == _count ? gradient.Length : start + length;
-                slopes[k] += TensorPrimitives.Dot(gradient[start..end], x[start..end]);
-                for (var j = 0; j <= k; j++)
-                {
-                    sums[j, k] = sums[k, j] += TensorPrimitives.Dot(weighted.AsSpan(0, used), all.AsSpan(j * 3 * Piece, used));
-                }
+                slopes[k] += TensorPrimitives.Dot(gradient[start..end], x[..(end - start)]);
             }
+
+            curvatures.Add(used);
         }
 
-        return (sums, slopes);
+        return (curvatures.Sums(), slopes);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -145,13 +143,6 @@ internal sealed class TotalVariation
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Put(Vector<float> vector, Span<float> values, int index) => vector.CopyTo(values.Slice(index, Vector<float>.Count));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Term(Vector<float> value, Vector<float> weight, Span<float> terms, Span<float> weighted, int at)
-    {
-        Put(value, terms, at);
-        Put(value * weight, weighted, at);
-    }
 
     /// <summary>1 where the step to the right, and where the step down, joins two readable pixels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
