@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 
 namespace MarNode.Correction.Detection;
@@ -21,18 +22,30 @@ internal static class EdgeEnhancement
     {
         var hu = slice.Hu;
         var skinPixels = (int)Math.Clamp(Math.Round(SkinMm / hu.PixelMm), 2, 16);
-        var fromLeft = Enumerable.Range(0, hu.Height).Select(y => Line(y * hu.Width, 1, hu.Width));
-        var fromRight = Enumerable.Range(1, hu.Height).Select(y => Line(y * hu.Width - 1, -1, hu.Width));
-        var fromAbove = Enumerable.Range(0, hu.Width).Select(x => Line(x, hu.Width, hu.Height));
-        float[] heights = [.. fromLeft.Concat(fromRight).Concat(fromAbove).Select(line => SkinHeight(line, skinPixels)).OfType<float>()];
+        var line = new float[Math.Max(hu.Width, hu.Height)];
+        var fromLeft = Enumerable.Range(0, hu.Height).Select(y => Height(y * hu.Width, 1, hu.Width));
+        var fromRight = Enumerable.Range(1, hu.Height).Select(y => Height(y * hu.Width - 1, -1, hu.Width));
+        var fromAbove = Enumerable.Range(0, hu.Width).Select(x => Height(x, hu.Width, hu.Height));
+        float[] heights = [.. fromLeft.Concat(fromRight).Concat(fromAbove).OfType<float>()];
         return heights.Length >= FewestEdges && ArrayStatistics.MedianInplace(heights) <= HighestSkinHu;
 
-        float[] Line(int first, int step, int length) =>
-            [.. Enumerable.Range(0, length).Select(k => first + k * step).Where(i => slice.Padding?[i] != true).Select(i => hu.Pixels[i])];
+        float? Height(int first, int step, int length)
+        {
+            var count = 0;
+            for (int k = 0, i = first; k < length; k++, i += step)
+            {
+                if (slice.Padding?[i] != true)
+                {
+                    line[count++] = hu.Pixels[i];
+                }
+            }
+
+            return SkinHeight(line.AsSpan(0, count), skinPixels);
+        }
     }
 
     /// <summary>Where a line first enters the body from air: the skin's peak above what lies three thicknesses deeper.</summary>
-    private static float? SkinHeight(float[] line, int skinPixels)
+    private static float? SkinHeight(ReadOnlySpan<float> line, int skinPixels)
     {
         var passed = 0;
         for (var i = skinPixels; i < line.Length - 3 * skinPixels && passed < 4 * skinPixels; i++)
@@ -41,7 +54,7 @@ internal static class EdgeEnhancement
             var isThick = line[i + 2 * skinPixels] > TissueAboveHu && line[i + 3 * skinPixels] > TissueAboveHu;
             if (line[i - skinPixels] < AirBelowHu && line[i - 1] < TissueAboveHu && line[i] >= TissueAboveHu && isThick)
             {
-                return line[i..(i + skinPixels + 1)].Max() - line[i + 3 * skinPixels];
+                return TensorPrimitives.Max(line.Slice(i, skinPixels + 1)) - line[i + 3 * skinPixels];
             }
 
             passed += line[i] > TissueAboveHu ? 1 : 0;

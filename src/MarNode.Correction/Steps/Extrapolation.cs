@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
@@ -15,47 +14,60 @@ internal static class Extrapolation
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Extrapolate(this Span<float> pixels, Mask unknown)
     {
-        var (missing, waiting) = (unknown.Clone(), unknown.Indices());
-        List<int> filled = new(waiting.Count);
-        while (true)
+        const double diagonal = 1.5;
+        var missing = unknown.Clone();
+        var ring = unknown.And(unknown.Invert().Dilate(diagonal)).Indices();
+        var unreached = unknown.Clone();
+        ring.ForEach(index => unreached[index] = false);
+        List<int> filled = [];
+        while (ring.Count > 0)
         {
-            var (ring, left) = (filled.Count, 0);
-            for (var k = 0; k < waiting.Count; k++)
+            foreach (var index in ring)
             {
-                if (MeanOfKnown(pixels, missing, waiting[k]) is { } mean)
-                {
-                    pixels[waiting[k]] = mean;
-                    filled.Add(waiting[k]);
-                }
-                else
-                {
-                    waiting[left++] = waiting[k];
-                }
+                pixels[index] = MeanOfKnown(pixels, missing, index);
             }
 
-            if (filled.Count == ring)
-            {
-                break;
-            }
-
-            CollectionsMarshal.SetCount(waiting, left);
-            foreach (var index in CollectionsMarshal.AsSpan(filled)[ring..])
-            {
-                missing[index] = false;
-            }
+            ring.ForEach(index => missing[index] = false);
+            filled.AddRange(ring);
+            ring = TakeNeighbours(ring, unreached);
         }
 
         for (var pass = 0; pass < SmoothingPasses; pass++)
         {
             foreach (var index in filled)
             {
-                pixels[index] = MeanOfKnown(pixels, missing, index)!.Value;
+                pixels[index] = MeanOfKnown(pixels, missing, index);
             }
         }
     }
 
+    /// <summary>Removes the pixels that touch a ring from a mask, and returns them row by row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static float? MeanOfKnown(ReadOnlySpan<float> pixels, Mask missing, int index)
+    private static List<int> TakeNeighbours(List<int> ring, Mask from)
+    {
+        List<int> taken = [];
+        foreach (var index in ring)
+        {
+            var (row, column) = Math.DivRem(index, from.Width);
+            for (var y = Math.Max(row - 1, 0); y <= Math.Min(row + 1, from.Height - 1); y++)
+            {
+                for (var x = Math.Max(column - 1, 0); x <= Math.Min(column + 1, from.Width - 1); x++)
+                {
+                    if (from[x, y])
+                    {
+                        from[y * from.Width + x] = false;
+                        taken.Add(y * from.Width + x);
+                    }
+                }
+            }
+        }
+
+        taken.Sort();
+        return taken;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static float MeanOfKnown(ReadOnlySpan<float> pixels, Mask missing, int index)
     {
         var (row, column) = Math.DivRem(index, missing.Width);
         var (sum, count) = (0f, 0);
@@ -70,6 +82,6 @@ internal static class Extrapolation
             }
         }
 
-        return count > 0 ? sum / count : null;
+        return sum / count;
     }
 }

@@ -12,20 +12,30 @@ internal static class MetalShadow
     /// <summary>Sets each pixel's share of rays in the trace, from 0 to 1.</summary>
     public static void Of(Mask trace, ParallelGeometry geometry, ImageGrid grid, Span<float> shares)
     {
-        var nodes = new Image(new ImageGrid(grid.Width / PixelStep + 2, grid.Height / PixelStep + 2, PixelStep));
-        var weight = (float)ViewStep / geometry.Views;
-        for (var view = 0; view < geometry.Views; view += ViewStep)
+        var nodes = new Image(new ImageGrid(grid.Width / PixelStep + 3, grid.Height / PixelStep + 2, PixelStep));
+        foreach (var (view, start, end) in trace.Runs().Where(run => run.Y % ViewStep == 0))
         {
             var origin = geometry.ChannelOf(view, grid.XMm(0), grid.YMm(0));
             var right = geometry.ChannelOf(view, grid.XMm(PixelStep), grid.YMm(0)) - origin;
             var down = geometry.ChannelOf(view, grid.XMm(0), grid.YMm(PixelStep)) - origin;
+            var nodesPerChannel = 1 / double.CopySign(Math.Max(Math.Abs(right), 1e-9), right);
             for (var y = 0; y < nodes.Height; y++)
             {
-                for (var x = 0; x < nodes.Width; x++)
-                {
-                    var channel = (int)(origin + x * right + y * down + 0.5);
-                    nodes[x, y] += (uint)channel < trace.Width && trace[channel, view] ? weight : 0;
-                }
+                // Only the nodes where a run's rays enter and leave a row are counted. Running sums fill in the rest.
+                int NodeAt(int channel) =>
+                    (int)Math.Ceiling(Math.Clamp((channel - 0.5 - origin - y * down) * nodesPerChannel, 0, nodes.Width - 1));
+                nodes[Math.Min(NodeAt(start), NodeAt(end)), y]++;
+                nodes[Math.Max(NodeAt(start), NodeAt(end)), y]--;
+            }
+        }
+
+        for (var y = 0; y < nodes.Height; y++)
+        {
+            var views = 0f;
+            foreach (ref var node in nodes.Row(y))
+            {
+                views += node;
+                node = views * ViewStep / geometry.Views;
             }
         }
 
