@@ -26,7 +26,6 @@ internal static class PackCommand
             var source = input.IsRawDataObject(parsed) ? throw CommandException.Usage("IN is DICOM already. Give a float32 sinogram.") : input.Open(parsed, (Text(id), Text(name)));
 
             // What a node would refuse is better refused here, where someone is watching.
-            RawDataObject.RequireRoom(source.Scan.Protocol);
             var series = new ReconstructedSeries(source, pipeline: null, new MetalDetector());
             Array.ForEach([.. Enumerable.Range(0, series.Count)], series.Check);
             source.Save(path, TimeProvider.System.GetLocalNow());

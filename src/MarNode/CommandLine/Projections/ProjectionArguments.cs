@@ -21,8 +21,10 @@ internal sealed class ProjectionArguments(string inputDescription)
 
     public bool IsRawDataObject(ParseResult parsed) => DicomFileMeta.IsDicom(Existing(parsed.GetRequiredValue(Input), "IN"));
 
-    /// <summary>A flat file becomes an object in memory, of a patient who is unnamed unless <paramref name="patient"/> names one.</summary>
-    public RawDataObject Open(ParseResult parsed, (string Id, string Name)? patient = null)
+    /// <summary>A flat file becomes an object in memory.</summary>
+    /// <param name="parsed">The command line.</param>
+    /// <param name="savedFor">The patient, if the object is to be saved. A file too large for that is refused before it is read.</param>
+    public RawDataObject Open(ParseResult parsed, (string Id, string Name)? savedFor = null)
     {
         var (path, geometry) = (Existing(parsed.GetRequiredValue(Input), "IN"), parsed.GetValue(Geometry));
         var calibration = parsed.GetValue(Calibration) is { } file ? Read(file, Calibration, CalibrationFile.Read) : null;
@@ -36,8 +38,14 @@ internal sealed class ProjectionArguments(string inputDescription)
 
         var protocol = Read(geometry ?? throw CommandException.Usage("A float32 sinogram needs --geometry FILE, which says how it was measured."), Geometry, GeometryFile.Read);
         var name = string.Concat(Path.GetFileNameWithoutExtension(path).Where(letter => letter != '\\' && !char.IsControl(letter)));
-        var (id, patientName) = patient ?? ("PROJECTIONS", "");
-        return RawDataObject.Create(SinogramFile.Open(path, protocol) with { Calibration = calibration }, new NewCtSeries("", name) { PatientId = id, PatientName = patientName });
+        var scan = SinogramFile.Open(path, protocol) with { Calibration = calibration };
+        if (savedFor is not null)
+        {
+            RawDataObject.RequireRoom(scan.Protocol);
+        }
+
+        var (id, patientName) = savedFor ?? ("PROJECTIONS", "");
+        return RawDataObject.Create(scan, new NewCtSeries("", name) { PatientId = id, PatientName = patientName });
     }
 
     private static T Read<T>(string path, Option option, Func<string, T> read)
