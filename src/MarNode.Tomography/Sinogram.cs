@@ -48,6 +48,10 @@ public sealed class Sinogram
         return product;
     }
 
+    /// <summary>The views of some sinograms of one width, one after the other.</summary>
+    internal static Sinogram Join(IReadOnlyList<Sinogram> parts) =>
+        new(parts.Sum(part => part.Views), parts[0].Channels, [.. parts.SelectMany(part => part.Values)]);
+
     public Span<float> View(int view) => Values.AsSpan(view * Channels, Channels);
 
     public Sinogram Clone() => new(Views, Channels, (float[])Values.Clone());

@@ -9,7 +9,7 @@ internal sealed class LinearPipeline : Pipeline, IVolumePipeline
 {
     public static PipelineDefinition Definition { get; } = new("li", "Linear interpolation across the metal trace (Kalender et al. 1987).", [], _ => new LinearPipeline());
 
-    public VolumeRepair Repair(MetalVolume scan) => new(scan.Change(rows => Inpaint.Linear(rows.Measured, rows.Trace)));
+    public VolumeRepair Repair(MetalVolume scan) => new(scan.LinearChange());
 
     internal override Corrected Correct(MetalScan scan) => scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace));
 }

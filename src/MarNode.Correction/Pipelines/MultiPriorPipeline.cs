@@ -36,9 +36,9 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolu
         var grid = scan.Image.Grid;
         var raysPerView = scan.Sample(FewestFittedViews).Max(rows => rows.Measured.Values.Length);
         var sample = scan.Sample(Math.Clamp(FittedRays / raysPerView, FewestFittedViews, MostFittedViews));
-        var measured = Join([.. sample.Select(rows => rows.Measured)]);
+        var measured = Sinogram.Join([.. sample.Select(rows => rows.Measured)]);
         var trace = SliceStack.Join([.. sample.Select(rows => rows.Trace)]);
-        var change = scan.Change(rows => Inpaint.Linear(rows.Measured, rows.Trace));
+        var change = scan.LinearChange();
         var (best, action) = Iterate(() =>
         {
             var image = scan.Transform(scan.Reconstruct(change), (slice, index) => TissuePrior.WithoutMetal(slice, scan.Metal[index]));
@@ -54,7 +54,7 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolu
         Sinogram Project(Func<int, Image> slices)
         {
             var volume = scan.Projector.Project(grid, slices, extendEnds: true);
-            return Join(scan.Projector.Loop.Make(sample.Length, index => sample[index].Project(volume)));
+            return Sinogram.Join(scan.Projector.Loop.Make(sample.Length, index => sample[index].Project(volume)));
         }
     }
 
@@ -84,9 +84,6 @@ internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolu
         });
         return new Corrected(scan.Reconstruct(best), action, metal);
     }
-
-    private static Sinogram Join(Sinogram[] parts) =>
-        new(parts.Sum(part => part.Views), parts[0].Channels, [.. parts.SelectMany(part => part.Values)]);
 
     /// <summary>Paints each subregion with its weight, over <paramref name="slice"/>.</summary>
     private static Image PriorOf(Image slice, IEnumerable<Mask> subregions, double[] weights)

@@ -91,9 +91,8 @@ internal sealed class MeasuredViews
     private static MeasuredSlice Gather(MeasuredSlice[] lines)
     {
         var bins = Enumerable.Range(0, lines[0].Bins.Length).ToArray();
-        var channels = lines[0].Bins[0].Channels;
         return new MeasuredSlice(
-            Array.ConvertAll(bins, bin => new Sinogram(lines.Length, channels, [.. lines.SelectMany(line => line.Bins[bin].Values)])),
+            Array.ConvertAll(bins, bin => Sinogram.Join([.. lines.Select(line => line.Bins[bin])])),
             Array.ConvertAll(bins, bin => SliceStack.Join([.. lines.Select(line => line.Starved[bin])])),
             []);
     }

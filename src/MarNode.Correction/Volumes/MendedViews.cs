@@ -21,7 +21,7 @@ internal sealed class MendedViews
         _states = new State[cone.Views];
         Peaks = new (float, int)[cone.Views];
         var rows = new Sinogram(cone.Rows, cone.Channels);
-        var isBlank = new bool[cone.Views];
+        var blank = new Mask(cone.Views, 1);
         long zeros = 0, invalid = 0;
         for (var view = 0; view < cone.Views; view++)
         {
@@ -29,7 +29,7 @@ internal sealed class MendedViews
             zeros += starved.Count;
             invalid += bad.Count - starved.Count;
             _states[view] = bad.IsEmpty ? State.Good : bad.Count < cone.RaysPerView ? State.Flawed : State.Lost;
-            isBlank[view] = !rows.Values.AsSpan().ContainsAnyExcept(0);
+            blank[view] = !rows.Values.AsSpan().ContainsAnyExcept(0);
             if (_states[view] != State.Lost)
             {
                 var peak = TensorPrimitives.IndexOfMax<float>(rows.Values);
@@ -38,7 +38,7 @@ internal sealed class MendedViews
             }
         }
 
-        invalid += (long)LoseBlankViews(isBlank) * cone.RaysPerView;
+        invalid += (long)LoseBlankViews(blank) * cone.RaysPerView;
         Warning = BadRays.Judge(zeros, invalid, (double)cone.Views * cone.RaysPerView);
     }
 
@@ -93,10 +93,8 @@ internal sealed class MendedViews
 
     /// <summary>A helix may start and end in air. Any other blank views beside dense ones are dropouts.</summary>
     /// <returns>How many there are.</returns>
-    private int LoseBlankViews(bool[] isBlank)
+    private int LoseBlankViews(Mask blank)
     {
-        var blank = new Mask(_cone.Views, 1);
-        Array.ForEach([.. Enumerable.Range(0, _cone.Views)], view => blank[view] = isBlank[view]);
         bool IsDense(int view) => view >= 0 && view < _cone.Views ? BadRays.HasMatter([Peaks[view].Value]) : !_cone.IsHelical;
 
         var lost = blank.Runs().FindAll(run => run.Length < _cone.Views && IsDense(run.Start - 1) && IsDense(run.End));

@@ -77,6 +77,12 @@ internal sealed class MetalVolume(Volume image, Mask[] metal, ViewSource measure
         };
     }
 
+    /// <summary>The change that a straight line across the trace makes.</summary>
+    public ViewSource LinearChange() => Change(rows => Inpaint.Linear(rows.Measured, rows.Trace));
+
+    /// <summary>The slices with that change.</summary>
+    public Volume Interpolated() => Reconstruct(LinearChange());
+
     /// <summary>The change that inpainting from a prior makes.</summary>
     /// <param name="prior">It is copied.</param>
     /// <param name="inpaint">Takes the measured rays, the prior's, and the trace.</param>
@@ -97,9 +103,6 @@ internal sealed class MetalVolume(Volume image, Mask[] metal, ViewSource measure
 
         return changed;
     }
-
-    /// <summary>The slices with a straight line across the trace.</summary>
-    public Volume Interpolated() => Reconstruct(Change(rows => Inpaint.Linear(rows.Measured, rows.Trace)));
 
     /// <summary>Replaces each slice of a volume by what is made from it and its number, and returns the volume.</summary>
     public Volume Transform(Volume volume, Func<Image, int, Image> make)

@@ -43,7 +43,7 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
         foreach (var batch in batches)
         {
             var first = slices[batch[0]].Object;
-            objects[first].Series.Prepare(Interruptible);
+            objects[first].Series.Prepare((count, body) => job.RunUnreported(count, body, cancellation));
             job.Run(SeriesStage.Correcting, batch.Length, index => Derive(batch[index]), cancellation);
             objects[first] = default;
         }
@@ -54,12 +54,6 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
             MetalVolumeMm3 = volumesMm3.Sum(),
             DerivedSeriesInstanceUid = seriesUid,
         };
-
-        void Interruptible(int count, Action<int> body) => job.Loop(count, index =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            body(index);
-        });
 
         void Try(int index, Action work)
         {

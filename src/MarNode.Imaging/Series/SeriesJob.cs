@@ -31,11 +31,16 @@ public sealed record SeriesJob(IReadOnlyList<string> Paths, Action<DerivedImage>
     internal void Run(SeriesStage stage, int count, Action<int> body, CancellationToken cancellation)
     {
         var done = 0;
-        Loop(count, index =>
+        RunUnreported(count, index =>
         {
-            cancellation.ThrowIfCancellationRequested();
             body(index);
             Progress?.Invoke(new SeriesProgress(stage, Interlocked.Increment(ref done), count));
-        });
+        }, cancellation);
     }
+
+    internal void RunUnreported(int count, Action<int> body, CancellationToken cancellation) => Loop(count, index =>
+    {
+        cancellation.ThrowIfCancellationRequested();
+        body(index);
+    });
 }

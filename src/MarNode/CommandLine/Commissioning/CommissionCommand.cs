@@ -59,18 +59,11 @@ internal static class CommissionCommand
 
     private static Pipeline[] Pipelines(string[] names)
     {
-        try
-        {
-            var all = PipelineCatalog.All.Select(definition => definition.Name).OrderBy(name => name != PipelineCatalog.DefaultName);
-            var pipelines = (names.Length > 0 ? names : [.. all]).Select(name => PipelineCatalog.Create(name)).DistinctBy(one => one.Name).ToArray();
-            return names.Length > 0 && pipelines.FirstOrDefault(one => one.WhyNotImages is not null) is { } unsuited
-                ? throw CommandException.Usage(unsuited.WhyNotImages!)
-                : Array.FindAll(pipelines, one => one.WhyNotImages is null);
-        }
-        catch (PipelineException wrong)
-        {
-            throw CommandException.Usage(wrong.Message);
-        }
+        var all = PipelineCatalog.All.Select(definition => definition.Name).OrderBy(name => name != PipelineCatalog.DefaultName);
+        var pipelines = (names.Length > 0 ? names : [.. all]).Select(name => PipelineArguments.Create(name, [])).DistinctBy(one => one.Name).ToArray();
+        return names.Length > 0 && pipelines.FirstOrDefault(one => one.WhyNotImages is not null) is { } unsuited
+            ? throw CommandException.Usage(unsuited.WhyNotImages!)
+            : Array.FindAll(pipelines, one => one.WhyNotImages is null);
     }
 
     private static CaseResult[] Measure(int count, Func<int, TestCase> create, Pipeline[] pipelines, CancellationToken cancellation)

@@ -16,11 +16,14 @@ internal sealed class PipelineArguments
 
     public Option<string[]> Options { get; } = new("--option") { Description = "An option of the pipeline. May be repeated.", HelpName = "NAME=VALUE" };
 
-    public Pipeline Create(ParseResult parsed)
+    public Pipeline Create(ParseResult parsed) => Create(parsed.GetRequiredValue(Name), (parsed.GetValue(Options) ?? []).Select(Split));
+
+    /// <summary>A pipeline that the user has named. An unknown name or option is an error of usage.</summary>
+    public static Pipeline Create(string name, IEnumerable<KeyValuePair<string, string>> options)
     {
         try
         {
-            return PipelineCatalog.Create(parsed.GetRequiredValue(Name), (parsed.GetValue(Options) ?? []).Select(Split));
+            return PipelineCatalog.Create(name, options);
         }
         catch (PipelineException wrong)
         {

@@ -69,14 +69,8 @@ internal sealed class EvaluateArguments
 
     private static Pipeline CreatePipeline(string[] nameAndOptions)
     {
-        try
-        {
-            var pipeline = PipelineCatalog.Create(nameAndOptions[0], nameAndOptions[1..].Select(option => option.Split('=', 2)).Select(pair => KeyValuePair.Create(pair[0], pair.ElementAtOrDefault(1) ?? "")));
-            return pipeline.WhyNotImages is { } reason ? throw CommandException.Usage(reason) : pipeline;
-        }
-        catch (PipelineException wrong)
-        {
-            throw CommandException.Usage(wrong.Message);
-        }
+        var options = nameAndOptions[1..].Select(option => option.Split('=', 2)).Select(pair => KeyValuePair.Create(pair[0], pair.ElementAtOrDefault(1) ?? ""));
+        var pipeline = PipelineArguments.Create(nameAndOptions[0], options);
+        return pipeline.WhyNotImages is { } reason ? throw CommandException.Usage(reason) : pipeline;
     }
 }

@@ -12,7 +12,7 @@ namespace MarNode.CommandLine.Phantoms.Evaluation.Cases;
 internal sealed class CaseSet(CaseFolder scans, CaseFolder truths, IReadOnlyList<CaseFolder> corrected, IReadOnlyList<Pipeline> pipelines, MetalDetector detector)
 {
     private readonly ConcurrentDictionary<Case, IReadOnlyList<SliceMetal>> _metal = [];
-    private readonly ConcurrentDictionary<Case, bool> _painted = [];
+    private readonly ConcurrentDictionary<Case, bool> _painted = [], _fromProjections = [];
     private readonly ConcurrentDictionary<string, bool> _faults = [];
 
     public CaseFolder Scans => scans;
@@ -53,7 +53,8 @@ internal sealed class CaseSet(CaseFolder scans, CaseFolder truths, IReadOnlyList
     }
 
     /// <summary>Such images are made anew, and in three dimensions metal also streaks slices that hold none.</summary>
-    private static bool IsFromProjections(Case results) => ReconstructedSeries.Made(DicomFile.OpenHeader(results.Slices[0].Path).Dataset);
+    private bool IsFromProjections(Case results) =>
+        _fromProjections.GetOrAdd(results, _ => ReconstructedSeries.Made(DicomFile.OpenHeader(results.Slices[0].Path).Dataset));
 
     private static string? Trespass(CtSlice scan, Image result, Mask implant)
     {
