@@ -16,20 +16,16 @@ dotnet build "$here" -c Release -v q -o generator
 generate() { generator/MarNode.Training "$@"; }
 train() { python "$here/trainer/train.py" "$@"; }
 
-generate pairs "$anatomy" pairs --count 2600 --seed 1
+generate pairs "$anatomy" pairs --count 3000 --seed 11
 generate pairs "$anatomy" check-pairs --count 80 --seed 2 --set-aside
 
-generate samples pairs samples-1 --count 900
+generate samples pairs samples-1 --count 3000
 generate samples check-pairs check-1 --count 80
-train samples-1 check-1 first.pt auto-1.onnx --count 900 --steps 3600 --rate 2.5e-3
+train samples-1 check-1 first.pt auto-1.onnx --count 3000 --steps 30000 --rate 2e-3
 
-generate samples pairs samples-2 --count 2600 --after auto-1.onnx
+generate samples pairs samples-2 --count 3000 --after auto-1.onnx
 generate samples check-pairs check-2 --count 80 --after auto-1.onnx
-train samples-2 check-2 second.pt second.onnx --count 2600 --steps 17500 --rate 1.5e-3 --start first.pt
-
-generate pairs "$anatomy" more-pairs --count 2000 --seed 4
-generate samples more-pairs samples-3 --count 2000 --after auto-1.onnx
-train samples-3 check-2 third.pt auto-2.onnx --count 2000 --steps 14000 --rate 1.2e-3 --start second.pt
+train samples-2 check-2 second.pt auto-2.onnx --count 3000 --steps 11500 --rate 1.3e-3 --start first.pt
 
 sha256sum auto-1.onnx auto-2.onnx >auto.sha256
 cp auto-1.onnx auto-2.onnx auto.sha256 "$here/../MarNode.Correction/models/"

@@ -1,11 +1,21 @@
-"""Saves a network for ONNX Runtime, with any image size that is a multiple of 16."""
+"""Saves a network for ONNX Runtime, with any image size that is a multiple of 16.
 
+The U itself is saved in 8-bit integers, in which its convolutions take half the time.
+"""
+
+import tempfile
 from pathlib import Path
 
+import onnx
 import torch
+from onnxruntime import quantization
 from torch import Tensor, nn
 
 from network import PLANES, Network
+from samples import Batch
+
+# Features beyond this percentile are clipped, or a few at the metal would make the steps coarse for all.
+COVERED_PERCENT = 99.998
 
 
 class _Stacked(nn.Module):
@@ -20,16 +30,51 @@ class _Stacked(nn.Module):
         return torch.cat([tissue, metal.sigmoid(), error], dim=1)
 
 
-def export(network: Network, path: Path) -> None:
-    sides = {2: "height", 3: "width"}
+class _Reader:
+    """Gives a batch to ONNX Runtime's calibration, crop by crop."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._crops = zip(batch.planes[:, None], batch.pixel_mm[:, None], strict=True)
+
+    def get_next(self) -> dict[str, object] | None:
+        crop = next(self._crops, None)
+        return {"planes": crop[0].numpy(), "pixel_mm": crop[1].numpy()} if crop else None
+
+
+def export(network: Network, usual: Batch, path: Path) -> None:
+    """`usual` shows which ranges the integers must cover."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    torch.onnx.export(
-        _Stacked(network).eval(),
-        (torch.ones(1, PLANES, 32, 48), torch.ones(1, 1, 1, 1)),
-        path,
-        input_names=["planes", "pixel_mm"],
-        output_names=["answer"],
-        dynamic_axes={"planes": sides, "answer": sides},
-        opset_version=17,
-        dynamo=False,
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        floats = Path(folder) / "floats.onnx"
+        _export_floats(network, floats)
+        quantization.quantize_static(
+            floats,
+            path,
+            _Reader(usual),
+            nodes_to_quantize=[node.name for node in onnx.load(floats).graph.node if _is_in_u(node.name)],
+            per_channel=True,
+            # With weights of seven bits, no sum of two products overflows the 16 bits in which AVX2 holds it.
+            reduce_range=True,
+            activation_type=quantization.QuantType.QUInt8,
+            calibrate_method=quantization.CalibrationMethod.Percentile,
+            extra_options={"CalibPercentile": COVERED_PERCENT},
+        )
+
+
+def _is_in_u(node: str) -> bool:
+    return node.startswith(("/network/entry/", "/network/levels/", "/network/exit/"))
+
+
+def _export_floats(network: Network, path: Path) -> None:
+    sides = {2: "height", 3: "width"}
+    with torch.no_grad():
+        torch.onnx.export(
+            _Stacked(network).eval(),
+            (torch.ones(1, PLANES, 32, 48), torch.ones(1, 1, 1, 1)),
+            path,
+            input_names=["planes", "pixel_mm"],
+            output_names=["answer"],
+            dynamic_axes={"planes": sides, "answer": sides},
+            opset_version=17,
+            dynamo=False,
+        )

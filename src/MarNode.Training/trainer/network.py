@@ -27,18 +27,33 @@ class Answer(NamedTuple):
 
 
 class Block(nn.Module):
-    """A residual block (He et al. 2016) that starts as the identity, and so needs no normalisation."""
+    """A residual block (He et al. 2016) that starts as the identity.
+
+    Without the normalisation, most ReLUs of the coarse levels fall silent for good. It is folded away on export.
+    """
 
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.first = nn.Conv2d(width, width, 3, padding=1)
+        self.first = nn.Conv2d(width, width, 3, padding=1, bias=False)
+        self.norm = nn.BatchNorm2d(width, momentum=0.02)
         self.second = nn.Conv2d(width, width, 3, padding=1, bias=False)
         nn.init.kaiming_normal_(self.first.weight)
         nn.init.zeros_(self.second.weight)
 
     def forward(self, features: Tensor) -> Tensor:
-        change: Tensor = self.second(functional.relu(self.first(features), inplace=True))
+        change: Tensor = self.second(functional.relu(self.norm(self.first(features)), inplace=True))
         return features + change
+
+
+class Entry(nn.Conv2d):
+    """Adds a first layer of detectors to the stem's features, which are linear."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__(width, width, 3, padding=1)
+        nn.init.kaiming_normal_(self.weight, nonlinearity="linear")
+
+    def forward(self, features: Tensor) -> Tensor:
+        return features + functional.relu(super().forward(features))
 
 
 class Level(nn.Module):
@@ -63,12 +78,11 @@ class Network(nn.Module):
         width = WIDTHS[0]
         self.stem = nn.Conv2d(FEATURES, width, 2, stride=2)
         self.pixel_size = nn.Conv2d(1, width, 1, bias=False)
-        self.entry = nn.Conv2d(width, width, 3, padding=1)
+        self.entry = Entry(width)
         self.levels = Level(*WIDTHS)
         self.exit = Block(width)
         self.smooth_head = nn.Conv2d(width, ESTIMATES + DIRECTIONS + 1, 1)
         self.sharp_head = nn.Conv2d(width, 3 * 4, 1)
-        nn.init.kaiming_normal_(self.entry.weight, nonlinearity="linear")
         for parameter in (*self.smooth_head.parameters(), *self.sharp_head.parameters()):
             nn.init.zeros_(parameter)
         self.register_buffer("second_differences", _second_differences(), persistent=False)
@@ -80,8 +94,7 @@ class Network(nn.Module):
         unit = 4 * (envelope + 2).sqrt()
 
         features = self.stem(self._features(planes, images, unit)) + self.pixel_size(pixel_mm.log())
-        features = features + functional.relu(self.entry(features))
-        features = self.exit(self.levels(features))
+        features = self.exit(self.levels(self.entry(features)))
 
         choice, smoothing, log_error = self.smooth_head(features).split([ESTIMATES, DIRECTIONS, 1], dim=1)
         sharp = functional.pixel_shuffle(self.sharp_head(features), 2).contiguous()
@@ -109,7 +122,7 @@ class Network(nn.Module):
         ]
         plain = [best / 700, scan / 1000, kind, 3 * shadow.clamp(min=0).sqrt() - 0.7, unit.log() - 3]
         features = torch.cat([2 * torch.cat(squashed, dim=1).tanh(), *plain], dim=1)
-        return features.contiguous(memory_format=torch.channels_last) if self.training else features
+        return features.contiguous(memory_format=torch.channels_last) if torch.is_grad_enabled() else features
 
     def _curvatures(self, image: Tensor) -> Tensor:
         """Adding a share of one of these smooths across the fine streaks of one direction."""

@@ -18,10 +18,12 @@ WARM_UP_STEPS = 100
 CHECKPOINT_EVERY = 200
 
 # A run starts on some samples and takes in more as it goes, so that another core can make them meanwhile.
-FIRST_SAMPLES, STEPS_PER_NEW_SAMPLE = 1000, 10
+FIRST_SAMPLES, STEPS_PER_NEW_SAMPLE = 1000, 2
 
-# Small crops spend the time beside the metal. The last steps take large ones, to adapt to the context of whole slices.
+# Small crops spend the time beside the metal. The last steps adapt to whole slices: they take large crops, and
+# normalise by fixed statistics in place of the batch's.
 SMALL_CROPS, LARGE_CROPS, LARGE_FROM = (10, 96), (6, 160), 0.9
+CALIBRATION_CROPS = (100, 128)
 
 
 class Run:
@@ -37,7 +39,7 @@ class Run:
             if parameter.dim() == 4:
                 parameter.data = parameter.data.contiguous(memory_format=torch.channels_last)
         named = dict(self.network.named_parameters())
-        inner = [name for name in named if name.startswith(("entry", "levels", "exit")) and name.endswith("weight")]
+        inner = [name for name in named if name.startswith(("entry", "levels", "exit")) and named[name].dim() == 4]
         self.muon = Muon([named.pop(name) for name in inner])
         self.adam = torch.optim.Adam(named.values(), betas=(0.9, 0.99), foreach=True)
 
@@ -78,7 +80,9 @@ def train(given: argparse.Namespace) -> None:
 
     losses, began = [], time.monotonic()
     while run.step < given.steps:
-        count, side = LARGE_CROPS if run.step >= LARGE_FROM * given.steps else SMALL_CROPS
+        is_late = run.step >= LARGE_FROM * given.steps
+        count, side = LARGE_CROPS if is_late else SMALL_CROPS
+        run.network.train(not is_late)
         training = folder.first(min(given.count, FIRST_SAMPLES + run.step // STEPS_PER_NEW_SAMPLE))
         batch = samples.draw(training, count, side, np.random.default_rng([given.steps, run.step]))
         losses.append(run.learn(batch, given.rate * rate_share(run.step, given.steps)))
@@ -88,7 +92,8 @@ def train(given: argparse.Namespace) -> None:
             losses.clear()
         if run.step % given.check_every == 0 or run.step == given.steps:
             print(f"  set aside: {validation.report(run.network, check)}", flush=True)
-    export(run.network, given.weights)
+    usual = samples.draw(folder.first(given.count), *CALIBRATION_CROPS, np.random.default_rng(1))
+    export(run.network, usual, given.weights)
 
 
 def main() -> None:

@@ -1,18 +1,34 @@
 """Scores a network on whole slices of the patients that were set aside."""
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
-from network import Network
+from network import Block, Network
 from samples import BONE_HU, WITHIN_20_MM, Sample
 
 
 @torch.no_grad()
 def report(network: Network, samples: list[Sample]) -> str:
+    network.eval()
+    # A channel whose ReLU never passes anything is lost for good, and no score shows that.
+    peaks: dict[nn.Module, Tensor] = {}
+
+    def watch(norm: nn.Module, _: object, output: Tensor) -> None:
+        peak = output.amax(dim=(0, 2, 3))
+        peaks[norm] = peak.maximum(peaks.get(norm, peak))
+
+    hooks = [block.norm.register_forward_hook(watch) for block in network.modules() if isinstance(block, Block)]
     rows = torch.stack([_score(network, sample) for sample in samples])
+    for hook in hooks:
+        hook.remove()
+
     error, near, bone, harm, dice = rows.nanmean(dim=0).tolist()
     worst = rows[:, 0].max()
-    return f"error {error:.3f} (worst {worst:.2f}), near {near:.3f}, bone {bone:.3f}, harm {harm:.2%}, Dice {dice:.3f}"
+    silent = (torch.cat(list(peaks.values())) <= 0).float().mean()
+    return (
+        f"error {error:.3f} (worst {worst:.2f}), near {near:.3f}, bone {bone:.3f}, harm {harm:.2%}, Dice {dice:.3f}; "
+        f"{silent:.0%} of the channels are silent"
+    )
 
 
 def _score(network: Network, sample: Sample) -> Tensor:
