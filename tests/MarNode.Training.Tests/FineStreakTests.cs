@@ -16,7 +16,7 @@ public class FineStreakTests(ITestOutputHelper output)
 {
     [SkippableTheory]
     [InlineData("02.dcm", 85, 12, 0.4)]
-    [InlineData("09.dcm", 30, 4, 0.45)]
+    [InlineData("09.dcm", 30, 4, 0.41)]
     public void Auto_removes_most_of_the_fan_in_a_patient_that_was_set_aside(string file, float xMm, float radiusMm, double mostLeft)
     {
         var anatomy = CtSeries.Read([Require.Shared($"anatomy/c4kc-kits-01/{file}")]).Slices[0].ReadPixels().Hu.Map(hu => Math.Max(hu, -1000));

@@ -9,10 +9,13 @@ namespace MarNode.Correction.Auto;
 /// <summary>The curves of the <see cref="HardeningModel"/>: functions of each ray's path through metal and tissue.</summary>
 internal sealed class HardeningCurves
 {
-    public const int Count = 10;
+    public const int Count = 8;
 
     /// <summary>Above any bone, so that the partial volume at the metal's outline counts and its bed does not.</summary>
     private const float MetalStarts = 2500;
+
+    /// <summary>The tissue is blurred this much, or its curves could imitate edges of the anatomy, and the fit would erase those.</summary>
+    private const double TissueSigmaPixels = 4;
 
     private readonly Memory<float> _path, _core, _behind;
 
@@ -33,14 +36,15 @@ internal sealed class HardeningCurves
 
         // Dense metal saturates beyond its outline, so a shrunken one is offered as well.
         GaussianFilter.Apply(image, width, 1, image);
-        Beyond(image, 0.5f, image);
+        TensorPrimitives.Subtract(image, 0.5f, image);
+        TensorPrimitives.Max(image, 0, image);
         TensorPrimitives.Multiply(image, image, image);
         projector.Project(image, _core.Span);
         MakeRelative(_core.Span);
 
         TensorPrimitives.Max(source, 0, image);
         slice.Rimmed.Paint(image, Attenuation.Water);
-        GaussianFilter.Apply(image, width, 4, image);
+        GaussianFilter.Apply(image, width, TissueSigmaPixels, image);
         projector.Project(image, _behind.Span);
         Standardize(_behind.Span);
     }
@@ -49,8 +53,8 @@ internal sealed class HardeningCurves
     public ReadOnlySpan<float> Path => _path.Span;
 
     /// <summary>
-    /// Sets each ray's value on one curve. Hardening bends a path downward, and scatter and starvation cut it off, each at a length
-    /// that is not known. So the curves are a line, a parabola and hinges spread over the range, and their products with the tissue.
+    /// Sets each ray's value on one curve. Hardening bends a path downward, by a parabola at first. Scatter and starvation cut it off
+    /// the sooner, the more tissue the ray crosses too. And a ray that the metal's edge halves reads too little (Joseph and Spital 1981).
     /// </summary>
     public void Evaluate(int curve, Span<float> values)
     {
@@ -58,29 +62,26 @@ internal sealed class HardeningCurves
         switch (curve)
         {
             case 0: path.CopyTo(values); break;
-            case 1: TensorPrimitives.Min(path, 0.15f, values); break;
-            case 2: TensorPrimitives.Min(path, 0.4f, values); break;
-            case 3: TensorPrimitives.Multiply(path, path, values); break;
-            case 4: Beyond(path, 0.7f, values); break;
-            case 5: TensorPrimitives.Multiply(path, behind, values); break;
-            case 6: Product(path, path, behind, values); break;
-            case 7: core.CopyTo(values); break;
-            case 8: TensorPrimitives.Multiply(core, core, values); break;
-            case 9: Beyond(core, 0.6f, values); break;
+            case 1: TensorPrimitives.Multiply(path, path, values); break;
+            case 2: TensorPrimitives.Multiply(path, behind, values); break;
+            case 3: SquaredSlope(path, values); break;
+            case 4: core.CopyTo(values); break;
+            case 5: TensorPrimitives.Multiply(core, core, values); break;
+            case 6: TensorPrimitives.Multiply(core, behind, values); break;
+            case 7: SquaredSlope(core, values); break;
             default: throw new ArgumentOutOfRangeException(nameof(curve));
         }
     }
 
-    private static void Beyond(ReadOnlySpan<float> paths, float knee, Span<float> values)
+    /// <summary>Each run of rays starts and ends beside the metal, with no path, so the slope needs no care where two runs meet.</summary>
+    private static void SquaredSlope(ReadOnlySpan<float> paths, Span<float> values)
     {
-        TensorPrimitives.Subtract(paths, knee, values);
-        TensorPrimitives.Max(values, 0, values);
-    }
-
-    private static void Product(ReadOnlySpan<float> a, ReadOnlySpan<float> b, ReadOnlySpan<float> c, Span<float> values)
-    {
-        TensorPrimitives.Multiply(a, b, values);
-        TensorPrimitives.Multiply(values, c, values);
+        values.Clear();
+        if (paths.Length > 2)
+        {
+            TensorPrimitives.Subtract(paths[2..], paths[..^2], values[1..]);
+            TensorPrimitives.Multiply(values, values, values);
+        }
     }
 
     /// <summary>Scales paths by their 99th percentile, which a few thousand of them show well enough.</summary>

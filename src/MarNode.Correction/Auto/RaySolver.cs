@@ -12,7 +12,7 @@ namespace MarNode.Correction.Auto;
 internal sealed class RaySolver
 {
     /// <summary>The weights of a reweighted step overstate the curvature, so the step may be longer than they say.</summary>
-    private const float Overshoot = 1.4f;
+    private const float Overshoot = 1.2f;
 
     /// <summary>A refit costs about an iteration, and the hardening changes little between two.</summary>
     private const int RefitEvery = 4;
@@ -69,7 +69,7 @@ internal sealed class RaySolver
         using var passing = new Workspace();
         var ones = passing.Take(rays).Span;
         ones.Fill(1);
-        SetPenalty(_curvature, 1 / MathF.Tau, ones, 0, 0.25f, 0.35f);
+        SetPenalty(_curvature, 1 / MathF.Tau, ones, 0, 0.25f, 0.8f);
     }
 
     public ParallelGeometry Geometry { get; }

@@ -28,7 +28,7 @@ internal sealed record SolverPass(float Trust, int Iterations, EdgePenalty Penal
     public static SolverPass Level { get; } = RestoreEdges with { Trust = 4e-5f, Iterations = 10, FirstEdgeHu = 20, LevelWeight = 0.05f };
 
     /// <summary>Fits the rays to the network's image. That holds the anatomy, so the rays can be nearly free.</summary>
-    public static SolverPass FollowPrior { get; } = new(Trust: 1e-6f, Iterations: 8, EdgePenalty.Linear, EdgeHu: 8, FirstEdgeHu: 8, LevelWeight: 0.05f);
+    public static SolverPass FollowPrior { get; } = new(Trust: 1e-6f, Iterations: 5, EdgePenalty.Linear, EdgeHu: 8, FirstEdgeHu: 8, LevelWeight: 0.05f);
 
     public float EdgeAt(int iteration) => EdgeHu * MathF.Pow(FirstEdgeHu / EdgeHu, Math.Max(0, 1 - iteration / (0.7f * Iterations)));
 }

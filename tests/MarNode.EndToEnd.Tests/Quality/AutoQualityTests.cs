@@ -19,8 +19,8 @@ public sealed partial class AutoQualityTests : IDisposable
 
         var scores = await CsvColumns.ScoreAsync(Require.Shared("cases"), _folder["cases"], "--findings", Require.Shared("findings"), "--corrected-findings", _folder["findings"]);
 
-        Assert.InRange(scores["error"][^1], 0, 0.295);
-        Assert.InRange(scores["error"].Max(), 0, 0.615);
+        Assert.InRange(scores["error"][^1], 0, 0.29);
+        Assert.InRange(scores["error"].Max(), 0, 0.6);
         Assert.InRange(scores["bone"][^1], 0, 0.5);
         Assert.InRange(scores["harm%"][^1], 0, 0.7);
         Assert.InRange(scores["ssim"][^1], 0.85, 1);

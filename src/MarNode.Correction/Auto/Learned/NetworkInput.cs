@@ -23,6 +23,9 @@ internal sealed class NetworkInput
     /// <summary>A clipped pixel that the solver lifts this far above air lies under a dark streak.</summary>
     private const float BuriedAbove = 100;
 
+    /// <summary>The RMS of the hardening streaks for which <see cref="SolverPass.Mend"/> holds the rays best.</summary>
+    private const double UsualHardeningHu = 25;
+
     private readonly MaskedSlice _slice;
 
     /// <summary>The solver's last image. Unlike the planes, it differs from the scan by ray errors alone.</summary>
@@ -89,18 +92,32 @@ internal sealed class NetworkInput
         MeasureEnvelope();
     }
 
+    /// <summary>The passes are cut short: the networks and the second fit finish their work in less time.</summary>
     private void Solve(RaySolver solver)
     {
         solver.FitHardening();
         solver.Image.CopyTo(this[Plane.Hardening]);
-        solver.Improve(SolverPass.Mend);
+        solver.Improve(SolverPass.Mend with { Iterations = 3, Trust = SolverPass.Mend.Trust * Mildness(solver.Image) });
         solver.Image.CopyTo(this[Plane.Mended]);
-        solver.Improve(SolverPass.Probe);
-        solver.Improve(SolverPass.Replace);
+        solver.Improve(SolverPass.Probe with { Iterations = 2 });
+        solver.Improve(SolverPass.Replace with { Iterations = 2 });
         solver.Image.CopyTo(this[Plane.Replaced]);
-        solver.Improve(SolverPass.RestoreEdges);
+        solver.Improve(SolverPass.RestoreEdges with { Iterations = 4 });
         solver.Image.CopyTo(this[Plane.Best]);
         solver.Image.CopyTo(_solved.Span);
+    }
+
+    /// <summary>
+    /// How much more firmly than usual to hold the rays. Where hardening is mild, so are their other errors, and freeing them would
+    /// remove more of the patient's own noise and anatomy than streaks.
+    /// </summary>
+    private float Mildness(ReadOnlySpan<float> withoutHardening)
+    {
+        using var space = new Workspace();
+        var squares = space.Take(withoutHardening.Length).Span;
+        TensorPrimitives.Subtract(_slice.Image.Pixels, withoutHardening, squares);
+        TensorPrimitives.Multiply(squares, squares, squares);
+        return (float)Math.Clamp(UsualHardeningHu / Math.Sqrt(_slice.Readable.MeanOf(squares)), 0.02, 50);
     }
 
     /// <summary>The unreadable pixels that need a value from their neighbours. A clipped one that no dark streak crosses is simply air.</summary>
