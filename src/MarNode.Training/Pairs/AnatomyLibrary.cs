@@ -36,7 +36,10 @@ internal sealed class AnatomyLibrary
             .Select(slice => new Lazy<Image>(() => Canvas.Of(slice.ReadPixels()).Hu))];
         _phantoms = setAside ? [] : Scans(Phantom.Hip, Phantom.Markers, Phantom.Abdomen, Phantom.Chest, Phantom.Rod, Phantom.SheppLogan, Phantom.Water);
         _jaws = setAside ? [] : Scans(Phantom.Jaw, Phantom.Jaw);
+        IsSetAside = setAside;
     }
+
+    public bool IsSetAside { get; }
 
     /// <summary>A slice at random. Archives hold few heads, so a jaw is often the phantom's.</summary>
     public Image Draw(Random random, bool jaw)

@@ -11,6 +11,12 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     /// <summary>So many slices are tried for a procedure before the library is taken to have none that suits it.</summary>
     private const int Tries = 60;
 
+    /// <summary>
+    /// Fillings and unblurred rays cast the hardest streaks, so training gets these shares of them beyond the usual ones.
+    /// The patients set aside get none.
+    /// </summary>
+    private const double MoreDental = 0.13, MoreUnblurred = 0.15;
+
     private static readonly Procedure[] Procedures =
     [
         .. Enumerable.Repeat(Procedure.JointReplacement, 5), .. Enumerable.Repeat(Procedure.SpinalFusion, 4), .. Enumerable.Repeat(Procedure.Dental, 3),
@@ -23,7 +29,7 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     public Pair Generate(int number)
     {
         var random = new Random((int)new SplitMix(seed).For(number).Seed & int.MaxValue);
-        var procedure = random.Pick(Procedures);
+        var procedure = IsDrilled(MoreDental, random) ? Procedure.Dental : random.Pick(Procedures);
         for (var attempt = 0; attempt < 2 * Tries; attempt++)
         {
             if (Attempt(attempt < Tries ? procedure : Procedure.Anything, random) is { } pair)
@@ -45,6 +51,13 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
 
         var findings = Findings.Plant(canvas, patient.Outlines, random);
         var protocol = patient.DrawProtocol(random);
+        if (IsDrilled(MoreUnblurred, random))
+        {
+            protocol = protocol.Unblurred(random);
+        }
+
         return patient.Scan(protocol, random, findings);
     }
+
+    private bool IsDrilled(double share, Random random) => !library.IsSetAside && random.Chance(share);
 }

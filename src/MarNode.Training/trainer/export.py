@@ -11,7 +11,7 @@ import torch
 from onnxruntime import quantization
 from torch import Tensor, nn
 
-from network import PLANES, Network
+from network import PLANES, U_PARTS, Network
 from samples import Batch
 
 # Features beyond this percentile are clipped, or a few at the metal would make the steps coarse for all.
@@ -51,7 +51,7 @@ def export(network: Network, usual: Batch, path: Path) -> None:
             floats,
             path,
             _Reader(usual),
-            nodes_to_quantize=[node.name for node in onnx.load(floats).graph.node if _is_in_u(node.name)],
+            nodes_to_quantize=_nodes_of_u(floats),
             per_channel=True,
             # With weights of seven bits, no sum of two products overflows the 16 bits in which AVX2 holds it.
             reduce_range=True,
@@ -61,8 +61,12 @@ def export(network: Network, usual: Batch, path: Path) -> None:
         )
 
 
-def _is_in_u(node: str) -> bool:
-    return node.startswith(("/network/entry/", "/network/levels/", "/network/exit/"))
+def _nodes_of_u(path: Path) -> list[str]:
+    names = [node.name for node in onnx.load(path).graph.node]
+    parts = {part: [name for name in names if name.startswith(f"/network/{part}/")] for part in U_PARTS}
+    if missing := [part for part, nodes in parts.items() if not nodes]:
+        raise SystemExit(f"The exported network has no part called '{missing[0]}'.")
+    return [name for nodes in parts.values() for name in nodes]
 
 
 def _export_floats(network: Network, path: Path) -> None:

@@ -7,16 +7,19 @@ from network import KIND, Answer
 from samples import BODY, BONE_HU, FINDING, PADDING, WITHIN_2_MM, Batch
 
 # Findings are rare, so the least squared error would come from fading them.
-FINDING_WEIGHT = 7.0
+FINDING_WEIGHT = 10.0
 
 # Making a pixel worse than the scan by more than this is charged twice.
 HARMLESS_HU = 20.0
+
+# The share of pixels that are worse by this much is charged too. It counts the same in severe slices as in mild ones.
+VISIBLE_HARM_HU = 40.0
 
 # A pixel is kept as metal well below even odds, and so are its neighbours in part.
 KEPT_LOG_ODDS = 1.0
 
 # Erasing metal that reaches the threshold is a worse fault than leaving glare on it.
-ERASED_METAL_WEIGHT = 4.0
+ERASED_METAL_WEIGHT = 6.0
 
 # Blur puts errors of this size beside any metal. They would drown all others of a mild slice.
 RIM_ERROR_HU = 300.0
@@ -37,8 +40,9 @@ def loss(answer: Answer, batch: Batch) -> Tensor:
 
     # Absolute errors see faint streaks that squares neglect, and reach the air, which is not scored.
     outside = (0.3 + 0.7 * batch.within(BODY)) * ~batch.within(PADDING | WITHIN_2_MM)
-    harm = (size - before.abs() - HARMLESS_HU).relu()
-    absolute_ratio = _mean(size * emphasis + harm, outside) / level
+    growth = size - before.abs()
+    absolute_ratio = _mean(size * emphasis + (growth - HARMLESS_HU).relu(), outside) / level
+    harmed = _mean(((growth - VISIBLE_HARM_HU) / 8).sigmoid(), scored)
 
     # Slopes of the error show a grain that the network would otherwise draw where it is unsure.
     grain = sum(_mean(error.diff(dim=axis).abs(), outside.narrow(axis, 1, outside.size(axis) - 1)) for axis in (2, 3))
@@ -47,7 +51,7 @@ def loss(answer: Answer, batch: Batch) -> Tensor:
     rim_ratio = _mean(size, rim) / (RIM_ERROR_HU + level)
     doubt = _mean(size.detach() / answer.error + answer.error.log(), scored)
     tissue = body_ratio + 0.25 * bone_ratio + absolute_ratio + 0.4 * grain / level + 0.2 * rim_ratio
-    return (tissue + 0.6 * _outline(answer, batch) + 0.03 * doubt).mean()
+    return (tissue + 3 * harmed + 0.6 * _outline(answer, batch) + 0.03 * doubt).mean()
 
 
 def _outline(answer: Answer, batch: Batch) -> Tensor:

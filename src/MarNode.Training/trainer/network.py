@@ -16,6 +16,9 @@ FEATURES = 14
 ESTIMATES = INPAINTED - SCAN
 DIRECTIONS = 4
 
+# The parts of a Network between its stem and its heads.
+U_PARTS = ("entry", "levels", "exit")
+
 
 class Answer(NamedTuple):
     tissue: Tensor

@@ -20,7 +20,7 @@ BONE_HU = 300
 LOWEST_SCORED_HU = -1024.0
 
 # Most of the error that physics leaves lies beside the metal.
-SHARE_BESIDE_METAL = 0.65
+SHARE_BESIDE_METAL = 0.55
 
 LONGEST_WAIT_SECONDS = 600
 

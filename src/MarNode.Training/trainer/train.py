@@ -12,7 +12,7 @@ import validation
 from export import export
 from loss import loss
 from muon import Muon
-from network import Network
+from network import U_PARTS, Network
 
 WARM_UP_STEPS = 100
 CHECKPOINT_EVERY = 200
@@ -22,7 +22,7 @@ FIRST_SAMPLES, STEPS_PER_NEW_SAMPLE = 1000, 2
 
 # Small crops spend the time beside the metal. The last steps adapt to whole slices: they take large crops, and
 # normalise by fixed statistics in place of the batch's.
-SMALL_CROPS, LARGE_CROPS, LARGE_FROM = (10, 96), (6, 160), 0.9
+SMALL_CROPS, LARGE_CROPS, LARGE_FROM = (6, 128), (4, 176), 0.8
 CALIBRATION_CROPS = (100, 128)
 
 
@@ -39,7 +39,7 @@ class Run:
             if parameter.dim() == 4:
                 parameter.data = parameter.data.contiguous(memory_format=torch.channels_last)
         named = dict(self.network.named_parameters())
-        inner = [name for name in named if name.startswith(("entry", "levels", "exit")) and named[name].dim() == 4]
+        inner = [name for name in named if name.startswith(U_PARTS) and named[name].dim() == 4]
         self.muon = Muon([named.pop(name) for name in inner])
         self.adam = torch.optim.Adam(named.values(), betas=(0.9, 0.99), foreach=True)
 

@@ -71,7 +71,7 @@ internal sealed record Protocol
         return new Protocol
         {
             Spectrum = Spectrum.Tube(random.Pick(80, 100, 100, 120, 120, 120, 120, 130, 140, 140), random.Between(4, 14)).EnergyWeighted().Coarse(10),
-            Geometry = DrawGeometry(random, bodyRadiusMm, fieldOfViewMm, views: isIdeal ? random.Next(140, 260) * 4 : random.Pick(720, 900, 984, 1000, 1000, 1000, 1160, 1440)),
+            Geometry = DrawGeometry(random, bodyRadiusMm, fieldOfViewMm, views: isIdeal ? FewViews(random) : random.Pick(720, 900, 984, 1000, 1000, 1000, 1160, 1440)),
             Grid = new ImageGrid(512, 512, fieldOfViewMm / 512),
             Kernel = isIdeal ? random.Pick(ReconstructionKernel.Ramp, ReconstructionKernel.Ramp, ReconstructionKernel.Standard, ReconstructionKernel.Soft)
                 : random.Pick(ReconstructionKernel.Soft, ReconstructionKernel.Soft, ReconstructionKernel.Soft, ReconstructionKernel.Standard, ReconstructionKernel.Standard, ReconstructionKernel.Ramp, ReconstructionKernel.Sharp),
@@ -89,6 +89,11 @@ internal sealed record Protocol
             IsRound = random.Chance(0.35),
         };
     }
+
+    /// <summary>With few views, and rays that are lines. Metal then casts a fan of fine streaks.</summary>
+    public Protocol Unblurred(Random random) => this with { Aperture = 0, ViewBlur = 0, Geometry = Geometry with { Views = FewViews(random) } };
+
+    private static int FewViews(Random random) => 4 * random.Next(140, 260);
 
     private static EquiangularGeometry DrawGeometry(Random random, float bodyRadiusMm, float fieldOfViewMm, int views)
     {
