@@ -34,7 +34,7 @@ internal sealed class MeasuredAuto(Pipeline auto) : Pipeline, IVolumePipeline
         var isOpaque = IsOpaque([.. peaks]);
         var plane = scan.Image.Grid.Plane;
         var projector = ParallelGeometry.Covering(plane).CreateProjector(plane);
-        var outside = ConeCoverage.Beyond(plane, new ConeCoverage(scan.Cone).FieldRadiusMm);
+        var outside = plane.Beyond(new ConeCoverage(scan.Cone).FieldRadiusMm);
         var nmar = (IVolumePipeline)NmarPipeline.Definition.Create([]);
         var prior = scan.Transform(scan.Reconstruct(nmar.Repair(scan).Change), (inpainted, index) =>
         {

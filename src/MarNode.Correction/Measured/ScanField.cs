@@ -11,17 +11,5 @@ public static class ScanField
     internal static double PitchMm(ScanGeometry geometry) => geometry.RayOf(0, geometry.ChannelOf(0, 0, 0) + 1).OffsetMm;
 
     /// <summary>The pixels that some views miss.</summary>
-    internal static Mask Outside(ScanGeometry geometry, ImageGrid grid)
-    {
-        var (outside, radiusMm) = (new Mask(grid.Width, grid.Height), DiameterMm(geometry) / 2 - 2 * PitchMm(geometry));
-        for (var y = 0; y < grid.Height; y++)
-        {
-            var halfChord = Math.Sqrt(Math.Max(radiusMm * radiusMm - grid.YMm(y) * grid.YMm(y), 0)) / grid.PixelMm;
-            var side = (int)Math.Max(Math.Round(grid.Width / 2.0 - halfChord), 0);
-            outside.Add(new PixelRun(y, 0, side));
-            outside.Add(new PixelRun(y, outside.Width - side, outside.Width));
-        }
-
-        return outside;
-    }
+    internal static Mask Outside(ScanGeometry geometry, ImageGrid grid) => grid.Beyond(DiameterMm(geometry) / 2 - 2 * PitchMm(geometry));
 }

@@ -33,7 +33,7 @@ internal sealed class ImagedVolume
             ? image.Slab((int)Math.Round(working.Grid.SliceAt(wanted.FirstSliceMm)), wanted.Slices)
             : projector.Reconstruct(views, kernel);
 
-        var outside = ConeCoverage.Beyond(plane, FieldRadiusMm);
+        var outside = plane.Beyond(FieldRadiusMm);
         var candidates = projector.Loop.Make(image.Slices.Length, slice => detector.Examine(new CtSlice(Attenuation.ToHu(image.Slices[slice]), outside)));
         if (detector.Combine(candidates, working.Grid.SliceSpacingMm) is { HasMetal: true } found)
         {
@@ -54,7 +54,7 @@ internal sealed class ImagedVolume
     public CtSlice Plain(int slice)
     {
         var radiusMm = Math.Min(FieldRadiusMm, new ConeCoverage(_projector.Geometry).RadiusMmAt(_plain.Grid.ZMm(slice)));
-        var outside = ConeCoverage.Beyond(_plain.Grid.Plane, radiusMm);
+        var outside = _plain.Grid.Plane.Beyond(radiusMm);
         var hu = Attenuation.ToHu(_plain.Slices[slice]);
         hu.Fill(outside, Attenuation.ToHu(Attenuation.Air));
         return new CtSlice(hu, outside);

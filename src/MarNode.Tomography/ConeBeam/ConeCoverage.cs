@@ -85,21 +85,6 @@ internal sealed class ConeCoverage
         }
     }
 
-    /// <summary>The pixels further from the axis than a radius.</summary>
-    public static Mask Beyond(ImageGrid grid, double radiusMm)
-    {
-        var beyond = new Mask(grid.Width, grid.Height);
-        for (var y = 0; y < grid.Height; y++)
-        {
-            var squared = radiusMm * radiusMm - grid.YMm(y) * grid.YMm(y);
-            var side = squared <= 0 ? (grid.Width + 1) / 2 : (int)Math.Max(Math.Ceiling((grid.Width - 1) / 2.0 - Math.Sqrt(squared) / grid.PixelMm), 0);
-            beyond.Add(new PixelRun(y, 0, side));
-            beyond.Add(new PixelRun(y, grid.Width - side, grid.Width));
-        }
-
-        return beyond;
-    }
-
     /// <summary>How far from the axis an image shows the field.</summary>
     public double RadiusMmOf(ImageGrid plane) => Math.Min(FieldRadiusMm, double.Hypot(plane.XMm(0), plane.YMm(0)));
 

@@ -96,7 +96,7 @@ internal sealed class HelicalInterpolation(ConeProjector projector, Reconstructi
 
     private Image WithinField(Image image)
     {
-        ConeCoverage.Beyond(image.Grid, new ConeCoverage(_cone).FieldRadiusMm).Paint(image.Pixels, 0);
+        image.Grid.Beyond(new ConeCoverage(_cone).FieldRadiusMm).Paint(image.Pixels, 0);
         return image;
     }
 }

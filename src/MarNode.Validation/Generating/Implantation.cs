@@ -34,12 +34,12 @@ internal sealed class Implantation(Procedure procedure, Canvas canvas, Landmarks
     public Pair? Scan(Protocol protocol, Random noise, IEnumerable<Shape> findings)
     {
         var fieldRadiusMm = protocol.Geometry.RayOf(0, protocol.Geometry.Channels - 4).OffsetMm;
-        canvas.Hu.Fill(Beyond(canvas.Hu.Grid, fieldRadiusMm), Canvas.AirHu);
+        canvas.Hu.Fill(canvas.Hu.Grid.Beyond(fieldRadiusMm), Canvas.AirHu);
 
         var exposure = Exposure.Of(canvas.Hu, hardware, protocol);
         var readout = new Readout(protocol, noise);
         var (scan, truth) = (readout.ToHu(exposure.WithMetal), readout.ToHu(exposure.WithoutMetal));
-        var padding = Beyond(protocol.Grid, protocol.IsRound ? protocol.Grid.XMm(protocol.Grid.Width - 0.5) : fieldRadiusMm);
+        var padding = protocol.Grid.Beyond(protocol.IsRound ? protocol.Grid.XMm(protocol.Grid.Width - 0.5) : fieldRadiusMm);
         scan.Fill(padding, PaddingHu);
         truth.Fill(padding, PaddingHu);
 
@@ -71,17 +71,5 @@ internal sealed class Implantation(Procedure procedure, Canvas canvas, Landmarks
         }
 
         return covered;
-    }
-
-    private static Mask Beyond(ImageGrid grid, double radiusMm)
-    {
-        var inside = new Mask(grid.Width, grid.Height);
-        for (var y = 0; y < grid.Height; y++)
-        {
-            var half = Math.Sqrt(Math.Max(0, radiusMm * radiusMm - grid.YMm(y) * grid.YMm(y))) / grid.PixelMm;
-            inside.Add(new PixelRun(y, (int)Math.Round(grid.Width / 2.0 - half), (int)Math.Round(grid.Width / 2.0 + half)));
-        }
-
-        return inside.Invert();
     }
 }

@@ -74,7 +74,7 @@ internal sealed class VolumeExperiments : IBenchmark
         var scan = VolumeTrial.Hold(protocol, scanner.Measure(CopperRods.Phantom, cone, 0), scanner.Measure(CopperRods.Phantom, cone, 1)) with { Calibration = calibration };
         string?[] methods = [null, "li", "nmar", "vmi-poly", "vmi-atable"];
         var images = Array.ConvertAll(methods, method => VolumeTrial.Reconstruct(scan, method is null ? null : Pipelines.Create(method))[0].Hu);
-        var plastic = ConeCoverage.Beyond(grid.Plane, 14).Invert().Except(images[^1].Where(hu => hu > 10_000).Dilate(1 / grid.Plane.PixelMm));
+        var plastic = grid.Plane.Beyond(14).Invert().Except(images[^1].Where(hu => hu > 10_000).Dilate(1 / grid.Plane.PixelMm));
         double Spread(Image hu) => MathNet.Numerics.Statistics.Statistics.StandardDeviation(hu.Pixels.Where((_, i) => plastic[i]));
 
         Report.Start("Chang et al. (2023), a circle with two bins: standard deviation in the PMMA, in HU", [.. methods.Select(method => method ?? "none")]);
