@@ -64,6 +64,25 @@ public sealed class ReconstructTests : IDisposable
         Assert.Equal((2, "mine"), (result.ExitCode, await File.ReadAllTextAsync(_folder["0001.dcm"])));
     }
 
+    [Fact]
+    public async Task A_sinogram_of_4_GB_is_refused_for_packing()
+    {
+        await File.WriteAllTextAsync(_folder["geometry.json"], """
+            { "Detector": "parallel", "Views": 1024, "Channels": 1024, "ChannelMm": 0.5, "WaterPerMm": 0.02, "Slices": 1024 }
+            """);
+        await using (var sparse = File.Create(_folder["scan.f32"]))
+        {
+            sparse.SetLength(4L << 30);
+        }
+
+        var result = await ProcessResult.MarNodeAsync(
+            "pack", _folder["scan.f32"], _folder["packed.dcm"], "--geometry", _folder["geometry.json"], "--patient-id", "P7");
+
+        Assert.Contains("less than 4 GB of projections. Split the slices", result.Error, StringComparison.Ordinal);
+        Assert.NotEqual(0, result.ExitCode);
+        Assert.False(File.Exists(_folder["packed.dcm"]));
+    }
+
     /// <summary>One of the eight ways to mirror and turn a square.</summary>
     private static Image Turned(Image image, int way) => new(image.Grid, [.. Enumerable.Range(0, image.Pixels.Length).Select(i =>
     {

@@ -23,7 +23,12 @@ internal static class PackCommand
                 : throw CommandException.Usage($"{option.Name} takes up to {MaxTextLength} characters, without backslashes.");
 
             var path = OutputFile.New(parsed.GetRequiredValue(output));
-            var source = input.IsRawDataObject(parsed) ? throw CommandException.Usage("IN is DICOM already. Give a float32 sinogram.") : input.Open(parsed, (Text(id), Text(name)));
+            var (patientId, patientName) = (Text(id), Text(name));
+            var scan = input.IsRawDataObject(parsed)
+                ? throw CommandException.Usage("IN is DICOM already. Give a float32 sinogram.")
+                : input.OpenFlat(parsed);
+            RawDataObject.RequireRoom(scan.Protocol);
+            var source = input.Wrap(parsed, scan, patientId, patientName);
 
             // What a node would refuse is better refused here, where someone is watching.
             var series = new ReconstructedSeries(source, pipeline: null, new MetalDetector());

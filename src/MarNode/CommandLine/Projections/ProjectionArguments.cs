@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MarNode.Correction.Measured;
+using MarNode.Correction.Spectral;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Imaging.Projections;
@@ -22,31 +23,40 @@ internal sealed class ProjectionArguments(string inputDescription)
     public bool IsRawDataObject(ParseResult parsed) => DicomFileMeta.IsDicom(Existing(parsed.GetRequiredValue(Input), "IN"));
 
     /// <summary>A flat file becomes an object in memory.</summary>
-    /// <param name="parsed">The command line.</param>
-    /// <param name="savedFor">The patient, if the object is to be saved. A file too large for that is refused before it is read.</param>
-    public RawDataObject Open(ParseResult parsed, (string Id, string Name)? savedFor = null)
+    public RawDataObject Open(ParseResult parsed)
     {
-        var (path, geometry) = (Existing(parsed.GetRequiredValue(Input), "IN"), parsed.GetValue(Geometry));
-        var calibration = parsed.GetValue(Calibration) is { } file ? Read(file, Calibration, CalibrationFile.Read) : null;
-        if (IsRawDataObject(parsed))
+        if (!IsRawDataObject(parsed))
         {
-            var source = RawDataObject.Open(path);
-            return geometry is null
-                ? source with { Scan = source.Scan with { Calibration = calibration ?? source.Scan.Calibration } }
-                : throw CommandException.Usage("A Raw Data object carries its own geometry. Leave out --geometry.");
+            return Wrap(parsed, OpenFlat(parsed), patientId: "PROJECTIONS", patientName: "");
         }
 
-        var protocol = Read(geometry ?? throw CommandException.Usage("A float32 sinogram needs --geometry FILE, which says how it was measured."), Geometry, GeometryFile.Read);
-        var name = string.Concat(Path.GetFileNameWithoutExtension(path).Where(letter => letter != '\\' && !char.IsControl(letter)));
-        var scan = SinogramFile.Open(path, protocol) with { Calibration = calibration };
-        if (savedFor is not null)
-        {
-            RawDataObject.RequireRoom(scan.Protocol);
-        }
-
-        var (id, patientName) = savedFor ?? ("PROJECTIONS", "");
-        return RawDataObject.Create(scan, new NewCtSeries("", name) { PatientId = id, PatientName = patientName });
+        var calibration = ReadCalibration(parsed);
+        var source = RawDataObject.Open(parsed.GetRequiredValue(Input));
+        return parsed.GetValue(Geometry) is null
+            ? source with { Scan = source.Scan with { Calibration = calibration ?? source.Scan.Calibration } }
+            : throw CommandException.Usage("A Raw Data object carries its own geometry. Leave out --geometry.");
     }
+
+    /// <summary>The line integrals stay in the file until they are read.</summary>
+    public MeasuredScan OpenFlat(ParseResult parsed)
+    {
+        var calibration = ReadCalibration(parsed);
+        var geometry = parsed.GetValue(Geometry)
+            ?? throw CommandException.Usage("A float32 sinogram needs --geometry FILE, which says how it was measured.");
+        var protocol = Read(geometry, Geometry, GeometryFile.Read);
+        return SinogramFile.Open(parsed.GetRequiredValue(Input), protocol) with { Calibration = calibration };
+    }
+
+    /// <summary>Reads the whole scan, since the object's UIDs follow from it. The series is named after the file.</summary>
+    public RawDataObject Wrap(ParseResult parsed, MeasuredScan scan, string patientId, string patientName)
+    {
+        var file = Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(Input));
+        var name = string.Concat(file.Where(letter => letter != '\\' && !char.IsControl(letter)));
+        return RawDataObject.Create(scan, new NewCtSeries("", name) { PatientId = patientId, PatientName = patientName });
+    }
+
+    private Calibration? ReadCalibration(ParseResult parsed) =>
+        parsed.GetValue(Calibration) is { } file ? Read(file, Calibration, CalibrationFile.Read) : null;
 
     private static T Read<T>(string path, Option option, Func<string, T> read)
     {
