@@ -1,3 +1,5 @@
+using MarNode.Dicom;
+using MarNode.Imaging.Projections;
 using MarNode.Imaging.Sources;
 
 namespace MarNode.CommandLine.Phantoms.Evaluation.Cases;
@@ -9,6 +11,11 @@ namespace MarNode.CommandLine.Phantoms.Evaluation.Cases;
 /// <param name="Slices">Along their normal.</param>
 internal sealed record Case(string Name, string Folder, string FirstFile, IReadOnlyList<SourceSlice> Slices)
 {
+    private readonly Lazy<bool> _isFromProjections = new(() => ReconstructedSeries.Made(DicomFile.OpenHeader(Slices[0].Path).Dataset));
+
+    /// <summary>Such images are made anew, and in three dimensions metal also streaks slices that hold none.</summary>
+    public bool IsFromProjections => _isFromProjections.Value;
+
     /// <summary>The index of the slice that lies where another case's does, or null. Stacks may repeat a place, so the same index comes first.</summary>
     public int? IndexOf(Case other, int index) => Enumerable.Range(0, Slices.Count).Prepend(index)
         .Where(own => own < Slices.Count && Math.Abs(Slices[own].PositionMm - other.Slices[index].PositionMm) <= SliceStack.SamePlaceMm)

@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
-using MarNode.Dicom;
-using MarNode.Imaging.Projections;
 using MarNode.Tomography;
 using MarNode.Validation.Scoring;
 
@@ -12,7 +10,7 @@ namespace MarNode.CommandLine.Phantoms.Evaluation.Cases;
 internal sealed class CaseSet(CaseFolder scans, CaseFolder truths, IReadOnlyList<CaseFolder> corrected, IReadOnlyList<Pipeline> pipelines, MetalDetector detector)
 {
     private readonly ConcurrentDictionary<Case, IReadOnlyList<SliceMetal>> _metal = [];
-    private readonly ConcurrentDictionary<Case, bool> _painted = [], _fromProjections = [];
+    private readonly ConcurrentDictionary<Case, bool> _painted = [];
     private readonly ConcurrentDictionary<string, bool> _faults = [];
 
     public CaseFolder Scans => scans;
@@ -40,7 +38,7 @@ internal sealed class CaseSet(CaseFolder scans, CaseFolder truths, IReadOnlyList
             var fault = result switch
             {
                 null => isDue ? "is missing, and counts as uncorrected" : null,
-                _ when IsFromProjections(folder.Find(of, scans)!) => null,
+                _ when folder.Find(of, scans)!.IsFromProjections => null,
                 _ => Trespass(scan, result, implant),
             };
             if (fault is not null)
@@ -51,10 +49,6 @@ internal sealed class CaseSet(CaseFolder scans, CaseFolder truths, IReadOnlyList
             return result ?? scan.Hu;
         }
     }
-
-    /// <summary>Such images are made anew, and in three dimensions metal also streaks slices that hold none.</summary>
-    private bool IsFromProjections(Case results) =>
-        _fromProjections.GetOrAdd(results, _ => ReconstructedSeries.Made(DicomFile.OpenHeader(results.Slices[0].Path).Dataset));
 
     private static string? Trespass(CtSlice scan, Image result, Mask implant)
     {
