@@ -21,11 +21,11 @@ generate pairs "$anatomy" check-pairs --count 80 --seed 2 --set-aside
 
 generate samples pairs samples-1 --count 3000
 generate samples check-pairs check-1 --count 80
-train samples-1 check-1 first.pt auto-1.onnx --count 3000 --steps 30000 --rate 2e-3
+train samples-1 check-1 first.pt auto-1.onnx --count 3000 --steps 40000 --rate 2e-3
 
 generate samples pairs samples-2 --count 3000 --after auto-1.onnx
 generate samples check-pairs check-2 --count 80 --after auto-1.onnx
-train samples-2 check-2 second.pt auto-2.onnx --count 3000 --steps 11500 --rate 1.3e-3 --start first.pt
+train samples-2 check-2 second.pt auto-2.onnx --count 3000 --steps 16000 --rate 1.3e-3 --start first.pt
 
 sha256sum auto-1.onnx auto-2.onnx >auto.sha256
 cp auto-1.onnx auto-2.onnx auto.sha256 "$here/../MarNode.Correction/models/"

@@ -18,8 +18,11 @@ VISIBLE_HARM_HU = 40.0
 # A pixel is kept as metal well below even odds, and so are its neighbours in part.
 KEPT_LOG_ODDS = 1.0
 
+# Glare that is kept with the metal hides the size of a marker or a clip.
+GLARE_WEIGHT = 3.0
+
 # Erasing metal that reaches the threshold is a worse fault than leaving glare on it.
-ERASED_METAL_WEIGHT = 6.0
+ERASED_METAL_WEIGHT = 4.0
 
 # Blur puts errors of this size beside any metal. They would drown all others of a mild slice.
 RIM_ERROR_HU = 300.0
@@ -35,7 +38,7 @@ def loss(answer: Answer, batch: Batch) -> Tensor:
     level = _level(squares_before, scored, batch.slice_error)
     # What is taken for metal keeps the scan's value, and so its error.
     kept = (answer.metal + KEPT_LOG_ODDS).sigmoid() * (before.relu().square() - squares.detach()).relu()
-    body_ratio = (_mean(squares * emphasis + kept, scored) + 0.01).sqrt() / level
+    body_ratio = (_mean(squares * emphasis + GLARE_WEIGHT * kept, scored) + 0.01).sqrt() / level
     bone_ratio = (_mean(squares, bone) + 0.01).sqrt() / _level(squares_before, bone, batch.slice_bone_error)
 
     # Absolute errors see faint streaks that squares neglect, and reach the air, which is not scored.
