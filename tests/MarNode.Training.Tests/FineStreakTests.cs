@@ -15,9 +15,9 @@ namespace MarNode.Training.Tests;
 public class FineStreakTests(ITestOutputHelper output)
 {
     [SkippableTheory]
-    [InlineData("02.dcm", 85, 12, 0.4)]
-    [InlineData("09.dcm", 30, 4, 0.41)]
-    public void Auto_removes_most_of_the_fan_in_a_patient_that_was_set_aside(string file, float xMm, float radiusMm, double mostLeft)
+    [InlineData("02.dcm", 85, 12)]
+    [InlineData("09.dcm", 30, 4)]
+    public void Auto_removes_most_of_the_fan_in_a_patient_that_was_set_aside(string file, float xMm, float radiusMm)
     {
         var anatomy = CtSeries.Read([Require.Shared($"anatomy/c4kc-kits-01/{file}")]).Slices[0].ReadPixels().Hu.Map(hu => Math.Max(hu, -1000));
         Part[] implants = [new(Ellipse.Circle(-xMm, 10, radiusMm), Material.Steel), new(Ellipse.Circle(xMm, 14, radiusMm), Material.Steel)];
@@ -43,6 +43,6 @@ public class FineStreakTests(ITestOutputHelper output)
         double Squares(Image image) => scored.Sum(i => Math.Pow(image.Pixels[i] - truth.Pixels[i], 2));
         var errorLeft = Math.Sqrt(Squares(corrected) / Squares(scan.Hu));
         output.WriteLine($"error left: {errorLeft:F3}");
-        Assert.InRange(errorLeft, 0, mostLeft);
+        Assert.InRange(errorLeft, 0, 0.4);
     }
 }

@@ -26,7 +26,7 @@ public sealed partial class AutoQualityTests : IDisposable
         Assert.InRange(scores["ssim"][^1], 0.85, 1);
         Assert.InRange(scores["metal%"][^1], 99, 100);
         Assert.InRange(scores["kept"][^1], 0.88, 1.05);
-        Assert.InRange(scores["lost%"][^1], 0, 7.5);
+        Assert.InRange(scores["lost%"][^1], 0, 6.5);
     }
 
     [SkippableFact]

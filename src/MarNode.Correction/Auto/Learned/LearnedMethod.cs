@@ -47,10 +47,15 @@ internal sealed class LearnedMethod(Network first, Network second)
         return new Corrected(image, "corrected with the network", metal) { Estimate = NetworkRegions.Estimate(slice, output, image, metal) };
     }
 
-    /// <summary>The second network's answer, before any limit. The input is refined on the way.</summary>
+    /// <summary>The networks' answer, before any limit. The input is refined on the way.</summary>
     public NetworkOutput Infer(MaskedSlice slice, NetworkInput input, Workspace space)
     {
-        input.Refine(first.Run(input.Planes, slice.Grid, slice.PixelMm, space));
-        return second.Run(input.Planes, slice.Grid, slice.PixelMm, space);
+        var prior = first.Run(input.Planes, slice.Grid, slice.PixelMm, space);
+        input.Refine(prior);
+        var output = second.Run(input.Planes, slice.Grid, slice.PixelMm, space);
+
+        // Both outline the metal. With the mean, one of them alone cannot cut a piece off.
+        TensorPrimitives.Lerp<float>(output.Metal, prior.Metal, 0.5f, output.Metal);
+        return output;
     }
 }
