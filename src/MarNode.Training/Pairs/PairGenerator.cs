@@ -29,7 +29,7 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     public Pair Generate(int number)
     {
         var random = new Random((int)new SplitMix(seed).For(number).Seed & int.MaxValue);
-        var procedure = IsDrilled(MoreDental, random) ? Procedure.Dental : random.Pick(Procedures);
+        var procedure = IsOversampled(MoreDental, random) ? Procedure.Dental : random.Pick(Procedures);
         for (var attempt = 0; attempt < 2 * Tries; attempt++)
         {
             if (Attempt(attempt < Tries ? procedure : Procedure.Anything, random) is { } pair)
@@ -51,7 +51,7 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
 
         var findings = Findings.Plant(canvas, patient.Outlines, random);
         var protocol = patient.DrawProtocol(random);
-        if (IsDrilled(MoreUnblurred, random))
+        if (IsOversampled(MoreUnblurred, random))
         {
             protocol = protocol.Unblurred(random);
         }
@@ -59,5 +59,5 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
         return patient.Scan(protocol, random, findings);
     }
 
-    private bool IsDrilled(double share, Random random) => !library.IsSetAside && random.Chance(share);
+    private bool IsOversampled(double share, Random random) => !library.IsSetAside && random.Chance(share);
 }

@@ -13,7 +13,7 @@ internal static class NetworkRegions
     private const float DoubtfulAboveHu = 35;
 
     /// <param name="slice">The slice.</param>
-    /// <param name="output">The second network's answer.</param>
+    /// <param name="output">The networks' answer.</param>
     /// <param name="corrected">The final image, with its metal.</param>
     /// <param name="kept">The bright pixels that have the scan's values.</param>
     public static RegionEstimate Estimate(MaskedSlice slice, NetworkOutput output, Image corrected, Mask kept)
