@@ -34,6 +34,16 @@ internal static class Regions
         return sum / mask.Count;
     }
 
+    /// <summary>The root mean square of the difference between two images, within the mask.</summary>
+    public static double RmsBetween(this Mask mask, ReadOnlySpan<float> one, ReadOnlySpan<float> other)
+    {
+        using var space = new Workspace();
+        var squares = space.Take(one.Length).Span;
+        TensorPrimitives.Subtract(one, other, squares);
+        TensorPrimitives.Multiply(squares, squares, squares);
+        return Math.Sqrt(mask.MeanOf(squares));
+    }
+
     public static void Add(this Mask mask, IEnumerable<PixelRun> runs)
     {
         foreach (var run in runs)

@@ -23,12 +23,7 @@ internal static class MildSlices
     {
         var metal = output.Metal.Above(slice.Grid.Width, 0.5f).Or(slice.Metal).Dilate(BlurMm / slice.PixelMm);
         var tissue = output.TissueHu.Above(slice.Grid.Width, -500).Except(metal).Except(slice.Padding);
-        using var space = new Workspace();
-        var change = space.Take(output.TissueHu.Length).Span;
-        TensorPrimitives.Subtract(output.TissueHu, input[Plane.Scan], change);
-        TensorPrimitives.Multiply(change, change, change);
-
-        var mildness = (SevereHu - (float)Math.Sqrt(tissue.MeanOf(change))) / (SevereHu - MildHu);
+        var mildness = (SevereHu - (float)tissue.RmsBetween(output.TissueHu, input[Plane.Scan])) / (SevereHu - MildHu);
         if (mildness > 0)
         {
             TensorPrimitives.Lerp<float>(output.TissueHu, input[Plane.Hardening], LargestShare * Math.Min(mildness, 1), output.TissueHu);

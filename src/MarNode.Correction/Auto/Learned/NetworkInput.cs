@@ -111,14 +111,8 @@ internal sealed class NetworkInput
     /// How much more firmly than usual to hold the rays. Where hardening is mild, so are their other errors, and freeing them would
     /// remove more of the patient's own noise and anatomy than streaks.
     /// </summary>
-    private float Mildness(ReadOnlySpan<float> withoutHardening)
-    {
-        using var space = new Workspace();
-        var squares = space.Take(withoutHardening.Length).Span;
-        TensorPrimitives.Subtract(_slice.Image.Pixels, withoutHardening, squares);
-        TensorPrimitives.Multiply(squares, squares, squares);
-        return (float)Math.Clamp(UsualHardeningHu / Math.Sqrt(_slice.Readable.MeanOf(squares)), 0.02, 50);
-    }
+    private float Mildness(ReadOnlySpan<float> withoutHardening) =>
+        (float)Math.Clamp(UsualHardeningHu / _slice.Readable.RmsBetween(_slice.Image.Pixels, withoutHardening), 0.02, 50);
 
     /// <summary>The unreadable pixels that need a value from their neighbours. A clipped one that no dark streak crosses is simply air.</summary>
     private Mask Hidden()
