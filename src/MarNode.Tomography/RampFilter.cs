@@ -25,7 +25,7 @@ internal sealed class RampFilter
     public RampFilter(int channels, Func<int, double> response)
     {
         _channels = channels;
-        _response = new float[channels - 1 + ShiftedSum.RoundUp(channels)];
+        _response = new float[2 * channels + ShiftedSum.BlockLength];
         for (var distance = 0; distance < channels; distance++)
         {
             _response[channels - 1 + distance] = _response[channels - 1 - distance] = (float)response(distance);
@@ -36,9 +36,13 @@ internal sealed class RampFilter
     public static Func<int, double> Response(ReconstructionKernel kernel, Func<int, double> scale) => Windowed(WindowResponse(kernel), scale);
 
     /// <summary>Filters one view. <paramref name="filtered"/> may be the view itself.</summary>
+    public void Apply(ReadOnlySpan<float> view, Span<float> filtered, InstructionSet instructions) => Apply(view, filtered, .., instructions);
+
+    /// <summary>The same, but it sets only the wanted channels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Apply(ReadOnlySpan<float> view, Span<float> filtered, InstructionSet instructions)
+    public void Apply(ReadOnlySpan<float> view, Span<float> filtered, Range wanted, InstructionSet instructions)
     {
+        var (first, length) = wanted.GetOffsetAndLength(_channels);
         var taps = ArrayPool<Tap>.Shared.Rent(_channels);
         var buffer = ArrayPool<float>.Shared.Rent(ShiftedSum.RoundUp(_channels));
         var count = 0;
@@ -46,14 +50,14 @@ internal sealed class RampFilter
         {
             if (view[channel] != 0)
             {
-                taps[count++] = new Tap(_channels - 1 - channel, view[channel]);
+                taps[count++] = new Tap(_channels - 1 - channel + first, view[channel]);
             }
         }
 
-        var sum = buffer.AsSpan(0, ShiftedSum.RoundUp(_channels));
+        var sum = buffer.AsSpan(0, ShiftedSum.RoundUp(length));
         sum.Clear();
         ShiftedSum.Add(sum, _response, taps.AsSpan(0, count), instructions);
-        sum[.._channels].CopyTo(filtered);
+        sum[..length].CopyTo(filtered[first..]);
         ArrayPool<float>.Shared.Return(buffer);
         ArrayPool<Tap>.Shared.Return(taps);
     }

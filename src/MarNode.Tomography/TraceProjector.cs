@@ -18,7 +18,7 @@ public sealed class TraceProjector
     private readonly Band _band;
     private readonly BandProjector _projector;
     private readonly CoarseGridFbp _smooth;
-    private readonly Tap[] _sharpFilter;
+    private readonly FirFilter _sharpFilter;
     private readonly int _reach;
 
     public TraceProjector(ParallelGeometry geometry, ImageGrid grid, Mask trace)
@@ -34,8 +34,8 @@ public sealed class TraceProjector
 
         _transposeScale = (float)(geometry.ChannelMm / (grid.PixelMm * grid.PixelMm));
         var sharpRamp = SplitRamp.Sharp(geometry.ChannelMm / grid.PixelMm);
-        _sharpFilter = [.. sharpRamp.Select((value, k) => new Tap(k, (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)))];
-        _reach = _sharpFilter.Length / 2;
+        _sharpFilter = new FirFilter(sharpRamp.Select(value => (float)(value * Math.PI / geometry.Views / geometry.ChannelMm)));
+        _reach = sharpRamp.Length / 2;
         _band = Band.Around(geometry, runs, _reach);
         _projector = new BandProjector(geometry, grid, _band, ShearSampling.Sharp);
         _smooth = new CoarseGridFbp(geometry, grid, _runs);
@@ -82,7 +82,7 @@ public sealed class TraceProjector
             if (from < to)
             {
                 done = from + ShiftedSum.RoundUp(to - from);
-                ShiftedSum.Add(filtered[from..done], band[from..], _sharpFilter);
+                ShiftedSum.Add(filtered[from..done], band[from..], _sharpFilter, ShiftedSum.Fastest);
             }
         }
 
@@ -103,7 +103,7 @@ public sealed class TraceProjector
         {
             var sharp = filtered[..ShiftedSum.RoundUp(end - start)];
             sharp.Clear();
-            ShiftedSum.Add(sharp, band[(_band.PlaceOf(view, start) - _reach)..], _sharpFilter);
+            ShiftedSum.Add(sharp, band[(_band.PlaceOf(view, start) - _reach)..], _sharpFilter, ShiftedSum.Fastest);
             TensorPrimitives.MultiplyAddEstimate(sharp[..(end - start)], _transposeScale, rays.Slice(first, end - start), rays.Slice(first, end - start));
         }
     }

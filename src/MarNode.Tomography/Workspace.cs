@@ -10,8 +10,15 @@ internal sealed class Workspace : IDisposable
     /// <summary>So many zeros.</summary>
     public Memory<float> Take(int length)
     {
+        var taken = TakeUnset(length);
+        taken.Span.Clear();
+        return taken;
+    }
+
+    /// <summary>So many floats with any values, for a caller that sets them all.</summary>
+    public Memory<float> TakeUnset(int length)
+    {
         _arrays.Add(ArrayPool<float>.Shared.Rent(length));
-        Array.Clear(_arrays[^1], 0, length);
         return _arrays[^1].AsMemory(0, length);
     }
 

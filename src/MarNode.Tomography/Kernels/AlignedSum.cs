@@ -12,11 +12,6 @@ internal static unsafe class AlignedSum
 {
     private const int Lanes = 16;
 
-    private interface IVectors
-    {
-        static abstract int Count { get; }
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(Span<float> sum, ReadOnlySpan<float> source, ReadOnlySpan<Tap> taps)
     {
@@ -27,23 +22,23 @@ internal static unsafe class AlignedSum
                 var vectors = ((sum.Length - done) / Lanes) switch
                 {
                     1 => Block<One>(to + done, from + done, taps),
-                    2 => Block<Next<One>>(to + done, from + done, taps),
-                    3 => Block<Next<Next<One>>>(to + done, from + done, taps),
+                    2 => Block<Two>(to + done, from + done, taps),
+                    3 => Block<Plus<Two, One>>(to + done, from + done, taps),
                     4 => Block<Four>(to + done, from + done, taps),
-                    5 => Block<Next<Four>>(to + done, from + done, taps),
-                    6 => Block<Next<Next<Four>>>(to + done, from + done, taps),
-                    7 => Block<Next<Next<Next<Four>>>>(to + done, from + done, taps),
-                    _ => Block<Next<Next<Next<Next<Four>>>>>(to + done, from + done, taps),
+                    5 => Block<Plus<Four, One>>(to + done, from + done, taps),
+                    6 => Block<Plus<Four, Two>>(to + done, from + done, taps),
+                    7 => Block<Plus<Four, Plus<Two, One>>>(to + done, from + done, taps),
+                    _ => Block<Plus<Four, Four>>(to + done, from + done, taps),
                 };
                 done += vectors * Lanes;
             }
         }
     }
 
-    /// <summary>Sums up to eight vectors in registers, and returns how many. The count is a type so that the tests on it compile away.</summary>
+    /// <summary>Sums up to eight vectors in registers, and returns how many.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Block<TVectors>(float* to, float* from, ReadOnlySpan<Tap> taps)
-        where TVectors : struct, IVectors
+        where TVectors : struct, IVectorCount
     {
         Vector512<float> a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
         foreach (ref readonly var tap in taps)
@@ -76,7 +71,7 @@ internal static unsafe class AlignedSum
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Step<TVectors>(int index, float* line, Vector512<int> shift, Vector512<float> weight, ref Vector512<float> lower, ref Vector512<float> total)
-        where TVectors : struct, IVectors
+        where TVectors : struct, IVectorCount
     {
         if (index < TVectors.Count)
         {
@@ -88,31 +83,11 @@ internal static unsafe class AlignedSum
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Store<TVectors>(int index, float* to, Vector512<float> total)
-        where TVectors : struct, IVectors
+        where TVectors : struct, IVectorCount
     {
         if (index < TVectors.Count)
         {
             (Vector512.Load(to + index * Lanes) + total).Store(to + index * Lanes);
-        }
-    }
-
-    private readonly struct One : IVectors
-    {
-        public static int Count => 1;
-    }
-
-    private readonly struct Four : IVectors
-    {
-        public static int Count => 4;
-    }
-
-    private readonly struct Next<TVectors> : IVectors
-        where TVectors : struct, IVectors
-    {
-        public static int Count
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => TVectors.Count + 1;
         }
     }
 }

@@ -26,6 +26,9 @@ internal sealed class CubicSplines
         }
     }
 
+    /// <summary>The coarse samples that the fine ones from <paramref name="start"/> to before <paramref name="end"/> are tied to.</summary>
+    public Range Reach(int start, int end) => Math.Min(_firsts[start], _firsts[end - 1])..(Math.Max(_firsts[start], _firsts[end - 1]) + 4);
+
     /// <summary>Sets the fine samples from <paramref name="start"/> on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Interpolate(ReadOnlySpan<float> coarse, int start, Span<float> fine)
@@ -64,22 +67,44 @@ internal sealed class CubicSplines
     {
         for (var y = 0; y < _firsts.Length; y++)
         {
-            for (var k = 0; k < 4; k++)
+            var weights = _weights[y];
+            var row = fine.Slice(y * width, width);
+            var four = coarse.Slice(_firsts[y] * width, 4 * width);
+            var blocks = width / ShiftedSum.BlockLength * ShiftedSum.BlockLength;
+            ShiftedSum.Add(row[..blocks], four, [new(0, weights[0]), new(width, weights[1]), new(2 * width, weights[2]), new(3 * width, weights[3])]);
+            for (var k = 0; k < 4 && blocks < width; k++)
             {
-                AddScaled(coarse.Slice((_firsts[y] + k) * width, width), _weights[y][k], fine.Slice(y * width, width));
+                AddScaled(four[(k * width + blocks)..((k + 1) * width)], weights[k], row[blocks..]);
             }
         }
     }
 
+    /// <summary>Gathers where each sample is a row of an image. The positions must rise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddGatheredRows(ReadOnlySpan<float> fine, Span<float> coarse, int width)
     {
-        for (var y = 0; y < _firsts.Length; y++)
+        var blocks = width / ShiftedSum.BlockLength * ShiftedSum.BlockLength;
+        var taps = new Tap[_firsts.Length];
+        for (int row = 0, top = 0; row < coarse.Length / width; row++)
         {
-            for (var k = 0; k < 4; k++)
+            while (top < _firsts.Length && _firsts[top] + 4 <= row)
             {
-                AddScaled(fine.Slice(y * width, width), _weights[y][k], coarse.Slice((_firsts[y] + k) * width, width));
+                top++;
             }
+
+            var count = 0;
+            var sum = coarse.Slice(row * width, width);
+            for (var y = top; y < _firsts.Length && _firsts[y] <= row; y++)
+            {
+                var weight = _weights[y][row - _firsts[y]];
+                taps[count++] = new Tap(y * width, weight);
+                if (blocks < width)
+                {
+                    AddScaled(fine[(y * width + blocks)..((y + 1) * width)], weight, sum[blocks..]);
+                }
+            }
+
+            ShiftedSum.Add(sum[..blocks], fine, taps.AsSpan(0, count));
         }
     }
 

@@ -10,7 +10,7 @@ namespace MarNode.Tomography.Kernels;
 /// </summary>
 internal static unsafe class FactoredSum
 {
-    /// <summary>The longest profile. At this length it takes 9 KB of the stack, and stays in the first-level cache.</summary>
+    /// <summary>The longest profile. At this length it takes 13 KB of the stack, and stays in the first-level cache.</summary>
     public const int MaxLength = 1024;
 
     /// <summary>How far beyond the ends of a profile the source and the target must reach, for vectors that start early to be aligned.</summary>
@@ -22,40 +22,62 @@ internal static unsafe class FactoredSum
     /// <param name="from">Where in the source the profile's sample 0 is read.</param>
     /// <param name="target">Whole samples.</param>
     /// <param name="to">Where in the target the profile's sample 0 lands.</param>
-    /// <param name="start">The first sample of the profile to make.</param>
-    /// <param name="length">How many to make: a multiple of <see cref="ShiftedSum.BlockLength"/>.</param>
+    /// <param name="segments">The stretches of the profile to make. Each is a multiple of <see cref="ShiftedSum.BlockLength"/> long.</param>
     /// <param name="instructions">The kernel's form.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(
-        ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length, InstructionSet instructions)
+        ReadOnlySpan<float> source,
+        ReadOnlySpan<Shift> from,
+        Span<float> target,
+        ReadOnlySpan<Shift> to,
+        ReadOnlySpan<(int Start, int Length)> segments,
+        InstructionSet instructions)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(length % ShiftedSum.BlockLength, 0);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)MaxLength);
-        CheckWithin(from, start, source.Length / 2 - length);
-        CheckWithin(to, start, target.Length - length);
+        if (segments.IsEmpty)
+        {
+            return;
+        }
+
+        var (first, end) = (int.MaxValue, int.MinValue);
+        foreach (var (start, length) in segments)
+        {
+            ArgumentOutOfRangeException.ThrowIfNotEqual(length % ShiftedSum.BlockLength, 0);
+            ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)MaxLength);
+            (first, end) = (Math.Min(first, start), Math.Max(end, start + length));
+        }
+
+        CheckWithin(from, first, end, source.Length / 2);
+        CheckWithin(to, first, end, target.Length);
         switch (instructions)
         {
             case InstructionSet.Avx512:
-                Add<Lanes512, Vector512<float>>(source, from, target, to, start, length);
+                Add<Lanes512, Vector512<float>>(source, from, target, to, segments);
                 break;
             case InstructionSet.Avx2:
-                Add<Lanes256, Vector256<float>>(source, from, target, to, start, length);
+                Add<Lanes256, Vector256<float>>(source, from, target, to, segments);
                 break;
             case InstructionSet.Portable:
-                Add<Lanes128, Vector128<float>>(source, from, target, to, start, length);
+                Add<Lanes128, Vector128<float>>(source, from, target, to, segments);
                 break;
             default:
-                AddScalar(source, from, target, to, start, length);
+                foreach (var (start, length) in segments)
+                {
+                    AddScalar(source, from, target, to, start, length);
+                }
+
                 break;
         }
     }
 
+    /// <summary>Throws unless the profile's samples from start to end lie a margin inside a buffer, at every shift.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void CheckWithin(ReadOnlySpan<Shift> shifts, int start, int last)
+    private static void CheckWithin(ReadOnlySpan<Shift> shifts, int start, int end, int bufferLength)
     {
-        foreach (var (position, _) in shifts)
+        var lowest = (Margin - start) * HalfSteps.One;
+        var room = (ulong)(Math.Max(bufferLength - (end - start) - 2 * Margin + 1, 0) * HalfSteps.One);
+        foreach (ref readonly var shift in shifts)
         {
-            if (HalfSteps.Floor(position) + start < Margin || HalfSteps.Floor(position) + start > last - Margin)
+            if ((ulong)(shift.Position - lowest) >= room)
             {
                 throw new ArgumentOutOfRangeException(nameof(shifts));
             }
@@ -89,90 +111,190 @@ internal static unsafe class FactoredSum
         }
     }
 
+    /// <summary>
+    /// A load that straddles two cache lines costs several aligned ones, so both halves of this avoid what they can of those. The profile
+    /// has three rows: its whole samples, its half samples, and the whole samples again, one further on.
+    /// </summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Add<TLanes, TVector>(
-        ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, int start, int length)
+        ReadOnlySpan<float> source, ReadOnlySpan<Shift> from, Span<float> target, ReadOnlySpan<Shift> to, ReadOnlySpan<(int, int)> segments)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        var unaligned = stackalloc float[2 * Padded + ShiftedSum.BlockLength];
+        var unaligned = stackalloc float[3 * Padded + ShiftedSum.BlockLength];
         var profile = (float*)(((nuint)unaligned + 63) & ~(nuint)63) + Margin;
         var readings = stackalloc Reading[from.Length];
         fixed (float* firstSource = source, firstTarget = target)
         {
-            for (var k = 0; k < from.Length; k++)
+            var end = readings;
+            foreach (ref readonly var shift in from)
             {
-                readings[k] = new Reading(firstSource + start, from[k].Position, from[k].Weight, source.Length / 2);
+                end++->Set(firstSource, shift, source.Length / 2);
             }
 
-            Sum<TLanes, TVector>(readings, readings + from.Length, profile, length);
-            foreach (var (position, weight) in to)
+            foreach (var (start, length) in segments)
             {
-                // Starting a little early makes every store aligned.
-                var exact = firstTarget + HalfSteps.Floor(position) + start;
-                var first = (float*)((nuint)exact & ~(nuint)(TLanes.Count * sizeof(float) - 1));
-                var reading = new Reading(profile, (first - firstTarget - start) * HalfSteps.One - position, weight, Padded);
-                var (early, late) = (TLanes.Broadcast(reading.Early), TLanes.Broadcast(reading.Late));
-                for (nint i = 0; i <= length; i += TLanes.Count)
-                {
-                    var sum = TLanes.MultiplyAdd(early, TLanes.Load(reading.Before + i), TLanes.Load(first + i));
-                    sum = TLanes.MultiplyAdd(late, TLanes.Load(reading.After + i), sum);
-                    TLanes.Store(sum, first + i);
-                }
+                Sum<TLanes, TVector>(readings, end, start, profile, length);
+                Spread<TLanes, TVector>(profile, length, firstTarget + start, to);
             }
         }
     }
 
+    /// <summary>
+    /// A half sample lies between a reading's <c>After</c> and its next <c>Before</c>. The latter terms are summed where they are loaded
+    /// anyway, in the third row, and moved into place at the end.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Sum<TLanes, TVector>(Reading* readings, Reading* end, float* profile, nint length)
+    private static void Sum<TLanes, TVector>(Reading* readings, Reading* end, nint start, float* profile, nint length)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
         nint n = TLanes.Count;
-        for (nint i = 0; i < length; i += 2 * n)
+        float* halves = profile + Padded, third = profile + 2 * Padded;
+        for (nint done = 0; done < length;)
         {
-            TVector whole = default, half = default, nextWhole = default, nextHalf = default;
-            for (var reading = readings; reading < end; reading++)
-            {
-                var (early, late) = (TLanes.Broadcast(reading->Early), TLanes.Broadcast(reading->Late));
-                float* before = reading->Before + i, after = reading->After + i;
-                var middle = TLanes.Load(after);
-                var nextMiddle = TLanes.Load(after + n);
-                whole = TLanes.MultiplyAdd(late, middle, TLanes.MultiplyAdd(early, TLanes.Load(before), whole));
-                half = TLanes.MultiplyAdd(early, middle, TLanes.MultiplyAdd(late, TLanes.Load(before + 1), half));
-                nextWhole = TLanes.MultiplyAdd(late, nextMiddle, TLanes.MultiplyAdd(early, TLanes.Load(before + n), nextWhole));
-                nextHalf = TLanes.MultiplyAdd(early, nextMiddle, TLanes.MultiplyAdd(late, TLanes.Load(before + n + 1), nextHalf));
-            }
-
-            TLanes.Store(whole, profile + i);
-            TLanes.Store(nextWhole, profile + i + n);
-            TLanes.Store(half, profile + Padded + i);
-            TLanes.Store(nextHalf, profile + Padded + i + n);
+            done += n * (length - done > 2 * n
+                ? SumBlock<TLanes, TVector, Four>(readings, end, start + done, profile + done)
+                : SumBlock<TLanes, TVector, Two>(readings, end, start + done, profile + done));
         }
 
-        for (nint i = 0; i < Margin; i += n)
+        var last = 0f;
+        for (var reading = readings; reading < end; reading++)
         {
-            TLanes.Store(default, profile - Margin + i);
-            TLanes.Store(default, profile + length + i);
-            TLanes.Store(default, profile + Padded - Margin + i);
-            TLanes.Store(default, profile + Padded + length + i);
+            last += reading->Late * reading->Before[start + length];
+        }
+
+        third[length] = last;
+        for (var row = profile; row <= halves; row += Padded)
+        {
+            TLanes.Store(default, row - n);
+            TLanes.Store(default, row + length);
+        }
+
+        for (nint i = 0; i < length; i += n)
+        {
+            TLanes.Store(TLanes.Add(TLanes.Load(halves + i), TLanes.Load(third + i + 1)), halves + i);
+            TLanes.Store(TLanes.Load(profile + i + 1), third + i);
+        }
+
+        TLanes.Store(TLanes.Load(profile - n + 1), third - n);
+        TLanes.Store(default, third + length);
+    }
+
+    /// <summary>Sums some vectors of each row in registers, and returns how many. They may reach into the margin.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int SumBlock<TLanes, TVector, TVectors>(Reading* readings, Reading* end, nint start, float* profile)
+        where TLanes : ILanes<TVector>
+        where TVector : struct
+        where TVectors : struct, IVectorCount
+    {
+        var n = TLanes.Count;
+        Sums<TLanes, TVector> a = default, b = default, c = default, d = default;
+        for (var reading = readings; reading < end; reading++)
+        {
+            var (early, late) = (TLanes.Broadcast(reading->Early), TLanes.Broadcast(reading->Late));
+            float* before = reading->Before + start, after = reading->After + start;
+            a.Add(before, after, early, late);
+            b.Add(before + n, after + n, early, late);
+            if (TVectors.Count == 4)
+            {
+                c.Add(before + 2 * n, after + 2 * n, early, late);
+                d.Add(before + 3 * n, after + 3 * n, early, late);
+            }
+        }
+
+        a.Store(profile);
+        b.Store(profile + n);
+        if (TVectors.Count == 4)
+        {
+            c.Store(profile + 2 * n);
+            d.Store(profile + 3 * n);
+        }
+
+        return TVectors.Count;
+    }
+
+    /// <summary>Adds the profile at each shift. It is interpolated where it lies, and then moved in registers to where the target is aligned.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Spread<TLanes, TVector>(float* profile, nint length, float* target, ReadOnlySpan<Shift> to)
+        where TLanes : ILanes<TVector>
+        where TVector : struct
+    {
+        nint n = TLanes.Count;
+        foreach (ref readonly var shift in to)
+        {
+            // Target sample x gets the interpolation at x + whole, which is zero before the profile's sample −1.
+            var inProfile = -shift.Position;
+            var whole = HalfSteps.Floor(inProfile);
+            var aligned = (float*)((nuint)(target - whole - 1) & ~(nuint)(n * sizeof(float) - 1));
+            var rotation = TLanes.Rotation((int)((nuint)(target - whole) - (nuint)aligned) >> 2);
+            var lateWeight = shift.Weight * HalfSteps.Fraction(inProfile);
+            var (early, late) = (TLanes.Broadcast(shift.Weight - lateWeight), TLanes.Broadcast(lateWeight));
+            var before = profile + (HalfSteps.Before(inProfile, Padded) - whole);
+            var carried = TLanes.Rotate(Interpolate<TLanes, TVector>(before - n, early, late), rotation);
+            var last = aligned + length;
+            for (; aligned < last; aligned += 2 * n, before += 2 * n)
+            {
+                var one = TLanes.Rotate(Interpolate<TLanes, TVector>(before, early, late), rotation);
+                TLanes.Store(TLanes.Add(TLanes.Carry(carried, one, rotation), TLanes.Load(aligned)), aligned);
+                carried = TLanes.Rotate(Interpolate<TLanes, TVector>(before + n, early, late), rotation);
+                TLanes.Store(TLanes.Add(TLanes.Carry(one, carried, rotation), TLanes.Load(aligned + n)), aligned + n);
+            }
+
+            if (aligned == last)
+            {
+                TLanes.Store(TLanes.Add(TLanes.Carry(carried, default, rotation), TLanes.Load(aligned)), aligned);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TVector Interpolate<TLanes, TVector>(float* before, TVector early, TVector late)
+        where TLanes : ILanes<TVector>
+        where TVector : struct =>
+        TLanes.MultiplyAdd(late, TLanes.Load(before + Padded), TLanes.Multiply(early, TLanes.Load(before)));
+
+    /// <summary>One vector of each of the profile's rows.</summary>
+    private struct Sums<TLanes, TVector>
+        where TLanes : ILanes<TVector>
+        where TVector : struct
+    {
+        private TVector _whole, _half, _third;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(float* before, float* after, TVector early, TVector late)
+        {
+            var values = TLanes.Load(before);
+            _whole = TLanes.MultiplyAdd(early, values, _whole);
+            _third = TLanes.MultiplyAdd(late, values, _third);
+            values = TLanes.Load(after);
+            _whole = TLanes.MultiplyAdd(late, values, _whole);
+            _half = TLanes.MultiplyAdd(early, values, _half);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly void Store(float* profile)
+        {
+            TLanes.Store(_whole, profile);
+            TLanes.Store(_half, profile + Padded);
+            TLanes.Store(_third, profile + 2 * Padded);
         }
     }
 
     /// <summary>A linear interpolation between two half steps: where they are, and their weights.</summary>
-    private readonly struct Reading
+    private struct Reading
     {
-        public readonly float* Before, After;
-        public readonly float Early, Late;
+        public float* Before, After;
+        public float Early, Late;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Reading(float* signal, long position, float weight, int secondHalf)
+        public void Set(float* signal, in Shift shift, int secondHalf)
         {
-            Before = signal + HalfSteps.Before(position, secondHalf);
-            After = signal + HalfSteps.After(position, secondHalf);
-            Late = weight * HalfSteps.Fraction(position);
-            Early = weight - Late;
+            Before = signal + HalfSteps.Before(shift.Position, secondHalf);
+            After = signal + HalfSteps.After(shift.Position, secondHalf);
+            Late = shift.Weight * HalfSteps.Fraction(shift.Position);
+            Early = shift.Weight - Late;
         }
     }
 }

@@ -35,6 +35,22 @@ internal static unsafe class ShiftedSum
             }
         }
 
+        AddWithin(sum, source, taps, instructions);
+    }
+
+    /// <summary>
+    /// The same for a filter, whose taps have the offsets 0, 1, 2 and so on. Checking each would cost a short sum as much as making it.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Add(Span<float> sum, ReadOnlySpan<float> source, FirFilter filter, InstructionSet instructions)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(sum.Length % BlockLength, 0);
+        AddWithin(sum, source[..(sum.Length + filter.Taps.Length - 1)], filter.Taps, instructions);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddWithin(Span<float> sum, ReadOnlySpan<float> source, ReadOnlySpan<Tap> taps, InstructionSet instructions)
+    {
         switch (instructions)
         {
             case InstructionSet.Avx512 when Avx512F.IsSupported:
@@ -71,65 +87,70 @@ internal static unsafe class ShiftedSum
         var n = TLanes.Count;
         fixed (float* firstSum = sum, firstSource = source)
         {
-            // Eight independent sums hide the latency of a multiply-add. Blocks of three and of one take the rest.
-            var done = 0;
-            for (; done + 8 * n <= sum.Length; done += 8 * n)
+            // Eight independent sums hide the latency of a multiply-add. A block length is an even number of these vectors.
+            for (var done = 0; done < sum.Length;)
             {
-                var to = firstSum + done;
-                TVector a = TLanes.Load(to), b = TLanes.Load(to + n), c = TLanes.Load(to + 2 * n), d = TLanes.Load(to + 3 * n);
-                TVector e = TLanes.Load(to + 4 * n), f = TLanes.Load(to + 5 * n), g = TLanes.Load(to + 6 * n), h = TLanes.Load(to + 7 * n);
-                foreach (ref readonly var tap in taps)
+                float* to = firstSum + done, from = firstSource + done;
+                done += n * ((sum.Length - done) / n) switch
                 {
-                    var from = firstSource + done + tap.Offset;
-                    var weight = TLanes.Broadcast(tap.Weight);
-                    a = TLanes.MultiplyAdd(weight, TLanes.Load(from), a);
-                    b = TLanes.MultiplyAdd(weight, TLanes.Load(from + n), b);
-                    c = TLanes.MultiplyAdd(weight, TLanes.Load(from + 2 * n), c);
-                    d = TLanes.MultiplyAdd(weight, TLanes.Load(from + 3 * n), d);
-                    e = TLanes.MultiplyAdd(weight, TLanes.Load(from + 4 * n), e);
-                    f = TLanes.MultiplyAdd(weight, TLanes.Load(from + 5 * n), f);
-                    g = TLanes.MultiplyAdd(weight, TLanes.Load(from + 6 * n), g);
-                    h = TLanes.MultiplyAdd(weight, TLanes.Load(from + 7 * n), h);
-                }
-
-                TLanes.Store(a, to);
-                TLanes.Store(b, to + n);
-                TLanes.Store(c, to + 2 * n);
-                TLanes.Store(d, to + 3 * n);
-                TLanes.Store(e, to + 4 * n);
-                TLanes.Store(f, to + 5 * n);
-                TLanes.Store(g, to + 6 * n);
-                TLanes.Store(h, to + 7 * n);
+                    2 => Block<TLanes, TVector, Two>(to, from, taps),
+                    4 => Block<TLanes, TVector, Four>(to, from, taps),
+                    6 => Block<TLanes, TVector, Plus<Four, Two>>(to, from, taps),
+                    _ => Block<TLanes, TVector, Plus<Four, Four>>(to, from, taps),
+                };
             }
+        }
+    }
 
-            for (; done + 3 * n <= sum.Length; done += 3 * n)
-            {
-                var to = firstSum + done;
-                TVector a = TLanes.Load(to), b = TLanes.Load(to + n), c = TLanes.Load(to + 2 * n);
-                foreach (ref readonly var tap in taps)
-                {
-                    var from = firstSource + done + tap.Offset;
-                    var weight = TLanes.Broadcast(tap.Weight);
-                    a = TLanes.MultiplyAdd(weight, TLanes.Load(from), a);
-                    b = TLanes.MultiplyAdd(weight, TLanes.Load(from + n), b);
-                    c = TLanes.MultiplyAdd(weight, TLanes.Load(from + 2 * n), c);
-                }
+    /// <summary>Sums some vectors in registers, and returns how many.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Block<TLanes, TVector, TVectors>(float* to, float* from, ReadOnlySpan<Tap> taps)
+        where TLanes : ILanes<TVector>
+        where TVector : struct
+        where TVectors : struct, IVectorCount
+    {
+        TVector a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
+        foreach (ref readonly var tap in taps)
+        {
+            var shifted = from + tap.Offset;
+            var weight = TLanes.Broadcast(tap.Weight);
+            StepPair<TLanes, TVector, TVectors>(0, shifted, weight, ref a, ref b);
+            StepPair<TLanes, TVector, TVectors>(2, shifted, weight, ref c, ref d);
+            StepPair<TLanes, TVector, TVectors>(4, shifted, weight, ref e, ref f);
+            StepPair<TLanes, TVector, TVectors>(6, shifted, weight, ref g, ref h);
+        }
 
-                TLanes.Store(a, to);
-                TLanes.Store(b, to + n);
-                TLanes.Store(c, to + 2 * n);
-            }
+        StorePair<TLanes, TVector, TVectors>(0, to, a, b);
+        StorePair<TLanes, TVector, TVectors>(2, to, c, d);
+        StorePair<TLanes, TVector, TVectors>(4, to, e, f);
+        StorePair<TLanes, TVector, TVectors>(6, to, g, h);
+        return TVectors.Count;
+    }
 
-            for (; done < sum.Length; done += n)
-            {
-                var a = TLanes.Load(firstSum + done);
-                foreach (ref readonly var tap in taps)
-                {
-                    a = TLanes.MultiplyAdd(TLanes.Broadcast(tap.Weight), TLanes.Load(firstSource + done + tap.Offset), a);
-                }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StepPair<TLanes, TVector, TVectors>(int index, float* from, TVector weight, ref TVector first, ref TVector second)
+        where TLanes : ILanes<TVector>
+        where TVector : struct
+        where TVectors : struct, IVectorCount
+    {
+        if (index < TVectors.Count)
+        {
+            first = TLanes.MultiplyAdd(weight, TLanes.Load(from + index * TLanes.Count), first);
+            second = TLanes.MultiplyAdd(weight, TLanes.Load(from + (index + 1) * TLanes.Count), second);
+        }
+    }
 
-                TLanes.Store(a, firstSum + done);
-            }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StorePair<TLanes, TVector, TVectors>(int index, float* to, TVector first, TVector second)
+        where TLanes : ILanes<TVector>
+        where TVector : struct
+        where TVectors : struct, IVectorCount
+    {
+        if (index < TVectors.Count)
+        {
+            to += index * TLanes.Count;
+            TLanes.Store(TLanes.Add(first, TLanes.Load(to)), to);
+            TLanes.Store(TLanes.Add(second, TLanes.Load(to + TLanes.Count)), to + TLanes.Count);
         }
     }
 }

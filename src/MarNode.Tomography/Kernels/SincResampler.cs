@@ -113,7 +113,7 @@ internal sealed unsafe class SincResampler
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float* WeightsAt(float* table, long position) =>
-        table + ((position & (One - 1)) >> (FractionBits - PhaseBits)) * Width;
+        table + ((position >> (FractionBits - PhaseBits)) & ((1 << PhaseBits) - 1)) * Width;
 
     private static float Scalar(ReadOnlySpan<float> source, long index, float* weights)
     {
@@ -126,13 +126,13 @@ internal sealed unsafe class SincResampler
         return sum;
     }
 
-    /// <summary>The terms of the sample at a position, which then moves on.</summary>
+    /// <summary>The terms of the sample at a position, which then moves on. <paramref name="isInner"/> says that they all lie within the source.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> NextTerms(float* table, float* source, int length, ref long position, long stride)
+    private static Vector256<float> NextTerms(float* table, float* source, int length, ref long position, long stride, bool isInner)
     {
         var (index, weights) = (position >> FractionBits, Vector256.Load(WeightsAt(table, position)));
         position += stride;
-        if (index >= 0 && index <= length - Width)
+        if (isInner)
         {
             return weights * Vector256.Load(source + index);
         }
@@ -146,11 +146,23 @@ internal sealed unsafe class SincResampler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void InEights(ReadOnlySpan<float> source, long position, long stride, float gain, Span<float> samples)
     {
+        var (length, innerEnd) = (source.Length, (ulong)(Math.Max(source.Length - Width + 1, 0) * One));
         fixed (float* table = _byPhase, from = source, to = samples)
         {
             for (var done = 0; done < samples.Length; done += Width)
             {
-                var (a, b) = (NextFour(table, from, source.Length, ref position, stride), NextFour(table, from, source.Length, ref position, stride));
+                Vector256<float> a, b;
+                if ((ulong)position < innerEnd && (ulong)(position + (Width - 1) * stride) < innerEnd)
+                {
+                    a = NextFour(table, from, length, ref position, stride, isInner: true);
+                    b = NextFour(table, from, length, ref position, stride, isInner: true);
+                }
+                else
+                {
+                    a = NextFour(table, from, length, ref position, stride, isInner: false);
+                    b = NextFour(table, from, length, ref position, stride, isInner: false);
+                }
+
                 var sums = gain * (Avx.Permute2x128(a, b, 0x20) + Avx.Permute2x128(a, b, 0x31));
                 if (done + Width <= samples.Length)
                 {
@@ -167,12 +179,12 @@ internal sealed unsafe class SincResampler
 
     /// <summary>Four samples, each as the sum of its place in the lower and in the upper half.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> NextFour(float* table, float* source, int length, ref long position, long stride)
+    private static Vector256<float> NextFour(float* table, float* source, int length, ref long position, long stride, bool isInner)
     {
-        var a = NextTerms(table, source, length, ref position, stride);
-        var b = NextTerms(table, source, length, ref position, stride);
-        var c = NextTerms(table, source, length, ref position, stride);
-        var d = NextTerms(table, source, length, ref position, stride);
+        var a = NextTerms(table, source, length, ref position, stride, isInner);
+        var b = NextTerms(table, source, length, ref position, stride, isInner);
+        var c = NextTerms(table, source, length, ref position, stride, isInner);
+        var d = NextTerms(table, source, length, ref position, stride, isInner);
         var (ab, cd) = (Avx.UnpackLow(a, b) + Avx.UnpackHigh(a, b), Avx.UnpackLow(c, d) + Avx.UnpackHigh(c, d));
         return Avx.Shuffle(ab, cd, 0x44) + Avx.Shuffle(ab, cd, 0xEE);
     }

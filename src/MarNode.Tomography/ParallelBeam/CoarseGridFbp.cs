@@ -75,7 +75,11 @@ internal sealed class CoarseGridFbp
         var behind = _sinogram.View(_rows.Length - 1);
         behind.Reverse();
         TensorPrimitives.Add(_sinogram.View(0), behind, _sinogram.View(0));
-        Filter();
+        for (var row = 0; row < _rows.Length - 1; row++)
+        {
+            _filter.Apply(_sinogram.View(row), _sinogram.View(row), ShiftedSum.Fastest);
+        }
+
         _projector.BackProject(_sinogram.Values, _image.Pixels);
         _pyramid.AddEnlarged(_image, image);
     }
@@ -87,13 +91,18 @@ internal sealed class CoarseGridFbp
         _pyramid.Gather(image, _image);
         TensorPrimitives.Divide(_image.Pixels, (float)_image.PixelMm, _image.Pixels);
         _projector.Project(_image.Pixels, _sinogram.Values);
-        Filter();
         _sinogram.View(0).CopyTo(_sinogram.View(_rows.Length - 1));
         _sinogram.View(_rows.Length - 1).Reverse();
         using var space = new Workspace();
         var fine = space.Take(Channels).Span;
         for (var row = 0; row < _rows.Length; row++)
         {
+            if (_rows[row].Channels is [_, ..] channels)
+            {
+                var wanted = _splines.Reach(channels[0].Start, channels[^1].End);
+                _filter.Apply(_sinogram.View(row), _sinogram.View(row), wanted, ShiftedSum.Fastest);
+            }
+
             foreach (var (start, end) in _rows[row].Channels)
             {
                 _splines.Interpolate(_sinogram.View(row), start, fine[start..end]);
@@ -103,14 +112,6 @@ internal sealed class CoarseGridFbp
             {
                 fine[start..end].CopyTo(rays[first..]);
             }
-        }
-    }
-
-    private void Filter()
-    {
-        for (var row = 0; row < _rows.Length - 1; row++)
-        {
-            _filter.Apply(_sinogram.View(row), _sinogram.View(row), ShiftedSum.Fastest);
         }
     }
 }

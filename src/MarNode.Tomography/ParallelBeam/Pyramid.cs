@@ -17,7 +17,7 @@ internal sealed class Pyramid(ImageGrid fine)
     public void AddEnlarged(Image coarse, Span<float> image)
     {
         using var space = new Workspace();
-        var wide = space.Take(Coarse.Height * fine.Width).Span;
+        var wide = space.TakeUnset(Coarse.Height * fine.Width).Span;
         for (var y = 0; y < Coarse.Height; y++)
         {
             _columns.Interpolate(coarse.Row(y), 0, wide.Slice(y * fine.Width, fine.Width));

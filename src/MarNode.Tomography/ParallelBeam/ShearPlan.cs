@@ -28,6 +28,9 @@ internal sealed class ShearPlan
     private readonly int _length, _lines;
     private readonly long[] _halfSlopes;
 
+    /// <summary>Per view, where the ray buffer would hold its ray 0.</summary>
+    private readonly long[] _rayZeros;
+
     /// <param name="views">Sorted by slope.</param>
     /// <param name="band">The channels.</param>
     /// <param name="length">The pixels in a line.</param>
@@ -43,7 +46,7 @@ internal sealed class ShearPlan
         LineStride = ShiftedSum.RoundUp(length) + 2 * LineMargin;
         Rays = Array.ConvertAll(views, view => RaysOf(view, band.Views[view.Index]));
         Slots = new (int, int, int)[views.Length];
-        Strips = new List<Segment>[(lines + StripLines - 1) / StripLines];
+        Strips = new List<Profile>[(lines + StripLines - 1) / StripLines];
         for (var strip = 0; strip < Strips.Length; strip++)
         {
             Strips[strip] = [];
@@ -67,6 +70,8 @@ internal sealed class ShearPlan
             Slots[v] = (Math.Max(RayBufferLength - FactoredSum.Margin, 0), low - FactoredSum.Margin, high - low + 2 * FactoredSum.Margin);
             RayBufferLength = checked(Slots[v].Place + Slots[v].Count);
         }
+
+        _rayZeros = Array.ConvertAll(Slots, slot => (slot.Place - slot.FirstRay) * HalfSteps.One);
     }
 
     public ShearedView[] Views { get; }
@@ -81,19 +86,22 @@ internal sealed class ShearPlan
 
     public int LineStride { get; }
 
-    public List<Segment>[] Strips { get; }
+    public List<Profile>[] Strips { get; }
 
     /// <summary>Where the ray buffer holds, for each view of a group, the ray through sample 0 of a strip's profile.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<Shift> InRayBuffer(ViewGroup group, int strip, Span<Shift> shifts)
     {
-        for (int k = 0, v = group.FirstView; k < group.Weights.Length; k++, v++)
+        var (weights, phase, twiceMiddle) = (group.Weights, group.Phase, TwiceMiddle(strip));
+        var rayZeros = _rayZeros.AsSpan(group.FirstView, weights.Length);
+        var halfSlopes = _halfSlopes.AsSpan(group.FirstView, weights.Length);
+        shifts = shifts[..weights.Length];
+        for (var k = 0; k < weights.Length; k++)
         {
-            var rayZero = (Slots[v].Place - Slots[v].FirstRay) * HalfSteps.One;
-            shifts[k] = new Shift(rayZero + Shear(v, strip) + group.Phase, group.Weights[k]);
+            shifts[k] = new Shift(rayZeros[k] + twiceMiddle * halfSlopes[k] + phase, weights[k]);
         }
 
-        return shifts[..group.Weights.Length];
+        return shifts;
     }
 
     /// <summary>The views at whose slopes profiles are made.</summary>
@@ -112,7 +120,10 @@ internal sealed class ShearPlan
     }
 
     /// <summary>The ray of a view through pixel 0 in the middle of a strip.</summary>
-    private long Shear(int view, int strip) => (2 * strip * StripLines + StripLines - _lines) * _halfSlopes[view];
+    private long Shear(int view, int strip) => TwiceMiddle(strip) * _halfSlopes[view];
+
+    /// <summary>Twice the lines from the image's middle to a strip's, which is a whole number.</summary>
+    private int TwiceMiddle(int strip) => 2 * strip * StripLines + StripLines - _lines;
 
     private (int Start, int End)[] RaysOf(ShearedView view, (int Start, int End)[] channels)
     {
@@ -159,6 +170,7 @@ internal sealed class ShearPlan
     private void AddSegments(ViewGroup group, (int Start, int End)[] touched)
     {
         List<(int Start, int End)> samples = [];
+        List<(int Start, int Length)> segments = [];
         for (var strip = 0; strip < Strips.Length; strip++)
         {
             samples.Clear();
@@ -173,12 +185,18 @@ internal sealed class ShearPlan
             }
 
             Ranges.Merge(samples, JoinedGap);
+            segments.Clear();
             foreach (var range in samples)
             {
                 for (var start = range.Start; start < range.End; start += FactoredSum.MaxLength)
                 {
-                    Strips[strip].Add(new Segment(group, start, Math.Min(range.End, start + FactoredSum.MaxLength)));
+                    segments.Add((start, Math.Min(ShiftedSum.RoundUp(range.End - start), FactoredSum.MaxLength)));
                 }
+            }
+
+            if (segments.Count > 0)
+            {
+                Strips[strip].Add(new Profile(group, [.. segments]));
             }
 
             for (var v = group.FirstView; v < group.FirstView + group.Weights.Length && samples.Count > 0; v++)
@@ -197,5 +215,6 @@ internal sealed class ShearPlan
     /// <param name="Phase">Where sample 0 lies in the middle of a strip.</param>
     internal sealed record ViewGroup(int FirstView, float[] Weights, Shift[] InStrip, long Phase);
 
-    internal readonly record struct Segment(ViewGroup ViewGroup, int Start, int End);
+    /// <summary>The segments of one group's profile in one strip, each of a length that <see cref="FactoredSum"/> takes.</summary>
+    internal readonly record struct Profile(ViewGroup Group, (int Start, int Length)[] Segments);
 }

@@ -15,7 +15,7 @@ internal sealed class ShearProjector
 {
     private const int StripLines = ShearPlan.StripLines, LineMargin = ShearPlan.LineMargin;
 
-    private static readonly Tap[] HalfPixel = [.. SincResampler.Weights(0.5).Select((weight, k) => new Tap(k, weight))];
+    private static readonly FirFilter HalfPixel = new(SincResampler.Weights(0.5));
 
     private readonly ShearPlan _plan;
     private readonly Band _band;
@@ -40,20 +40,20 @@ internal sealed class ShearProjector
     public void Project(ReadOnlySpan<float> image, Span<float> channels)
     {
         using var space = new Workspace();
-        var strip = space.Take(2 * StripLines * _plan.LineStride).Span;
+        var strip = space.TakeUnset(2 * StripLines * _plan.LineStride).Span;
         var rayBuffer = space.Take(_plan.RayBufferLength).Span;
         var shifts = new Shift[_plan.Views.Length];
+        List<(int Start, int Length)> clipped = [];
         for (var s = 0; s < _plan.Strips.Length; s++)
         {
             var (left, right) = _plan.Strips[s] is [] ? (0, 0) : LoadStrip(image, s * StripLines, strip);
-            foreach (var (group, first, last) in CollectionsMarshal.AsSpan(_plan.Strips[s]))
+            foreach (var (group, segments) in CollectionsMarshal.AsSpan(_plan.Strips[s]))
             {
-                var (start, end) = (Math.Max(first, left), Math.Min(last, right));
-                if (start < end)
+                Clip(segments, left, right, clipped);
+                if (clipped.Count > 0)
                 {
                     var inRays = _plan.InRayBuffer(group, s, shifts);
-                    var length = ShiftedSum.RoundUp(end - start);
-                    FactoredSum.Add(strip, group.InStrip, rayBuffer, inRays, start, length, _instructions);
+                    FactoredSum.Add(strip, group.InStrip, rayBuffer, inRays, CollectionsMarshal.AsSpan(clipped), _instructions);
                 }
             }
         }
@@ -86,15 +86,28 @@ internal sealed class ShearProjector
         var shifts = new Shift[_plan.Views.Length];
         for (var s = 0; s < _plan.Strips.Length; s++)
         {
-            foreach (var (group, start, end) in CollectionsMarshal.AsSpan(_plan.Strips[s]))
+            foreach (var (group, segments) in CollectionsMarshal.AsSpan(_plan.Strips[s]))
             {
-                var inRays = _plan.InRayBuffer(group, s, shifts);
-                var length = ShiftedSum.RoundUp(end - start);
-                FactoredSum.Add(rayBuffer, inRays, strip, group.InStrip, start, length, _instructions);
+                FactoredSum.Add(rayBuffer, _plan.InRayBuffer(group, s, shifts), strip, group.InStrip, segments, _instructions);
             }
 
             SaveStrip(strip, s * StripLines, image);
             strip.Clear();
+        }
+    }
+
+    /// <summary>Leaves out the whole blocks of some segments that lie outside the samples from left to right.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Clip((int Start, int Length)[] segments, int left, int right, List<(int Start, int Length)> clipped)
+    {
+        clipped.Clear();
+        foreach (var (first, length) in segments)
+        {
+            if (Math.Max(first, left) < Math.Min(first + length, right))
+            {
+                var start = first + Math.Max(left - first, 0) / ShiftedSum.BlockLength * ShiftedSum.BlockLength;
+                clipped.Add((start, ShiftedSum.RoundUp(Math.Min(first + length, right) - start)));
+            }
         }
     }
 
