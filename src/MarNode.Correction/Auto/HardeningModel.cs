@@ -24,7 +24,7 @@ internal sealed class HardeningModel
         for (var k = 0; k < _streaks.Length; k++)
         {
             _curves.Evaluate(k, curve);
-            _streaks[k] = space.Take(slice.Image.Pixels.Length);
+            _streaks[k] = space.TakeUnset(slice.Image.Pixels.Length);
             projector.Reconstruct(curve, _streaks[k].Span);
         }
     }

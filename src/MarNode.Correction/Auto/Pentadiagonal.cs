@@ -2,12 +2,15 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MarNode.Tomography;
+using static MarNode.Correction.Auto.Vectors;
 
 namespace MarNode.Correction.Auto;
 
 /// <summary>A symmetric matrix with two bands beside its diagonal. The first couples i with i − 1, and the second with i − 2.</summary>
 internal sealed class Pentadiagonal(int size, Workspace space)
 {
+    private const int Reach = 2;
+
     private readonly Memory<float> _diagonal = space.Take(size), _first = space.Take(size), _second = space.Take(size);
 
     /// <summary>Becomes Σ scale²·(level·v² + slope·v′² + curvature·v″²) along runs of values that are zero beyond their ends.</summary>
@@ -22,22 +25,25 @@ internal sealed class Pentadiagonal(int size, Workspace space)
     public void Multiply(ReadOnlySpan<float> vector, Span<float> product)
     {
         ReadOnlySpan<float> diagonal = _diagonal.Span, first = _first.Span, second = _second.Span;
-        for (var i = 0; i < vector.Length;)
+        var end = Reach;
+        for (; end + Reach + Vector<float>.Count <= vector.Length; end += Vector<float>.Count)
         {
-            if (i >= 2 && i + 2 + Vector<float>.Count <= vector.Length)
-            {
-                (Product(diagonal, i, vector, i) + Product(first, i, vector, i - 1) + Product(first, i + 1, vector, i + 1) + Product(second, i, vector, i - 2) + Product(second, i + 2, vector, i + 2)).CopyTo(product[i..]);
-                i += Vector<float>.Count;
-                continue;
-            }
+            // Slices of a known length spare the checks of each reading's bounds.
+            var values = vector.Slice(end - Reach, Vector<float>.Count + 2 * Reach);
+            var near = first.Slice(end, Vector<float>.Count + 1);
+            var far = second.Slice(end, Vector<float>.Count + 2);
+            var fromNear = At(near, 0) * At(values, 1) + At(near, 1) * At(values, 3);
+            var fromFar = At(far, 0) * At(values, 0) + At(far, 2) * At(values, 4);
+            Put(At(diagonal, end) * At(values, 2) + fromNear + fromFar, product, end);
+        }
 
+        for (var i = 0; i < vector.Length; i = i + 1 == Reach ? end : i + 1)
+        {
             product[i] = 0;
-            for (var j = Math.Max(i - 2, 0); j < Math.Min(i + 3, vector.Length); j++)
+            for (var j = Math.Max(i - Reach, 0); j < Math.Min(i + Reach + 1, vector.Length); j++)
             {
                 product[i] += (Math.Abs(j - i) switch { 0 => diagonal, 1 => first, _ => second })[Math.Max(i, j)] * vector[j];
             }
-
-            i++;
         }
     }
 
@@ -78,9 +84,6 @@ internal sealed class Pentadiagonal(int size, Workspace space)
             (solution[i], nearFactor, farFactor, nextFarFactor) = (one, first[i], nextFarFactor, second[i]);
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Product(ReadOnlySpan<float> band, int row, ReadOnlySpan<float> vector, int column) => new Vector<float>(band[row..]) * new Vector<float>(vector[column..]);
 
     private static void SetBand(Span<float> band, int distance, float factor, ReadOnlySpan<int> runStarts, ReadOnlySpan<float> scale)
     {

@@ -60,8 +60,8 @@ internal sealed class RaySolver
         _curvature = new Pentadiagonal(rays, space);
         _prior = new Pentadiagonal(rays, space);
         _factors = new Pentadiagonal(rays, space);
-        _gradient = space.Take(pixels);
-        _streaks = space.Take(pixels);
+        _gradient = space.TakeUnset(pixels);
+        _streaks = space.TakeUnset(pixels);
         _estimate = new Estimate(new float[HardeningCurves.Count], space.Take(rays), space.Take(pixels));
         slice.Image.Pixels.CopyTo(_estimate.Image);
 

@@ -3,6 +3,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
+using static MarNode.Correction.Auto.Vectors;
 
 namespace MarNode.Correction.Auto;
 
@@ -11,7 +12,7 @@ namespace MarNode.Correction.Auto;
 /// logarithmic form (<see cref="EdgePenalty"/>), and a weak pull toward the <see cref="TissueLevel"/>.
 /// Pixels are taken a vector at a time; the last few, short of a vector, do not count.
 /// </summary>
-internal sealed class TotalVariation
+internal sealed unsafe class TotalVariation
 {
     /// <summary>Pixels are summed in pieces that stay in the cache.</summary>
     private const int Piece = 256;
@@ -50,35 +51,46 @@ internal sealed class TotalVariation
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Linearize(ReadOnlySpan<float> x, float edgeHu, EdgePenalty penalty, float levelWeight, Span<float> gradient)
     {
-        var (scale, width, one) = (1 / (edgeHu * edgeHu), _width, Vector<float>.One);
-        Span<float> kinds = _kinds.Span, sizes = _sizes.Span, rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
-        for (int i = 0, column = 0; i < _count && penalty == EdgePenalty.Logarithmic; i += Vector<float>.Count, column = NextColumn(column))
+        ArgumentOutOfRangeException.ThrowIfNotEqual(x.Length, _kinds.Length);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(gradient.Length, _kinds.Length);
+        var (scale, one) = (Vector.Create(1 / (edgeHu * edgeHu)), Vector<float>.One);
+        var (width, count, lanes) = ((nint)_width, (nint)_count, Vector<float>.Count);
+        fixed (float* image = x, slopes = gradient, kinds = _kinds.Span, sizes = _sizes.Span, hasRight = _hasRight)
+        fixed (float* rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span)
         {
-            var (toRight, toBelow) = Links(kinds, i, column);
-            var (right, down) = ((At(x, i + 1) - At(x, i)) * toRight, (At(x, i + width) - At(x, i)) * toBelow);
-            Put((right * right + down * down) * scale, sizes, i + width);
-        }
-
-        gradient.Clear();
-        for (int start = 0, column = 0; start < _count; start += Piece)
-        {
-            var end = Math.Min(start + Piece, _count);
-            for (var i = start; i < end; i += Vector<float>.Count, column = NextColumn(column))
+            for (nint i = 0, column = 0; i < count && penalty == EdgePenalty.Logarithmic; i += lanes, column = Next(column, width))
             {
-                var (here, kind, (toRight, toBelow)) = (At(x, i), At(kinds, i), Links(kinds, i, column));
-                var (right, down) = ((At(x, i + 1) - here) * toRight, (At(x, i + width) - here) * toBelow);
-                var weight = one / (penalty == EdgePenalty.Linear ? Vector.SquareRoot(one + (right * right + down * down) * scale) : one + WithFlanks(sizes, i + width));
-                var (excess, pull) = TissueLevel.Pull(here, Vector.MaxNative(Vector.MinNative(kind, one) * levelWeight, (kind - one) * TissueLevel.EnclosedWeight));
-                Put(weight * toRight, rightWeights, i);
-                Put(weight * toBelow, downWeights, i);
-                Put(pull, levelWeights, i);
-                Put(At(gradient, i + width) + weight * down, gradient, i + width);
-                Put(At(gradient, i) + excess * pull - weight * (right + down), gradient, i);
+                var (toRight, toBelow) = Links(kinds + i, width, hasRight + column);
+                var (right, down) = Steps(image + i, width, toRight, toBelow);
+                ((right * right + down * down) * scale).Store(sizes + width + i);
             }
 
-            for (var i = start; i < end; i += Vector<float>.Count)
+            gradient.Clear();
+            for (nint start = 0, column = 0; start < count; start += Piece)
             {
-                Put(At(gradient, i + 1) + At(rightWeights, i) * (At(x, i + 1) - At(x, i)), gradient, i + 1);
+                var end = Math.Min(start + Piece, count);
+                for (var i = start; i < end; i += lanes, column = Next(column, width))
+                {
+                    var (toRight, toBelow) = Links(kinds + i, width, hasRight + column);
+                    var (right, down) = Steps(image + i, width, toRight, toBelow);
+                    var weight = one / (penalty == EdgePenalty.Linear
+                        ? Vector.SquareRoot(one + (right * right + down * down) * scale)
+                        : one + WithFlanks(sizes + width + i, width));
+                    var kind = Vector.Load(kinds + i);
+                    var strength = Vector.MaxNative(Vector.MinNative(kind, one) * levelWeight, (kind - one) * TissueLevel.EnclosedWeight);
+                    var (excess, pull) = TissueLevel.Pull(Vector.Load(image + i), strength);
+                    (weight * toRight).Store(rightWeights + i);
+                    (weight * toBelow).Store(downWeights + i);
+                    pull.Store(levelWeights + i);
+                    (Vector.Load(slopes + i + width) + weight * down).Store(slopes + i + width);
+                    (Vector.Load(slopes + i) + excess * pull - weight * (right + down)).Store(slopes + i);
+                }
+
+                for (var i = start; i < end; i += lanes)
+                {
+                    var right = Vector.Load(image + i + 1) - Vector.Load(image + i);
+                    (Vector.Load(slopes + i + 1) + Vector.Load(rightWeights + i) * right).Store(slopes + i + 1);
+                }
             }
         }
     }
@@ -87,19 +99,23 @@ internal sealed class TotalVariation
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Curvature(ReadOnlySpan<float> change)
     {
-        ReadOnlySpan<float> rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span;
-        var total = 0.0;
-        for (var start = 0; start < _count; start += Piece)
+        ArgumentOutOfRangeException.ThrowIfNotEqual(change.Length, _kinds.Length);
+        var (total, width, count) = (0.0, (nint)_width, (nint)_count);
+        fixed (float* x = change, rightWeights = _rightWeights.Span, downWeights = _downWeights.Span, levelWeights = _levelWeights.Span)
         {
-            var sum = Vector<float>.Zero;
-            for (var i = start; i < Math.Min(start + Piece, _count); i += Vector<float>.Count)
+            for (nint start = 0; start < count; start += Piece)
             {
-                var here = At(change, i);
-                var (right, down) = (At(change, i + 1) - here, At(change, i + _width) - here);
-                sum += right * right * At(rightWeights, i) + down * down * At(downWeights, i) + here * here * At(levelWeights, i);
-            }
+                var sum = Vector<float>.Zero;
+                for (nint i = start, end = Math.Min(start + Piece, count); i < end; i += Vector<float>.Count)
+                {
+                    var here = Vector.Load(x + i);
+                    var (right, down) = (Vector.Load(x + i + 1) - here, Vector.Load(x + i + width) - here);
+                    var steps = right * right * Vector.Load(rightWeights + i) + down * down * Vector.Load(downWeights + i);
+                    sum += steps + here * here * Vector.Load(levelWeights + i);
+                }
 
-            total += Vector.Sum(sum);
+                total += Vector.Sum(sum);
+            }
         }
 
         return total;
@@ -111,51 +127,83 @@ internal sealed class TotalVariation
     {
         var (curvatures, slopes) = (new GramMatrix(changes.Length, 3 * Piece), new double[changes.Length]);
         var roots = new float[3 * Piece].AsSpan();
+        ReadOnlySpan<float> rightWeights = _rightWeights.Span, downWeights = _downWeights.Span;
         for (var start = 0; start < _count; start += Piece)
         {
             var length = Math.Min(Piece, _count - start);
             var levelWeights = _levelWeights.Span.Slice(start, length);
-            var used = levelWeights.ContainsAnyExcept(0) ? 3 * length : 2 * length;
-            TensorPrimitives.Sqrt(_rightWeights.Span.Slice(start, length), roots);
-            TensorPrimitives.Sqrt(_downWeights.Span.Slice(start, length), roots[length..]);
-            TensorPrimitives.Sqrt(levelWeights[..(used - 2 * length)], roots[(2 * length)..]);
-            for (var k = 0; k < changes.Length; k++)
+            var hasLevels = levelWeights.ContainsAnyExcept(0);
+            for (var i = 0; i < length; i += Vector<float>.Count)
             {
-                var x = changes[k].Span[start..];
-                var terms = curvatures.Row(k);
-                TensorPrimitives.Subtract(x.Slice(1, length), x[..length], terms);
-                TensorPrimitives.Subtract(x.Slice(_width, length), x[..length], terms[length..]);
-                x[..(used - 2 * length)].CopyTo(terms[(2 * length)..]);
-                TensorPrimitives.Multiply(terms[..used], roots[..used], terms);
-
-                var end = start + length == _count ? gradient.Length : start + length;
-                slopes[k] += TensorPrimitives.Dot(gradient[start..end], x[..(end - start)]);
+                Put(Vector.SquareRoot(At(rightWeights, start + i)), roots, i);
+                Put(Vector.SquareRoot(At(downWeights, start + i)), roots, length + i);
             }
 
-            curvatures.Add(used);
+            TensorPrimitives.Sqrt(hasLevels ? levelWeights : [], roots[(2 * length)..]);
+            for (var k = 0; k < changes.Length; k++)
+            {
+                var change = changes[k].Span[start..];
+                var terms = curvatures.Row(k);
+                slopes[k] += WeighSteps(change, gradient.Slice(start, length), roots, terms);
+                if (hasLevels)
+                {
+                    TensorPrimitives.Multiply(change[..length], roots.Slice(2 * length, length), terms[(2 * length)..]);
+                }
+            }
+
+            curvatures.Add(hasLevels ? 3 * length : 2 * length);
+        }
+
+        for (var k = 0; k < changes.Length; k++)
+        {
+            slopes[k] += TensorPrimitives.Dot(gradient[_count..], changes[k].Span[_count..]);
         }
 
         return (curvatures.Sums(), slopes);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> At(ReadOnlySpan<float> values, int index) => new(values.Slice(index, Vector<float>.Count));
+    /// <summary>
+    /// Sets the terms of a piece: its steps to the right, then those down, each times the root of its weight. Returns the gradient's part
+    /// along it, which costs nothing while the piece is at hand.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private float WeighSteps(ReadOnlySpan<float> change, ReadOnlySpan<float> gradient, ReadOnlySpan<float> roots, Span<float> terms)
+    {
+        var length = gradient.Length;
+        ReadOnlySpan<Vector<float>> slope = First(gradient, length / Vector<float>.Count), here = First(change, slope.Length);
+        ReadOnlySpan<Vector<float>> right = First(change[1..], slope.Length), below = First(change[_width..], slope.Length);
+        ReadOnlySpan<Vector<float>> rightRoots = First(roots, slope.Length), downRoots = First(roots[length..], slope.Length);
+        Span<Vector<float>> rightTerms = First(terms, slope.Length), downTerms = First(terms[length..], slope.Length);
+        var sum = Vector<float>.Zero;
+        for (var i = 0; i < slope.Length; i++)
+        {
+            rightTerms[i] = (right[i] - here[i]) * rightRoots[i];
+            downTerms[i] = (below[i] - here[i]) * downRoots[i];
+            sum += slope[i] * here[i];
+        }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Put(Vector<float> vector, Span<float> values, int index) => vector.CopyTo(values.Slice(index, Vector<float>.Count));
+        return Vector.Sum(sum);
+    }
 
     /// <summary>1 where the step to the right, and where the step down, joins two readable pixels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (Vector<float> ToRight, Vector<float> ToBelow) Links(ReadOnlySpan<float> kinds, int i, int column)
+    private static (Vector<float> ToRight, Vector<float> ToBelow) Links(float* kinds, nint width, float* hasRight)
     {
-        var here = Vector.MinNative(At(kinds, i), Vector<float>.One);
-        return (Vector.MinNative(Vector.MinNative(here, At(kinds, i + 1)), At(_hasRight, column)), Vector.MinNative(here, At(kinds, i + _width)));
+        var here = Vector.MinNative(Vector.Load(kinds), Vector<float>.One);
+        var toRight = Vector.MinNative(Vector.MinNative(here, Vector.Load(kinds + 1)), Vector.Load(hasRight));
+        return (toRight, Vector.MinNative(here, Vector.Load(kinds + width)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int NextColumn(int column) => column + Vector<float>.Count is var next && next < _width ? next : next % _width;
+    private static (Vector<float> Right, Vector<float> Down) Steps(float* x, nint width, Vector<float> toRight, Vector<float> toBelow) =>
+        ((Vector.Load(x + 1) - Vector.Load(x)) * toRight, (Vector.Load(x + width) - Vector.Load(x)) * toBelow);
+
+    /// <summary>The column of the next vector's first pixel.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint Next(nint column, nint width) => column + Vector<float>.Count is var next && next < width ? next : next % width;
 
     /// <summary>An edge's flanks belong to it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<float> WithFlanks(ReadOnlySpan<float> sizes, int i) => 0.2f * (At(sizes, i) + At(sizes, i - 1) + At(sizes, i + 1) + At(sizes, i - _width) + At(sizes, i + _width));
+    private static Vector<float> WithFlanks(float* sizes, nint width) => 0.2f
+        * (Vector.Load(sizes) + Vector.Load(sizes - 1) + Vector.Load(sizes + 1) + Vector.Load(sizes - width) + Vector.Load(sizes + width));
 }
