@@ -29,3 +29,4 @@ train samples-2 check-2 second.pt auto-2.onnx --count 3000 --steps 16000 --rate 
 
 sha256sum auto-1.onnx auto-2.onnx >auto.sha256
 cp auto-1.onnx auto-2.onnx auto.sha256 "$here/../MarNode.Correction/models/"
+python "$here/trainer/reference.py" "$here/../../tests/MarNode.Correction.Tests/Auto/Learned/blending.onnx"

@@ -1,6 +1,7 @@
-"""Saves a network for ONNX Runtime, with any image size that is a multiple of 16.
+"""Saves a network's weights for ONNX Runtime, with any image size that is a multiple of 16.
 
-The U itself is saved in 8-bit integers, in which its convolutions take half the time.
+The U itself is saved in 8-bit integers, in which its convolutions take half the time. The steps of `blending` are left
+to the product: as single operators on whole images, they would take longer than all the convolutions.
 """
 
 import tempfile
@@ -10,35 +11,53 @@ import onnx
 import torch
 from onnxruntime import quantization
 from torch import Tensor, nn
+from torch.nn import functional
 
-from network import PLANES, U_PARTS, Network
+from blending import PLANES, features_of
+from network import U_PARTS, Network
 from samples import Batch
 
 # Features beyond this percentile are clipped, or a few at the metal would make the steps coarse for all.
 COVERED_PERCENT = 99.998
 
 
-class _Stacked(nn.Module):
-    """One output, whose planes are the tissue, the probability of metal and the expected error."""
+class _Weighted(nn.Module):
+    """From features to maps. The features of each 2 x 2 pixels come as channels, as `cells_of` gives them.
+
+    The stem and the heads are written as matrix products. For convolutions in floats, ONNX Runtime would reorder the
+    channels before and after each, which takes as long again.
+    """
 
     def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
 
-    def forward(self, planes: Tensor, pixel_mm: Tensor) -> Tensor:
-        tissue, metal, error = self.network(planes, pixel_mm)
-        return torch.cat([tissue, metal.sigmoid(), error], dim=1)
+    def forward(self, cells: Tensor, pixel_mm: Tensor) -> Tensor:
+        network, (_, channels, height, width) = self.network, cells.shape
+        stem, heads = network.stem, (network.smooth_head, network.sharp_head)
+        bias = _bias(stem) + network.pixel_size.weight.flatten() * pixel_mm.log().flatten()
+        features = torch.addmm(bias[:, None], stem.weight.flatten(1), cells.reshape(channels, -1))
+        features = network.through_u(features.reshape(1, -1, height, width))
+
+        rows = features.permute(0, 2, 3, 1).reshape(-1, stem.out_channels)
+        weights = torch.cat([head.weight.flatten(1) for head in heads])
+        maps = torch.addmm(torch.cat([_bias(head) for head in heads])[:, None], weights, rows.t())
+        return maps.reshape(1, -1, height, width)
 
 
 class _Reader:
     """Gives a batch to ONNX Runtime's calibration, crop by crop."""
 
     def __init__(self, batch: Batch) -> None:
-        self._crops = zip(batch.planes[:, None], batch.pixel_mm[:, None], strict=True)
+        self._crops = zip(cells_of(batch.planes)[:, None], batch.pixel_mm[:, None], strict=True)
 
     def get_next(self) -> dict[str, object] | None:
         crop = next(self._crops, None)
-        return {"planes": crop[0].numpy(), "pixel_mm": crop[1].numpy()} if crop else None
+        return {"cells": crop[0].numpy(), "pixel_mm": crop[1].numpy()} if crop else None
+
+
+def cells_of(planes: Tensor) -> Tensor:
+    return functional.pixel_unshuffle(features_of(planes), 2)
 
 
 def export(network: Network, usual: Batch, path: Path) -> None:
@@ -61,9 +80,14 @@ def export(network: Network, usual: Batch, path: Path) -> None:
         )
 
 
+def _bias(layer: nn.Conv2d) -> Tensor:
+    assert layer.bias is not None
+    return layer.bias
+
+
 def _nodes_of_u(path: Path) -> list[str]:
     names = [node.name for node in onnx.load(path).graph.node]
-    parts = {part: [name for name in names if name.startswith(f"/network/{part}/")] for part in U_PARTS}
+    parts = {part: [name for name in names if name.startswith(f"/{part}/")] for part in U_PARTS}
     if missing := [part for part, nodes in parts.items() if not nodes]:
         raise SystemExit(f"The exported network has no part called '{missing[0]}'.")
     return [name for nodes in parts.values() for name in nodes]
@@ -73,12 +97,12 @@ def _export_floats(network: Network, path: Path) -> None:
     sides = {2: "height", 3: "width"}
     with torch.no_grad():
         torch.onnx.export(
-            _Stacked(network).eval(),
-            (torch.ones(1, PLANES, 32, 48), torch.ones(1, 1, 1, 1)),
+            _Weighted(network).eval(),
+            (cells_of(torch.ones(1, PLANES, 32, 48)), torch.ones(1, 1, 1, 1)),
             path,
-            input_names=["planes", "pixel_mm"],
-            output_names=["answer"],
-            dynamic_axes={"planes": sides, "answer": sides},
+            input_names=["cells", "pixel_mm"],
+            output_names=["maps"],
+            dynamic_axes={"cells": sides, "maps": sides},
             opset_version=17,
             dynamo=False,
         )

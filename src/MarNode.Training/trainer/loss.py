@@ -3,7 +3,7 @@
 from torch import Tensor
 from torch.nn import functional
 
-from network import KIND, Answer
+from blending import KIND, Answer
 from samples import BODY, BONE_HU, FINDING, PADDING, WITHIN_2_MM, Batch
 
 # Findings are rare, so the least squared error would come from fading them.

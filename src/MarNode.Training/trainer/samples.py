@@ -9,7 +9,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from network import HIGHEST_HU, PLANES, SCAN
+from blending import HIGHEST_HU, PLANES, SCAN
 
 TRUTH, METAL, REGIONS = range(PLANES, PLANES + 3)
 

@@ -4,7 +4,10 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace MarNode.Correction.Auto.Learned;
 
-/// <summary>A trained U-Net on ONNX Runtime's CPU provider. It works on the calling thread, and may serve many.</summary>
+/// <summary>
+/// A trained U-Net on ONNX Runtime's CPU provider, between <see cref="NetworkFeatures"/> and <see cref="NetworkBlend"/>. It works on the
+/// calling thread, and may serve many.
+/// </summary>
 internal sealed class Network : IDisposable
 {
     /// <summary>Larger images are worked through in tiles, so that memory does not grow with the matrix.</summary>
@@ -34,7 +37,7 @@ internal sealed class Network : IDisposable
     /// <param name="space">It holds the answer.</param>
     public NetworkOutput Run(Memory<float> planes, ImageGrid grid, double pixelMm, Workspace space)
     {
-        var answer = new NetworkOutput(space.Take(NetworkOutput.PlaneCount * grid.Width * grid.Height));
+        var answer = new NetworkOutput(space.TakeUnset(NetworkOutput.PlaneCount * grid.Width * grid.Height));
         if (Math.Max(grid.Width, grid.Height) <= LargestSide)
         {
             Run(planes, grid.Width, grid.Height, pixelMm, answer.Planes);
@@ -70,12 +73,20 @@ internal sealed class Network : IDisposable
 
     private void Run(Memory<float> planes, int width, int height, double pixelMm, Memory<float> answer)
     {
+        using var space = new Workspace();
+        var cells = width * height / Cells.Pixels;
+        var features = space.TakeUnset(NetworkFeatures.MapCount * cells);
+        var maps = space.TakeUnset(NetworkBlend.MapCount * cells);
+        NetworkFeatures.Of(planes.Span, width, features.Span);
+
         var cpu = OrtMemoryInfo.DefaultInstance;
-        using var input = OrtValue.CreateTensorValueFromMemory(cpu, planes, [1, NetworkInput.PlaneCount, height, width]);
+        using var input = OrtValue.CreateTensorValueFromMemory(cpu, features, [1, NetworkFeatures.MapCount, height / 2, width / 2]);
         using var size = OrtValue.CreateTensorValueFromMemory([(float)pixelMm], [1, 1, 1, 1]);
-        using var output = OrtValue.CreateTensorValueFromMemory(cpu, answer, [1, NetworkOutput.PlaneCount, height, width]);
+        using var output = OrtValue.CreateTensorValueFromMemory(cpu, maps, [1, NetworkBlend.MapCount, height / 2, width / 2]);
         using var options = new RunOptions();
-        _session.Run(options, ["planes", "pixel_mm"], [input, size], ["answer"], [output]);
+        _session.Run(options, ["cells", "pixel_mm"], [input, size], ["maps"], [output]);
+
+        NetworkBlend.Of(planes.Span, maps.Span, width, new NetworkOutput(answer));
     }
 
     /// <summary>Equal tiles along a side. Each overwrites the end of the one before, from the middle of what they share.</summary>
