@@ -1,4 +1,5 @@
 using MarNode.Simulation.Phantoms;
+using MathNet.Numerics.Statistics;
 
 namespace MarNode.Benchmarks.Series;
 
@@ -23,9 +24,21 @@ internal sealed class AutoBenchmark : IBenchmark
                 return 1000 * ((await CorrectAsync(many)).Seconds - (await CorrectAsync(few)).Seconds) / slices;
             }
 
-            var own = await MillisecondsAsync(ProcessResult.MarNodePath);
-            var other = options.Text("against") is { } program ? await MillisecondsAsync(program) : (double?)null;
-            Console.WriteLine($"{phantom.Name,-6} {own:F0} ms a slice{(other is null ? "" : $"; {own / other:F2} times the other program's {other:F0} ms")}");
+            // The machine's speed drifts, so the programs take turns.
+            List<double> own = [], others = [];
+            for (var round = 0; round < options.Number("rounds", 5); round++)
+            {
+                own.Add(await MillisecondsAsync(ProcessResult.MarNodePath));
+                if (options.Text("against") is { } program)
+                {
+                    others.Add(await MillisecondsAsync(program));
+                }
+            }
+
+            var comparison = others.Count == 0
+                ? ""
+                : $"; {Statistics.Median(own) / Statistics.Median(others):F2} times the other program's {Statistics.Median(others):F0} ms";
+            Console.WriteLine($"{phantom.Name,-6} {Statistics.Median(own):F0} ms a slice{comparison}");
         }
     }
 }
