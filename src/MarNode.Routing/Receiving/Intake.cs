@@ -49,9 +49,8 @@ internal sealed class Intake(NodeContext node)
             return IntakeOutcome.NoRoute;
         }
 
-        var name = node.Spool.Keep(file);
+        var name = node.Spool.Keep(file, moved: _next.Prepare);
         await RecordAsync(arrival with { SpoolHolds = node.Spool.Holds }, name);
-        _next.Prepare();
         node.CountArrival(stored.Bytes);
         return IntakeOutcome.Stored;
     }

@@ -71,17 +71,23 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
     /// <summary>
     /// Moves finished files into the spool, and returns their names once contents and names are on stable storage.
     /// </summary>
-    public string[] Keep(IReadOnlyList<string> workPaths) => Keep(workPaths, names =>
+    public string[] Keep(IReadOnlyList<string> workPaths) => Keep(workPaths.Count, paths =>
     {
-        foreach (var name in names)
+        foreach (var (from, to) in workPaths.Zip(paths))
         {
-            using var file = File.OpenHandle(PathOf(name), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            File.Move(from, to, overwrite: true);
+            using var file = File.OpenHandle(to, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
             StableStorage.Sync(file);
         }
     });
 
-    /// <summary>The same for a file that is still open.</summary>
-    public string Keep(WorkFile file) => Keep([file.Path], _ => StableStorage.Sync(file.Stream.SafeFileHandle))[0];
+    /// <summary>The same for a file that is still open. <paramref name="moved"/> is called before the wait for the disk.</summary>
+    public string Keep(WorkFile file, Action moved) => Keep(1, paths =>
+    {
+        file.MoveTo(paths[0]);
+        moved();
+        StableStorage.Sync(file.Stream.SafeFileHandle);
+    })[0];
 
     public void Remove(IEnumerable<string> names)
     {
@@ -110,7 +116,7 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         }
     }
 
-    private string[] Keep(IReadOnlyList<string> workPaths, Action<string[]> syncContents)
+    private string[] Keep(int count, Action<string[]> moveAndSync)
     {
         var hour = CurrentHour;
         var folder = PrivateFiles.CreateFolder(PathOf(hour));
@@ -120,17 +126,11 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
             _syncedHour = hour;
         }
 
-        string[] names = [.. workPaths.Select(_ => $"{hour}/{Guid.CreateVersion7():N}.dcm")];
+        string[] names = [.. Enumerable.Range(0, count).Select(_ => $"{hour}/{Guid.CreateVersion7():N}.dcm")];
         try
         {
-            foreach (var (path, name) in workPaths.Zip(names))
-            {
-                File.Move(path, PathOf(name), overwrite: true);
-            }
-
-            // The order of the two syncs is free, since no name counts until the ledger lists it.
+            moveAndSync(Array.ConvertAll(names, PathOf));
             StableStorage.SyncFolder(folder);
-            syncContents(names);
             return names;
         }
         catch
