@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using MarNode.Benchmarks.Series;
 using MarNode.EndToEnd.Tests.Soak;
 using MarNode.Routing.Spooling;
+using MathNet.Numerics.Statistics;
 
 namespace MarNode.Benchmarks.Node;
 
@@ -10,7 +11,6 @@ namespace MarNode.Benchmarks.Node;
 internal sealed class ForwardingBenchmark : IBenchmark
 {
     private const int Slices = 600;
-    private const int Rounds = 5;
 
     public string Name => "forwarding";
 
@@ -19,30 +19,34 @@ internal sealed class ForwardingBenchmark : IBenchmark
         using var folder = new TempFolder();
         var scan = new BenchmarkScan();
         await using var pacs = await StoreScp.StartAsync(folder["pacs"]);
-        Task<double> RateAsync(int port, string aeTitle, string name) => ForwardAsync(port, aeTitle, scan.Save(folder[name], Slices, 0), pacs);
+        Task<double> RateAsync(int port, string aeTitle) => ForwardAsync(port, aeTitle, scan.Save(folder["series"], Slices, 0), pacs);
 
-        await using var node = await new ServedNode(folder["node"], pacs.Port).StartAsync();
-        var ledger = new LedgerProbe(folder["node/data"]);
-
-        // The two take turns, because the disk's speed drifts. Orthanc slows down as it fills, so each round has a new one.
-        List<double> orthancRates = [], nodeRates = [];
-        for (var round = 0; round < Rounds; round++)
+        // The two take turns, because the disk's speed drifts. Each round starts both anew, which is when Orthanc is fastest.
+        List<double> orthancRates = [], firstRates = [], secondRates = [];
+        for (var round = 1; round <= options.Number("rounds", 5); round++)
         {
             await using (var orthanc = await StartOrthancAsync(folder[$"orthanc{round}"], pacs.Port))
             {
-                orthancRates.Add(await RateAsync(orthanc.Port, Orthanc.AeTitle, $"through-orthanc{round}"));
+                orthancRates.Add(await RateAsync(orthanc.Port, Orthanc.AeTitle));
             }
 
-            nodeRates.Add(await RateAsync(node.Port, ServedNode.AeTitle, $"through-node{round}"));
-            await ledger.UntilEmptyAsync();
-            Console.WriteLine($"round {round + 1}: Orthanc with Lua auto-routing {orthancRates[^1]:0} slices/s, the node {nodeRates[^1]:0}");
+            await using var started = await new ServedNode(folder[$"node{round}"], pacs.Port).StartAsync();
+            firstRates.Add(await RateAsync(started.Port, ServedNode.AeTitle));
+            await new LedgerProbe(folder[$"node{round}/data"]).UntilEmptyAsync();
+            secondRates.Add(await RateAsync(started.Port, ServedNode.AeTitle));
+            Console.WriteLine(
+                $"round {round}: Orthanc with Lua auto-routing {orthancRates[^1]:0} slices/s, the node {firstRates[^1]:0}, then {secondRates[^1]:0}");
         }
 
-        var (orthancRate, idleRate) = (orthancRates.Order().ElementAt(Rounds / 2), nodeRates.Order().ElementAt(Rounds / 2));
-        Console.WriteLine($"medians: Orthanc {orthancRate:0} slices/s, the idle node {idleRate:0}, {idleRate / orthancRate:0.0} times Orthanc");
+        var (orthancRate, firstRate, idleRate) = (orthancRates.Median(), firstRates.Median(), secondRates.Median());
+        Console.WriteLine($"medians: Orthanc {orthancRate:0} slices/s");
+        Console.WriteLine($"the node's first series after a start {firstRate:0}, {firstRate / orthancRate:0.0} times Orthanc");
+        Console.WriteLine($"its second {idleRate:0}, {idleRate / orthancRate:0.0} times Orthanc");
         var (sendingRate, syncingRate) = await LimitsAsync(scan.Save(folder["alone"], Slices, 0), folder["limits"]);
         Console.WriteLine($"storescu alone {sendingRate:0} slices/s, writing and syncing alone {syncingRate:0}; one after the other {1 / (1 / sendingRate + 1 / syncingRate):0}, with no ledger and no delivery");
 
+        await using var node = await new ServedNode(folder["node"], pacs.Port).StartAsync();
+        var ledger = new LedgerProbe(folder["node/data"]);
         var (load, busy) = (scan.Save(folder["load"], Slices, Slices), scan.Save(folder["busy"], Slices, 0));
         await ForwardAsync(node.Port, ServedNode.AeTitle, load, pacs);
         bool IsCorrecting() => ledger.Count("SELECT count(*) FROM jobs WHERE state = 'Running' AND progress > 0.1") > 0;
