@@ -11,7 +11,7 @@ internal sealed class CombinedPriorPipeline(OptionValues options) : Pipeline, IV
 {
     private static readonly ChoiceOption Prior = new("Prior", "What is classified: the combined image, the interpolated one (fp-mar1) or the original (fp-mar2).", "combined", "fp-mar1", "fp-mar2");
     private static readonly NumberOption Patch = new("PatchPixels", "The width of the patches whose correlation is taken.", 9, 3, 51, whole: true);
-    private static readonly NumberOption AirBelow = new("AirBelowHu", "The prior takes lower values for air.", -600, -950, -100);
+    private static readonly NumberOption AirBelow = new("AirBelowHu", "The prior treats values below this as air.", -600, -950, -100);
     private static readonly NumberOption BoneAbove = new("BoneAboveHu", "The prior takes higher values for bone.", 200, 50, 2000);
 
     public static PipelineDefinition Definition { get; } = new(

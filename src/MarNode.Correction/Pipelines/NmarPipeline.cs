@@ -10,7 +10,7 @@ namespace MarNode.Correction.Pipelines;
 internal sealed class NmarPipeline(OptionValues options) : Pipeline, IVolumePipeline
 {
     private static readonly ChoiceOption Prior = new("Prior", "Tissue classes by thresholds, or recursive active contours (Nam and Baek 2017).", "thresholds", "contours");
-    private static readonly NumberOption AirBelow = new("AirBelowHu", "The thresholds prior takes lower values for air.", TissuePrior.DefaultAirBelowHu, -950, -100);
+    private static readonly NumberOption AirBelow = new("AirBelowHu", "The prior made by thresholds treats values below this as air.", TissuePrior.DefaultAirBelowHu, -950, -100);
     private static readonly NumberOption BoneAbove = new("BoneAboveHu", "The thresholds prior takes higher values for bone.", TissuePrior.DefaultBoneAboveHu, 50, 2000);
     private static readonly NumberOption Mu = new("Mu", "The contours prior's cost of contour length. Less finds fainter and smaller regions.", ChanVese.DefaultMu, 0, 10);
 

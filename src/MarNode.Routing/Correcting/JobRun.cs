@@ -30,7 +30,7 @@ internal sealed class JobRun(NodeContext node, ICorrectionRunner runner, Job job
         catch (LedgerException exception)
         {
             node.Logger.LogWarning(
-                "Series {SeriesId} will be corrected again when its lease has run out. {Reason}",
+                "Series {SeriesId} will be corrected again after Node:LeaseSeconds. {Reason}",
                 job.SeriesId,
                 exception.Message);
         }

@@ -21,14 +21,14 @@ internal static class Diagnosis
             yield return new(
                 Health.Unhealthy,
                 "The disk is full.",
-                "Senders are refused and keep their objects. Free some space, let the backlog go out, or review what is held.");
+                "Senders are refused and keep their objects. Free some space, restore any failing destination, or review the series that are held.");
         }
         else if (disk.IsTight)
         {
             yield return new(
                 Health.Degraded,
                 "The disk is nearly full.",
-                "Delivered objects are removed before their time. Senders will be refused if it fills further.");
+                "Delivered objects are removed before their retention time is over. Senders will be refused if it fills further.");
         }
     }
 
@@ -83,7 +83,7 @@ internal static class Diagnosis
             yield return new(
                 Health.Degraded,
                 $"{name} has {Plural.Of(destination.Parked, "object")} parked.",
-                "They stay in the spool, and the node tries them now and then. Once the cause is removed, Retry sends them at once.")
+                "They could not be delivered. The node keeps them, and tries now and then. Once the cause is removed, Retry sends them at once.")
             {
                 Subject = $"{name} has objects parked",
                 Series = SeriesFilter.Attention,

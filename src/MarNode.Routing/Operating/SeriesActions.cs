@@ -106,7 +106,7 @@ public sealed class SeriesActions(RoutingNode node)
         {
             (0, _) => "This series has no image that can be corrected.",
             var (images, held) when held < images => "The spool no longer holds all of this series. Send it to the node again.",
-            _ when PulledSeries.MayBePartial(session, series.Id) => "No pull has brought all of this series. Pull it again.",
+            _ when PulledSeries.MayBePartial(session, series.Id) => "Only part of this series may have been pulled. Pull it again.",
             _ => null,
         };
 

@@ -26,7 +26,7 @@ internal static class DicomJson
         }
         catch (InvalidOperationException exception)
         {
-            throw new JsonException("A value is not of the kind that the model has in its place.", exception);
+            throw new JsonException("A value does not have the type that DICOM JSON requires there.", exception);
         }
     }
 

@@ -47,7 +47,7 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
 
         Assert.Equal(PullState.Failed, pull.State);
         Assert.StartsWith("Given up after 6 tries, so nothing is corrected. Only 3 of 4 objects arrived.", pull.Reason);
-        Assert.Equal(ActionOutcome.Refused("No pull has brought all of this series. Pull it again."), byHand);
+        Assert.Equal(ActionOutcome.Refused("Only part of this series may have been pulled. Pull it again."), byHand);
         Assert.Empty(site.Pacs.Received);
 
         archive.Decide = (_, _) => Task.FromResult(Fate.Sent);

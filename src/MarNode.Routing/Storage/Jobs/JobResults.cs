@@ -96,7 +96,7 @@ internal static class JobResults
             return false;
         }
 
-        return Cancel(session, job, "the disk was full, and its files had to make room");
+        return Cancel(session, job, "the disk was full, and its files were removed to make room");
     }
 
     /// <summary>Ends every job of a series that waits or runs. The caller holds the series' lock.</summary>

@@ -39,7 +39,7 @@ internal static class NodeCommands
         {
             Arity = ArgumentArity.ZeroOrOne,
             HelpName = "ROOT",
-            Description = "Take the installed service's environment variables instead of this shell's. ROOT names another tree than /.",
+            Description = "Take the installed service's environment variables instead of this shell's. Give ROOT if it was installed under another folder than /.",
         };
         var command = Configured("check-config", "Check the configuration, and name each bad setting.", (file, parsed, _) =>
         {
