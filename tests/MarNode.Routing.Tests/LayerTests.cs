@@ -4,12 +4,12 @@ using MarNode.Routing.Nodes;
 
 namespace MarNode.Routing.Tests;
 
-/// <summary>The floors of docs/architecture.md, held against the compiled code.</summary>
-public sealed class FloorTests
+/// <summary>The layers of docs/architecture.md, held against the compiled code.</summary>
+public sealed class LayerTests
 {
     private const string Root = "MarNode.Routing.";
 
-    /// <summary>A folder may use those of the lines before its own. The first two floors have an order within them, too.</summary>
+    /// <summary>A folder may use those of the lines before its own. The first two layers have an order within them, too.</summary>
     private static readonly string[][] Levels =
     [
         ["Settings"],
@@ -35,7 +35,7 @@ public sealed class FloorTests
     ];
 
     [Fact]
-    public void A_folder_uses_only_the_floors_below_it()
+    public void A_folder_uses_only_the_layers_below_it()
     {
         var upwards = Uses
             .Where(use => IsRouting(use.Used) && Folder(use.User) != Folder(use.Used) && Level(use.Used) >= Level(use.User))
@@ -68,7 +68,7 @@ public sealed class FloorTests
 
     private static int Level(IType type) => Array.FindIndex(Levels, folders => folders.Contains(Folder(type))) is >= 0 and var level
         ? level
-        : throw new InvalidOperationException($"{type.FullName} is on no floor.");
+        : throw new InvalidOperationException($"{type.FullName} is on no layer.");
 
     private static IEnumerable<string> UsersOf(string name) =>
         Uses.Where(use => use.Used.Name == name && use.User.Name != name).Select(use => use.User.Name).Distinct();
