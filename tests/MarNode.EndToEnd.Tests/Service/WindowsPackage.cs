@@ -11,6 +11,9 @@ public sealed class WindowsPackage : IAsyncLifetime, IDisposable
     /// <summary>.NET crashes under Wine unless this is 0.</summary>
     private const string WriteXorExecute = "DOTNET_EnableWriteXorExecute";
 
+    /// <summary>Wine 8 hides AVX-512, and narrower vectors round differently. So this is 0 on both sides of a comparison.</summary>
+    public const string EnableAvx512 = "DOTNET_EnableAVX512";
+
     private readonly TempFolder _folder = new();
     private Task<string>? _program;
 
@@ -44,9 +47,10 @@ public sealed class WindowsPackage : IAsyncLifetime, IDisposable
         (await WineAsync("wineboot", "-i")).Succeeded();
         (await WineAsync("winecfg", "-v", "win10")).Succeeded();
         (await WineAsync("reg", "add", SystemVariables, "/v", WriteXorExecute, "/d", "0", "/f")).Succeeded();
+        (await WineAsync("reg", "add", SystemVariables, "/v", EnableAvx512, "/d", "0", "/f")).Succeeded();
         (await WineAsync("reg", "add", @"HKLM\System\CurrentControlSet\Control", "/v", "ServicesPipeTimeout", "/d", "120000", "/f")).Succeeded();
 
-        // Services see the variable only after a new boot.
+        // Services see the variables only after a new boot.
         await EndWineAsync();
         (await RunAsync("wineserver", "-p")).Succeeded();
         (await WineAsync("wineboot")).Succeeded();
@@ -67,7 +71,7 @@ public sealed class WindowsPackage : IAsyncLifetime, IDisposable
         start.Environment["WINEPREFIX"] = _folder["wine"];
         start.Environment["WINEDEBUG"] = "-all";
         start.Environment["WINEDLLOVERRIDES"] = arguments is ["wineboot", "-i"] ? "mscoree=;mshtml=" : "";
-        start.Environment[WriteXorExecute] = "0";
+        start.Environment[WriteXorExecute] = start.Environment[EnableAvx512] = "0";
         return await ProcessResult.RunAsync(start) with { Output = await File.ReadAllTextAsync(log) };
     }
 }

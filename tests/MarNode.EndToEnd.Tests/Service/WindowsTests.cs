@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Security.Cryptography;
 using MarNode.Dicom;
 using MarNode.EndToEnd.Tests.Serving;
@@ -69,7 +70,8 @@ public sealed class WindowsTests(WindowsPackage package) : IClassFixture<Windows
 
     private async Task AssertCorrectedAsOnLinuxAsync(string scan, IEnumerable<string> corrected)
     {
-        (await ProcessResult.MarNodeAsync("correct", scan, _folder["linux"])).Succeeded();
+        var start = new ProcessStartInfo(ProcessResult.MarNodePath, ["correct", scan, _folder["linux"]]) { Environment = { [EnableAvx512] = "0" } };
+        (await ProcessResult.RunAsync(start)).Succeeded();
         Assert.Equal(Pixels(Directory.GetFiles(_folder["linux"], "*.dcm")), Pixels(corrected));
     }
 
