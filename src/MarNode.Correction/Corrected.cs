@@ -10,5 +10,8 @@ internal readonly record struct Corrected(Image Image, string? Action = null, Ma
     /// <summary>What the pipeline knows of its own result, if anything.</summary>
     public RegionEstimate? Estimate { get; init; }
 
+    /// <inheritdoc cref="SliceCorrection.Settings"/>
+    public string? Settings { get; init; }
+
     public static implicit operator Corrected(Image image) => new(image);
 }

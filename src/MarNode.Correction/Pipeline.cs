@@ -1,7 +1,4 @@
-using MarNode.Correction.Catalog;
-using MarNode.Correction.Detection;
 using MarNode.Correction.Outlining;
-using MarNode.Tomography;
 
 namespace MarNode.Correction;
 
@@ -17,27 +14,17 @@ public abstract class Pipeline
     /// <summary>The name, the value of every option and the hash of any weights: two pipelines with the same text give the same result.</summary>
     public string Settings { get; internal set; } = "";
 
-    /// <summary>Why this pipeline cannot correct a reconstructed image, or null if it can.</summary>
-    public virtual string? WhyNotImages => null;
+    /// <summary>This pipeline, if it corrects reconstructed images.</summary>
+    public virtual ImagePipeline? ForImages => null;
+
+    /// <summary>What to tell a user who has only images, or null if they will do.</summary>
+    public string? WhyNotImages => ForImages is null
+        ? $"Pipeline '{Name}' needs two-energy projections and cannot correct images. "
+            + "Use it with 'marnode reconstruct' or on Raw Data objects."
+        : null;
 
     /// <summary>Names the trained weights that the result depends on, if there are any.</summary>
     internal virtual string? WeightsHash => null;
-
-    /// <summary>Corrects a slice through its virtual sinogram. A slice without metal comes back as it is.</summary>
-    public SliceCorrection Correct(CtSlice slice, SliceMetal metal)
-    {
-        if (WhyNotImages is { } reason)
-        {
-            throw new PipelineException(reason);
-        }
-
-        // Also for a slice without metal, so that a series fails before any of it is stored.
-        Prepare();
-        var grid = slice.Hu.Grid;
-        return metal.PixelCount == 0
-            ? new SliceCorrection(slice.Hu, "unchanged: no metal", 0, 0)
-            : Run(new MetalScan(slice, metal.ToMask(), ParallelGeometry.Covering(grid).CreateProjector(grid)));
-    }
 
     internal SliceCorrection Run(MetalScan scan)
     {
@@ -46,11 +33,12 @@ public abstract class Pipeline
         return new SliceCorrection(hu, corrected.Action ?? Name, scan.Streaks.Before, scan.Streaks.Measure(corrected.Image))
         {
             Regions = RegionFinder.Find(scan.Slice, hu, corrected.Metal ?? scan.Metal, corrected.Estimate),
+            Settings = corrected.Settings,
         };
     }
 
     /// <summary>Loads whatever the pipeline needs from files.</summary>
-    /// <exception cref="PipelineException">They are missing or damaged.</exception>
+    /// <exception cref="Catalog.PipelineException">They are missing or damaged.</exception>
     internal virtual void Prepare()
     {
     }

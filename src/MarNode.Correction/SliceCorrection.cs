@@ -12,4 +12,7 @@ public sealed record SliceCorrection(Image Hu, string Action, double StreaksBefo
 {
     /// <summary>The metal and the uncertain tissue. Null without metal, and for a monochromatic image.</summary>
     public SliceRegions? Regions { get; init; }
+
+    /// <summary>The pipeline and the options that ran, where they are not its <see cref="Pipeline.Settings"/>.</summary>
+    public string? Settings { get; init; }
 }

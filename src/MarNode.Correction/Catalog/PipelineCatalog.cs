@@ -21,11 +21,13 @@ public static class PipelineCatalog
         MonochromaticPipeline.Table,
     ];
 
+    /// <exception cref="PipelineException">The name is unknown.</exception>
+    public static PipelineDefinition Find(string name) =>
+        All.FirstOrDefault(definition => definition.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new PipelineException(
+            $"There is no pipeline '{name}'. Choose one of {string.Join(", ", All.Select(definition => definition.Name))}.");
+
     /// <exception cref="PipelineException">The name is unknown, or an option is unknown or out of range.</exception>
-    public static Pipeline Create(string name, IEnumerable<KeyValuePair<string, string>>? options = null)
-    {
-        var definition = All.FirstOrDefault(definition => definition.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw new PipelineException($"There is no pipeline '{name}'. Choose one of {string.Join(", ", All.Select(definition => definition.Name))}.");
-        return definition.Create(options ?? []);
-    }
+    public static Pipeline Create(string name, IEnumerable<KeyValuePair<string, string>>? options = null) =>
+        Find(name).Create(options ?? []);
 }

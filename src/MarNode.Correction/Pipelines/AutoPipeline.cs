@@ -1,13 +1,14 @@
 using MarNode.Correction.Auto;
 using MarNode.Correction.Auto.Learned;
 using MarNode.Correction.Catalog;
+using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>
 /// The default: the <see cref="LearnedMethod"/> where it applies, else the <see cref="WeightFreeMethod"/>, and a check of the result.
 /// </summary>
-internal sealed class AutoPipeline(bool withNetwork) : Pipeline
+internal sealed class AutoPipeline(bool withNetwork) : ImagePipeline
 {
     private static readonly ChoiceOption UseNetwork =
         new("Network", "Whether trained networks restore the tissue. Without them, physics alone does.", "on", "off");
@@ -20,6 +21,10 @@ internal sealed class AutoPipeline(bool withNetwork) : Pipeline
 
     internal override string? WeightsHash => withNetwork ? Weights.Hash : null;
 
+    private string WithoutNetwork => $"{Name} {UseNetwork.Name}=off";
+
+    internal override string? SettingsOn(ImageGrid grid) => TrainingRange.WhyOutside(grid) is null ? null : WithoutNetwork;
+
     internal override void Prepare() => _ = withNetwork ? LearnedMethod.Installed : null;
 
     internal override Corrected Correct(MetalScan scan)
@@ -29,11 +34,12 @@ internal sealed class AutoPipeline(bool withNetwork) : Pipeline
         var slice = whole.Crop(window);
         if (slice.Readable.Erode(1).IsEmpty)
         {
-            return new Corrected(scan.Image, "unchanged: no tissue to judge streaks by");
+            return new Corrected(scan.Image, "unchanged: no tissue to judge streaks by") { Settings = WithoutNetwork };
         }
 
         var unfamiliar = withNetwork ? TrainingRange.WhyOutside(whole) : null;
         var note = unfamiliar is null ? "" : $" (without the network: {unfamiliar})";
+        var settings = unfamiliar is null ? null : WithoutNetwork;
         var result = withNetwork && unfamiliar is null ? LearnedMethod.Installed.Correct(slice) : WeightFreeMethod.Correct(slice);
         if (result is var (part, action, metal))
         {
@@ -45,10 +51,11 @@ internal sealed class AutoPipeline(bool withNetwork) : Pipeline
                 return new Corrected(corrected, action + note, window.Paste(metal!, corrected.Grid))
                 {
                     Estimate = result.Value.Estimate?.Paste(window, corrected.Grid),
+                    Settings = settings,
                 };
             }
         }
 
-        return new Corrected(scan.Image, "unchanged: no correction lowered the streaks" + note);
+        return new Corrected(scan.Image, "unchanged: no correction lowered the streaks" + note) { Settings = settings };
     }
 }

@@ -7,7 +7,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>The combined prior image (Zhang and Mou 2013), and the two single-image priors that it is compared with.</summary>
-internal sealed class CombinedPriorPipeline(OptionValues options) : Pipeline, IVolumePipeline
+internal sealed class CombinedPriorPipeline(OptionValues options) : ImagePipeline, IVolumePipeline
 {
     private static readonly ChoiceOption Prior = new("Prior", "What is classified: the combined image, the interpolated one (fp-mar1) or the original (fp-mar2).", "combined", "fp-mar1", "fp-mar2");
     private static readonly NumberOption Patch = new("PatchPixels", "The width of the patches whose correlation is taken.", 9, 3, 51, whole: true);

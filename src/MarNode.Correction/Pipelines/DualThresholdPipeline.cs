@@ -5,7 +5,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Dual thresholding in the sinogram, inpainting, and fusion with the metal-and-bone image (Sobri 2021).</summary>
-internal sealed class DualThresholdPipeline : Pipeline
+internal sealed class DualThresholdPipeline : ImagePipeline
 {
     private static readonly ChoiceOption Interpolation = new("Interpolation", "Laplace's equation over channels and views, or a cubic spline in each view.", "laplace", "spline");
     private static readonly NumberOption DenseAbove = new("DenseAboveHu", "The thresholds apply to the part of the sinogram that comes from values above this.", 2000, 500, 30000);

@@ -6,7 +6,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Frequency split MAR (Meyer et al. 2012): NMAR, with the original's fine detail restored near metal.</summary>
-internal sealed class FrequencySplitPipeline(OptionValues options) : Pipeline
+internal sealed class FrequencySplitPipeline(OptionValues options) : ImagePipeline
 {
     private static readonly NumberOption Split = new("SplitMm", "The σ of the Gaussian that parts low from high frequencies.", 1.25, 0.1, 10);
     private static readonly NumberOption Reach = new("ReachMm", "The σ of the Gaussian that spreads the metal into a weight for the original's detail.", 10, 1, 100);

@@ -5,7 +5,7 @@ using MarNode.Correction.Volumes;
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Linear interpolation across the metal trace (Kalender et al. 1987).</summary>
-internal sealed class LinearPipeline : Pipeline, IVolumePipeline
+internal sealed class LinearPipeline : ImagePipeline, IVolumePipeline
 {
     public static PipelineDefinition Definition { get; } = new("li", "Linear interpolation across the metal trace (Kalender et al. 1987).", [], _ => new LinearPipeline());
 

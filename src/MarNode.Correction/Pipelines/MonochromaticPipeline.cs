@@ -29,12 +29,10 @@ internal sealed class MonochromaticPipeline(Func<DetectorModel, IDecomposition> 
     /// <summary>Null for the energy with the fewest streaks.</summary>
     public int? Kev { get; } = kev == Best ? null : int.Parse(kev, CultureInfo.InvariantCulture);
 
-    public override string WhyNotImages => $"Pipeline '{Name}' needs two-energy projections and cannot correct images. Use it with 'marnode reconstruct' or on Raw Data objects.";
-
     /// <summary>The method that a pipeline means for calibrated two-energy data, where the default one takes the best there is.</summary>
     public static MonochromaticPipeline? StandingFor(Pipeline? pipeline) => (pipeline is AutoPipeline ? Table.Create([]) : pipeline) as MonochromaticPipeline;
 
     public IDecomposition Fit(DetectorModel model) => fit(model);
 
-    internal override Corrected Correct(MetalScan scan) => throw new PipelineException(WhyNotImages);
+    internal override Corrected Correct(MetalScan scan) => Monochromator.Repair.Correct(scan);
 }

@@ -9,7 +9,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Multiple prior images by recursive active contours (Nam and Baek 2017).</summary>
-internal sealed class MultiPriorPipeline(OptionValues options) : Pipeline, IVolumePipeline
+internal sealed class MultiPriorPipeline(OptionValues options) : ImagePipeline, IVolumePipeline
 {
     /// <summary>The few weights are fitted to at least so many views, with pixels of twice the size if so many are left across.</summary>
     private const int FittedViews = 120, FewestFittedPixels = 192;

@@ -7,7 +7,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Normalized MAR (Meyer et al. 2010): interpolates the sinogram after dividing it by a prior's.</summary>
-internal sealed class NmarPipeline(OptionValues options) : Pipeline, IVolumePipeline
+internal sealed class NmarPipeline(OptionValues options) : ImagePipeline, IVolumePipeline
 {
     private static readonly ChoiceOption Prior = new("Prior", "Tissue classes by thresholds, or recursive active contours (Nam and Baek 2017).", "thresholds", "contours");
     private static readonly NumberOption AirBelow = new("AirBelowHu", "The prior made by thresholds treats values below this as air.", TissuePrior.DefaultAirBelowHu, -950, -100);

@@ -9,7 +9,7 @@ using MarNode.Tomography;
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Outlines the metal trace in the sinogram itself, and replaces it.</summary>
-internal sealed class SinogramSegmentationPipeline(double sigma, int iterations, double votes, bool fromOppositeView) : Pipeline, IVolumePipeline
+internal sealed class SinogramSegmentationPipeline(double sigma, int iterations, double votes, bool fromOppositeView) : ImagePipeline, IVolumePipeline
 {
     private const string OppositeViewChoice = "opposite-view";
     private const double ReachMm = 1.5;

@@ -1,3 +1,6 @@
+using System.Globalization;
+using MarNode.Correction;
+using MarNode.Correction.Detection;
 using MarNode.Dicom;
 
 namespace MarNode.Imaging.Derived;
@@ -26,6 +29,14 @@ public static class Provenance
             .Set(DicomTag.SoftwareVersions, DicomImplementation.Version);
         image.Set(DicomTag.DerivationDescription, description[..Math.Min(description.Length, MaxDescriptionLength)])
             .SetSequence(DicomTag.ContributingEquipmentSequence, [.. image.GetSequence(DicomTag.ContributingEquipmentSequence), equipment]);
+    }
+
+    /// <summary>How one slice was made. A series' UIDs follow from what was asked for, and its headers say this.</summary>
+    internal static string WhatRan(Pipeline pipeline, MetalDetector detector, SliceCorrection slice)
+    {
+        var settings = slice.Settings ?? pipeline.Settings;
+        var action = slice.Action == pipeline.Name ? "" : $"; {slice.Action}";
+        return string.Create(CultureInfo.InvariantCulture, $"pipeline {settings}, threshold {detector.ThresholdHu} HU{action}");
     }
 
     /// <summary>Adds what the source said of its own making, in its own encoding and as far as there is room.</summary>

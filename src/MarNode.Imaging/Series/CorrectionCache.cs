@@ -13,7 +13,7 @@ namespace MarNode.Imaging.Series;
 /// Corrected slices in a folder, each named by a hash of all that it depends on. A slice whose pixels or metal have changed is
 /// therefore not found, and what is found is bit for bit what the pipeline would give. The files outlive no run of the program.
 /// </summary>
-internal sealed class CorrectionCache(string folder, Pipeline pipeline)
+internal sealed class CorrectionCache(string folder, ImagePipeline pipeline)
 {
     public void Fill(CtSlice slice, SliceMetal metal)
     {
@@ -50,6 +50,7 @@ internal sealed class CorrectionCache(string folder, Pipeline pipeline)
         writer.Write(correction.Action);
         writer.Write(correction.StreaksBeforeHu);
         writer.Write(correction.StreaksAfterHu);
+        writer.Write(correction.Settings ?? "");
         writer.Write(correction.Regions is not null);
         if (correction.Regions is { } regions)
         {
@@ -72,6 +73,7 @@ internal sealed class CorrectionCache(string folder, Pipeline pipeline)
         reader.ReadExactly(MemoryMarshal.AsBytes(hu.Pixels.AsSpan()));
         return new SliceCorrection(hu, reader.ReadString(), reader.ReadDouble(), reader.ReadDouble())
         {
+            Settings = reader.ReadString() is { Length: > 0 } settings ? settings : null,
             Regions = reader.ReadBoolean() ? new SliceRegions(ReadMask(reader, grid), ReadMask(reader, grid), reader.ReadBoolean()) : null,
         };
     }

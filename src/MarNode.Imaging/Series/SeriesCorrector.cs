@@ -19,9 +19,9 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
     /// <summary>Bad data is an outcome. What is thrown, such as a failure to read or store, may not recur.</summary>
     public SeriesReport Correct(SeriesJob job, CancellationToken cancellation = default)
     {
-        if (pipeline.WhyNotImages is { } reason)
+        if (pipeline.ForImages is not { } method)
         {
-            return new SeriesReport(SeriesOutcome.Ineligible, reason, [], []);
+            return new SeriesReport(SeriesOutcome.Ineligible, pipeline.WhyNotImages!, [], []);
         }
 
         var (report, slices) = DetectionPass.Run(job, detector, cancellation);
@@ -36,7 +36,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
             .OrderBy(index => slices[index].Metal.PixelCount == 0)
             .ToArray();
         var reports = report.Slices.ToArray();
-        var cache = job.CacheFolder is { } folder ? new CorrectionCache(folder, pipeline) : null;
+        var cache = job.CacheFolder is { } folder ? new CorrectionCache(folder, method) : null;
         var seriesUid = DerivedHeader.SeriesUid([.. slices.Select(slice => slice.Source)], _settings);
         job.Run(SeriesStage.Correcting, pending.Length, turn => CorrectSlice(pending[turn]), cancellation);
         return report with { Outcome = SeriesOutcome.Corrected, Slices = reports, DerivedSeriesInstanceUid = pending.Length > 0 ? seriesUid : null };
@@ -44,7 +44,8 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         void CorrectSlice(int index)
         {
             var (source, metal) = slices[index];
-            var (image, correction) = Derive(source, metal, seriesUid, job.Naming(seriesUid), cache);
+            var (image, correction) = Derive(source, seriesUid, job.Naming(seriesUid), slice =>
+                (metal.PixelCount > 0 ? cache?.Find(slice, metal) : null) ?? method.Correct(slice, metal));
             job.Store(image);
             reports[index] = reports[index] with
             {
@@ -63,26 +64,33 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
     /// </summary>
     public bool FillCache(SeriesJob job, CancellationToken cancellation = default)
     {
-        var cache = new CorrectionCache(job.CacheFolder ?? throw new ArgumentException("The job has no cache.", nameof(job)), pipeline);
-        var slices = pipeline.WhyNotImages is null ? DetectionPass.Run(job, detector, cancellation).Slices : [];
+        var folder = job.CacheFolder ?? throw new ArgumentException("The job has no cache.", nameof(job));
+        if (pipeline.ForImages is not { } method)
+        {
+            return false;
+        }
+
+        var cache = new CorrectionCache(folder, method);
+        var slices = DetectionPass.Run(job, detector, cancellation).Slices;
         var pending = slices.Where(slice => slice.Metal.PixelCount > 0 && !job.AlreadyDerived.Contains(slice.Source.Path)).ToArray();
         job.Run(SeriesStage.Correcting, pending.Length, turn => cache.Fill(pending[turn].Source.ReadPixels(), pending[turn].Metal), cancellation);
         return pending.Length > 0;
     }
 
     private (DerivedImage Image, SliceCorrection Correction) Derive(
-        SourceSlice source, SliceMetal metal, string seriesUid, SeriesNaming naming, CorrectionCache? cache)
+        SourceSlice source, string seriesUid, SeriesNaming naming, Func<CtSlice, SliceCorrection> correct)
     {
         var file = source.Open();
         var (image, pixels) = file.Read(source.Frame);
-        var correction = (metal.PixelCount > 0 ? cache?.Find(pixels.Slice, metal) : null) ?? pipeline.Correct(pixels.Slice, metal);
+        var correction = correct(pixels.Slice);
         pixels.Store(correction.Hu, image);
         if (source is { Frame: not null, InstanceNumber: { } number })
         {
             image.Set(DicomTag.InstanceNumber, number);
         }
 
-        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, seriesUid, _settings, naming);
+        var whatRan = Provenance.WhatRan(pipeline, detector, correction);
+        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, seriesUid, whatRan, naming);
         return (new DerivedImage(source, new DicomFile(image)), correction);
     }
 }

@@ -21,6 +21,26 @@ public class SeriesCorrectorTests
         Assert.Equal(report.Slices, JsonSerializer.Deserialize<SeriesReport>(JsonSerializer.Serialize(report))!.Slices);
     }
 
+    [Theory]
+    [InlineData(1.0, "auto Network=on weights=[0-9a-f]{16}, ", "HU; (corrected with the network|unchanged: no correction lowered the streaks)$")]
+    [InlineData(3.0, "auto Network=off, ", "without the network: it was not trained on pixels of 3 mm")]
+    public void Each_header_says_what_ran_on_its_slice_also_from_the_cache(double pixelMm, string settings, string action)
+    {
+        using var scan = Scan.WithMetal(image => image.Set(DicomTag.PixelSpacing, pixelMm, pixelMm));
+        using var cache = new TempFolder();
+        var auto = Scan.Corrector("auto");
+        auto.FillCache(new SeriesJob(scan.Paths, _ => { }) { CacheFolder = cache.Path });
+
+        var texts = scan.Correct(auto).Derived.Select(Derivation).ToArray();
+
+        Assert.All(texts, text => Assert.Matches(settings, text));
+        Assert.EndsWith("; unchanged: no metal", texts[0], StringComparison.Ordinal);
+        Assert.Matches(action, texts[1]);
+        Assert.Equal(texts, scan.Correct(auto, job => job with { CacheFolder = cache.Path }).Derived.Select(Derivation));
+
+        static string Derivation(DicomDataset image) => image.GetString(DicomTag.DerivationDescription)!;
+    }
+
     [Fact]
     public void Series_without_metal_is_reported_and_not_written()
     {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using MarNode.Correction.Steps;
+using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto.Learned;
 
@@ -25,13 +26,21 @@ internal static class TrainingRange
         var flesh = slice.Image.AtLeast(Attenuation.FromHu(FleshFromHu)).And(slice.Readable);
         var soft = flesh.And(slice.Image.AtLeast(Attenuation.FromHu(SoftFromHu))).And(slice.Image.AtMost(Attenuation.FromHu(SoftToHu)));
         var metalCm2 = slice.Metal.Count * slice.PixelMm * slice.PixelMm / 100;
-        return slice switch
+        return WhyOutside(slice.Grid with { PixelMm = slice.PixelMm }) switch
         {
-            { PixelMm: < FinestMm or > CoarsestMm } => string.Create(CultureInfo.InvariantCulture, $"it was not trained on pixels of {slice.PixelMm:0.###} mm"),
-            { Grid: { Width: < SmallestSide } or { Height: < SmallestSide } } => "it was not trained on so small an image",
+            { } reason => reason,
             _ when metalCm2 > MostMetalCm2 => "it was not trained on so much metal",
             _ when soft.Count <= LeastSoftShare * flesh.Count => "it was not trained on slices with so little soft tissue",
             _ => null,
         };
     }
+
+    /// <summary>The same for what all slices of a series share.</summary>
+    public static string? WhyOutside(ImageGrid grid) => grid switch
+    {
+        { PixelMm: < FinestMm or > CoarsestMm } =>
+            string.Create(CultureInfo.InvariantCulture, $"it was not trained on pixels of {grid.PixelMm:0.###} mm"),
+        { Width: < SmallestSide } or { Height: < SmallestSide } => "it was not trained on so small an image",
+        _ => null,
+    };
 }
