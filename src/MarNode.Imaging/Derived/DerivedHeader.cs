@@ -15,6 +15,9 @@ internal static class DerivedHeader
     /// <summary>The length of an LO value (PS3.5 6.2).</summary>
     private const int MaxDescriptionLength = 64;
 
+    /// <summary>The length of an LT value.</summary>
+    private const int MaxCommentsLength = 10240;
+
     /// <summary>What describes the source's pixels, bytes or making, and would be untrue of the result.</summary>
     private static readonly DicomTag[] Stale =
     [
@@ -49,7 +52,8 @@ internal static class DerivedHeader
         Provenance.AppendSourceDerivation(image, sourceDerivation.Span);
         EnergyLabels.KeepWeightingCode(image);
         EnergyLabels.AddValueMapping(image);
-        image.Remove(Stale)
+        image.SetBytes(ImageComments, DicomVR.LT, Comments(image))
+            .Remove(Stale)
             .Remove([.. image.Select(element => element.Tag).Where(tag => tag.Element == 0 || tag.Group < SOPClassUID.Group)])
             .Set(SOPClassUID, DicomUID.CTImageStorage)
             .Set(SOPInstanceUID, instanceUid)
@@ -75,6 +79,27 @@ internal static class DerivedHeader
     /// <summary>Everything beside the source that decides a result.</summary>
     public static string Settings(Pipeline pipeline, MetalDetector detector) =>
         string.Create(CultureInfo.InvariantCulture, $"pipeline {pipeline.Settings}, threshold {detector.ThresholdHu} HU");
+
+    /// <summary>
+    /// What a reader must know, first because viewers show only the start; then the source's own comments. The source's
+    /// text stays in its own encoding.
+    /// </summary>
+    public static byte[] Comments(DicomDataset source)
+    {
+        var number = source.GetInt32(SeriesNumber) is { } known ? FormattableString.Invariant($" {known}") : "";
+        var description = source.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8);
+        var uid = source.GetString(SeriesInstanceUID) is { } text && DicomUID.IsValid(text) ? $" ({text})" : "";
+        var shortened = source.CharacterSet.Truncate(description, MaxDescriptionLength, int.MaxValue);
+        byte[] quoted = description.IsEmpty ? [] : [.. " \""u8, .. shortened, .. "\""u8];
+        byte[] own =
+        [
+            .. "Tissue is estimated by metal artifact reduction. Read beside the original series"u8,
+            .. Encoding.ASCII.GetBytes(number), .. quoted, .. Encoding.ASCII.GetBytes($"{uid}."),
+        ];
+        var earlier = source.GetBytes(ImageComments).Span.TrimEnd(" \0"u8);
+        var room = MaxCommentsLength - own.Length - 1;
+        return earlier.IsEmpty ? own : [.. own, .. " "u8, .. source.CharacterSet.Truncate(earlier, room, room)];
+    }
 
     /// <summary>The source's Series Description, cut to make room for an ASCII suffix that starts with a space.</summary>
     public static byte[] Description(DicomDataset source, ReadOnlySpan<byte> suffix)

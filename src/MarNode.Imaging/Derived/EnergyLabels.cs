@@ -21,7 +21,7 @@ internal static partial class EnergyLabels
         string[] values = [.. (MultiEnergy.IsMonoenergetic(source) ? labels.Prepend("VMI") : labels).Distinct(StringComparer.OrdinalIgnoreCase)];
 
         // A multi-energy image must have a fourth value, whatever its maker chose.
-        return values.Length == 0 && MultiEnergy.IsAcquisition(source) ? [.. further.Take(1)] : values;
+        return values.Length == 0 && MultiEnergy.IsAcquisition(source) ? [further.FirstOrDefault("NONE")] : values;
     }
 
     /// <summary>The source's Derivation Description as it was encoded, if it may name the energy; else nothing.</summary>

@@ -60,6 +60,46 @@ public class DerivedHeaderTests
         Assert.Equal(expected, Derive(image => image.Set(SeriesNumber, source)).GetString(SeriesNumber));
 
     [Fact]
+    public void Comments_say_that_tissue_is_estimated_and_name_the_original_series_before_the_sources_own()
+    {
+        var derived = Derive(image => image.Set(SpecificCharacterSet, "ISO_IR 100")
+            .SetBytes(SeriesDescription, DicomVR.LO, Encoding.Latin1.GetBytes("Hüfte"))
+            .SetBytes(ImageComments, DicomVR.LT, Encoding.Latin1.GetBytes("70 keV, spät")));
+
+        Assert.Equal(
+            "Tissue is estimated by metal artifact reduction. Read beside the original series 3 \"Hüfte\" "
+            + $"({Scan.Slice().GetString(SeriesInstanceUID)}). 70 keV, spät",
+            derived.GetString(ImageComments));
+    }
+
+    [Fact]
+    public void Comments_stay_within_their_length_and_name_an_unlabelled_series_by_its_uid()
+    {
+        var derived = Derive(image => image.Remove([SeriesNumber, SeriesDescription]).Set(ImageComments, new string('ü', 5120)));
+
+        Assert.Contains($"original series ({Scan.Slice().GetString(SeriesInstanceUID)}). üü", derived.GetString(ImageComments));
+        Assert.EndsWith("ü", derived.GetString(ImageComments));
+        Assert.InRange(derived.GetBytes(ImageComments).Length, 10_238, 10_240);
+    }
+
+    [SkippableTheory]
+    [InlineData(@"ORIGINAL\PRIMARY\AXIAL\NONE", "NONE")]
+    [InlineData(@"ORIGINAL\PRIMARY\AXIAL\NONE\MIXED", "MIXED")]
+    [InlineData(@"DERIVED\PRIMARY\AXIAL\ENERGY_PROP_WT", "ENERGY_PROP_WT")]
+    [InlineData(@"ORIGINAL\PRIMARY\AXIAL", "NONE")]
+    public async Task A_multi_energy_blend_gains_no_error(string type, string fourthValue)
+    {
+        void Blend(DicomDataset image) => image.Set(ImageType, type.Split('\\')).Set(MultienergyCTAcquisition, "YES");
+        var source = Scan.Slice(1);
+        Blend(source);
+
+        var derived = Derive(Blend);
+
+        Assert.Equal(["DERIVED", "SECONDARY", "AXIAL", fourthValue], derived.GetStrings(ImageType));
+        Assert.Empty((await Validator.ErrorsAsync(derived)).Except(await Validator.ErrorsAsync(source)));
+    }
+
+    [Fact]
     public void Derivation_names_the_settings_the_source_and_the_equipment()
     {
         var derived = Derive(image => image.SetSequence(ContributingEquipmentSequence, new DicomDataset().Set(Manufacturer, "Gateway")));
