@@ -29,6 +29,13 @@ internal sealed record DetectionPass(SeriesReport Report, IReadOnlyList<(SourceS
             return Ineligible(series, hole);
         }
 
+        // A derived series that has begun must become whole.
+        var measured = series.Slices.Select(slice => slice.WhyMeasured).OfType<string>().FirstOrDefault();
+        if (measured is not null && !job.CorrectMeasuredSeries && !job.Continues)
+        {
+            return Ineligible(series, measured);
+        }
+
         var candidates = new SliceCandidates[series.Slices.Count];
         var damage = new SkippedFile?[series.Slices.Count];
         var offsets = new string?[series.Slices.Count];

@@ -14,7 +14,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
 
     /// <summary>Looks for metal, and stores nothing.</summary>
     public static SeriesReport Detect(SeriesJob job, MetalDetector detector, CancellationToken cancellation = default) =>
-        DetectionPass.Run(job, detector, cancellation).Report;
+        DetectionPass.Run(job with { CorrectMeasuredSeries = true }, detector, cancellation).Report;
 
     /// <summary>Bad data is an outcome. What is thrown, such as a failure to read or store, may not recur.</summary>
     public SeriesReport Correct(SeriesJob job, CancellationToken cancellation = default)

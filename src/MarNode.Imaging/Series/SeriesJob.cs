@@ -1,4 +1,5 @@
 using MarNode.Imaging.Derived;
+using MarNode.Imaging.Sources;
 
 namespace MarNode.Imaging.Series;
 
@@ -18,6 +19,9 @@ public sealed record SeriesJob(IReadOnlyList<string> Paths, Action<DerivedImage>
 
     /// <summary>Whether a derived series exists already. Its late slices are then derived even if no metal is found, so that it becomes whole.</summary>
     public bool Continues { get => field || AlreadyDerived.Count > 0; init; }
+
+    /// <summary>Whether a series that <see cref="MeasuredSeries"/> recognises is corrected like any other.</summary>
+    public bool CorrectMeasuredSeries { get; init; }
 
     /// <summary>An existing folder for <see cref="SeriesCorrector.FillCache"/>, whose slices are then not corrected again.</summary>
     public string? CacheFolder { get; init; }

@@ -19,6 +19,7 @@ public sealed class SourceSlice
         TimePoint = image.GetInt32(DicomTag.TemporalPositionIdentifier);
         Identity = SeriesIdentity.Of(image);
         Demographics = SeriesIdentity.DemographicsOf(image);
+        WhyMeasured = MeasuredSeries.WhyLeftAlone(image);
         Encoding = StatedEncoding.Of(image);
         Geometry = SliceGeometry.Of(image) ?? throw new ArgumentException("The image has no geometry.", nameof(image));
     }
@@ -43,6 +44,9 @@ public sealed class SourceSlice
     internal SeriesIdentity Identity { get; }
 
     internal string Demographics { get; }
+
+    /// <inheritdoc cref="MeasuredSeries.WhyLeftAlone"/>
+    internal string? WhyMeasured { get; }
 
     internal StatedEncoding Encoding { get; }
 

@@ -33,6 +33,18 @@ public sealed class ImageCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Correct_leaves_a_measured_series_alone_unless_it_is_asked_for()
+    {
+        new NewCtSeries("score", "SmartScore").Save(_folder["in/score"], [Slice(metal: true)]);
+
+        var usual = (await CorrectAsync("usual")).Succeeded();
+        (await CorrectAsync("asked", "--correct-measured-series")).Succeeded();
+
+        Assert.Contains("made for calcium scoring", usual.Output);
+        Assert.Equal(["score/0001.dcm"], Written("asked").Except(Written("usual")));
+    }
+
+    [Fact]
     public async Task Correct_gives_the_same_bytes_again_on_any_number_of_threads()
     {
         (await CorrectAsync("in/out", "--threads", "1")).Succeeded();

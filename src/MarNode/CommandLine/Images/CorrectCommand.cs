@@ -18,9 +18,14 @@ internal static class CorrectCommand
             HelpName = "rtstruct|seg|both",
             CustomParser = ParseOutlines,
         };
+        var measured = new Option<bool>("--correct-measured-series")
+        {
+            Description = "Also correct series for calcium scoring, attenuation correction, perfusion and densitometry.",
+        };
         var command = new Command("correct", "Correct every CT series with metal under a file or folder.")
         {
             series.Input, output, pipeline.Name, pipeline.Options, series.Threshold, series.Threads, preview, outlines,
+            measured,
         };
         command.SetAction((parsed, cancellation) => Task.Run(() =>
         {
@@ -32,7 +37,10 @@ internal static class CorrectCommand
                 throw CommandException.Usage($"OUT must be a folder, and '{folder}' is not one.");
             }
 
-            Run(corrector, series.Open(parsed), folder, parsed.GetValue(preview), parsed.GetValue(outlines), cancellation);
+            Run(Correct, series.Open(parsed), folder, parsed.GetValue(preview), parsed.GetValue(outlines), cancellation);
+
+            SeriesReport Correct(SeriesJob job) =>
+                corrector.Correct(job with { CorrectMeasuredSeries = parsed.GetValue(measured) }, cancellation);
         }, cancellation));
         return command;
     }
@@ -50,13 +58,18 @@ internal static class CorrectCommand
     }
 
     private static void Run(
-        SeriesCorrector corrector, SeriesBatch batch, string folder, bool preview, OutlineFormat outlines, CancellationToken cancellation)
+        Func<SeriesJob, SeriesReport> correct,
+        SeriesBatch batch,
+        string folder,
+        bool preview,
+        OutlineFormat outlines,
+        CancellationToken cancellation)
     {
         var output = new OutputFolder(folder, batch);
         var corrected = 0;
         foreach (var series in batch.Series)
         {
-            var report = batch.Run(series, job => corrector.Correct(job, cancellation), output.Save);
+            var report = batch.Run(series, correct, output.Save);
             SeriesSummary.Print(batch.Title(series), report);
             if (report.Outcome != SeriesOutcome.Corrected)
             {
