@@ -19,11 +19,12 @@ until grep -q 'Ctrl+C' "$work/demo.log"; do
 done
 cp "$work/demo/pictures/hip.png" "$images/demo.png"
 
-dashboard=$(grep -om1 'http://[0-9.:]*' "$work/demo.log")
-hip=$(curl -sf "$dashboard/api/series?q=pelvis" | grep -om1 '"id":[0-9]*' | head -1 | cut -d: -f2)
+link=$(grep -om1 'http://[^ ]*' "$work/demo.log")
+dashboard=${link%/login*}
+hip=$(curl -sf -u "admin:$(cat "$work/demo/data/admin-password.txt")" "$dashboard/api/series?q=pelvis" | grep -om1 '"id":[0-9]*' | head -1 | cut -d: -f2)
 shoot() {
   chromium --headless --no-sandbox --hide-scrollbars --user-data-dir="$work/browser" --virtual-time-budget=1500 \
-    --window-size="$2" --screenshot="$images/$3" "$dashboard$1" 2>/dev/null
+    --window-size="$2" --screenshot="$images/$3" "$link&next=$1" 2>/dev/null
 }
 shoot / 1200,720 dashboard.png
 shoot "/series/$hip" 1200,1350 dashboard-series.png

@@ -19,10 +19,12 @@ config=$root/etc/marnode/appsettings.json
 [ "$(id -u)" -eq 0 ] || fail 2 "Run this script as root, for example with sudo."
 [ -n "$root" ] || [ -d /run/systemd/system ] || fail 1 "systemd is not running here. Start 'marnode serve' by other means."
 
-if [ -e "$config" ]; then
-    "$package/marnode" check-config --config "$config" --as-service "${root:-/}" >/dev/null ||
-        fail 2 "This version does not accept $config. Nothing was changed."
-fi
+check() {
+    report=$("$package/marnode" check-config --config "$config" --as-service "${root:-/}") || fail 2 "$1"
+}
+
+[ ! -e "$config" ] ||
+    check "This version does not accept $config. Nothing was stopped or changed. Edit it as shown above, and run this again."
 
 umask 022
 mkdir -p "$root/opt" "$root/etc/systemd/system" "$root/etc/sysusers.d" "$root/usr/local/bin" "$root/var/lib"
@@ -35,6 +37,7 @@ if [ ! -e "$config" ]; then
     install -d -m 750 -g "${account#*:}" "$root/etc/marnode"
     sed 's|"DataDirectory": *"[^"]*"|"DataDirectory": "/var/lib/marnode"|' "$package/appsettings.json" |
         install -m 640 -g "${account#*:}" /dev/stdin "$config"
+    check "The service's variables do not go with the new $config. Change them as shown above, and run this again."
 fi
 install -d -m 700 -o "${account%:*}" -g "${account#*:}" "$root/var/lib/marnode"
 
@@ -66,3 +69,4 @@ if [ -n "$running" ]; then
 else
     echo "MarNode is installed. Name your PACS in $config, then run: systemctl start marnode"
 fi
+printf '%s\n' "$report" | sed -n '/^Dashboard/p'

@@ -23,7 +23,10 @@ if (-not (Test-Path (Join-Path $package 'marnode.exe')) -or $package -eq $progra
     throw 'Run this script from a newly unpacked package.'
 }
 if (Test-Path $config) {
-    Invoke-Program (Join-Path $package 'marnode.exe') check-config --config $config --as-service
+    & (Join-Path $package 'marnode.exe') check-config --config $config --as-service | Out-Null
+    if ($LASTEXITCODE -ne 0) {
+        throw "This version does not accept $config. Nothing was stopped or changed. Edit it as shown above, and run this again."
+    }
 }
 
 # The copy is made while the old version still runs, so the service is down only briefly.
@@ -68,3 +71,4 @@ if ($running) {
 else {
     "MarNode is installed. Name your PACS in $config, then run: Start-Service MarNode"
 }
+& (Join-Path $program 'marnode.exe') check-config --config $config --as-service | Where-Object { $_ -like 'Dashboard*' }

@@ -41,6 +41,23 @@ internal static class DicomWebRules
         {
             CheckUrl(url, destination, path, problems);
         }
+
+        if (!destination.AllowUnencrypted)
+        {
+            RefuseUnencrypted(given.Count > 0 ? destination.Url : null, "the password or token", $"{path}:Url");
+            RefuseUnencrypted(destination.OAuth2?.TokenUrl, "the client secret", $"{path}:OAuth2:TokenUrl");
+        }
+
+        void RefuseUnencrypted(string? address, string secret, string setting)
+        {
+            if (Unencrypted.LeavesMachine(address))
+            {
+                problems.Add(
+                    setting,
+                    $"begins with http://, so {secret} would cross the network unencrypted. Use https://, "
+                    + "or add \"AllowUnencrypted\": true to the destination, beside its Url.");
+            }
+        }
     }
 
     private static void CheckUrl(Uri url, DestinationSettings destination, string path, SettingProblems problems)

@@ -8,8 +8,8 @@ namespace MarNode.Routing.Configuration;
 public sealed class LiveSettings
 {
     private volatile MarNodeSettings _current;
-    private byte[] _applied = [];
-    private byte[] _lastSeen = [];
+    private string? _applied;
+    private string? _lastSeen;
 
     /// <summary>Settings that come from no file, and are taken to be valid.</summary>
     public LiveSettings(MarNodeSettings settings) => _current = settings;
@@ -18,7 +18,7 @@ public sealed class LiveSettings
     public LiveSettings(SettingsFile file)
     {
         File = file;
-        _applied = file.ReadBytes();
+        _applied = file.ReadText();
         _current = file.Parse(_applied);
     }
 
@@ -42,10 +42,10 @@ public sealed class LiveSettings
     {
         try
         {
-            var content = File!.ReadBytes();
-            var isSettled = content.AsSpan().SequenceEqual(_lastSeen);
+            var content = File!.ReadText();
+            var isSettled = content == _lastSeen;
             _lastSeen = content;
-            if (isSettled && (ReloadError is not null || !content.AsSpan().SequenceEqual(_applied)))
+            if (isSettled && (ReloadError is not null || content != _applied))
             {
                 Apply(File.Parse(content));
                 _applied = content;
@@ -81,6 +81,7 @@ public sealed class LiveSettings
             Correction = edited.Correction,
             Spool = edited.Spool,
             Alerts = edited.Alerts,
+            Dashboard = Current.Dashboard with { Users = edited.Dashboard.Users },
         };
         _current = next;
         AwaitingRestart = [.. typeof(MarNodeSettings).GetProperties()

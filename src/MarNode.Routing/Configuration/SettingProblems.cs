@@ -29,6 +29,19 @@ internal sealed class SettingProblems(SettingNode root)
         _byPath.TryAdd(path, $"{node.Origin}: {path} {problem}");
     }
 
+    /// <summary>Loads what a setting names, such as a certificate, to see that it can be.</summary>
+    public void AddIfUnusable(string path, Action load)
+    {
+        try
+        {
+            load();
+        }
+        catch (Exception exception) when (exception is not OutOfMemoryException)
+        {
+            Add(path, $"cannot be used: {exception.Message}");
+        }
+    }
+
     public void ThrowIfAny()
     {
         if (_byPath.Count > 0)

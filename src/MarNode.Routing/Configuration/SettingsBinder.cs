@@ -151,7 +151,11 @@ internal sealed class SettingsBinder(SettingProblems problems, string baseFolder
 
     private void Check(PropertyInfo property, object? value, bool isWritten, string path)
     {
-        if (property.GetCustomAttributes<ValidationAttribute>().FirstOrDefault(rule => !rule.IsValid(value)) is { } broken)
+        if (!isWritten && property.GetCustomAttribute<ExplicitAttribute>() is { } needed)
+        {
+            problems.Add(path, $"is missing. {needed.Advice}");
+        }
+        else if (property.GetCustomAttributes<ValidationAttribute>().FirstOrDefault(rule => !rule.IsValid(value)) is { } broken)
         {
             problems.Add(path, broken switch
             {

@@ -22,22 +22,14 @@ public sealed class SettingsFile(string path, IDictionary environment)
     }
 
     /// <exception cref="ConfigurationException">The file cannot be read, or holds bad settings.</exception>
-    public MarNodeSettings Load() => Parse(ReadBytes());
+    public MarNodeSettings Load() => Parse(ReadText());
 
-    internal byte[] ReadBytes()
+    internal string ReadText()
     {
         try
         {
-            using var file = new FileStream(FullPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            var content = new MemoryStream();
-            var buffer = new byte[4096];
-            for (int count; content.Length <= MaxBytes && (count = file.Read(buffer)) > 0;)
-            {
-                content.Write(buffer, 0, count);
-            }
-
-            return content.Length <= MaxBytes
-                ? content.ToArray()
+            return new FileInfo(FullPath).Length <= MaxBytes
+                ? File.ReadAllText(FullPath)
                 : throw new ConfigurationException($"{FullPath} is larger than {MaxBytes >> 20} MB, so it is not a configuration file.");
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
@@ -47,7 +39,7 @@ public sealed class SettingsFile(string path, IDictionary environment)
         }
     }
 
-    internal MarNodeSettings Parse(byte[] content)
+    internal MarNodeSettings Parse(string content)
     {
         var root = SettingsJson.Parse(content, Path.GetFileName(FullPath));
         if (root.Kind != SettingKind.Section)

@@ -4,36 +4,28 @@ using System.Text.Json;
 
 namespace MarNode.Routing.Configuration;
 
-/// <summary>Parses JSON as editors save it: in any Unicode encoding and line ending, with comments and trailing commas.</summary>
+/// <summary>Parses JSON as editors save it: with any line ending, with comments and trailing commas.</summary>
 internal sealed class SettingsJson
 {
+    private const string SaveAsUtf8 = "Save the file as UTF-8.";
+
     private readonly byte[] _utf8;
     private readonly string _fileName;
     private int _line = 1;
     private int _countedBytes;
 
-    private SettingsJson(byte[] content, string fileName)
+    private SettingsJson(string content, string fileName)
     {
         // A web page or a word processor indents with no-break spaces, and DOS tools end a file with Ctrl+Z.
         _utf8 = Encoding.UTF8.GetBytes(
-            Decode(content).Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Trim('\uFEFF', '\u001A'));
+            content.Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Trim('\uFEFF', '\u001A'));
         _fileName = fileName;
     }
 
-    public static SettingNode Parse(byte[] content, string fileName) => new SettingsJson(content, fileName).Parse();
-
-    private static string Decode(byte[] content)
-    {
-        // Without a byte-order mark, UTF-16 shows in the zero byte of the first character, which is ASCII.
-        var unmarked = content switch
-        {
-            [0, not 0, ..] => Encoding.BigEndianUnicode,
-            [not 0, 0, ..] => Encoding.Unicode,
-            _ => Encoding.UTF8,
-        };
-        using var reader = new StreamReader(new MemoryStream(content), unmarked, detectEncodingFromByteOrderMarks: true);
-        return reader.ReadToEnd();
-    }
+    /// <summary>Zeros are what UTF-16 without a byte-order mark, or a file that is no text, leaves in a string.</summary>
+    public static SettingNode Parse(string content, string fileName) => content.Contains('\0')
+        ? throw new ConfigurationException($"{fileName} cannot be read as text. {SaveAsUtf8}")
+        : new SettingsJson(content, fileName).Parse();
 
     private SettingNode Parse()
     {
@@ -49,8 +41,16 @@ internal sealed class SettingsJson
         catch (JsonException exception)
         {
             var cause = exception.Message.Split(" LineNumber:")[0].Split(" Expected the input to start")[0];
-            var hint = cause.Contains("escap", StringComparison.Ordinal) ? " Write each backslash of a path twice, or use forward slashes."
-                : cause.StartsWith("'0xE2'", StringComparison.Ordinal) ? " Use straight quotation marks." : "";
+            var hint = cause switch
+            {
+                _ when cause.Contains("escap", StringComparison.Ordinal) =>
+                    " Write each backslash of a path twice, or use forward slashes.",
+                _ when cause.StartsWith("'0xE2'", StringComparison.Ordinal) => " Use straight quotation marks.",
+
+                // The first byte of U+FFFD, which stands for a byte that was not UTF-8.
+                _ when cause.StartsWith("'0xEF'", StringComparison.Ordinal) => $" {SaveAsUtf8}",
+                _ => "",
+            };
             throw new ConfigurationException($"{_fileName} line {exception.LineNumber + 1}: this is not valid JSON. {cause}{hint}");
         }
     }
@@ -106,7 +106,7 @@ internal sealed class SettingsJson
             throw new ConfigurationException($"{Origin(ref reader)}: a \\u escape is not a valid character.");
         }
 
-        return text.Contains('\uFFFD') ? throw new ConfigurationException($"{Origin(ref reader)}: this line is not Unicode text. Save the file as UTF-8.")
+        return text.Contains('\uFFFD') ? throw new ConfigurationException($"{Origin(ref reader)}: this line is not Unicode text. {SaveAsUtf8}")
             : text.Trim(' ').Any(char.IsControl) ? throw new ConfigurationException($"{Origin(ref reader)}: a backslash made a control character here. Write each backslash twice.")
             : text.Trim();
     }

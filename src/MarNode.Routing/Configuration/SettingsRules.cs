@@ -12,10 +12,18 @@ internal static class SettingsRules
 
     public static void Check(MarNodeSettings settings, SettingProblems problems)
     {
-        CheckListener(settings.Listener, problems);
+        ListenerRules.Check(settings, $"{Root}:Listener", problems);
         foreach (var (name, destination) in settings.Destinations)
         {
             CheckDestination(destination, $"{Root}:Destinations:{name}", problems);
+        }
+
+        if (!settings.Alerts.AllowUnencrypted && Unencrypted.LeavesMachine(settings.Alerts.WebhookUrl))
+        {
+            problems.Add(
+                $"{Root}:Alerts:WebhookUrl",
+                "begins with http://, so the token in it would cross the network unencrypted. Use https://, "
+                + "or add \"AllowUnencrypted\": true to Alerts.");
         }
 
         if (settings.Alerts.Smtp is { } smtp)
@@ -54,33 +62,6 @@ internal static class SettingsRules
         }
     }
 
-    private static void CheckListener(ListenerSettings listener, SettingProblems problems)
-    {
-        const string path = $"{Root}:Listener";
-        if (NetworkOptions.ParseAddress(listener.Address) is null)
-        {
-            problems.Add(
-                $"{path}:Address",
-                $"must be an IP address of this machine, or 0.0.0.0 for all of them, not \"{listener.Address}\".");
-        }
-
-        foreach (var (index, allowed) in listener.AllowedAddresses.Index().Where(entry => NetworkOptions.ParseNetwork(entry.Item) is null))
-        {
-            problems.Add(
-                $"{path}:AllowedAddresses:{index}",
-                $"must be an IP address, or a network such as 192.0.2.0/24, not \"{allowed}\".");
-        }
-
-        if (listener.Tls is { CertificateFile: null })
-        {
-            problems.Add($"{path}:Tls:CertificateFile", "is missing.");
-        }
-        else if (listener.Tls is { } tls)
-        {
-            CheckTls(() => NetworkOptions.ServerTls(tls), $"{path}:Tls", problems);
-        }
-    }
-
     private static void CheckDestination(DestinationSettings destination, string path, SettingProblems problems)
     {
         DicomWebRules.Check(destination, path, problems);
@@ -89,19 +70,7 @@ internal static class SettingsRules
             problems.Add($"{path}:Host", $"must be a host name or an IP address without a port, not \"{destination.Host}\".");
         }
 
-        CheckTls(() => NetworkOptions.ClientTls(destination), $"{path}:Tls", problems);
-    }
-
-    private static void CheckTls(Action load, string path, SettingProblems problems)
-    {
-        try
-        {
-            load();
-        }
-        catch (Exception exception) when (exception is not OutOfMemoryException)
-        {
-            problems.Add(path, $"cannot be used: {exception.Message}");
-        }
+        problems.AddIfUnusable($"{path}:Tls", () => NetworkOptions.ClientTls(destination));
     }
 
     private static void CheckRoute(RouteSettings route, MarNodeSettings settings, string path, SettingProblems problems)

@@ -80,7 +80,7 @@ internal sealed class DicomWebClient : IDisposable
             SslOptions = tls,
             AllowAutoRedirect = false,
             UseCookies = false,
-            UseProxy = !_root.IsLoopback,
+            Proxy = new SystemProxy(),
             ConnectTimeout = _patience,
 
             // A cloud service's addresses change, and only a new connection looks them up.

@@ -20,7 +20,7 @@ internal sealed class Route
         ForwardTo = RouteDefaults.ForwardTo(route);
         if (RouteDefaults.SendCorrectedTo(route) is { Length: > 0 } destinations)
         {
-            Plan = new JobPlan(Recipe.Create(route.Pipeline, route.PipelineOptions, detection.ThresholdHu), destinations) { Output = Output };
+            Plan = new JobPlan(Recipe.Of(route, detection), destinations) { Output = Output };
         }
     }
 

@@ -28,6 +28,9 @@ public sealed record AlertSettings
 
     public WebhookFormat WebhookFormat { get; init; }
 
+    /// <summary>Whether the webhook may be on another machine and yet begin with <c>http://</c>.</summary>
+    public bool AllowUnencrypted { get; init; }
+
     public SmtpSettings? Smtp { get; init; }
 
     [Range(0.0, 86_400)]

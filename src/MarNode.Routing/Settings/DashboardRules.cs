@@ -18,12 +18,16 @@ internal static class DashboardRules
         }
 
         var (isHttps, isLoopback, hasProxy) = (url.Scheme == "https", IPAddress.IsLoopback(dashboard.ToEndPoint().Address), dashboard.TrustedProxies.Count > 0);
-        if (dashboard.Users.Count == 0 && (!isLoopback || hasProxy))
+        if (dashboard.Login == DashboardLogin.None && (!isLoopback || hasProxy))
         {
             var cause = isLoopback
                 ? "TrustedProxies opens the dashboard to other machines"
                 : "Dashboard:Url is not a loopback address";
-            yield return ("Users", $"needs at least one login, because {cause}. 'marnode hash-password' shows how.");
+            yield return ("Login", $"cannot be None, because {cause}. Remove \"Login\".");
+        }
+        else if (dashboard is { Login: DashboardLogin.None, Users.Count: > 0 })
+        {
+            yield return ("Login", "is None, so nobody would be asked for the passwords in Users. Remove one of them.");
         }
 
         if (!isLoopback && !isHttps && !hasProxy)

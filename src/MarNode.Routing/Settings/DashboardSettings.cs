@@ -3,6 +3,14 @@ using System.Net;
 
 namespace MarNode.Routing.Settings;
 
+public enum DashboardLogin
+{
+    Password,
+
+    /// <summary>Every account on the machine may see and do everything.</summary>
+    None,
+}
+
 /// <summary>The web pages, the JSON API, <c>/health</c> and <c>/metrics</c>.</summary>
 public sealed record DashboardSettings : IValidatableObject
 {
@@ -10,7 +18,9 @@ public sealed record DashboardSettings : IValidatableObject
 
     public string Url { get; init; } = "http://127.0.0.1:8080";
 
-    /// <summary>By name, which ignores letter case. With any user, everyone must sign in.</summary>
+    public DashboardLogin Login { get; init; }
+
+    /// <summary>By name, which ignores letter case. With none, the node makes one of its own.</summary>
     public IReadOnlyDictionary<string, UserSettings> Users { get; init; } = new Dictionary<string, UserSettings>();
 
     public TlsSettings? Tls { get; init; }
@@ -22,6 +32,9 @@ public sealed record DashboardSettings : IValidatableObject
     public IReadOnlyList<string> AllowedHosts { get; init; } = [];
 
     public bool HidePatientNames { get; init; }
+
+    /// <summary>Whether the one user is <c>admin</c>, with the password that the node keeps in a file.</summary>
+    internal bool UsesPasswordFile => Enabled && Login == DashboardLogin.Password && Users.Count == 0;
 
     /// <summary>A host name stands for every address of the machine.</summary>
     public IPEndPoint ToEndPoint()

@@ -31,6 +31,9 @@ public sealed record DestinationSettings
 
     public OAuth2Settings? OAuth2 { get; init; }
 
+    /// <summary>Whether its password, token or client secret may go to another machine over <c>http://</c>.</summary>
+    public bool AllowUnencrypted { get; init; }
+
     [Range(0.1, 3600)]
     public double TimeoutSeconds { get; init; } = 60;
 

@@ -5,6 +5,9 @@ namespace MarNode.Routing.Settings;
 /// <summary>Where the node receives, and from whom.</summary>
 public sealed record ListenerSettings
 {
+    /// <summary>In a list of senders, it says that admitting everyone is meant.</summary>
+    internal const string Everyone = "*";
+
     [AeTitle]
     public string AeTitle { get; init; } = "MARNODE";
 
@@ -33,6 +36,10 @@ public sealed record ListenerSettings
 
     [Range(0.1, 86400)]
     public double IdleTimeoutSeconds { get; init; } = 300;
+
+    /// <summary>How long a sender's request for storage commitment waits for a destination to have the objects.</summary>
+    [Range(0.0, 1440)]
+    public double CommitmentWaitMinutes { get; init; } = 60;
 
     public TlsSettings? Tls { get; init; }
 }

@@ -13,8 +13,8 @@ internal static class NetworkOptions
         AcceptsCalledAeTitle = title =>
             !listener.CheckCalledAeTitle || title.Equals(listener.AeTitle, StringComparison.OrdinalIgnoreCase)
                 || isRoutedTitle(title),
-        AllowedCallingAeTitles = listener.AllowedCallingAeTitles,
-        AllowedAddresses = [.. listener.AllowedAddresses.Select(text => ParseNetwork(text)!.Value)],
+        AllowedCallingAeTitles = Restricting(listener.AllowedCallingAeTitles),
+        AllowedAddresses = [.. Restricting(listener.AllowedAddresses).Select(text => ParseNetwork(text)!.Value)],
         MaxAssociations = listener.MaxAssociations,
         MaxPduBytes = listener.MaxPduBytes,
         MaxObjectBytes = (long)listener.MaxObjectMegabytes << 20,
@@ -57,6 +57,10 @@ internal static class NetworkOptions
         : !text.Contains('/') ? new IPNetwork(address, address.GetAddressBytes().Length * 8)
         : IPNetwork.TryParse(text, out var network) ? network
         : null;
+
+    /// <summary>The network layer admits everyone where a list is empty.</summary>
+    private static IReadOnlyList<string> Restricting(IReadOnlyList<string> allowed) =>
+        allowed.Contains(ListenerSettings.Everyone) ? [] : allowed;
 
     private static DicomTimeouts Timeouts(double seconds) =>
         new() { Association = TimeSpan.FromSeconds(seconds), Response = TimeSpan.FromSeconds(seconds) };

@@ -11,6 +11,9 @@ namespace MarNode.Routing.Settings;
 /// </summary>
 public static partial class PasswordHashes
 {
+    internal const int MinPasswordLength = 8;
+    internal const int MaxPasswordLength = 256;
+
     private const int Iterations = 600_000;
 
     public static string Create(string password) => Create(password, Iterations);

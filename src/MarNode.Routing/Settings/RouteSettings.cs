@@ -15,11 +15,16 @@ public sealed record RouteSettings
     /// <summary>Every keyword must match one of its patterns.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<string>> Match { get; init; } = new Dictionary<string, IReadOnlyList<string>>();
 
+    [Explicit("Write \"ForwardTo\": [\"NAME\"] with the destination of the originals, "
+        + "or \"ForwardTo\": [] if the node is to send them nowhere and delete them.")]
     public IReadOnlyList<string> ForwardTo { get; init; } = [];
 
     public string? Pipeline { get; init; }
 
     public IReadOnlyDictionary<string, string> PipelineOptions { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Whether series that software measures, such as those for calcium scoring, are corrected too.</summary>
+    public bool CorrectMeasuredSeries { get; init; }
 
     /// <summary>The objects that go with the corrected series and outline its metal and its uncertain tissue.</summary>
     public OutlineFormat Outlines { get; init; }

@@ -25,6 +25,13 @@ internal sealed class NotWithAttribute(string other) : Attribute
     public string Other => other;
 }
 
+/// <summary>A setting that must be written even where it is empty, since an oversight would do harm.</summary>
+[AttributeUsage(AttributeTargets.Property)]
+internal sealed class ExplicitAttribute(string advice) : Attribute
+{
+    public string Advice => advice;
+}
+
 /// <summary>A URL that the node calls. It holds no login, since it is shown and logged.</summary>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class HttpUrlAttribute() : ValidationAttribute("must begin with https:// or http://, and hold no user name or password.")

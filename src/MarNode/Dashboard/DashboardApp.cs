@@ -68,6 +68,7 @@ internal static class DashboardApp
             .AddSingleton(new PullMonitor(node.Context))
             .AddSingleton(new HostNames(settings, tls?.ServerCertificateContext?.TargetCertificate))
             .AddSingleton<RunCounters>()
+            .AddSingleton(new AdminPassword(AdminPassword.PathOf(live.Current), logs.CreateLogger<AdminPassword>()))
             .AddSingleton<Logins>()
             .AddSingleton<Sessions>()
             .AddSingleton<FormTokens>()

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using MarNode.Dashboard.Security;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Nodes;
 
@@ -15,6 +16,9 @@ internal sealed class DashboardServer(LiveSettings settings, RoutingNode node, I
 
     /// <summary>Where a browser on this machine finds it, with the port that it was given. Null if it is switched off.</summary>
     public string? Address { get; private set; }
+
+    /// <summary>A link that signs in whoever follows it, for as long as this process runs.</summary>
+    public string CreateSignInLink() => $"{Address}/login?key={_app!.Services.GetRequiredService<Logins>().CreateLinkKey()}";
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {
@@ -43,6 +47,11 @@ internal sealed class DashboardServer(LiveSettings settings, RoutingNode node, I
             throw new IOException($"The dashboard cannot listen on {dashboard.Url}: {cause}. {cure}.", exception);
         }
 
+        if (dashboard.UsesPasswordFile)
+        {
+            _app.Services.GetRequiredService<AdminPassword>().Refresh();
+        }
+
         var url = new UriBuilder(dashboard.Url) { Port = new Uri(_app.Urls.First()).Port };
         if (IPAddress.TryParse(url.Host, out var address) && (address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any)))
         {
@@ -50,7 +59,12 @@ internal sealed class DashboardServer(LiveSettings settings, RoutingNode node, I
         }
 
         Address = url.Uri.GetLeftPart(UriPartial.Authority);
-        lifetime.ApplicationStarted.Register(() => logs.CreateLogger<DashboardServer>().LogInformation("The dashboard is at {Address}", Address));
+        lifetime.ApplicationStarted.Register(() =>
+        {
+            var logger = logs.CreateLogger<DashboardServer>();
+            logger.LogInformation("The dashboard is at {Address}", Address);
+            logger.LogInformation("{Directions:l}", AdminPassword.Directions(settings.Current));
+        });
     }
 
     public Task StopAsync(CancellationToken cancellationToken) => _app?.StopAsync(cancellationToken) ?? Task.CompletedTask;

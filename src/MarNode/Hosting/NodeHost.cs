@@ -50,6 +50,9 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
         }
     }
 
+    /// <inheritdoc cref="DashboardServer.CreateSignInLink"/>
+    public string CreateSignInLink() => app.Services.GetRequiredService<DashboardServer>().CreateSignInLink();
+
     /// <summary>Returns once a signal, the service manager or <paramref name="cancellation"/> has stopped the node, and it has drained.</summary>
     public Task WaitForShutdownAsync(CancellationToken cancellation) => app.WaitForShutdownAsync(cancellation);
 

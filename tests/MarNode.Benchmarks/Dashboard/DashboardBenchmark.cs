@@ -35,7 +35,7 @@ internal sealed class DashboardBenchmark : IBenchmark
             DataDirectory = folder.Path,
             PostgreSql = server is null ? null : await server.CreateDatabaseAsync(),
             Node = new() { Roles = [NodeRole.Correct] },
-            Dashboard = new() { Url = "http://127.0.0.1:0" },
+            Dashboard = new() { Url = "http://127.0.0.1:0", Login = DashboardLogin.None },
             Logs = new() { Console = false },
         };
         await using var host = await NodeHost.StartAsync(new LiveSettings(settings), CancellationToken.None);

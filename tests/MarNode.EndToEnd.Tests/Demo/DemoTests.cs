@@ -24,6 +24,7 @@ public class DemoTests
             received.Order(StringComparer.Ordinal));
         Assert.Equal(["hip.png", "jaw.png"], Directory.GetFiles(folder["marnode-demo/pictures"]).Select(Path.GetFileName).Order());
         Assert.Contains(Path.Combine("marnode-demo", "pictures"), result.Output);
+        Assert.Matches(@"http://127\.0\.0\.1:\d+/login\?key=[0-9a-f]{32}", result.Output);
     }
 
     [Fact]

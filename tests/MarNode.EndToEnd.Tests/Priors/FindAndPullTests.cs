@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json.Nodes;
 using MarNode.Dicom;
 using MarNode.EndToEnd.Tests.Serving;
@@ -55,6 +56,36 @@ public sealed class FindAndPullTests
         Assert.Matches("move destination unknown.*knows the AE title MARNODE", unknownTitle.Output);
         Assert.Contains("No CT study matches.", noMatch.Error);
         Assert.Contains("Write a date as 2024-05-31.", badDate.Error);
+    }
+
+    [Fact]
+    public async Task The_password_file_is_used_for_its_own_node_alone_and_never_over_the_network_in_the_clear()
+    {
+        using var folder = new TempFolder();
+        using var pacs = new ScriptedPacs();
+        new ScriptedArchive(Hip).Serve(pacs);
+        await using var node = await new ServedNode(folder["node"], pacs.Port).StartAsync();
+        await using var other = await new ServedNode(folder["other"], pacs.Port).StartAsync();
+        var password = File.ReadAllText(node.PasswordFile).Trim();
+
+        var beside = await FindAsync(folder["node"], node.DashboardUrl);
+        var elsewhere = await FindAsync(folder["node"], other.DashboardUrl);
+        var named = await FindAsync(folder.Path, node.DashboardUrl, "--user", "admin");
+        var unencrypted = await FindAsync(folder.Path, "http://node.invalid:8080", "--user", "admin");
+        File.Delete(node.PasswordFile);
+        var unreadable = await RunAsync(node, "find", "pacs", "--accession", "A1");
+
+        Assert.All([beside, named], result => Assert.Contains(StudyUid, result.Succeeded().Output));
+        Assert.Matches("(?s)Sign in, or send.*--config", elsewhere.Error);
+        Assert.Contains("would travel to node.invalid unencrypted", unencrypted.Error);
+        Assert.Contains($"an account that can read {node.PasswordFile}", unreadable.Error);
+
+        Task<ProcessResult> FindAsync(string directory, string url, params string[] login) => ProcessResult.RunAsync(
+            new ProcessStartInfo(ProcessResult.MarNodePath, ["find", "pacs", "--accession", "A1", "--node", url, .. login])
+            {
+                WorkingDirectory = directory,
+                Environment = { ["MARNODE_PASSWORD"] = password },
+            });
     }
 
     private static Task<ProcessResult> RunAsync(ServedNode node, params string[] arguments) =>

@@ -28,7 +28,8 @@ public sealed class LinuxServiceTests : IDisposable
         File.AppendAllText(Config, "// edited");
         File.WriteAllText(_folder["root/var/lib/marnode/image"], "");
         File.WriteAllText(_folder["root/opt/marnode/old.dll"], "");
-        (await RunAsync("package/service/install.sh")).Succeeded();
+        var upgrade = (await RunAsync("package/service/install.sh")).Succeeded();
+        Assert.Contains("Sign in as admin with the password in /var/lib/marnode/admin-password.txt", upgrade.Output);
         Assert.Equal(["marnode"], Directory.GetDirectories(_folder["root/opt"]).Select(Path.GetFileName));
         Assert.False(File.Exists(_folder["root/opt/marnode/old.dll"]));
 
@@ -43,13 +44,13 @@ public sealed class LinuxServiceTests : IDisposable
     public async Task Upgrade_changes_nothing_if_the_new_version_refuses_the_configuration()
     {
         await InstallAsync();
-        File.WriteAllText(Config, """{ "MarNode": { "Gone": 1 } }""");
+        File.Copy(Path.Combine(Repository.Root, "tests/MarNode.Tests/Config/Release-0.1.0/in-front-of-pacs.json"), Config, overwrite: true);
         File.WriteAllText(_folder["root/opt/marnode/old.dll"], "");
 
         var result = await RunAsync("package/service/install.sh");
 
         Assert.Equal(2, result.ExitCode);
-        Assert.Contains("Gone", result.Error);
+        Assert.Contains("Add \"AllowedCallingAeTitles\": [", result.Error);
         Assert.True(File.Exists(_folder["root/opt/marnode/old.dll"]));
     }
 

@@ -8,7 +8,7 @@ public sealed class PackageTests : IDisposable
     private static readonly string[] BuildFiles =
     [
         "global.json", "Directory.Build.props", "Directory.Build.targets", "Directory.Packages.props", "appsettings.json",
-        "src/Directory.Build.props", "src/MarNode/MarNode.csproj", "src/MarNode/Notices.targets", "service/packages.proj",
+        "src/MarNode/MarNode.csproj", "src/MarNode/Notices.targets", "service/packages.proj",
     ];
 
     private static readonly string[] Leftovers =
@@ -47,7 +47,7 @@ public sealed class PackageTests : IDisposable
 
         var manual = Paths(await EvaluateAsync("service/packages.proj", "-getItem:Manual"), "Manual");
 
-        Assert.Empty(examples.Except(manual));
+        Assert.Empty(examples.Append("CHANGELOG.md").Except(manual));
         Assert.Empty(manual.Intersect(Leftovers));
     }
 

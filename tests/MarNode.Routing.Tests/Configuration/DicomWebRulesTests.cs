@@ -1,6 +1,7 @@
 using System.Collections;
-using System.Text;
+using System.Net;
 using MarNode.Routing.Configuration;
+using MarNode.Routing.DicomWeb;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Routing.Tests.Configuration;
@@ -23,6 +24,14 @@ public sealed class DicomWebRulesTests
     [InlineData("'Url': 'https://pacs/web', 'Username': 'me', 'BearerToken': 's3cret'", "BearerToken does not go with Username")]
     [InlineData("'Url': 'https://pacs/web', 'OAuth2': { 'ClientId': 'a', 'ClientSecret': 's3cret' }", "OAuth2:TokenUrl is missing")]
     [InlineData("'AeTitle': 'PACS', 'Host': 'pacs', 'Port': 104, 'Username': 'me'", "Username is for a DICOMweb destination")]
+    [InlineData("'Url': 'http://pacs/web', 'Username': 'me', 'Password': 's3cret'", "Url begins with http://")]
+    [InlineData("'Url': 'HTTP://192.0.2.1:8042/web', 'Username': 's3cret'", "Url begins with http://")]
+    [InlineData("'Url': 'http://localhost.example.org/web', 'BearerToken': 's3cret'", "Url begins with http://")]
+    [InlineData("'Url': 'http://pacs/web', 'OAuth2': { 'TokenUrl': 'https://login/t', CLIENT }", "Url begins with http://")]
+    [InlineData("'Url': 'https://pacs/web', 'OAuth2': { 'TokenUrl': 'http://login/t', CLIENT }", "OAuth2:TokenUrl begins with http://")]
+    [InlineData("'Url': 'http://[::1]/web', 'OAuth2': { 'TokenUrl': 'http://login/t', CLIENT }", "OAuth2:TokenUrl begins with http://")]
+    [InlineData("'Url': 'http://me:s3cret@pacs/web', 'AllowUnencrypted': true", "Url must begin with https:// or http://, and hold no")]
+    [InlineData("'Url': 'http://pacs/web?token=s3cret'", "Url must be the service's root")]
     public void A_mistake_is_named_without_the_secret(string destination, string problem)
     {
         var message = Assert.Throws<ConfigurationException>(() => Parse(destination)).Message;
@@ -31,6 +40,37 @@ public sealed class DicomWebRulesTests
         Assert.DoesNotContain("s3cret", message);
     }
 
-    private static MarNodeSettings Parse(string destination) => new SettingsFile("site.json", new Hashtable()).Parse(Encoding.UTF8.GetBytes(
-        $$"""{ 'MarNode': { 'Destinations': { 'pacs': { {{destination}} } }, 'Routes': [{ 'ForwardTo': 'pacs' }] } }""".Replace('\'', '"')));
+    [Theory]
+    [InlineData("'Url': 'http://pacs/web'")]
+    [InlineData("'Url': 'http://pacs/web', 'BearerToken': 's3cret', 'AllowUnencrypted': true")]
+    [InlineData("'Url': 'http://pacs/web', 'OAuth2': { 'TokenUrl': 'http://login/t', CLIENT }, 'AllowUnencrypted': true")]
+    [InlineData("'Url': 'http://localhost:8042/web', 'Username': 'me', 'Password': 's3cret'")]
+    [InlineData("'Url': 'http://127.0.0.2/web', 'OAuth2': { 'TokenUrl': 'http://[::1]/t', CLIENT }")]
+    public void Plain_HTTP_is_taken_without_a_secret_on_loopback_or_where_it_is_meant(string destination) =>
+        Assert.StartsWith("http://", Parse(destination).Destinations["pacs"].Address);
+
+    [Fact]
+    public void No_loopback_address_is_called_through_the_proxy()
+    {
+        var proxy = new SystemProxy(new FixedProxy());
+
+        Assert.True(proxy.IsBypassed(new Uri("http://127.0.0.1:8180/token")));
+        Assert.True(proxy.IsBypassed(new Uri("http://localhost/hook")));
+        Assert.False(proxy.IsBypassed(new Uri("https://pacs.example.org/web")));
+        Assert.Equal("proxy.invalid", proxy.GetProxy(new Uri("https://pacs.example.org/web"))?.Host);
+    }
+
+    private static MarNodeSettings Parse(string destination) => new SettingsFile("site.json", new Hashtable()).Parse(
+        $$"""{ 'MarNode': { 'Destinations': { 'pacs': { {{destination}} } }, 'Routes': [{ 'ForwardTo': 'pacs' }] } }"""
+            .Replace("CLIENT", "'ClientId': 'a', 'ClientSecret': 's3cret'").Replace('\'', '"'));
+
+    /// <summary>As HTTP_PROXY without NO_PROXY: it takes every address.</summary>
+    private sealed class FixedProxy : IWebProxy
+    {
+        public ICredentials? Credentials { get; set; }
+
+        public Uri GetProxy(Uri destination) => new("http://proxy.invalid");
+
+        public bool IsBypassed(Uri host) => false;
+    }
 }

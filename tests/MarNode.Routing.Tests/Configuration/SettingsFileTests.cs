@@ -25,7 +25,6 @@ public sealed class SettingsFileTests
     [InlineData("utf-8", true, "\r\n")]
     [InlineData("utf-8", false, "\r")]
     [InlineData("utf-16", true, "\r\n")]
-    [InlineData("utf-16", false, "\n")]
     [InlineData("utf-16BE", true, "\n")]
     [InlineData("utf-32", true, "\n")]
     public void A_file_reads_the_same_however_it_was_saved(string encodingName, bool marked, string newLine)
@@ -34,14 +33,26 @@ public sealed class SettingsFileTests
         var typed = Plain.Replace("\"Port\": 104 }", "\"port\": \"104\", /* was 11112 */ } // the old one").Replace("// the old one,", ", // the old one")
             .Replace("MarNode", "MARNODE").Replace("[\"pacs\"]", "\" pacs \"").Replace("\"li\" }", "\"li\", },").ReplaceLineEndings(newLine);
 
-        Assert.Equal(JsonSerializer.Serialize(Parse(Plain)), JsonSerializer.Serialize(Parse([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(typed)])));
+        Assert.Equal(JsonSerializer.Serialize(Load(Encoding.UTF8.GetBytes(Plain))), JsonSerializer.Serialize(Load([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(typed)])));
     }
 
     [Fact]
     public void A_legacy_code_page_is_refused_with_its_line_unless_it_is_in_a_comment()
     {
-        Assert.StartsWith("site.json line 6: this line is not Unicode", Assert.Throws<ConfigurationException>(() => Parse(Encoding.Latin1.GetBytes(Plain))).Message);
-        Assert.Equal(104, Parse(Encoding.Latin1.GetBytes("// Hüfte\n" + Plain.Replace("ü", "ue"))).Listener.Port);
+        Assert.StartsWith("site.json line 6: this line is not Unicode", Assert.Throws<ConfigurationException>(() => Load(Encoding.Latin1.GetBytes(Plain))).Message);
+        Assert.Equal(104, Load(Encoding.Latin1.GetBytes("// Hüfte\n" + Plain.Replace("ü", "ue"))).Listener.Port);
+    }
+
+    [Theory]
+    [InlineData("utf-16", " ")]
+    [InlineData("utf-16BE", " ")]
+    [InlineData("utf-32", " ")]
+    [InlineData("latin1", "\u00A0")]
+    public void A_file_in_an_encoding_that_it_does_not_state_is_refused_with_the_cure(string encoding, string indent)
+    {
+        var content = Encoding.GetEncoding(encoding).GetBytes(Plain.Replace("  ", indent));
+
+        Assert.EndsWith("Save the file as UTF-8.", Assert.Throws<ConfigurationException>(() => Load(content)).Message);
     }
 
     [Theory]
@@ -61,6 +72,10 @@ public sealed class SettingsFileTests
     [InlineData("127.0.0.1", "pacs:4242", "line 4: MarNode:Destinations:pacs:Host must be a host name")]
     [InlineData("[\"pacs\"]", "[\"pax\"]", "line 6: MarNode:Routes:0:ForwardTo:0 is \"pax\", which is not in Destinations. Did you mean \"pacs\"?")]
     [InlineData("[\"pacs\"]", "[]", "line 6: MarNode:Routes:0:ForwardTo is empty and the route sends no corrections")]
+    [InlineData("\"ForwardTo\"", "\"SendCorrectedTo\"", "line 6: MarNode:Routes:0:ForwardTo is missing. Write \"ForwardTo\"")]
+    [InlineData("[\"pacs\"]", "null, \"SendCorrectedTo\": \"pacs\"", "line 6: MarNode:Routes:0:ForwardTo is missing.")]
+    [InlineData("\"Listener\"", "\"Alerts\": { \"WebhookUrl\": \"http://chat/secret\" }, \"Listener\"", "line 3: MarNode:Alerts:WebhookUrl begins with http://")]
+    [InlineData("104", "104, \"CommitmentWaitMinutes\": 1441", "line 3: MarNode:Listener:CommitmentWaitMinutes must be from 0 to 1440")]
     [InlineData("Modality", "Modalty", "line 6: MarNode:Routes:0:Match:Modalty is not the keyword of a DICOM attribute. Did you mean \"Modality\"?")]
     [InlineData("\"li\"", "\"best\"", "line 6: MarNode:Routes:0:Pipeline is wrong: There is no pipeline 'best'.")]
     [InlineData("\"li\"", "\"li\", \"PipelineOptions\": { \"speed\": 3 }", "line 6: MarNode:Routes:0:PipelineOptions is wrong")]
@@ -74,6 +89,16 @@ public sealed class SettingsFileTests
         Assert.DoesNotContain('\n', message);
         Assert.DoesNotContain("secret", message);
     }
+
+    [Theory]
+    [InlineData("\"WebhookUrl\": \"http://127.0.0.1:9000/hook\"")]
+    [InlineData("\"WebhookUrl\": \"http://chat/hook\", \"AllowUnencrypted\": true")]
+    public void A_webhook_may_be_plain_HTTP_on_loopback_or_where_it_is_meant(string alerts) =>
+        Assert.EndsWith("/hook", Parse(Plain.Replace("\"Listener\"", $"\"Alerts\": {{ {alerts} }}, \"Listener\"")).Alerts.WebhookUrl);
+
+    [Fact]
+    public void An_empty_ForwardTo_says_that_the_originals_go_nowhere() =>
+        Assert.Empty(Parse(Plain.Replace("[\"pacs\"]", "[], \"SendCorrectedTo\": \"pacs\"")).Routes[0].ForwardTo);
 
     [Fact]
     public void Every_bad_setting_is_named_in_one_run()
@@ -89,7 +114,7 @@ public sealed class SettingsFileTests
     [Fact]
     public void Environment_variables_override_the_file()
     {
-        var settings = Parse(Encoding.UTF8.GetBytes(Plain), new()
+        var settings = Parse(Plain, new()
         {
             ["MarNode__Listener__Port"] = "2104",
             ["MARNODE__DESTINATIONS__PACS__HOST"] = "archive",
@@ -102,7 +127,7 @@ public sealed class SettingsFileTests
         Assert.Equal([NodeRole.Correct], settings.Node.Roles);
         Assert.StartsWith(
             "environment variable MarNode__Worker: MarNode:Worker is not a setting.",
-            Assert.Throws<ConfigurationException>(() => Parse(Encoding.UTF8.GetBytes(Plain), new() { ["MarNode__Worker"] = "2" })).Message);
+            Assert.Throws<ConfigurationException>(() => Parse(Plain, new() { ["MarNode__Worker"] = "2" })).Message);
     }
 
     [Fact]
@@ -130,8 +155,13 @@ public sealed class SettingsFileTests
                 : [(prefix + property.Name, property.GetValue(section))]);
     }
 
-    private static MarNodeSettings Parse(string text) => Parse(Encoding.UTF8.GetBytes(text));
+    private static MarNodeSettings Load(byte[] content)
+    {
+        using var folder = new TempFolder();
+        File.WriteAllBytes(folder["site.json"], content);
+        return new SettingsFile(folder["site.json"], new Dictionary<string, string>()).Load() with { DataDirectory = Folder };
+    }
 
-    private static MarNodeSettings Parse(byte[] content, Dictionary<string, string>? environment = null) =>
+    private static MarNodeSettings Parse(string content, Dictionary<string, string>? environment = null) =>
         new SettingsFile(Path.Combine(Folder, "site.json"), environment ?? []).Parse(content);
 }

@@ -33,6 +33,16 @@ public sealed class RouteTests
         Assert.Equal(matches, RouteCondition.Create(keyword, [pattern])!.IsMetBy(Scanner, Header));
 
     [Fact]
+    public void A_recipe_keeps_its_stored_JSON_unless_it_corrects_measured_series()
+    {
+        var route = new RouteSettings { Pipeline = "li" };
+
+        Assert.Equal("""{"Pipeline":"li","Options":{},"ThresholdHu":2800}""", Recipe.Of(route, new DetectionSettings()).ToJson());
+        var asking = Recipe.Of(route with { CorrectMeasuredSeries = true }, new DetectionSettings());
+        Assert.True(Recipe.FromJson(asking.ToJson()).CorrectMeasuredSeries);
+    }
+
+    [Fact]
     public void The_first_route_whose_every_keyword_fits_one_pattern_wins()
     {
         var table = new RouteTable(new MarNodeSettings { Routes = [Matching(["MR"], "CT_*"), Matching(["CT"], "CT_WEST"), Matching(["PT", "CT"], "CT_*"), new RouteSettings()] });

@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Globalization;
+using System.Net.Http.Headers;
 using System.Net.NetworkInformation;
+using System.Text;
 using System.Text.Json.Nodes;
 
 namespace MarNode.TestSupport;
@@ -28,7 +30,7 @@ public sealed class ServedNode : IAsyncDisposable
             ["Routes"] = new JsonArray(new JsonObject { ["Name"] = "ct", ["ForwardTo"] = new JsonArray("pacs"), ["SendCorrectedTo"] = new JsonArray("pacs") }),
             ["Series"] = new JsonObject { ["QuietSeconds"] = 1 },
             ["Delivery"] = new JsonObject { ["FirstRetrySeconds"] = 0.1, ["MaxRetrySeconds"] = 1 },
-            ["Dashboard"] = new JsonObject { ["Url"] = $"http://127.0.0.1:{_httpPort}" },
+            ["Dashboard"] = new JsonObject { ["Url"] = DashboardUrl },
         };
         configure?.Invoke(Settings);
         Save();
@@ -44,6 +46,12 @@ public sealed class ServedNode : IAsyncDisposable
 
     /// <summary>The MarNode section. <see cref="Save"/> writes changes to the file.</summary>
     public JsonObject Settings { get; }
+
+    public string DashboardUrl => $"http://127.0.0.1:{_httpPort}";
+
+    /// <summary>Where the node keeps the password of its user "admin".</summary>
+    public string PasswordFile =>
+        Path.Combine(Path.GetDirectoryName(ConfigFile)!, (string?)Settings["DataDirectory"] ?? "data", "admin-password.txt");
 
     public int ProcessId => _process!.Id;
 
@@ -75,11 +83,18 @@ public sealed class ServedNode : IAsyncDisposable
         return this;
     }
 
-    /// <summary>What the dashboard answers, with any status.</summary>
+    /// <summary>What the dashboard answers to the user that the node has made, with any status.</summary>
     public async Task<(int Status, string Body)> RequestAsync(string path, string? postedJson = null)
     {
-        var url = $"http://127.0.0.1:{_httpPort}{path}";
-        using var response = await (postedJson is null ? Http.GetAsync(url) : Http.PostAsync(url, new StringContent(postedJson, null, "application/json")));
+        using var request = new HttpRequestMessage(postedJson is null ? HttpMethod.Get : HttpMethod.Post, DashboardUrl + path);
+        request.Content = postedJson is null ? null : new StringContent(postedJson, null, "application/json");
+        if (File.Exists(PasswordFile))
+        {
+            var login = Encoding.UTF8.GetBytes($"admin:{File.ReadAllText(PasswordFile).Trim()}");
+            request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(login));
+        }
+
+        using var response = await Http.SendAsync(request);
         return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());
     }
 

@@ -12,9 +12,10 @@ public sealed class ExampleTests
 {
     [Theory]
     [InlineData("in-front-of-pacs", "CT_1/: original to pacs, corrected to pacs")]
+    [InlineData("in-front-of-pacs", "CT_1/Brain perfusion: original to pacs", "CT_2/AC joint: original to pacs, corrected to pacs")]
     [InlineData("beside-pacs", "PACS/: corrected to pacs")]
-    [InlineData("radiotherapy", "RT_CT1/: original to pacs, original to planning, corrected to planning", "CT_1/: original to pacs")]
-    [InlineData("per-scanner", "CT_ER/Brain perfusion: original to pacs", "CT_2/Left hip: original to pacs, corrected to research", "CT_1/Left hip: original to pacs, corrected to pacs")]
+    [InlineData("radiotherapy", "CT_1/: original to pacs")]
+    [InlineData("per-scanner", "CT_ER/Liver biopsy: original to pacs", "CT_2/Left hip: original to pacs, corrected to research", "CT_1/Left hip: original to pacs, corrected to pacs")]
     public async Task An_example_sends_each_scan_where_it_says(string example, params string[] journeys)
     {
         using var pacs = new ScriptedPacs();
@@ -36,10 +37,52 @@ public sealed class ExampleTests
     }
 
     [Fact]
+    public async Task The_example_for_radiotherapy_sends_a_correction_only_after_a_review_and_with_outlines()
+    {
+        using var pacs = new ScriptedPacs();
+        await using var node = await TestNode.StartAsync(settings => Adopt(settings, "radiotherapy", pacs.Port));
+        node.CallingAeTitle = "RT_CT1";
+
+        await node.SendAsync(Scans.Hip());
+        await node.UntilAsync("/api/series?show=held", page => page["series"]!.AsArray().Count == 1);
+        await node.IdleAsync();
+        Assert.Equal(2 * 3, pacs.Received.Count);
+
+        await node.PostAsync("/api/series/1/release");
+        await Loopback.UntilAsync(() => Task.FromResult(pacs.Received.Count == (3 * 3) + 1), "the MAR series and its outlines");
+        Assert.Single(pacs.Received, copy => copy.SopClassUid == "1.2.840.10008.5.1.4.1.1.481.3");
+    }
+
+    [Theory]
+    [InlineData(false, 3, "made for calcium scoring")]
+    [InlineData(true, 6, "derivedSeriesInstanceUid\":\"2.25")]
+    public async Task A_measured_series_is_corrected_only_on_a_route_that_asks_for_it(bool asks, int received, string shown)
+    {
+        await using var node = await TestNode.StartAsync(settings => settings["Routes"]![0]!["CorrectMeasuredSeries"] = asks);
+
+        await node.SendAsync(Scans.Hip(image => image.Set(DicomTag.SeriesDescription, "DS_CaScSeq 3.0")));
+        await node.IdleAsync();
+
+        Assert.Equal(received, node.Pacs.Received.Count);
+        Assert.Contains(shown, await node.Http.GetStringAsync("/api/series/1"));
+    }
+
+    [Fact]
+    public async Task An_example_refuses_a_sender_that_it_does_not_name()
+    {
+        using var pacs = new ScriptedPacs();
+        await using var node = await TestNode.StartAsync(settings => Adopt(settings, "in-front-of-pacs", pacs.Port));
+        node.CallingAeTitle = "STRANGER";
+
+        await Assert.ThrowsAsync<DicomNetworkException>(() => node.SendAsync(Scans.Plain("unasked")));
+    }
+
+    [Fact]
     public async Task The_example_on_request_corrects_a_series_only_once_it_is_sent_to_the_second_title()
     {
         using var pacs = new ScriptedPacs();
         await using var node = await TestNode.StartAsync(settings => Adopt(settings, "on-request", pacs.Port));
+        node.CallingAeTitle = "CT_1";
         var hip = Scans.Hip();
         int Derived() => pacs.Received.Select(copy => copy.SopInstanceUid).Except(hip.Select(slice => slice.Meta.SopInstanceUid)).Count();
 

@@ -13,13 +13,13 @@ public sealed class ReleasedExampleTests
     private const string PasswordHash = "pbkdf2-sha256:600000:TCv6KJRgKqwgoC4QpSezGw:Ii-pgfsm1q5niRAybuFQxzmjS5AiGrWYPMfKP0C22Bk";
 
     [Theory]
-    [InlineData("appsettings")]
-    [InlineData("beside-pacs")]
-    [InlineData("in-front-of-pacs")]
-    [InlineData("per-scanner")]
-    [InlineData("radiotherapy")]
-    [InlineData("tls")]
-    public void Every_setting_of_a_released_example_is_taken(string example)
+    [InlineData("appsettings", false)]
+    [InlineData("beside-pacs", true)]
+    [InlineData("in-front-of-pacs", true)]
+    [InlineData("per-scanner", true)]
+    [InlineData("radiotherapy", true)]
+    [InlineData("tls", false)]
+    public void Every_setting_of_a_released_example_is_taken_once_it_names_its_senders(string example, bool admitsAnyone)
     {
         using var folder = new TempFolder();
         using var authority = new TestCertificates(folder.Path);
@@ -30,8 +30,17 @@ public sealed class ReleasedExampleTests
         var text = File.ReadAllText(Path.Combine(Repository.Root, "tests/MarNode.Tests/Config/Release-0.1.0", $"{example}.json"))
             .Replace("what 'marnode hash-password' prints", PasswordHash, StringComparison.Ordinal);
         File.WriteAllText(folder["site.json"], text);
+        var file = new SettingsFile(folder["site.json"], new Hashtable());
+        if (admitsAnyone)
+        {
+            // What the refusal says to write is all that it takes.
+            var refusal = Assert.Single(Assert.Throws<ConfigurationException>(file.Load).Message.Split('\n'));
+            var addition = refusal.Split(["Add ", " to Listener"], StringSplitOptions.None)[1];
+            text = text.Replace("\"Listener\": {", $"\"Listener\": {{ {addition},", StringComparison.Ordinal);
+            File.WriteAllText(folder["site.json"], text);
+        }
 
-        var settings = new LiveSettings(new SettingsFile(folder["site.json"], new Hashtable())).Current;
+        var settings = file.Load();
 
         var taken = Values(JsonSerializer.SerializeToNode(settings), "").Select(value => value.Replace(folder.Path + Path.DirectorySeparatorChar, ""));
         Assert.Empty(Values(JsonNode.Parse(text)!["MarNode"], "").Except(taken));

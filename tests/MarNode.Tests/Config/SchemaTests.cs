@@ -37,6 +37,7 @@ public sealed class SchemaTests
 
     [Theory]
     [InlineData("\"ForwardTo\"", "\"ForwardsTo\"")]
+    [InlineData("\"ForwardTo\": [\"pacs\"], ", "")]
     [InlineData("104", "70000")]
     [InlineData(", \"Port\": 104", "")]
     [InlineData("\"PACS\"", "\"A_TITLE_THAT_IS_TOO_LONG\"")]

@@ -61,7 +61,7 @@ internal sealed partial class SettingsSchema
             var (name, value) = ($"{path}:{property.Name}".TrimStart(':'), property.GetValue(defaults));
             var schema = properties[property.Name] = Of(property.PropertyType, name);
             var rules = property.GetCustomAttributes<ValidationAttribute>().ToList();
-            if (rules.Exists(rule => !rule.IsValid(value)))
+            if (rules.Exists(rule => !rule.IsValid(value)) || property.IsDefined(typeof(ExplicitAttribute)))
             {
                 required.Add(property.Name);
             }

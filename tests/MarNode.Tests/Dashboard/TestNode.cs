@@ -52,10 +52,16 @@ internal sealed class TestNode : IAsyncDisposable
         return reader.ReadToEnd();
     }));
 
+    /// <summary>The dashboard is open, unless <paramref name="configure"/> sets its Users or its Login.</summary>
     public static async Task<TestNode> StartAsync(Action<JsonObject>? configure = null)
     {
         var node = new TestNode();
         configure?.Invoke(node.Settings);
+        if (node.Settings["Dashboard"]![nameof(Users)] is null)
+        {
+            node.Settings["Dashboard"]!["Login"] ??= "None";
+        }
+
         node.Save();
         node.Host = await NodeHost.StartAsync(new LiveSettings(new SettingsFile(node.Folder["appsettings.json"], new Hashtable())), CancellationToken.None);
         node.Http.BaseAddress = node.Host.DashboardUrl is { } url ? new Uri(url) : null;

@@ -5,6 +5,7 @@ using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Imaging.Projections;
 using MarNode.Imaging.Series;
+using MarNode.Imaging.Sources;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
@@ -76,6 +77,7 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             Loop = (count, body) => _pool.For(request.Urgency, count, body, cancellation),
             AlreadyDerived = request.Sources.Where(source => source.IsAlreadyDerived).Select(source => source.Path).ToHashSet(),
             Continues = request.Continues,
+            CorrectMeasuredSeries = request.Recipe.CorrectMeasuredSeries,
             CacheFolder = request.CacheFolder,
             Naming = uid => request.Names?.For(request.Uids.SeriesUid(uid)) is { } name
                 ? new SeriesNaming(name.Suffix, name.NumberOffset)
@@ -84,11 +86,18 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         };
         var pipeline = PipelineCatalog.Create(request.Recipe.Pipeline, request.Recipe.Options);
         var detector = new MetalDetector(request.Recipe.ThresholdHu);
-        var isRawData = RawDataObject.IsOurs(DicomFile.OpenHeader(job.Paths[0], out _).Dataset);
+        var header = DicomFile.OpenHeader(job.Paths[0], out _).Dataset;
+        var isRawData = RawDataObject.IsOurs(header);
         if (request.IsEarly)
         {
             var hasMetal = !isRawData && new SeriesCorrector(pipeline, detector).FillCache(job, cancellation);
             return new CorrectionResult(hasMetal ? CorrectionState.Corrected : CorrectionState.NoMetal, "");
+        }
+
+        if (isRawData && job is { CorrectMeasuredSeries: false, Continues: false }
+            && MeasuredSeries.WhyLeftAlone(header) is { } measured)
+        {
+            return new CorrectionResult(CorrectionState.NotCorrected, measured);
         }
 
         var report = isRawData

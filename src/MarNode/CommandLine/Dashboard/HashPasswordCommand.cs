@@ -7,8 +7,8 @@ namespace MarNode.CommandLine.Dashboard;
 /// <summary>Takes the password from the keyboard or a pipe, never from an argument, which other users and the shell's history would see.</summary>
 internal static class HashPasswordCommand
 {
-    private const int MinLength = 8;
-    private const int MaxLength = 256;
+    private const int MinLength = PasswordHashes.MinPasswordLength;
+    private const int MaxLength = PasswordHashes.MaxPasswordLength;
 
     public static Command Create()
     {
@@ -25,7 +25,7 @@ internal static class HashPasswordCommand
             Console.WriteLine(hash);
             if (!Console.IsOutputRedirected)
             {
-                Console.WriteLine($"\nPut it under \"Dashboard\" in the configuration, and restart the node:\n  \"Users\": {{ \"admin\": {{ \"PasswordHash\": \"{hash}\" }} }}");
+                Console.WriteLine($"\nPut it under \"Dashboard\" in the configuration:\n  \"Users\": {{ \"admin\": {{ \"PasswordHash\": \"{hash}\" }} }}");
             }
         });
         return command;

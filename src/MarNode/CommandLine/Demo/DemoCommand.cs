@@ -43,7 +43,8 @@ internal static class DemoCommand
         await using var host = await NodeHost.StartAsync(new LiveSettings(new SettingsFile(folder.Configuration, new Hashtable())), cancellation);
         var node = new DicomDestination("MARNODE", "127.0.0.1", host.Node.Port!.Value) { CallingAeTitle = "SCANNER" };
         Console.WriteLine($"A node listens as {node}, and forwards to PACS@127.0.0.1:{pacsListener.Port}.");
-        Console.WriteLine($"Its dashboard: {host.DashboardUrl}");
+        var link = host.CreateSignInLink();
+        Console.WriteLine($"Its dashboard: {link}");
 
         var sent = new List<(DemoScan Scan, string[] Uids)>();
         foreach (var scan in DemoScan.All)
@@ -61,7 +62,7 @@ internal static class DemoCommand
         Console.WriteLine($"Before, after and difference: {folder.Pictures}");
         if (keepRunning)
         {
-            Console.WriteLine($"Open {host.DashboardUrl} to scroll through the slices. Press Ctrl+C to stop.");
+            Console.WriteLine($"Open {link} to sign in and scroll through the slices. Press Ctrl+C to stop.");
             await host.WaitForShutdownAsync(cancellation);
         }
         else

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MarNode.Dashboard.Security;
 using MarNode.Hosting;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Storage;
@@ -58,6 +59,11 @@ internal static class NodeCommands
         Console.WriteLine($"{settings.File!.FullPath} is valid.");
         Console.WriteLine($"Listener: {current.Listener.AeTitle}@{current.Listener.Address}:{current.Listener.Port}{Secured(current.Listener.Tls)}");
         Console.WriteLine($"Dashboard: {(current.Dashboard.Enabled ? current.Dashboard.Url : "off")}");
+        if (current.Dashboard.Enabled)
+        {
+            Console.WriteLine($"Dashboard login: {AdminPassword.Directions(current)}");
+        }
+
         Console.WriteLine($"Data: {current.DataDirectory}, with the ledger in {(current.PostgreSql is null ? "SQLite" : "PostgreSQL")}");
         foreach (var (name, destination) in current.Destinations)
         {

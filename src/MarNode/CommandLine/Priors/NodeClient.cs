@@ -17,7 +17,7 @@ internal sealed class NodeClient : IDisposable
 
     /// <param name="url">The dashboard's root.</param>
     /// <param name="tls">Whom to trust.</param>
-    /// <param name="login">USER:PASSWORD, if the dashboard has users.</param>
+    /// <param name="login">USER:PASSWORD, if one is known.</param>
     public NodeClient(Uri url, SslClientAuthenticationOptions tls, string? login)
     {
         // The node limits each of its own waits for the destination.
@@ -28,6 +28,9 @@ internal sealed class NodeClient : IDisposable
             _http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(login)));
         }
     }
+
+    /// <summary>What to do if the node asks for a login, or refuses the one that it got.</summary>
+    public required string LoginAdvice { get; init; }
 
     public Task<T> GetAsync<T>(string path, CancellationToken cancellation) => ReadAsync<T>(_http.GetAsync($"api/{path}", cancellation), cancellation);
 
@@ -51,7 +54,7 @@ internal sealed class NodeClient : IDisposable
             }
 
             var message = Terminal.Printable((await response.Content.ReadFromJsonAsync<Refusal>(Json, cancellation))?.Message ?? throw new JsonException());
-            throw CommandException.Failure(response.StatusCode == HttpStatusCode.Unauthorized ? $"{message}\nUse --user and MARNODE_PASSWORD." : message);
+            throw CommandException.Failure(response.StatusCode == HttpStatusCode.Unauthorized ? $"{message}\n{LoginAdvice}" : message);
         }
         catch (HttpRequestException exception)
         {

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Security.Authentication;
 using MarNode.Dicom.Network;
 using MarNode.Routing.Configuration;
+using MarNode.Routing.Settings;
 
 namespace MarNode.CommandLine.Priors;
 
@@ -13,11 +14,12 @@ internal sealed class NodeOptions
 
     private readonly Option<string> _config = new("--config")
     {
-        Description = "The node's configuration file, for its dashboard's URL. By default appsettings.json, here or beside the program.",
+        Description = "The node's configuration file, for its dashboard's URL and password. "
+            + "By default appsettings.json, here or beside the program, or the installed service's.",
         HelpName = "FILE",
     };
 
-    private readonly Option<string> _node = new("--node") { Description = "The URL of the node's dashboard, in place of --config.", HelpName = "URL" };
+    private readonly Option<string> _node = new("--node") { Description = "The URL of the node's dashboard, in place of the configured one.", HelpName = "URL" };
     private readonly Option<string> _user = new("--user") { Description = $"A user of the dashboard. The password comes from {PasswordVariable}.", HelpName = "NAME" };
 
     public NodeOptions(Command command)
@@ -39,13 +41,21 @@ internal sealed class NodeOptions
     {
         try
         {
-            var address = parsed.GetValue(_node) ?? ConfiguredUrl(parsed.GetValue(_config));
-            if (!Uri.TryCreate($"{address.TrimEnd('/')}/", UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+            var config = parsed.GetValue(_config);
+            var named = parsed.GetValue(_node) is { } address ? ParseUrl(address) : null;
+            var nodes = named is null ? [LocalNode.Of(config)] : LocalNode.At(named, config).ToArray();
+            var url = named ?? nodes[0].DashboardUrl();
+            var login = Login(parsed.GetValue(_user)) ?? nodes.Select(node => node.Login()).OfType<string>().FirstOrDefault();
+            if (login is not null && Unencrypted.LeavesMachine(url))
             {
-                throw CommandException.Usage($"'{address}' is not a URL such as http://127.0.0.1:8080.");
+                throw CommandException.Usage(
+                    $"The password would travel to {url.Host} unencrypted. Give the dashboard's https:// address with --node.");
             }
 
-            return new NodeClient(url, DicomTls.Client(parsed.GetValue<string>(Trust), null, null, null), Login(parsed.GetValue(_user)));
+            return new NodeClient(url, DicomTls.Client(parsed.GetValue<string>(Trust), null, null, null), login)
+            {
+                LoginAdvice = LoginAdvice(nodes),
+            };
         }
         catch (Exception exception) when (exception is ConfigurationException or AuthenticationException)
         {
@@ -53,20 +63,21 @@ internal sealed class NodeOptions
         }
     }
 
+    private static Uri ParseUrl(string address) =>
+        Uri.TryCreate($"{address.TrimEnd('/')}/", UriKind.Absolute, out var url)
+        && url is { Scheme: "http" or "https", UserInfo: "" }
+            ? url
+            : throw CommandException.Usage("--node must be a URL such as http://127.0.0.1:8080, without a user or password.");
+
     private static string? Login(string? user) => user is null
         ? null
         : $"{user}:{Environment.GetEnvironmentVariable(PasswordVariable) ?? throw CommandException.Usage($"--user needs the password in {PasswordVariable}.")}";
 
-    private static string ConfiguredUrl(string? file)
+    private static string LoginAdvice(LocalNode[] nodes) => nodes switch
     {
-        var dashboard = new LiveSettings(SettingsFile.Locate(file)).Current.Dashboard;
-        if (!dashboard.Enabled)
-        {
-            throw CommandException.Usage("This command speaks to the node's dashboard, which is switched off. Set Dashboard:Enabled.");
-        }
-
-        var url = new UriBuilder(dashboard.Url);
-        url.Host = url.Host is "0.0.0.0" or "[::]" ? "localhost" : url.Host;
-        return url.ToString();
-    }
+        [] => $"Name the node's configuration with --config, or use --user and {PasswordVariable}.",
+        [{ UsesPasswordFile: true } node, ..] =>
+            $"Run this as an account that can read {node.PasswordFile}, or use --user and {PasswordVariable}.",
+        _ => $"Use --user and {PasswordVariable}.",
+    };
 }

@@ -13,7 +13,7 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
 
     public async Task InvokeAsync(HttpContext context, Visit visit)
     {
-        if (sessions.Find(context) is { } session)
+        if (sessions.Find(context) is { } session && session.Stamp == logins.StampOf(session.User))
         {
             context.User = session.Principal;
             visit.User = session.User;

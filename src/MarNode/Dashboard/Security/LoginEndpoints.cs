@@ -7,9 +7,19 @@ internal static class LoginEndpoints
 {
     public static void MapLogin(this IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/login", (string? next, Logins logins, Visit visit) => logins.AreRequired && visit.User is null
-            ? Page.Of<LoginPage>(new { Next = Local(next) })
-            : Results.LocalRedirect(Local(next))).AllowAnonymous();
+        routes.MapGet("/login", (string? next, string? key, HttpContext context, Logins logins, Sessions sessions, Visit visit) =>
+        {
+            if (key is not null && logins.IsLinkKey(key))
+            {
+                sessions.Begin(context, AdminPassword.User, logins.StampOf(AdminPassword.User) ?? "");
+            }
+            else if (logins.AreRequired && visit.User is null)
+            {
+                return Page.Of<LoginPage>(new { Next = Local(next) });
+            }
+
+            return Results.LocalRedirect(Local(next));
+        }).AllowAnonymous();
 
         routes.MapPost("/login", async (HttpContext context, Logins logins, Sessions sessions, ILogger<Logins> logger) =>
         {
@@ -27,7 +37,7 @@ internal static class LoginEndpoints
             }
 
             logger.LogInformation("{User} signed in from {Address}", result.User, address);
-            sessions.Begin(context, result.User);
+            sessions.Begin(context, result.User, logins.StampOf(result.User) ?? "");
             return Results.LocalRedirect(Local(form["next"]));
         }).AllowAnonymous();
 

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Security;
@@ -14,7 +15,8 @@ internal readonly record struct LoginResult(string? User, bool IsLockedOut = fal
 }
 
 /// <summary>Checks passwords, one at a time, so that guessing can neither outrun the limits nor take the processor from the node.</summary>
-internal sealed class Logins(DashboardSettings settings, TimeProvider clock, ILogger<Logins> logger) : IDisposable
+internal sealed class Logins(LiveSettings live, AdminPassword admin, TimeProvider clock, ILogger<Logins> logger)
+    : IDisposable
 {
     public const int MaxPerAddressAndName = 5;
     public const int MaxPerAddress = 20;
@@ -25,11 +27,23 @@ internal sealed class Logins(DashboardSettings settings, TimeProvider clock, ILo
     private readonly SemaphoreSlim _oneAtATime = new(1);
     private readonly List<(IPAddress Address, string Name, DateTimeOffset At)> _failures = [];
 
-    /// <summary>A program sends its password with every request, and should not pay for the slow hash each time.</summary>
+    /// <summary>By hash. A program sends its password with every request, and should not pay for the hash each time.</summary>
     private readonly Dictionary<string, byte[]> _verified = [];
-    private readonly byte[] _verifiedKey = RandomNumberGenerator.GetBytes(32);
+    private readonly byte[] _digestKey = RandomNumberGenerator.GetBytes(32);
 
-    public bool AreRequired => settings.Users.Count > 0;
+    private volatile string? _linkKey;
+
+    public bool AreRequired => Settings.Login != DashboardLogin.None;
+
+    private DashboardSettings Settings => live.Current.Dashboard;
+
+    /// <summary>Changes with the user's password, and is null once there is no such user. It reads no file.</summary>
+    public string? StampOf(string user) => SecretOf(user, Settings) is { } secret ? Convert.ToHexString(Digest(secret)) : null;
+
+    /// <summary>A key that signs in as the node's own user for as long as this process runs. Only the demo makes one.</summary>
+    public string CreateLinkKey() => _linkKey = RandomNumberGenerator.GetHexString(32, lowercase: true);
+
+    public bool IsLinkKey(string key) => _linkKey is { } known && Settings.UsesPasswordFile && AreEqual(known, key);
 
     public async Task<LoginResult> CheckAsync(string name, string password, IPAddress address, CancellationToken cancellation)
     {
@@ -55,8 +69,10 @@ internal sealed class Logins(DashboardSettings settings, TimeProvider clock, ILo
             return new LoginResult(User: null, IsLockedOut: true);
         }
 
-        var user = settings.Users.Keys.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
-        if (IsRight(user, password))
+        var settings = Settings;
+        var users = settings.UsesPasswordFile ? [AdminPassword.User] : settings.Users.Keys;
+        var user = users.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (settings.UsesPasswordFile ? IsInFile(password) && user is not null : FitsHash(user, password, settings))
         {
             _failures.RemoveAll(failure => failure.Address.Equals(address) && failure.Name == name);
             return new LoginResult(user);
@@ -76,21 +92,36 @@ internal sealed class Logins(DashboardSettings settings, TimeProvider clock, ILo
             || _failures.Count(failure => failure.Name == name) >= MaxPerName;
     }
 
-    private bool IsRight(string? user, string password)
+    private string? SecretOf(string user, DashboardSettings settings) => settings.UsesPasswordFile
+        ? user == AdminPassword.User ? admin.Current : null
+        : settings.Users.GetValueOrDefault(user)?.PasswordHash;
+
+    private bool IsInFile(string password)
     {
-        var digest = HMACSHA256.HashData(_verifiedKey, Encoding.UTF8.GetBytes(password));
-        if (user is not null && _verified.TryGetValue(user, out var verified) && CryptographicOperations.FixedTimeEquals(verified, digest))
+        admin.Refresh();
+        return admin.Current is { } known && AreEqual(known, password.Trim());
+    }
+
+    private bool FitsHash(string? user, string password, DashboardSettings settings)
+    {
+        // An unknown name takes as long to refuse as a wrong password.
+        var hash = settings.Users[user ?? settings.Users.Keys.First()].PasswordHash;
+        var digest = Digest(password);
+        if (user is not null && _verified.TryGetValue(hash, out var verified) && CryptographicOperations.FixedTimeEquals(verified, digest))
         {
             return true;
         }
 
-        // An unknown name takes as long to refuse as a wrong password.
-        if (!PasswordHashes.Verify(password, settings.Users[user ?? settings.Users.Keys.First()].PasswordHash) || user is null)
+        if (!PasswordHashes.Verify(password, hash) || user is null)
         {
             return false;
         }
 
-        _verified[user] = digest;
+        _verified[hash] = digest;
         return true;
     }
+
+    private bool AreEqual(string secret, string guess) => CryptographicOperations.FixedTimeEquals(Digest(secret), Digest(guess));
+
+    private byte[] Digest(string secret) => HMACSHA256.HashData(_digestKey, Encoding.UTF8.GetBytes(secret));
 }

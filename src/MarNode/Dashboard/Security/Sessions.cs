@@ -36,7 +36,10 @@ internal sealed class Sessions
         return cookie;
     }
 
-    public void Begin(HttpContext context, string user)
+    /// <param name="context">The request that signs in.</param>
+    /// <param name="user">Who does.</param>
+    /// <param name="stamp">What <see cref="Logins.StampOf"/> gives now. The session counts while that stays the same.</param>
+    public void Begin(HttpContext context, string user, string stamp)
     {
         // The handler would otherwise give the new user the ticket of the earlier one, and so that one's cookie.
         if (Find(context) is not null)
@@ -44,7 +47,8 @@ internal sealed class Sessions
             End(context);
         }
 
-        var identity = new ClaimsIdentity([new Claim(ClaimTypes.Name, user)], CookieAuthenticationDefaults.AuthenticationScheme);
+        Claim[] claims = [new(ClaimTypes.Name, user), new(ClaimTypes.Hash, stamp)];
+        var identity = new ClaimsIdentity(claims, CookieAuthenticationDefaults.AuthenticationScheme);
         Handler(context).SignInAsync(new ClaimsPrincipal(identity), properties: null).GetAwaiter().GetResult();
     }
 
@@ -65,6 +69,8 @@ internal sealed class Sessions
     internal sealed record Session(ClaimsPrincipal Principal)
     {
         public string User => Principal.Identity!.Name!;
+
+        public string Stamp => Principal.FindFirstValue(ClaimTypes.Hash)!;
     }
 
     private sealed class Setup(TimeProvider clock) : IConfigureNamedOptions<CookieAuthenticationOptions>

@@ -1,5 +1,6 @@
 using System.Net;
 using MarNode.Dashboard.Security;
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Settings;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -15,7 +16,8 @@ public sealed class LoginsTests : IDisposable
     public LoginsTests()
     {
         var users = new Dictionary<string, UserSettings> { ["Admin"] = new() { PasswordHash = PasswordHashes.Create("right", iterations: 1000) } };
-        _logins = new Logins(new DashboardSettings { Users = users }, _clock, NullLogger<Logins>.Instance);
+        var live = new LiveSettings(new MarNodeSettings { Dashboard = new() { Users = users } });
+        _logins = new Logins(live, new AdminPassword("unused", NullLogger<AdminPassword>.Instance), _clock, NullLogger<Logins>.Instance);
     }
 
     public void Dispose() => _logins.Dispose();
@@ -46,7 +48,7 @@ public sealed class LoginsTests : IDisposable
     public void A_session_ends_after_twelve_hours()
     {
         var (sessions, context) = (new Sessions(_clock), new DefaultHttpContext());
-        sessions.Begin(context, "admin");
+        sessions.Begin(context, "admin", "stamp");
         context.Request.Headers.Cookie = context.Response.Headers.SetCookie.ToString().Split(';')[0];
 
         _clock.Advance(TimeSpan.FromHours(11.9));
