@@ -4,8 +4,8 @@ using MarNode.Dicom;
 namespace MarNode.Imaging.Sources;
 
 /// <summary>
-/// Recognises series that software turns into numbers. It picks them by their labels, which a corrected copy shares, and
-/// would then measure estimated tissue. The patterns read <see cref="Words"/>, so "DS_CaScSeq" is "DS CA SC SEQ".
+/// Recognises series that software turns into numbers. It picks them by their labels, which a corrected copy shares,
+/// and would then measure estimated tissue. The patterns read <see cref="Words"/>: "DS_CaScSeq" is "DS CA SC SEQ".
 /// </summary>
 public static partial class MeasuredSeries
 {
@@ -20,7 +20,9 @@ public static partial class MeasuredSeries
 
     private static readonly DicomTag[] Labels = [DicomTag.SeriesDescription, DicomTag.ProtocolName, DicomTag.ImageType];
 
-    /// <summary>Null for an ordinary image; else the reason to leave its series alone, which holds no patient data.</summary>
+    /// <summary>
+    /// Null for an ordinary image; else the reason to leave its series alone, which holds no patient data.
+    /// </summary>
     public static string? WhyLeftAlone(DicomDataset image)
     {
         var texts = Array.ConvertAll(Labels, tag => Words.Of(image, tag));
@@ -35,7 +37,8 @@ public static partial class MeasuredSeries
     private static string? Purpose(string words, bool isNuclear) => words switch
     {
         _ when CalciumScoring().IsMatch(words) => "calcium scoring",
-        _ when AttenuationCorrection().IsMatch(words) || (isNuclear && BareAc().IsMatch(words)) => "attenuation correction",
+        _ when AttenuationCorrection().IsMatch(words) => "attenuation correction",
+        _ when isNuclear && BareAc().IsMatch(words) => "attenuation correction",
         _ when Perfusion().IsMatch(words) => "perfusion",
         _ when Densitometry().IsMatch(words) => "bone densitometry",
         _ => null,
@@ -43,7 +46,8 @@ public static partial class MeasuredSeries
 
     [GeneratedRegex(
         WordNotDenied + """
-        ( (CT|DS|FL)?CA\ ?SC(OR\w*|SEQ|SPI\w*)? | (C|CAC|CAL|CALC|SMART|KALK|[CK]AL[CZ]IUM|CARDIAC|HEART|CORONARY)\ ?SCOR\w*
+        ( (CT|DS|FL)?CA\ ?SC(OR\w*|SEQ|SPI\w*)?
+        | (C|CAC|CAL|CALC|SMART|KALK|[CK]AL[CZ]IUM|CARDIAC|HEART|CORONARY)\ ?SCOR\w*
         | V\ ?SCORE | (?<!VIRTUAL\ ) [CK]AL[CZ]IUM (?! \ (SUP|SUB|REMOV|MAP)) | \w*(KORONAR|CORONAR)KALK\w*
         | SCOR\w*\ (DE\ |DI\ |DEL\ )?C[AÁ]LCI\w* | CORONARY\ (ARTERY\ )?CALC\w*
         | (CT)?CACS? | CCS | AGATSTON | HEART\ ?BEAT\ ?CS | HBCS
@@ -73,7 +77,8 @@ public static partial class MeasuredSeries
     /// <summary>"Perf" also stands for a perforation.</summary>
     [GeneratedRegex(
         WordNotDenied + """
-        ( \w* (?<!\bRE|HYPO|HYPER|MAL) PERFUS\w* | (?<!\b(BOWEL|R\ ?O|VISCUS|[EO]+SOPHAGEAL)\ ) (CT|BRAIN|NEURO|HEAD)?PERF
+        ( \w* (?<!\bRE|HYPO|HYPER|MAL) PERFUS\w*
+        | (?<!\b(BOWEL|R\ ?O|VISCUS|[EO]+SOPHAGEAL)\ ) (CT|BRAIN|NEURO|HEAD)?PERF
         | (NEURO|BODY|HEAD)?V?PCT | CTP | DYN\ ?(MULTI|SERIO) | (VOLUME|AXIAL|HELICAL)?SHUTTLE | JOG(\ ?(MODE|SCAN))?
         ) \b
         """,

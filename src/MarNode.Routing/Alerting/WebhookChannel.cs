@@ -12,7 +12,8 @@ internal sealed class WebhookChannel(Uri url, WebhookFormat format) : AlertChann
     protected override async Task SendAsync(Alert alert, CancellationToken cancellation)
     {
         // A client that follows a redirect turns the POST into a GET, whose success says nothing.
-        using var client = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, Proxy = new SystemProxy() });
+        using var client = new HttpClient(
+            new SocketsHttpHandler { AllowAutoRedirect = false, Proxy = new SystemProxy() });
         using var request = new HttpRequestMessage(HttpMethod.Post, url);
         request.Content = new StringContent(Body(alert).ToJsonString(), Encoding.UTF8, "application/json");
         using var response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);

@@ -9,20 +9,22 @@ internal static class ListenerRules
     public static void Check(MarNodeSettings settings, string path, SettingProblems problems)
     {
         var listener = settings.Listener;
+        var receives = settings.Node.Roles.Contains(NodeRole.Receive);
         if (NetworkOptions.ParseAddress(listener.Address) is not { } address)
         {
             problems.Add(
                 $"{path}:Address",
                 $"must be an IP address of this machine, or 0.0.0.0 for all of them, not \"{listener.Address}\".");
         }
-        else if (!IPAddress.IsLoopback(address) && settings.Node.Roles.Contains(NodeRole.Receive) && !NamesSenders(listener))
+        else if (!IPAddress.IsLoopback(address) && receives && !NamesSenders(listener))
         {
             problems.Add(
                 $"{path}:AllowedCallingAeTitles",
                 $"is needed, because on {listener.Address} anyone on the network could store into your PACS. "
-                + "Add \"AllowedCallingAeTitles\": [\"CT1\", \"PACS\"] to Listener, with the AE titles of your scanners "
-                + "and of each PACS that calls the node. \"AllowedAddresses\": [\"192.0.2.0/24\"] or client certificates "
-                + "(Tls:TrustedCertificatesFile) serve too. \"AllowedCallingAeTitles\": [\"*\"] admits everyone.");
+                + "Add \"AllowedCallingAeTitles\": [\"CT_1\", \"PACS\"] to Listener, with the AE titles of your "
+                + "scanners and of each PACS that calls the node. \"AllowedAddresses\": [\"192.0.2.0/24\"] or client "
+                + "certificates (Tls:TrustedCertificatesFile) serve too. "
+                + "\"AllowedCallingAeTitles\": [\"*\"] admits everyone.");
         }
 
         CheckSenders(listener, path, problems);
@@ -45,7 +47,7 @@ internal static class ListenerRules
     {
         foreach (var (index, _) in listener.AllowedCallingAeTitles.Index().Where(title => title.Item.Length == 0))
         {
-            problems.Add($"{path}:AllowedCallingAeTitles:{index}", "is empty. Write an AE title, or \"*\" for everyone.");
+            problems.Add($"{path}:AllowedCallingAeTitles:{index}", "is empty. Write an AE title, or \"*\" for all.");
         }
 
         foreach (var (index, allowed) in listener.AllowedAddresses.Index())

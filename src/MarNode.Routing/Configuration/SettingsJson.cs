@@ -22,7 +22,9 @@ internal sealed class SettingsJson
         _fileName = fileName;
     }
 
-    /// <summary>Zeros are what UTF-16 without a byte-order mark, or a file that is no text, leaves in a string.</summary>
+    /// <summary>
+    /// Zeros are what UTF-16 without a byte-order mark, or a file that is no text, leaves in a string.
+    /// </summary>
     public static SettingNode Parse(string content, string fileName) => content.Contains('\0')
         ? throw new ConfigurationException($"{fileName} cannot be read as text. {SaveAsUtf8}")
         : new SettingsJson(content, fileName).Parse();

@@ -2,7 +2,9 @@ using System.Net;
 
 namespace MarNode.Routing.DicomWeb;
 
-/// <summary>The system's proxy, but never for this machine: a secret for a loopback address must not leave it.</summary>
+/// <summary>
+/// The system's proxy, but never for this machine: a secret for a loopback address must not leave it.
+/// </summary>
 internal sealed class SystemProxy(IWebProxy system) : IWebProxy
 {
     public SystemProxy()

@@ -37,7 +37,9 @@ public sealed record ListenerSettings
     [Range(0.1, 86400)]
     public double IdleTimeoutSeconds { get; init; } = 300;
 
-    /// <summary>How long a sender's request for storage commitment waits for a destination to have the objects.</summary>
+    /// <summary>
+    /// How long a sender's request for storage commitment waits for a destination to have the objects.
+    /// </summary>
     [Range(0.0, 1440)]
     public double CommitmentWaitMinutes { get; init; } = 60;
 

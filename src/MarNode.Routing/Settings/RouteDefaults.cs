@@ -39,7 +39,9 @@ internal static class RouteDefaults
         var corrections = SendCorrectedTo(route) is { Length: > 0 } destinations
             ? $"{PipelineName(route.Pipeline)} corrections to {string.Join(", ", destinations)}{(route.Review ? " after a review" : "")}"
             : "no correction";
-        var measured = route.CorrectMeasuredSeries && SendCorrectedTo(route).Length > 0 ? ", also of measured series" : "";
+        var measured = route.CorrectMeasuredSeries && SendCorrectedTo(route).Length > 0
+            ? ", also of measured series"
+            : "";
         return $"{Name(route, index)}: takes {takes}; {originals}; {corrections}{measured}";
     }
 

@@ -18,7 +18,8 @@ internal sealed class DashboardServer(LiveSettings settings, RoutingNode node, I
     public string? Address { get; private set; }
 
     /// <summary>A link that signs in whoever follows it, for as long as this process runs.</summary>
-    public string CreateSignInLink() => $"{Address}/login?key={_app!.Services.GetRequiredService<Logins>().CreateLinkKey()}";
+    public string CreateSignInLink() =>
+        $"{Address}/login?key={_app!.Services.GetRequiredService<Logins>().CreateLinkKey()}";
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {

@@ -12,7 +12,8 @@ internal static partial class ServiceEnvironment
 
     /// <summary>Where the installers put the service's configuration.</summary>
     public static string ConfigurationFile => OperatingSystem.IsWindows()
-        ? Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "MarNode", "appsettings.json")
+        ? Path.Join(
+            Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "MarNode", "appsettings.json")
         : "/etc/marnode/appsettings.json";
 
     /// <param name="root">On Linux, the tree that the service is installed in.</param>

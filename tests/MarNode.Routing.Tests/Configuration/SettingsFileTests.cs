@@ -133,6 +133,16 @@ public sealed class SettingsFileTests
     [Fact]
     public void The_shipped_file_is_valid() => Assert.Single(new SettingsFile(Path.Combine(Repository.Root, "appsettings.json"), new Dictionary<string, string>()).Load().Routes);
 
+    [Theory]
+    [InlineData("README.md")]
+    [InlineData("docs/configuration.md")]
+    public void The_first_configuration_that_a_page_shows_is_valid_and_names_its_senders(string page)
+    {
+        var shown = File.ReadAllText(Path.Combine(Repository.Root, page)).Split("```json")[1].Split("```")[0];
+
+        Assert.Contains("CT_1", Parse(shown).Listener.AllowedCallingAeTitles);
+    }
+
     [Fact]
     public void The_manual_lists_every_setting_with_its_default_and_no_other()
     {

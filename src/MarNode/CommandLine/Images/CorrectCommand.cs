@@ -20,7 +20,7 @@ internal static class CorrectCommand
         };
         var measured = new Option<bool>("--correct-measured-series")
         {
-            Description = "Also correct series for calcium scoring, attenuation correction, perfusion and densitometry.",
+            Description = "Also correct series that software measures, such as those for calcium scoring.",
         };
         var command = new Command("correct", "Correct every CT series with metal under a file or folder.")
         {
@@ -37,7 +37,8 @@ internal static class CorrectCommand
                 throw CommandException.Usage($"OUT must be a folder, and '{folder}' is not one.");
             }
 
-            Run(Correct, series.Open(parsed), folder, parsed.GetValue(preview), parsed.GetValue(outlines), cancellation);
+            var batch = series.Open(parsed);
+            Run(Correct, batch, folder, parsed.GetValue(preview), parsed.GetValue(outlines), cancellation);
 
             SeriesReport Correct(SeriesJob job) =>
                 corrector.Correct(job with { CorrectMeasuredSeries = parsed.GetValue(measured) }, cancellation);

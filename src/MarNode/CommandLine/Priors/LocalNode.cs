@@ -53,8 +53,23 @@ internal sealed class LocalNode(MarNodeSettings settings)
 
     /// <summary>The named file; or else the one that <c>serve</c> would read, and the installed service's.</summary>
     private static SettingsFile[] Files(string? config) => config is null
-        ? [SettingsFile.Locate(null), SettingsFile.Locate(ServiceEnvironment.ConfigurationFile)]
-        : [SettingsFile.Locate(config)];
+        ? [Locate(null), Locate(ServiceEnvironment.ConfigurationFile)]
+        : [Locate(config)];
+
+    /// <summary>The service's variables may hold its secrets, or name another data directory.</summary>
+    private static SettingsFile Locate(string? path)
+    {
+        var file = SettingsFile.Locate(path);
+        try
+        {
+            var isServices = file.FullPath == ServiceEnvironment.ConfigurationFile;
+            return isServices ? new SettingsFile(file.FullPath, ServiceEnvironment.Read("/")) : file;
+        }
+        catch (UnauthorizedAccessException)
+        {
+            return file;
+        }
+    }
 
     private static LocalNode? TryLoad(SettingsFile file)
     {

@@ -45,11 +45,12 @@ internal sealed class NodeOptions
             var named = parsed.GetValue(_node) is { } address ? ParseUrl(address) : null;
             var nodes = named is null ? [LocalNode.Of(config)] : LocalNode.At(named, config).ToArray();
             var url = named ?? nodes[0].DashboardUrl();
-            var login = Login(parsed.GetValue(_user)) ?? nodes.Select(node => node.Login()).OfType<string>().FirstOrDefault();
+            var login = Login(parsed.GetValue(_user))
+                ?? nodes.Select(node => node.Login()).OfType<string>().FirstOrDefault();
             if (login is not null && Unencrypted.LeavesMachine(url))
             {
                 throw CommandException.Usage(
-                    $"The password would travel to {url.Host} unencrypted. Give the dashboard's https:// address with --node.");
+                    $"The password would travel to {url.Host} unencrypted. Give an https:// address with --node.");
             }
 
             return new NodeClient(url, DicomTls.Client(parsed.GetValue<string>(Trust), null, null, null), login)
@@ -67,7 +68,8 @@ internal sealed class NodeOptions
         Uri.TryCreate($"{address.TrimEnd('/')}/", UriKind.Absolute, out var url)
         && url is { Scheme: "http" or "https", UserInfo: "" }
             ? url
-            : throw CommandException.Usage("--node must be a URL such as http://127.0.0.1:8080, without a user or password.");
+            : throw CommandException.Usage(
+                "--node must be a URL such as http://127.0.0.1:8080, without a user or password.");
 
     private static string? Login(string? user) => user is null
         ? null

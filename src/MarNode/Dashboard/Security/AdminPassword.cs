@@ -26,7 +26,8 @@ internal sealed class AdminPassword(string path, ILogger<AdminPassword> logger)
     /// <summary>What the last <see cref="Refresh"/> found. Null lets nobody in.</summary>
     public string? Current => _current;
 
-    public static string PathOf(MarNodeSettings settings) => Path.GetFullPath(Path.Join(settings.DataDirectory, FileName));
+    public static string PathOf(MarNodeSettings settings) =>
+        Path.GetFullPath(Path.Join(settings.DataDirectory, FileName));
 
     /// <summary>A sentence that tells an administrator how to get in.</summary>
     public static string Directions(MarNodeSettings settings) => settings.Dashboard switch
@@ -56,7 +57,8 @@ internal sealed class AdminPassword(string path, ILogger<AdminPassword> logger)
                 _current = IsUsable(password) ? password : null;
             }
 
-            Report(_current is null ? $"It must hold one line of {MinLength} to {MaxLength} characters in UTF-8." : null);
+            var rule = $"It must hold one line of {MinLength} to {MaxLength} characters in UTF-8.";
+            Report(_current is null ? rule : null);
         }
         catch (UnauthorizedAccessException exception)
         {
@@ -71,7 +73,8 @@ internal sealed class AdminPassword(string path, ILogger<AdminPassword> logger)
     }
 
     private static bool IsUsable(string password) =>
-        password.Length is >= MinLength and <= MaxLength && !password.Any(letter => char.IsControl(letter) || letter == '\uFFFD');
+        password.Length is >= MinLength and <= MaxLength
+        && !password.Any(letter => char.IsControl(letter) || letter == '\uFFFD');
 
     /// <summary>The file appears whole or not at all, whenever the power fails or another node reads it.</summary>
     private void Create()

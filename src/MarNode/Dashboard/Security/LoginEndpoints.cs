@@ -7,19 +7,7 @@ internal static class LoginEndpoints
 {
     public static void MapLogin(this IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/login", (string? next, string? key, HttpContext context, Logins logins, Sessions sessions, Visit visit) =>
-        {
-            if (key is not null && logins.IsLinkKey(key))
-            {
-                sessions.Begin(context, AdminPassword.User, logins.StampOf(AdminPassword.User) ?? "");
-            }
-            else if (logins.AreRequired && visit.User is null)
-            {
-                return Page.Of<LoginPage>(new { Next = Local(next) });
-            }
-
-            return Results.LocalRedirect(Local(next));
-        }).AllowAnonymous();
+        routes.MapGet("/login", ShowOrFollowLink).AllowAnonymous();
 
         routes.MapPost("/login", async (HttpContext context, Logins logins, Sessions sessions, ILogger<Logins> logger) =>
         {
@@ -46,6 +34,21 @@ internal static class LoginEndpoints
             sessions.End(context);
             return Results.LocalRedirect("/login");
         });
+    }
+
+    private static IResult ShowOrFollowLink(
+        string? next, string? key, HttpContext context, Logins logins, Sessions sessions, Visit visit)
+    {
+        if (key is not null && logins.IsLinkKey(key))
+        {
+            sessions.Begin(context, AdminPassword.User, logins.StampOf(AdminPassword.User) ?? "");
+        }
+        else if (logins.AreRequired && visit.User is null)
+        {
+            return Page.Of<LoginPage>(new { Next = Local(next) });
+        }
+
+        return Results.LocalRedirect(Local(next));
     }
 
     /// <summary>A link to the login must not be able to lead on to another site.</summary>

@@ -27,7 +27,9 @@ internal sealed class Logins(LiveSettings live, AdminPassword admin, TimeProvide
     private readonly SemaphoreSlim _oneAtATime = new(1);
     private readonly List<(IPAddress Address, string Name, DateTimeOffset At)> _failures = [];
 
-    /// <summary>By hash. A program sends its password with every request, and should not pay for the hash each time.</summary>
+    /// <summary>
+    /// By hash. A program sends its password with every request, and should not pay for the hash each time.
+    /// </summary>
     private readonly Dictionary<string, byte[]> _verified = [];
     private readonly byte[] _digestKey = RandomNumberGenerator.GetBytes(32);
 
@@ -38,9 +40,12 @@ internal sealed class Logins(LiveSettings live, AdminPassword admin, TimeProvide
     private DashboardSettings Settings => live.Current.Dashboard;
 
     /// <summary>Changes with the user's password, and is null once there is no such user. It reads no file.</summary>
-    public string? StampOf(string user) => SecretOf(user, Settings) is { } secret ? Convert.ToHexString(Digest(secret)) : null;
+    public string? StampOf(string user) =>
+        SecretOf(user, Settings) is { } secret ? Convert.ToHexString(Digest(secret)) : null;
 
-    /// <summary>A key that signs in as the node's own user for as long as this process runs. Only the demo makes one.</summary>
+    /// <summary>
+    /// A key that signs in as the node's own user for as long as this process runs. Only the demo makes one.
+    /// </summary>
     public string CreateLinkKey() => _linkKey = RandomNumberGenerator.GetHexString(32, lowercase: true);
 
     public bool IsLinkKey(string key) => _linkKey is { } known && Settings.UsesPasswordFile && AreEqual(known, key);
@@ -107,7 +112,8 @@ internal sealed class Logins(LiveSettings live, AdminPassword admin, TimeProvide
         // An unknown name takes as long to refuse as a wrong password.
         var hash = settings.Users[user ?? settings.Users.Keys.First()].PasswordHash;
         var digest = Digest(password);
-        if (user is not null && _verified.TryGetValue(hash, out var verified) && CryptographicOperations.FixedTimeEquals(verified, digest))
+        if (user is not null && _verified.TryGetValue(hash, out var verified)
+            && CryptographicOperations.FixedTimeEquals(verified, digest))
         {
             return true;
         }
@@ -121,7 +127,8 @@ internal sealed class Logins(LiveSettings live, AdminPassword admin, TimeProvide
         return true;
     }
 
-    private bool AreEqual(string secret, string guess) => CryptographicOperations.FixedTimeEquals(Digest(secret), Digest(guess));
+    private bool AreEqual(string secret, string guess) =>
+        CryptographicOperations.FixedTimeEquals(Digest(secret), Digest(guess));
 
     private byte[] Digest(string secret) => HMACSHA256.HashData(_digestKey, Encoding.UTF8.GetBytes(secret));
 }

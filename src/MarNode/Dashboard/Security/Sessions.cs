@@ -38,7 +38,7 @@ internal sealed class Sessions
 
     /// <param name="context">The request that signs in.</param>
     /// <param name="user">Who does.</param>
-    /// <param name="stamp">What <see cref="Logins.StampOf"/> gives now. The session counts while that stays the same.</param>
+    /// <param name="stamp">What <see cref="Logins.StampOf"/> gives now. The session ends when that changes.</param>
     public void Begin(HttpContext context, string user, string stamp)
     {
         // The handler would otherwise give the new user the ticket of the earlier one, and so that one's cookie.

@@ -1,5 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace MarNode.Dashboard.Security;
 
 /// <summary>Who is behind the request at hand.</summary>
@@ -12,8 +10,7 @@ public sealed class Visit
     public string Actor { get; set; } = "";
 
     /// <summary>What each form must send back, and no other site can know.</summary>
-    [AllowNull]
-    public string FormToken { get => field ??= IssueFormToken(); set; }
+    public string FormToken => field ??= IssueFormToken();
 
     /// <summary>The outcome of the action that led here.</summary>
     public (bool IsGood, string Text)? Notice { get; set; }
