@@ -81,7 +81,15 @@ public sealed class LiveSettings
             Correction = edited.Correction,
             Spool = edited.Spool,
             Alerts = edited.Alerts,
-            Dashboard = Current.Dashboard with { Users = edited.Dashboard.Users },
+            Dashboard = Current.Dashboard with
+            {
+                Users = edited.Dashboard.Users,
+
+                // It closes at once. Opening waits for a restart, since the address in force may not be the edited one.
+                Login = edited.Dashboard.Login == DashboardLogin.None
+                    ? Current.Dashboard.Login
+                    : edited.Dashboard.Login,
+            },
         };
         _current = next;
         AwaitingRestart = [.. typeof(MarNodeSettings).GetProperties()

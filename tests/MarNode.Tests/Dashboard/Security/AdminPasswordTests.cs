@@ -95,6 +95,23 @@ public sealed partial class AdminPasswordTests
     }
 
     [Fact]
+    public async Task An_edit_closes_an_open_dashboard_at_once_but_opens_it_only_with_a_restart()
+    {
+        await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Login"] = "None");
+        async Task<bool> IsClosedAsync() => (await node.Http.GetAsync("/api/status")).StatusCode == HttpStatusCode.Unauthorized;
+        Assert.False(await IsClosedAsync());
+
+        node.Settings["Dashboard"]!.AsObject().Remove("Login");
+        node.Save();
+        await Loopback.UntilAsync(IsClosedAsync, "the dashboard to close");
+
+        node.Settings["Dashboard"]!["Login"] = "None";
+        node.Save();
+        await Loopback.UntilAsync(() => Task.FromResult(node.Log.Contains("after a restart")), "the edit to be read");
+        Assert.True(await IsClosedAsync());
+    }
+
+    [Fact]
     public async Task Only_the_key_of_a_link_that_was_made_signs_in()
     {
         await using var node = await StartAsync();
