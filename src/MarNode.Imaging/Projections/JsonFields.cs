@@ -39,7 +39,10 @@ internal sealed class JsonFields
         }
         catch (JsonException exception)
         {
-            throw new ProjectionDataException($"The {subject} is not valid JSON at line {exception.LineNumber + 1}, column {exception.BytePositionInLine + 1}. Look there for a missing comma, a curly quote or a decimal comma.");
+            throw new ProjectionDataException(
+                $"The {subject} is not valid JSON at line {exception.LineNumber + 1}, column "
+                + $"{exception.BytePositionInLine + 1}. Look there for a missing comma, a curly quote, a no-break "
+                + $"space or a decimal comma.{TextFile.Advice(json)}");
         }
     }
 

@@ -1,7 +1,9 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
+using CsvHelper;
+using CsvHelper.Configuration;
 using MarNode.Correction.Measured;
 using MarNode.Correction.Spectral;
-using Microsoft.VisualBasic.FileIO;
 
 namespace MarNode.Imaging.Projections;
 
@@ -30,15 +32,12 @@ public static partial class StepWedgeCsv
     /// <exception cref="ProjectionDataException">The table cannot be read with certainty.</exception>
     public static StepWedge Read(string path, IReadOnlyList<AttenuationCurve> materials)
     {
-        var lines = TextFile.Read(path, Subject, TextFile.MaxTableBytes).ReplaceLineEndings("\n").Split('\n');
-        var header = Enumerable.Range(0, Math.Min(lines.Length, MostTitleLines))
-            .SelectMany(line => Delimiters.Select(delimiter => Header.Of(lines, line, delimiter, materials)))
-            .FirstOrDefault(found => found is not null)
+        var text = TextFile.Read(path, Subject, TextFile.MaxTableBytes);
+        var header = Delimiters.SelectMany(delimiter => Headers(text, delimiter, materials)).MinBy(found => found.Line)
             ?? throw new ProjectionDataException(
                 $"The {Subject} has no header like {ExampleHeader}, with one column for each of two materials and two bins.\nThe materials are {string.Join(", ", materials.Select(material => material.Name))}.");
-        var rows = lines.Index().Skip(header.Line + 1)
-            .Where(line => !line.Item.TrimStart().StartsWith('#'))
-            .Select(line => (Number: line.Index + 1, Cells: Split(line.Item, header.Delimiter)))
+        var rows = Rows(text, header.Delimiter)
+            .Where(row => row.Number > header.Line && !row.Cells[0].StartsWith('#'))
             .Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(header.Cells))
             .ToArray();
         var numbers = new SpreadsheetNumbers([.. rows.SelectMany(row => header.Columns.Select(column => Cell(row.Cells, column)))]);
@@ -48,17 +47,30 @@ public static partial class StepWedgeCsv
         };
     }
 
-    public static void Write(string path, StepWedge wedge) => File.WriteAllLines(path, [
-        $"{wedge.First.Name}_mm,{wedge.Second.Name}_mm,low_counts,high_counts{(wedge.Channels is null ? "" : ",channel")}",
-        .. wedge.Rows.Select((row, index) => FormattableString.Invariant(
-            $"{row.FirstMm},{row.SecondMm},{row.Low:G9},{row.High:G9}{(wedge.Channels is null ? "" : $",{wedge.Channels[index]}")}"))]);
+    public static void Write(string path, StepWedge wedge)
+    {
+        using var csv =
+            new CsvWriter(File.CreateText(path), new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" });
+        object?[] header =
+            [$"{wedge.First.Name}_mm", $"{wedge.Second.Name}_mm", "low_counts", "high_counts", "channel"];
+        var rows = wedge.Rows.Select((row, index) =>
+            new object?[] { row.FirstMm, row.SecondMm, Count(row.Low), Count(row.High), wedge.Channels?[index] });
+        foreach (var cells in rows.Prepend(header))
+        {
+            Array.ForEach(cells[..(wedge.Channels is null ? 4 : 5)], cell => csv.WriteField(cell));
+            csv.NextRecord();
+        }
+
+        static string Count(double count) => count.ToString("G9", CultureInfo.InvariantCulture);
+    }
 
     private static int ReadChannel(int line, string cell) =>
         new SpreadsheetNumbers([]).Readings(cell).Where(double.IsInteger).DefaultIfEmpty(-1).Min() is >= 0 and <= HighestChannel and var channel
             ? (int)channel
             : throw new ProjectionDataException($"Line {line} of the {Subject} has {Excerpt.Of(cell)} for its channel. Give a whole number from 0 to {HighestChannel}.");
 
-    private static (double, double, double, double) ReadRow(int line, string[] cells, Header header, SpreadsheetNumbers numbers)
+    private static (double, double, double, double) ReadRow(
+        int line, string[] cells, WedgeHeader header, SpreadsheetNumbers numbers)
     {
         if (cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0))
         {
@@ -73,7 +85,8 @@ public static partial class StepWedgeCsv
             {
                 [>= 0 and var value] => value * column.Scale,
                 [var a, var b] => throw new ProjectionDataException($"{place}, which may be {a} or {b}. Save it without thousands separators, or with a fourth decimal."),
-                _ => throw new ProjectionDataException($"{place}. Give a number that is not negative, or remove the line."),
+                _ => throw new ProjectionDataException(
+                    $"{place}. Give a number that is not negative, or remove the line.{TextFile.Advice(cell)}"),
             };
         });
         return (values[0], values[1], values[2], values[3]);
@@ -83,25 +96,26 @@ public static partial class StepWedgeCsv
     private static string Cell(string[] cells, (int Index, double Scale) column) =>
         (cells.ElementAtOrDefault(column.Index) ?? "").Replace(column.Scale == 1 ? "mm" : "cm", "", StringComparison.OrdinalIgnoreCase).Trim();
 
-    private static string[] Split(string line, string delimiter)
+    private static IEnumerable<CsvRow> Rows(string text, string delimiter)
     {
-        if (!line.Contains('"', StringComparison.Ordinal))
+        using var parser = new CsvParser(new StringReader(text), new CsvConfiguration(CultureInfo.InvariantCulture)
         {
-            // The parser is slow to make, and a table of many channels has a hundred thousand lines.
-            return Array.ConvertAll(line.Split(delimiter, StringSplitOptions.TrimEntries), Trim);
+            Delimiter = delimiter,
+            BadDataFound = null,
+            TrimOptions = TrimOptions.Trim,
+        });
+        while (parser.Read())
+        {
+            yield return new(parser.RawRow, [.. parser.Record!.Select(cell => cell.Trim().Trim('\u200B', '\uFEFF'))]);
         }
+    }
 
-        using var parser = new TextFieldParser(new StringReader(line)) { Delimiters = [delimiter] };
-        try
-        {
-            return Array.ConvertAll(parser.ReadFields() ?? [], Trim);
-        }
-        catch (MalformedLineException)
-        {
-            return line.Split(delimiter, StringSplitOptions.TrimEntries);
-        }
-
-        static string Trim(string cell) => cell.Trim('\u200B', '\uFEFF', ' ');
+    private static IEnumerable<WedgeHeader> Headers(
+        string text, string delimiter, IReadOnlyList<AttenuationCurve> materials)
+    {
+        var rows = Rows(text, delimiter).Take(MostTitleLines).Append(new(0, [])).ToArray();
+        return rows.Zip(rows[1..], (row, next) => WedgeHeader.Of(row, next, delimiter, materials)).OfType<WedgeHeader>()
+            .Take(1);
     }
 
     [GeneratedRegex("[^a-z0-9]+")]
@@ -110,21 +124,25 @@ public static partial class StepWedgeCsv
     [GeneratedRegex(@"(?<![a-z])(in(?!\s*[mc]m)|inch|inches|[uµμ]?m|g/cm)(?![a-z])", RegexOptions.IgnoreCase)]
     private static partial Regex OtherUnit();
 
+    private sealed record CsvRow(int Number, string[] Cells);
+
     /// <summary>Columns are the light material, the dense one, the low bin and the high bin, each with the factor to millimetres or counts.</summary>
-    private sealed record Header(int Line, string Delimiter, string[] Cells, AttenuationCurve First, AttenuationCurve Second, (int Index, double Scale)[] Columns)
+    private sealed record WedgeHeader(
+        int Line, string Delimiter, string[] Cells, AttenuationCurve First, AttenuationCurve Second,
+        (int Index, double Scale)[] Columns)
     {
         /// <summary>The column that names each row's detector channel, if there is one.</summary>
         public int? Channel { get; private init; }
 
-        public static Header? Of(string[] lines, int line, string delimiter, IReadOnlyList<AttenuationCurve> materials)
+        public static WedgeHeader? Of(
+            CsvRow row, CsvRow next, string delimiter, IReadOnlyList<AttenuationCurve> materials)
         {
-            var cells = Split(lines[line], delimiter);
-            var below = Split(lines.ElementAtOrDefault(line + 1) ?? "", delimiter);
+            var ((line, cells), below) = (row, next.Cells);
             if (below.Any(cell => cell.Length > 0) && !below.Any(cell => cell.Any(char.IsDigit)))
             {
                 // A second row of words holds the units, or the rest of the names.
                 cells = [.. cells.Select((cell, column) => $"{cell} {below.ElementAtOrDefault(column)}".Trim())];
-                line++;
+                line = next.Number;
             }
 
             var words = Array.ConvertAll(cells, WordsOf);
@@ -144,7 +162,7 @@ public static partial class StepWedgeCsv
             }
 
             double[] scales = [MmPerUnit(first.Column), MmPerUnit(second.Column), 1, 1];
-            return new Header(line, delimiter, cells, first.Material, second.Material, [.. columns.Zip(scales)])
+            return new WedgeHeader(line, delimiter, cells, first.Material, second.Material, [.. columns.Zip(scales)])
             {
                 Channel = Naming("channel").Except(columns).Cast<int?>().FirstOrDefault(),
             };

@@ -93,7 +93,7 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
     {
         var start = dataset.Position;
         using var response = await client.PostAsync(
-            "studies", DicomWebClient.DicomJson, progress => new StowContent(meta, dataset, start, progress), cancellation);
+            "studies", DicomWebClient.DicomJson, sent => StowPart.Body(meta, dataset, start, sent), cancellation);
         return await StowAnswer.ReadAsync(response, cancellation);
     }
 

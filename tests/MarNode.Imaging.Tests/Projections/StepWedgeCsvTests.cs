@@ -39,6 +39,20 @@ public class StepWedgeCsvTests
     public void What_is_not_certain_is_refused_with_its_place(string text, string message) =>
         Assert.Contains(message, Assert.Throws<ProjectionDataException>(() => Read(text, "utf-8")).Message, StringComparison.Ordinal);
 
+    [Theory]
+    [InlineData("utf-16", Header + "0,0,9,9")]
+    [InlineData("utf-16BE", Header + "0,0,9,9")]
+    [InlineData("latin1", Header + "0,0,9\u00A0000,9")]
+    public void Bytes_that_cannot_be_read_for_certain_are_refused_with_how_to_save_them(string encoding, string text)
+    {
+        using var folder = new TempFolder();
+        File.WriteAllBytes(folder["wedge.csv"], Encoding.GetEncoding(encoding).GetBytes(text));
+
+        var refusal = Assert.Throws<ProjectionDataException>(() => StepWedgeCsv.Read(folder["wedge.csv"], Materials));
+
+        Assert.Matches("Save .* as UTF-8", refusal.Message);
+    }
+
     [Fact]
     public void The_channels_of_a_table_survive_its_own_file_and_the_calibrations()
     {
