@@ -2,12 +2,10 @@ using System.CommandLine;
 using MarNode.Correction.Auto.Learned;
 using MarNode.Tomography;
 using MarNode.Training.Pairs;
-using MarNode.Validation.Generating;
-using MarNode.Validation.Generating.Anatomy;
 
 namespace MarNode.Training;
 
-/// <summary>Each command skips the files that are there already, so it goes on where it was interrupted.</summary>
+/// <summary><c>pairs</c> and <c>samples</c> skip the files that are there, so they go on where they stopped.</summary>
 internal static class Commands
 {
     private static readonly Argument<string> PairFolder = new("pairs") { Description = "The folder of pairs." };
@@ -15,19 +13,19 @@ internal static class Commands
     private static readonly Option<int> Count = new("--count") { Description = "How many pairs.", DefaultValueFactory = _ => 100 };
     private static readonly Option<int> Threads = new("--threads") { Description = "It changes no result.", DefaultValueFactory = _ => Environment.ProcessorCount };
 
-    public static Command Pairs()
-    {
-        var anatomy = new Argument<string>("anatomy") { Description = "Any folder of CT without metal." };
-        var seed = new Option<int>("--seed") { Description = "The same seed gives the same pairs.", DefaultValueFactory = _ => 1 };
-        var aside = new Option<bool>("--set-aside") { Description = "Use the patients that are kept out of training." };
-        var command = new Command("pairs", "Implants random hardware and scans it, with and without the metal.") { anatomy, Output, Count, seed, aside, Threads };
-        command.SetAction(given =>
+    public static Command Pairs() => Generating(
+        "pairs",
+        "Implants random hardware in single slices, and scans them by a fan with and without the metal.",
+        (generator, number, name) => PairFile.Save(generator.Generate(number), name + PairFile.Extension));
+
+    public static Command Volumes() => Generating(
+        "volumes",
+        "Implants random hardware in runs of slices, scans it by a helix, and saves DICOM under scan/ and truth/.",
+        (generator, number, name) =>
         {
-            var generator = new PairGenerator(new AnatomyLibrary(given.GetRequiredValue(anatomy), given.GetValue(aside)), given.GetValue(seed));
-            ForEach(given, (number, name) => PairFile.Save(generator.Generate(number), name + PairFile.Extension));
+            var (procedure, pair) = generator.GenerateVolume(number);
+            CaseFiles.Save(pair, Path.GetDirectoryName(name)!, $"{NameOf(number)}-{procedure}");
         });
-        return command;
-    }
 
     public static Command Samples()
     {
@@ -44,7 +42,23 @@ internal static class Commands
     public static Command Cases()
     {
         var command = new Command("cases", "Saves pairs as DICOM, under scan/ and truth/, to be corrected and scored.") { PairFolder, Output, Count, Threads };
-        command.SetAction(given => ForEach(given, (number, _) => CaseFolder.Save(Load(given, number), given.GetRequiredValue(Output), NameOf(number))));
+        command.SetAction(given => ForEach(given, (number, _) =>
+            CaseFiles.Save(Load(given, number), given.GetRequiredValue(Output), NameOf(number))));
+        return command;
+    }
+
+    private static Command Generating(string name, string description, Action<PairGenerator, int, string> make)
+    {
+        var anatomy = new Argument<string>("anatomy") { Description = "Any folder of CT without metal." };
+        var seed = new Option<int>("--seed") { Description = "Chooses the pairs.", DefaultValueFactory = _ => 1 };
+        var aside = new Option<bool>("--set-aside") { Description = "Use the patients that are kept out of training." };
+        var command = new Command(name, description) { anatomy, Output, Count, seed, aside, Threads };
+        command.SetAction(given =>
+        {
+            var library = new AnatomyLibrary(given.GetRequiredValue(anatomy), given.GetValue(aside));
+            var generator = new PairGenerator(library, given.GetValue(seed));
+            ForEach(given, (number, path) => make(generator, number, path));
+        });
         return command;
     }
 

@@ -1,7 +1,10 @@
 using System.CommandLine;
 using MarNode.Training;
 
-var root = new RootCommand("Makes the data that auto's network is trained and tested on.") { Commands.Pairs(), Commands.Samples(), Commands.Cases() };
+var root = new RootCommand("Makes the data that auto's network is trained and tested on.")
+{
+    Commands.Pairs(), Commands.Volumes(), Commands.Samples(), Commands.Cases(),
+};
 try
 {
     return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });

@@ -1,5 +1,4 @@
 using MarNode.Training.Pairs;
-using MarNode.Validation.Generating.Anatomy;
 
 namespace MarNode.Training.Tests;
 
@@ -31,6 +30,17 @@ public sealed class PairGeneratorTests(Patients patients) : IClassFixture<Patien
         Assert.Equal(made.TruthHu.Pixels, pair.TruthHu.Pixels);
         Assert.Contains(pair.Scan.Hu.Pixels.Zip(pair.Metal.Pixels), pixel => pixel is ( >= 2800, >= 0.33f));
         Assert.InRange(pair.TruthHu.Pixels.Max(), 0, 2700);
+    }
+
+    [Fact]
+    public void A_volume_keeps_its_anatomy_as_the_truth_and_gains_metal()
+    {
+        var (_, pair) = new PairGenerator(new AnatomyLibrary(patients.Path, setAside: true), seed: 1).GenerateVolume(0);
+
+        Assert.Equal((3, 2.0), (pair.ScanHu.Grid.Slices, pair.ScanHu.Grid.SliceSpacingMm));
+        Assert.True(pair.Shows(2800));
+        Assert.All(pair.TruthHu.Slices, hu =>
+            Assert.InRange(hu.Where(value => value is 20 or 80).Count, 10_000, 11_000));
     }
 
     [Fact]

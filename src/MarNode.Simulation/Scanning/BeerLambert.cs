@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MarNode.Simulation.Materials;
+using MarNode.Tomography;
 
 namespace MarNode.Simulation.Scanning;
 
@@ -13,10 +14,13 @@ internal sealed class BeerLambert(Spectrum spectrum)
 
     public void Transmit(ViewPaths paths, Span<float> byChannel)
     {
-        var (depth, passed) = (new float[paths.Rays], new float[paths.Rays]);
+        using var space = new Workspace();
+        var both = space.Take(2 * paths.Rays).Span;
+        var depth = both[..paths.Rays];
+        var passed = both[paths.Rays..];
         for (var line = 0; line < _perMm.Length; line++)
         {
-            Array.Clear(depth);
+            depth.Clear();
             for (var material = 0; material < paths.LengthsMm.Length; material++)
             {
                 if (paths.LengthsMm[material] is { } lengths)

@@ -10,7 +10,8 @@ internal sealed class ConeScanner(Phantom phantom, ConeGeometry cone, ScanSettin
     /// <summary>The spectrum is taken in bands this wide, since such a scan has a hundred times the rays of a slice.</summary>
     private const int BandKev = 4;
 
-    private readonly IntegratingDetector _detector = new(Spectrum.Tube(settings.Kvp).EnergyWeighted().Coarse(BandKev), settings);
+    private readonly IntegratingDetector _detector =
+        new(Spectrum.Tube(settings.Kvp).EnergyWeighted().Coarse(BandKev), settings.Readout);
 
     /// <summary>
     /// Water-corrected line integrals, in which a millimetre of water is <see cref="Spectrum.WaterPerMm"/>. A view is computed each

@@ -50,25 +50,33 @@ internal static class ConeScans
         FanGeometry fan = isFlat
             ? new FlatGeometry(viewsPerTurn, channels, sourceMm, detectorMm, 2 * detectorMm * Math.Tan(halfAngle) / across) { CentreChannel = centre }
             : new EquiangularGeometry(viewsPerTurn, channels, sourceMm, 2 * halfAngle / across) { CentreChannel = centre };
-        var heightMm = (grid.Slices - 1) * grid.SliceSpacingMm;
-        var middleMm = grid.FirstSliceMm + heightMm / 2;
         var rowMm = Magnification * grid.SliceSpacingMm;
         if (trajectory == Trajectory.Helix)
         {
-            var tableMm = pitch * helixRows * grid.SliceSpacingMm;
-            var views = (int)Math.Ceiling((heightMm / tableMm + 1 + 2 * halfAngle / Math.PI) * viewsPerTurn) + 4;
-            return new ConeGeometry(fan with { Views = views }, detectorMm, helixRows, rowMm)
-            {
-                ArcDegrees = 360.0 * views / viewsPerTurn,
-                TableMmPerTurn = tableMm,
-                SourceZMm = middleMm - tableMm * (views - 1) / viewsPerTurn / 2,
-            };
+            var turn = new ConeGeometry(fan, detectorMm, helixRows, rowMm);
+            return Helix(turn, grid, pitch * helixRows * grid.SliceSpacingMm, halfAngle);
         }
 
         var rows = (int)Math.Ceiling((grid.Slices - 1) * radii / (radii - 1.01)) + 1;
-        var circle = new ConeGeometry(fan, detectorMm, rows, rowMm) { SourceZMm = middleMm };
+        var circle = new ConeGeometry(fan, detectorMm, rows, rowMm) { SourceZMm = MiddleMm(grid) };
         return trajectory == Trajectory.Short
             ? circle with { Fan = fan with { Views = (int)(viewsPerTurn * ShortArcDegrees / 360) }, ArcDegrees = ShortArcDegrees }
             : circle;
     }
+
+    /// <summary>Draws one turn out into a helix that covers the slices, with a fan of the given half angle.</summary>
+    public static ConeGeometry Helix(ConeGeometry turn, VolumeGrid grid, double tableMm, double halfAngle)
+    {
+        var heightMm = (grid.Slices - 1) * grid.SliceSpacingMm;
+        var views = (int)Math.Ceiling((heightMm / tableMm + 1 + 2 * halfAngle / Math.PI) * turn.Views) + 4;
+        return turn with
+        {
+            Fan = turn.Fan with { Views = views },
+            ArcDegrees = 360.0 * views / turn.Views,
+            TableMmPerTurn = tableMm,
+            SourceZMm = MiddleMm(grid) - tableMm * (views - 1) / turn.Views / 2,
+        };
+    }
+
+    private static double MiddleMm(VolumeGrid grid) => grid.FirstSliceMm + (grid.Slices - 1) * grid.SliceSpacingMm / 2;
 }

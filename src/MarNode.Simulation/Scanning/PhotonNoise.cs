@@ -20,7 +20,7 @@ internal static class PhotonNoise
         return counts;
     }
 
-    private static double Quantile(double mean, double probability)
+    public static double Quantile(double mean, double probability)
     {
         if (mean > ManyPhotons)
         {

@@ -33,6 +33,8 @@ public sealed record ScanSettings
 
     public int Seed { get; init; } = 1;
 
+    internal Readout Readout => new(Photons, Scatter);
+
     internal ScanGeometry GeometryAcross(double widthMm)
     {
         var (views, channels, radiusMm) = (1000 * Matrix / 512 / 4 * 4, 900 * Matrix / 512, widthMm / Math.Sqrt(2));

@@ -18,7 +18,7 @@ public sealed class Scanner
     public Scanner(Phantom phantom, ScanSettings? settings = null)
     {
         (_phantom, _settings) = (phantom, settings ?? new ScanSettings());
-        _detector = new IntegratingDetector(Spectrum.Tube(_settings.Kvp).EnergyWeighted(), _settings);
+        _detector = new IntegratingDetector(Spectrum.Tube(_settings.Kvp).EnergyWeighted(), _settings.Readout);
         var grid = new ImageGrid(_settings.Matrix, _settings.Matrix, (_settings.FieldOfViewMm ?? phantom.FieldOfViewMm) / _settings.Matrix);
         Projector = _settings.GeometryAcross(Math.Max(phantom.FieldOfViewMm, _settings.FieldOfViewMm ?? 0)).CreateProjector(grid);
     }

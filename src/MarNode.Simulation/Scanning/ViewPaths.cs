@@ -7,6 +7,18 @@ internal sealed record ViewPaths(int[] FirstRays, float[]?[] LengthsMm)
 {
     public int Rays => FirstRays[^1];
 
+    /// <summary>Paths with the same number of rays in every channel.</summary>
+    public static ViewPaths Even(int channels, int raysPerChannel, float[]?[] lengthsMm)
+    {
+        var firstRays = new int[channels + 1];
+        for (var channel = 0; channel <= channels; channel++)
+        {
+            firstRays[channel] = channel * raysPerChannel;
+        }
+
+        return new ViewPaths(firstRays, lengthsMm);
+    }
+
     public void AverageOverChannels(ReadOnlySpan<float> byRay, Span<float> byChannel)
     {
         for (var channel = 0; channel < byChannel.Length; channel++)

@@ -1,10 +1,10 @@
 using MarNode.Dicom;
 using MarNode.Imaging.Sources;
+using MarNode.Simulation;
+using MarNode.Simulation.Patients;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
-using MarNode.Validation.Generating;
-using MarNode.Validation.Generating.Anatomy;
 
 namespace MarNode.Training.Pairs;
 
@@ -17,13 +17,15 @@ internal sealed class AnatomyLibrary
     private const double PhantomShare = 0.08, JawShare = 0.3;
 
     private readonly Lazy<Image>[] _slices, _phantoms, _jaws;
+    private readonly IReadOnlyList<SourceSlice>[] _series;
 
     /// <param name="folder">Any folder of CT without metal.</param>
     /// <param name="setAside">Whether to take the patients that are set aside for choosing between models, or the others and the phantoms.</param>
     public AnatomyLibrary(string folder, bool setAside)
     {
-        var patients = CtFolder.Scan(folder).Series.SelectMany(series => CtSeries.Read(series.Paths).Slices)
-            .GroupBy(slice => DicomFile.OpenHeader(slice.Path).Dataset.GetString(DicomTag.PatientID) ?? "")
+        var patients = CtFolder.Scan(folder).Series.Select(series => CtSeries.Read(series.Paths).Slices)
+            .Where(slices => slices.Count > 0)
+            .GroupBy(slices => DicomFile.OpenHeader(slices[0].Path).Dataset.GetString(DicomTag.PatientID) ?? "")
             .OrderBy(patient => patient.Key, StringComparer.Ordinal)
             .ToArray();
         if (patients.Length <= FirstAside)
@@ -31,9 +33,9 @@ internal sealed class AnatomyLibrary
             throw new InvalidDataException($"'{folder}' holds CT slices of {patients.Length} patients. At least {FirstAside + 1} are needed, so that one can be set aside.");
         }
 
-        _slices = [.. patients.Where((_, index) => index % AsideEvery == FirstAside == setAside)
-            .SelectMany(patient => patient)
-            .Select(slice => new Lazy<Image>(() => Canvas.Of(slice.ReadPixels()).Hu))];
+        _series =
+            [.. patients.Where((_, index) => index % AsideEvery == FirstAside == setAside).SelectMany(all => all)];
+        _slices = [.. _series.SelectMany(slices => slices).Select(slice => new Lazy<Image>(() => Read(slice)))];
         _phantoms = setAside ? [] : Scans(Phantom.Hip, Phantom.Markers, Phantom.Abdomen, Phantom.Chest, Phantom.Rod, Phantom.SheppLogan, Phantom.Water);
         _jaws = setAside ? [] : Scans(Phantom.Jaw, Phantom.Jaw);
         IsSetAside = setAside;
@@ -48,6 +50,24 @@ internal sealed class AnatomyLibrary
         return random.Pick(phantoms.Length > 0 && random.Chance(jaw ? JawShare : PhantomShare) ? phantoms : _slices).Value;
     }
 
+    /// <summary>Some neighbouring slices of a series at random, or null if it has no even run of them.</summary>
+    public Patient? DrawVolume(Random random, int mostSlices)
+    {
+        const double widestMm = 5;
+        var series = random.Pick(_series);
+        var run = series.Skip(random.Next(Math.Max(series.Count - mostSlices, 0) + 1)).Take(mostSlices).ToArray();
+        var gapsMm = run.Zip(run[1..], (below, above) => above.PositionMm - below.PositionMm).DefaultIfEmpty()
+            .ToArray();
+        var isEven = gapsMm.Min() > 0.9 * gapsMm.Max() && gapsMm.Max() < widestMm + 0.1;
+        return isEven ? new Patient(Array.ConvertAll(run, Read), gapsMm.Average()) : null;
+    }
+
+    private static Image Read(SourceSlice source)
+    {
+        var slice = source.ReadPixels();
+        return Patient.Unpadded(slice.Hu, slice.Padding).Map(hu => Math.Clamp(hu, Patient.AirHu, Patient.DensestHu));
+    }
+
     /// <summary>Each phantom at two levels beside the one that <c>simulate</c> shows, without its implants and without noise.</summary>
     private static Lazy<Image>[] Scans(params Phantom[] phantoms) =>
         [.. phantoms.SelectMany((phantom, index) => new[] { -5.0 - index, 5.0 + index }.Select(zMm => new Lazy<Image>(() => Scan(phantom, zMm))))];
@@ -55,6 +75,7 @@ internal sealed class AnatomyLibrary
     private static Image Scan(Phantom phantom, double zMm)
     {
         var scanner = new Scanner(phantom, new ScanSettings { Photons = double.PositiveInfinity, Scatter = 0, Kernel = ReconstructionKernel.Standard });
-        return scanner.Reconstruct(scanner.Measure(zMm, withMetal: false)).Map(value => Math.Clamp(value, Canvas.AirHu, Canvas.DensestHu));
+        return scanner.Reconstruct(scanner.Measure(zMm, withMetal: false))
+            .Map(value => Math.Clamp(value, Patient.AirHu, Patient.DensestHu));
     }
 }

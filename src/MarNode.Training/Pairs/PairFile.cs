@@ -1,9 +1,8 @@
 using System.Runtime.InteropServices;
 using MarNode.Correction;
 using MarNode.Correction.Steps;
+using MarNode.Simulation.Implants;
 using MarNode.Tomography;
-using MarNode.Validation.Generating;
-using MarNode.Validation.Generating.Hardware;
 
 namespace MarNode.Training.Pairs;
 

@@ -3,8 +3,8 @@ using MarNode.Correction.Auto;
 using MarNode.Correction.Auto.Learned;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
+using MarNode.Simulation.Patients;
 using MarNode.Tomography;
-using MarNode.Validation.Generating;
 
 namespace MarNode.Training.Pairs;
 
@@ -13,7 +13,7 @@ internal static class Sample
 {
     /// <summary>The bits of the last plane.</summary>
     [Flags]
-    private enum Region
+    private enum RegionBit
     {
         Body = 1,
         Within2Mm = 2,
@@ -38,7 +38,7 @@ internal static class Sample
         }
 
         var regions = window.Cut(Regions(pair));
-        regions.Fill(body.Padding, (int)Region.Padding);
+        regions.Fill(body.Padding, (int)RegionBit.Padding);
         float[][] planes = [.. Enum.GetValues<Plane>().Select(plane => input[plane].ToArray()), window.Cut(pair.TruthHu).Pixels, window.Cut(pair.Metal).Pixels, regions.Pixels];
         NpyFile.Save($"{pathWithoutEnding}-{pair.Procedure}-{1000 * grid.PixelMm:F0}.npy", planes, window.Width);
     }
@@ -46,13 +46,13 @@ internal static class Sample
     private static Image Regions(Pair pair)
     {
         var regions = new Image(pair.TruthHu.Grid);
-        var (metal, flesh) = (pair.Metal.AtLeast(1 / 3f), pair.TruthHu.AtLeast(-500).Erode(2.5).Dilate(2.5));
-        Mark(flesh.Or(flesh.Holes()), Region.Body);
-        Mark(metal.Dilate(2 / regions.PixelMm), Region.Within2Mm);
-        Mark(metal.Dilate(20 / regions.PixelMm), Region.Within20Mm);
-        Mark(pair.Findings, Region.Finding);
+        var (metal, flesh) = (ScanPair.Implant(pair.Metal), pair.TruthHu.AtLeast(-500).Erode(2.5).Dilate(2.5));
+        Mark(flesh.Or(flesh.Holes()), RegionBit.Body);
+        Mark(metal.Dilate(2 / regions.PixelMm), RegionBit.Within2Mm);
+        Mark(metal.Dilate(20 / regions.PixelMm), RegionBit.Within20Mm);
+        Mark(pair.Findings, RegionBit.Finding);
         return regions;
 
-        void Mark(Mask mask, Region region) => mask.Indices().ForEach(index => regions.Pixels[index] += (int)region);
+        void Mark(Mask mask, RegionBit region) => mask.Indices().ForEach(index => regions.Pixels[index] += (int)region);
     }
 }

@@ -2,8 +2,8 @@ using System.Numerics;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
+using MarNode.Simulation.Patients;
 using MarNode.Tomography;
-using MarNode.Validation.Generating.Anatomy;
 using MarNode.Validation.Scoring;
 
 namespace MarNode.Validation.Commissioning;
@@ -17,7 +17,7 @@ internal static class PhantomCases
     public static string? Displacement(CtSlice scan, CtSlice truth)
     {
         var (one, other) = (Reference.BodyOf(scan), Reference.BodyOf(truth));
-        var overlap = Measures.Dice(one, other);
+        var overlap = Scores.Dice(one, other);
         if (!(overlap >= LeastOverlap))
         {
             return "shows another object, or the same in another place";
@@ -31,11 +31,10 @@ internal static class PhantomCases
     public static TestCase Create(CtSlice scan, CtSlice truth, SliceMetal metal, Random random)
     {
         var implant = metal.ToMask();
-        var canvas = Canvas.Of(truth);
-        var before = canvas.Hu.Clone();
-        var findings = StandardFindings.Choose(before, implant, random);
-        StandardFindings.Paint(canvas, findings);
-        var change = canvas.Hu - before;
+        var phantom = new Patient([Patient.Unpadded(truth.Hu, truth.Padding)], spacingMm: 1);
+        var before = phantom.Hu.Slices[0].Clone();
+        var findings = StandardFindings.Plant(phantom, before, implant, random);
+        var change = phantom.Hu.Slices[0] - before;
         return new TestCase("Phantom", new(scan, truth.Hu), new(scan with { Hu = scan.Hu + change }, truth.Hu + change), findings, implant, metal);
     }
 

@@ -1,22 +1,16 @@
 using MarNode.Correction;
 using MarNode.Correction.Detection;
-using MarNode.Correction.Steps;
 using MarNode.Simulation;
-using MarNode.Simulation.Materials;
+using MarNode.Simulation.Implants;
+using MarNode.Simulation.Patients;
 using MarNode.Tomography;
-using MarNode.Validation.Generating;
-using MarNode.Validation.Generating.Anatomy;
-using MarNode.Validation.Generating.Hardware;
-using MarNode.Validation.Generating.Scanning;
 
 namespace MarNode.Validation.Commissioning;
 
-/// <summary>A slice of a site's own, without metal.</summary>
-/// <param name="Read">Gives its pixels.</param>
-/// <param name="Kvp">The tube voltage that it was scanned at.</param>
-internal sealed record SiteSlice(Func<CtSlice> Read, int Kvp);
+/// <summary>A slice of a site's own, without metal, and how it was scanned.</summary>
+internal sealed record SiteSlice(Func<CtSlice> Read, int Kvp, double ThicknessMm);
 
-/// <summary>Implants hardware in a site's slices, and scans them on simulated scanners with the slices' own voltage and pixels.</summary>
+/// <summary>Implants hardware in a site's slices, and scans them at their voltage, thickness and pixels.</summary>
 internal sealed class SimulatedCases(IReadOnlyList<SiteSlice> slices, MetalDetector detector, int seed, bool extendedScale)
 {
     /// <summary>So many slices are tried for the right anatomy, and then as many without it.</summary>
@@ -24,8 +18,8 @@ internal sealed class SimulatedCases(IReadOnlyList<SiteSlice> slices, MetalDetec
 
     private static readonly (string Name, Procedure Procedure)[] Kinds =
     [
-        ("Hips", Procedure.JointReplacement), ("Spinal screws and rods", Procedure.SpinalFusion), ("Fillings", Procedure.Dental),
-        ("Markers and clips", Procedure.ClipsAndMarkers),
+        ("Hips", Procedure.JointReplacement), ("Spinal screws and rods", Procedure.SpinalFusion),
+        ("Fillings", Procedure.Dental), ("Markers and clips", Procedure.ClipsAndMarkers),
     ];
 
     public static int KindCount => Kinds.Length;
@@ -37,48 +31,46 @@ internal sealed class SimulatedCases(IReadOnlyList<SiteSlice> slices, MetalDetec
         // The training pairs have positive seeds.
         var random = new Random((int)new SplitMix(-1 - seed).For(number).Seed & int.MaxValue);
         var (name, procedure) = Kinds[number % Kinds.Length];
-        var attempts = Enumerable.Range(0, 2 * Tries).Select(attempt => Attempt(name, procedure, anywhere: attempt >= Tries, random));
-        return attempts.FirstOrDefault(made => made is not null)
-            ?? throw new InvalidDataException($"No slice shows a body in which {name.ToLowerInvariant()} could be placed and would reach the threshold.");
+        var attempts = Enumerable.Range(0, 2 * Tries).Select(tried => Attempt(name, procedure, tried >= Tries, random));
+        return attempts.FirstOrDefault(made => made is not null) ?? throw new InvalidDataException(
+            $"No slice shows a body in which {name.ToLowerInvariant()} could be placed and would reach the threshold.");
     }
 
     private TestCase? Attempt(string kind, Procedure procedure, bool anywhere, Random random)
     {
         var source = random.Pick(slices);
-        var canvas = Canvas.Of(source.Read());
-        if (Implantation.Perform(canvas, procedure, random, anywhere) is not { } patient)
+        var anatomy = source.Read();
+        var patient = new Patient([Patient.Unpadded(anatomy.Hu, anatomy.Padding)], source.ThicknessMm);
+        if (!new Surgery(patient, random, anywhere).Perform(procedure))
         {
             return null;
         }
 
-        var protocol = ProtocolFor(patient, canvas.Hu.Grid, source.Kvp, random);
-        var noiseSeed = random.Next();
-        if (patient.Scan(protocol, new Random(noiseSeed), []) is not { } plain)
+        var acquisition = Enumerable.InfiniteSequence(0, 1).Select(_ => Acquisition.Draw(patient, random))
+            .First(drawn => drawn.Fan.Views >= 900) with
         {
-            return null;
-        }
-
-        var implant = plain.Metal.AtLeast(1 / 3f);
-        var findings = StandardFindings.Choose(plain.TruthHu, implant, random);
-        StandardFindings.Paint(canvas, findings);
-        var metal = detector.Combine([detector.Examine(plain.Scan)], sliceSpacingMm: 2).Slices[0];
-        return patient.Scan(protocol, new Random(noiseSeed), []) is { } planted
-            ? new TestCase(kind, new(plain.Scan, plain.TruthHu), new(planted.Scan, planted.TruthHu), findings, implant, metal) { IsOutOfPlace = anywhere }
-            : null;
-    }
-
-    /// <summary>Training also sees idealised scanners, which no site has.</summary>
-    private Protocol ProtocolFor(Implantation patient, ImageGrid grid, int kvp, Random random)
-    {
-        var drawn = Enumerable.Repeat(random, int.MaxValue).Select(patient.DrawProtocol).First(one => one is { Aperture: > 0, Geometry.Views: >= 900 });
-        return drawn with
-        {
-            Spectrum = Spectrum.Tube(Math.Clamp(kvp, 70, 150)).EnergyWeighted().Coarse(10),
-            Grid = grid,
+            Spectrum = Acquisition.Tube(Math.Clamp(source.Kvp, 70, 150)),
             Kernel = ReconstructionKernel.Standard,
-            FloorHu = -1024,
-            CeilingHu = extendedScale ? 31743 : 3071,
+            Scale = (-1024, extendedScale ? 31743 : 3071),
             IsRound = false,
         };
+        var scanner = new PatientScanner(patient, acquisition, new SplitMix(random.Next()));
+        var pair = scanner.Fan(anatomy.Hu.Grid);
+        if (!pair.Shows(MetalDetector.DefaultThresholdHu))
+        {
+            return null;
+        }
+
+        var (plain, implant) = (Expose(pair), ScanPair.Implant(pair.Metal.Slices[0]));
+        var findings = StandardFindings.Plant(patient, plain.TruthHu, implant, random);
+        var metal = detector.Combine([detector.Examine(plain.Scan)], sliceSpacingMm: 2).Slices[0];
+        return new TestCase(kind, plain, Expose(scanner.Fan(anatomy.Hu.Grid)), findings, implant, metal)
+        {
+            IsOutOfPlace = anywhere,
+        };
+
+        Exposed Expose(ScanPair of) => new(
+            new CtSlice(of.ScanHu.Slices[0], of.Padding, acquisition.Scale.FloorHu, acquisition.Scale.CeilingHu),
+            of.TruthHu.Slices[0]);
     }
 }

@@ -1,8 +1,9 @@
+using System.Numerics;
 using MarNode.Correction.Steps;
+using MarNode.Simulation;
+using MarNode.Simulation.Patients;
 using MarNode.Simulation.Shapes;
 using MarNode.Tomography;
-using MarNode.Validation.Generating;
-using MarNode.Validation.Generating.Anatomy;
 using MarNode.Validation.Scoring;
 
 namespace MarNode.Validation.Commissioning;
@@ -15,8 +16,8 @@ internal static class StandardFindings
     private const string Lesion = "lesion", Osteolysis = "osteolysis";
     private const float ApartMm = 16, MarrowHu = 40;
 
-    /// <summary>Up to three lesions in soft tissue and two osteolyses in bone, beside the implants.</summary>
-    public static List<Finding> Choose(Image truthHu, Mask implant, Random random)
+    /// <summary>Paints up to three lesions in soft tissue and two osteolyses in bone, beside the implants.</summary>
+    public static List<Finding> Plant(Patient patient, Image truthHu, Mask implant, Random random)
     {
         var grid = truthHu.Grid;
         var beside = implant.Dilate(FarthestMm / grid.PixelMm).Except(implant.Dilate(NearestMm / grid.PixelMm));
@@ -24,6 +25,7 @@ internal static class StandardFindings
         List<Finding> chosen = [];
         Place(Osteolysis, 2, smooth.AtLeast(180).Erode(0.75 * RadiusMm / grid.PixelMm));
         Place(Lesion, 3, smooth.Where(hu => hu is > -150 and < 180).Erode(RadiusMm / grid.PixelMm));
+        chosen.ForEach(finding => Paint(patient, finding));
         return chosen;
 
         void Place(string kind, int count, Mask tissue)
@@ -40,12 +42,10 @@ internal static class StandardFindings
         }
     }
 
-    public static void Paint(Canvas canvas, IEnumerable<Finding> findings)
+    private static void Paint(Patient patient, Finding finding)
     {
-        foreach (var finding in findings)
-        {
-            var disc = new Ellipse((float)finding.XMm, (float)finding.YMm, RadiusMm, RadiusMm, 0);
-            canvas.Paint(disc, hu => finding.Kind == Lesion ? hu + LesionHu : Math.Min(hu, MarrowHu));
-        }
+        var bottom = new Vector3((float)finding.XMm, (float)finding.YMm, -patient.HeightMm);
+        var disc = Solid.Rod(bottom, bottom with { Z = patient.HeightMm }, RadiusMm);
+        patient.Paint(disc, hu => finding.Kind == Lesion ? hu + LesionHu : Math.Min(hu, MarrowHu));
     }
 }

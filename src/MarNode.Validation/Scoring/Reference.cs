@@ -11,7 +11,7 @@ internal sealed class Reference
     /// <summary>Tissue this close to an implant is left out, since blur alone mixes it with the metal.</summary>
     public const double MarginMm = 2;
 
-    public const double NearMm = 20;
+    public const double NearMm = 20, AroundMm = 40, NoiseCellMm = 15;
 
     /// <summary>Values are compared on the 12-bit scale, so that an extended one does not make a scan look worse.</summary>
     private const float LowestHu = -1024, HighestHu = 3071;
@@ -20,6 +20,8 @@ internal sealed class Reference
 
     /// <summary>Whatever is thinner than twice this, such as the couch or a blanket, is not body.</summary>
     private const int ThinnestPixels = 3;
+
+    private Mask? _around, _edges;
 
     public Reference(CtSlice truth, Mask implant)
     {
@@ -38,6 +40,12 @@ internal sealed class Reference
     /// <summary>The body without the implants and their margin.</summary>
     public Mask Tissue { get; }
 
+    /// <summary>The tissue within <see cref="AroundMm"/> of the implants.</summary>
+    public Mask Around => _around ??= Tissue.And(Within(AroundMm));
+
+    /// <summary>The steepest fifth of that tissue.</summary>
+    public Mask Edges => _edges ??= Steepest(Sobel(Blur.Gaussian(Hu, 1)), Around.Erode(2));
+
     /// <summary>The implants that a simulation has painted into its truth.</summary>
     public static Mask PaintedImplants(Image truth) => truth.AtLeast(Scanner.ImplantHu);
 
@@ -52,8 +60,47 @@ internal sealed class Reference
         return slice.Padding is null ? filled : filled.Except(slice.Padding);
     }
 
+    public static Image Sobel(Image hu)
+    {
+        var gradient = new Image(hu.Grid);
+        for (var y = 1; y < hu.Height - 1; y++)
+        {
+            for (var x = 1; x < hu.Width - 1; x++)
+            {
+                var (falling, rising) = (hu[x + 1, y + 1] - hu[x - 1, y - 1], hu[x + 1, y - 1] - hu[x - 1, y + 1]);
+                var across = falling + rising + 2 * (hu[x + 1, y] - hu[x - 1, y]);
+                var down = falling - rising + 2 * (hu[x, y + 1] - hu[x, y - 1]);
+                gradient[x, y] = MathF.Sqrt(across * across + down * down);
+            }
+        }
+
+        return gradient;
+    }
+
     /// <summary>The implants and everything up to a distance from them.</summary>
     public Mask Within(double distanceMm) => Implant.Dilate(distanceMm / Hu.PixelMm);
 
     public Image ErrorOf(Image hu) => hu.Map(value => Math.Clamp(value, LowestHu, HighestHu)) - Hu;
+
+    /// <summary>Of the most even quarter of the squares in soft tissue, the one that a scan disturbs least.</summary>
+    public Mask QuietCell(Image scanHu)
+    {
+        var (width, side) = (Hu.Width, Math.Max(4, (int)(NoiseCellMm / Hu.PixelMm)));
+        var cells = (
+            from y in Enumerable.Range(0, Hu.Height / side)
+            from x in Enumerable.Range(0, width / side)
+            let cell = Enumerable.Range(0, side * side).Select(i => (y * side + i / side) * width + x * side + i % side)
+                .ToArray()
+            where cell.All(i => Tissue[i]) && Math.Abs(cell.Average(i => Hu.Pixels[i])) < 200
+            orderby cell.Select(i => (double)Hu.Pixels[i]).Deviation()
+            select cell).ToArray();
+        var best = cells.Take((cells.Length + 3) / 4)
+            .MinBy(cell => cell.Select(i => (double)scanHu.Pixels[i] - Hu.Pixels[i]).Rms());
+        var mask = new Mask(width, Hu.Height);
+        Array.ForEach(best ?? [], i => mask[i] = true);
+        return mask;
+    }
+
+    private static Mask Steepest(Image gradient, Mask region) =>
+        region.And(gradient.AtLeast((float)gradient.In(region).Quantile(0.8)));
 }

@@ -5,52 +5,94 @@ using MarNode.Tomography;
 
 namespace MarNode.Validation.Scoring;
 
-/// <summary>What a correction gained and what it harmed, in the tissue of one slice. A figure whose region is empty is NaN.</summary>
-/// <param name="Error">The root mean square of the error, as a share of the uncorrected scan's.</param>
-/// <param name="Near">The same near the implants.</param>
-/// <param name="Bone">The same in bone.</param>
-/// <param name="Ssim">The structural similarity in a soft-tissue window.</param>
-/// <param name="HarmPercent">The pixels whose error grew by more than <see cref="HarmHu"/>.</param>
-/// <param name="MetalPercent">Of the implants' pixels that the scan shows as metal, those that still look like it.</param>
-internal sealed record Scores(double Error, double Near, double Bone, double Ssim, double HarmPercent, double MetalPercent)
+/// <summary>
+/// What a correction gained and what it harmed in one slice. Each figure is worked out when it is asked for, in regions
+/// that are the same for every correction, and is NaN if its region is empty.
+/// </summary>
+internal sealed record Scores(Reference Truth, Image ScanHu, Image Hu)
 {
-    public const float HarmHu = 40;
+    public const float BoneOutlineHu = 150;
 
-    private const float BoneAboveHu = 300, StillMetalHu = 2000;
+    private const float BoneAboveHu = 300, HarmHu = 40, StillMetalHu = 2000;
     private const float WindowLowHu = -160, WindowHighHu = 240;
 
-    public static Scores Of(Reference truth, Image scan, Image corrected)
-    {
-        var (before, after) = (truth.ErrorOf(scan), truth.ErrorOf(corrected));
-        var growth = after.Map(Math.Abs) - before.Map(Math.Abs);
-        var shownAsMetal = truth.Implant.And(scan.AtLeast((float)MetalDetector.DefaultThresholdHu));
-        return new Scores(
-            Error: ShareLeft(truth.Tissue),
-            Near: ShareLeft(truth.Tissue.And(truth.Within(Reference.NearMm))),
-            Bone: ShareLeft(truth.Tissue.And(truth.Hu.Where(hu => hu > BoneAboveHu))),
-            Ssim: Similarity(truth, corrected),
-            HarmPercent: growth.In(truth.Tissue).PercentWhere(hu => hu > HarmHu),
-            MetalPercent: corrected.In(shownAsMetal).PercentWhere(hu => hu >= StillMetalHu));
+    /// <summary>Metal is this much brighter than any tissue beside the implant, or than any tissue can be.</summary>
+    private const float MetalMarginHu = 250, DensestTissueHu = 2500;
 
-        double ShareLeft(Mask region) => after.In(region).Rms() / before.In(region).Rms();
+    private readonly Image _before = Truth.ErrorOf(ScanHu), _after = Truth.ErrorOf(Hu);
+
+    /// <summary>The share of its contrast that each finding keeps, where there are any.</summary>
+    public double[] FindingsKept { get; init; } = [];
+
+    public double ErrorHu => _after.In(Truth.Tissue).Rms();
+
+    /// <summary>As a share of the uncorrected scan's, like the next two.</summary>
+    public double Error => ShareLeft(Truth.Tissue);
+
+    public double Near => ShareLeft(Truth.Tissue.And(Truth.Within(Reference.NearMm)));
+
+    public double Bone => ShareLeft(Truth.Tissue.And(Truth.Hu.Where(hu => hu > BoneAboveHu)));
+
+    public double HarmPercent =>
+        (_after.Map(Math.Abs) - _before.Map(Math.Abs)).In(Truth.Tissue).PercentWhere(hu => hu > HarmHu);
+
+    /// <summary>Of the implants' pixels that the scan shows as metal, those that still look like it.</summary>
+    public double MetalPercent => Hu.In(Truth.Implant.And(ScanHu.AtLeast((float)MetalDetector.DefaultThresholdHu)))
+        .PercentWhere(hu => hu >= StillMetalHu);
+
+    /// <summary>The structural similarity in a soft-tissue window.</summary>
+    public double Ssim
+    {
+        get
+        {
+            var quality = new RegionQuality(WindowHighHu - WindowLowHu);
+            quality.Add(new RatedSlice(Windowed(Hu), Windowed(Truth.Hu), WindowHighHu - WindowLowHu), Truth.Tissue);
+            return quality.Ssim;
+        }
     }
 
-    /// <summary>The mean of each figure.</summary>
-    public static Scores Mean(IReadOnlyList<Scores> all) => new(
-        all.Select(one => one.Error).Mean(),
-        all.Select(one => one.Near).Mean(),
-        all.Select(one => one.Bone).Mean(),
-        all.Select(one => one.Ssim).Mean(),
-        all.Select(one => one.HarmPercent).Mean(),
-        all.Select(one => one.MetalPercent).Mean());
+    /// <summary>As a share of the truth's.</summary>
+    public double Noise => NoiseIn(Truth.QuietCell(ScanHu));
 
-    public static double Similarity(Reference truth, Image hu)
+    /// <summary>As a share of the truth's. Streaks across the edges raise it.</summary>
+    public double Sharpness => Steepness(Hu) / Steepness(Truth.Hu);
+
+    public double StreakAmplitudeHu
     {
-        const float rangeHu = WindowHighHu - WindowLowHu;
-        var quality = new RegionQuality(rangeHu);
-        quality.Add(new RatedSlice(Windowed(hu), Windowed(truth.Hu), rangeHu), truth.Tissue);
-        return quality.Ssim;
+        get
+        {
+            var errors = _after.In(Truth.Around).Order().ToArray();
+            var tail = errors.Length / 20;
+            return errors[^tail..].Mean() - errors[..tail].Mean();
+        }
     }
+
+    public double BoneDice =>
+        Dice(Hu.AtLeast(BoneOutlineHu).And(Truth.Tissue), Truth.Hu.AtLeast(BoneOutlineHu).And(Truth.Tissue));
+
+    public double MetalDice
+    {
+        get
+        {
+            var beside = Truth.Within(5);
+            var tissueHu = Math.Min(Truth.Hu.In(beside.Except(Truth.Implant)).DefaultIfEmpty().Max(), DensestTissueHu);
+            return Dice(Hu.AtLeast((float)tissueHu + MetalMarginHu).And(beside), Truth.Implant);
+        }
+    }
+
+    public double PathErrorMm => WaterEquivalentPath.ErrorsMm(Truth, Hu, Truth.Around).Quantile(0.95);
+
+    public static Scores Of(Reference truth, Image scanHu, Image hu) => new(truth, scanHu, hu);
+
+    public static double Dice(Mask one, Mask other) => 2.0 * one.And(other).Count / (one.Count + other.Count);
+
+    public double[] Take(IEnumerable<Measure> measures) => [.. measures.Select(measure => measure.Take(this))];
 
     private static Image Windowed(Image hu) => hu.Map(value => Math.Clamp(value, WindowLowHu, WindowHighHu));
+
+    private double ShareLeft(Mask region) => _after.In(region).Rms() / _before.In(region).Rms();
+
+    private double NoiseIn(Mask cell) => Hu.In(cell).Deviation() / Truth.Hu.In(cell).Deviation();
+
+    private double Steepness(Image hu) => Reference.Sobel(hu).In(Truth.Edges).Quantile(0.9);
 }

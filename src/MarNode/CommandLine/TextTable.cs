@@ -1,39 +1,32 @@
-using System.Globalization;
 using MarNode.CommandLine.Images;
+using MarNode.Validation;
+using Spectre.Console;
 
 namespace MarNode.CommandLine;
 
-/// <summary>Rows of labels and figures, for a terminal or a spreadsheet. NaN is a figure that could not be taken.</summary>
-internal sealed class TextTable(IReadOnlyList<string> labels, IReadOnlyList<(string Name, string Format)> figures)
+internal static class TextTable
 {
-    private readonly List<(string[] Labels, double[] Figures)> _rows = [];
-
-    public void Add(IEnumerable<string> rowLabels, IEnumerable<double> rowFigures) => _rows.Add(([.. rowLabels], [.. rowFigures]));
-
-    public string ToText()
+    /// <summary>Plain columns that never wrap, so that a script can read them too.</summary>
+    public static string ToText(this FigureTable figures)
     {
-        var lines = Cells((figure, format) => double.IsNaN(figure) ? "-" : Number(figure, format), Terminal.Printable);
-        var widths = Enumerable.Range(0, lines[0].Length).Select(column => lines.Max(line => line[column].Length)).ToArray();
-        return string.Join('\n', lines.Select(line => string.Join("  ", line.Select(Pad))));
+        var table = new Table().NoBorder().AddColumns([.. figures.Header.Select((name, column) =>
+            new TableColumn(new Text(name)).PadRight(2)
+                .Alignment(column < figures.Labels.Count ? Justify.Left : Justify.Right))]);
+        foreach (var (labels, values) in figures.Rows)
+        {
+            var numbers = values.Zip(figures.Columns, (value, column) => FigureTable.Number(value, column.Format, "-"));
+            table.AddRow(labels.Select(Terminal.Printable).Concat(numbers).Select(cell => new Text(cell)));
+        }
 
-        string Pad(string cell, int column) => column < labels.Count ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]);
+        using var text = new StringWriter();
+        var console = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Ansi = AnsiSupport.No,
+            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+            Out = new AnsiConsoleOutput(text),
+        });
+        console.Profile.Width = short.MaxValue;
+        console.Write(table);
+        return string.Join('\n', text.ToString().TrimEnd().Split('\n').Select(line => line.TrimEnd()));
     }
-
-    public string ToCsv() =>
-        string.Concat(Cells((figure, _) => double.IsNaN(figure) ? "" : Number(figure, "0.######"), CsvText).Select(line => $"{string.Join(',', line)}\n"));
-
-    private static string Number(double figure, string format) => double.IsInfinity(figure) ? (figure > 0 ? "inf" : "-inf") : figure.ToString(format, CultureInfo.InvariantCulture);
-
-    /// <summary>A spreadsheet would run a name that starts like a formula.</summary>
-    private static string CsvText(string text)
-    {
-        var inert = Terminal.Printable(text is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text);
-        return inert.AsSpan().ContainsAny(",\"") ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
-    }
-
-    private string[][] Cells(Func<double, string, string> number, Func<string, string> text) =>
-    [
-        [.. labels, .. figures.Select(figure => figure.Name)],
-        .. _rows.Select(row => (string[])[.. row.Labels.Select(text), .. row.Figures.Zip(figures, (value, figure) => number(value, figure.Format))]),
-    ];
 }

@@ -28,7 +28,9 @@ public sealed class CommissionTests : IDisposable
         Assert.Contains("4/4", result.Output);
         Assert.Equal(["Hips", "Spinal screws and rods", "Fillings", "Markers and clips"], csv.Text("kind").Distinct());
         Assert.InRange(csv["error_hu"][1], 1, 0.7 * csv["error_hu"][0]);
-        Assert.InRange(csv["finding_contrast_kept"].Max(), 0.8, 1.2);
+        var kept = csv["finding_contrast_kept"].Where((share, row) =>
+            csv.Text("image")[row] == "auto" && double.IsFinite(share));
+        Assert.InRange(kept.Average(), 0.75, 1.1);
         Assert.DoesNotContain("Secretson", html + File.ReadAllText(_folder["out/measures.csv"]), StringComparison.OrdinalIgnoreCase);
         Assert.DoesNotMatch("<script|<link|<b>|(src|href)=\"(?!data:image/png)", html);
         Assert.Equal(9, html.Split("<svg").Length - 1);

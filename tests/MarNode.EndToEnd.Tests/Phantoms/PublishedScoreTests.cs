@@ -9,7 +9,7 @@ public sealed class PublishedScoreTests
     [SkippableTheory]
     [InlineData("nmar", 0.88, 0.78)]
     [InlineData("combined-prior", 0.80, 0.62)]
-    [InlineData("multi-prior --option MaxIterations=1", 1.05, 0.88)]
+    [InlineData("multi-prior --option MaxIterations=1", 0.97, 0.84)]
     public async Task The_mean_errors_on_the_cases_in_the_body_and_near_the_metal_stay_within(string pipeline, double limit, double nearLimit)
     {
         var cases = Require.Shared("cases");

@@ -1,5 +1,4 @@
 using MarNode.Simulation.Materials;
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
@@ -31,8 +30,11 @@ public sealed class ScannerTests
         Assert.Equal(2, Noise(Small with { Photons = 25e3 }) / Noise(Small with { Photons = 1e5 }), 0.15);
         Assert.True(Noise(Small with { Photons = 1e5, Kernel = ReconstructionKernel.Sharp }) > 1.5 * Noise(Small with { Photons = 1e5 }));
 
-        static double Noise(ScanSettings settings) =>
-            Math.Sqrt(RegionQuality.Of(new Scanner(Phantom.Water, settings).Scan(), new Scanner(Phantom.Water, settings with { Photons = double.PositiveInfinity }).Scan()).Mse);
+        static double Noise(ScanSettings settings)
+        {
+            var clean = new Scanner(Phantom.Water, settings with { Photons = double.PositiveInfinity }).Scan();
+            return Math.Sqrt((new Scanner(Phantom.Water, settings).Scan() - clean).Pixels.Average(hu => hu * hu));
+        }
     }
 
     [Fact]

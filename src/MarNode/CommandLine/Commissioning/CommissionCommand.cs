@@ -1,9 +1,13 @@
 using System.CommandLine;
 using MarNode.CommandLine.Images;
+using MarNode.CommandLine.Phantoms;
 using MarNode.Correction;
 using MarNode.Correction.Catalog;
 using MarNode.Tomography;
 using MarNode.Validation.Commissioning;
+using Microsoft.AspNetCore.Components;
+using Microsoft.AspNetCore.Components.Web;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace MarNode.CommandLine.Commissioning;
 
@@ -29,7 +33,7 @@ internal static class CommissionCommand
         {
             scans, output, withMetal, names, cases, seed, extended, detection.Threshold,
         };
-        command.SetAction(async (parsed, cancellation) =>
+        command.SetMeasuringAction(async (parsed, cancellation) =>
         {
             var detector = detection.Detector(parsed);
             var pipelines = Pipelines(parsed.GetValue(names) ?? []);
@@ -51,22 +55,32 @@ internal static class CommissionCommand
                 Seed = parsed.GetValue(seed),
                 IsExtendedScale = parsed.GetValue(extended),
             };
-            await report.SaveAsync(folder, cancellation);
-            Console.WriteLine($"\n{report.Medians().ToText()}\n\nThose are medians. The report is {Path.Combine(folder, Report.HtmlName)}");
+            report.ByCase.SaveCsv(Path.Combine(folder, Report.CsvName));
+            await File.WriteAllTextAsync(
+                Path.Combine(folder, Report.HtmlName), await ToHtmlAsync(report), cancellation);
+            Console.WriteLine($"\n{report.Medians.ToText()}\n");
+            Console.WriteLine($"Those are medians. The report is {Path.Combine(folder, Report.HtmlName)}");
         });
         return command;
     }
 
-    private static Pipeline[] Pipelines(string[] names)
+    private static ImagePipeline[] Pipelines(string[] names)
     {
-        var all = PipelineCatalog.All.Select(definition => definition.Name).OrderBy(name => name != PipelineCatalog.DefaultName);
-        var pipelines = (names.Length > 0 ? names : [.. all]).Select(name => PipelineArguments.Create(name, [])).DistinctBy(one => one.Name).ToArray();
-        return names.Length > 0 && pipelines.FirstOrDefault(one => one.WhyNotImages is not null) is { } unsuited
-            ? throw CommandException.Usage(unsuited.WhyNotImages!)
-            : Array.FindAll(pipelines, one => one.WhyNotImages is null);
+        var all = PhantomCommands.ImagePipelineNames.OrderBy(name => name != PipelineCatalog.DefaultName);
+        return [.. (names.Length > 0 ? names : [.. all]).Select(name => PhantomCommands.Pipeline(name, []))
+            .DistinctBy(one => one.Name)];
     }
 
-    private static CaseResult[] Measure(int count, Func<int, TestCase> create, Pipeline[] pipelines, CancellationToken cancellation)
+    private static async Task<string> ToHtmlAsync(Report report)
+    {
+        await using var services = new ServiceCollection().AddSingleton(report).BuildServiceProvider();
+        await using var renderer = new HtmlRenderer(services, NullLoggerFactory.Instance);
+        return await renderer.Dispatcher.InvokeAsync(async () =>
+            (await renderer.RenderComponentAsync<ReportPage>(ParameterView.Empty)).ToHtmlString());
+    }
+
+    private static CaseResult[] Measure(
+        int count, Func<int, TestCase> create, ImagePipeline[] pipelines, CancellationToken cancellation)
     {
         var done = 0;
         return WorkLoops.On(Environment.ProcessorCount, cancellation).Make(count, number =>

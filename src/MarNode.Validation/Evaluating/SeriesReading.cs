@@ -1,0 +1,46 @@
+using MarNode.Correction;
+using MarNode.Correction.Detection;
+using MarNode.Imaging.Sources;
+using MarNode.Tomography;
+
+namespace MarNode.Validation.Evaluating;
+
+/// <summary>Opening, matching and correcting the series that are to be measured.</summary>
+internal static class SeriesReading
+{
+    public const double SamePlaceMm = 0.1;
+
+    /// <summary>The CT series under a path, corrected ones included. There is at least one.</summary>
+    public static IReadOnlyList<SourceSlice>[] OpenAll(string path)
+    {
+        var folder = Path.Exists(path)
+            ? CtFolder.Scan(path)
+            : throw new UnsuitableInputException($"There is no file or folder '{path}'.");
+        var all = folder.Series.Select(files => CtSeries.Read(files.Paths, correctedToo: true)).ToArray();
+        if (folder.Unreadable.Concat(all.SelectMany(series => series.Unreadable)).FirstOrDefault() is { } damaged)
+        {
+            throw new InvalidDataException($"'{damaged.Path}' cannot be read: {damaged.Reason}");
+        }
+
+        var why = all.SelectMany(series => series.Skipped).FirstOrDefault() is { } skipped ? $": {skipped.Reason}" : "";
+        return all.Select(series => series.Slices).Where(slices => slices.Count > 0).ToArray() is { Length: > 0 } stacks
+            ? stacks
+            : throw new UnsuitableInputException($"'{path}' holds no CT slices{why}.");
+    }
+
+    /// <summary>How a slice's pixels differ from those wanted, as a phrase; null if they do not.</summary>
+    public static string? Mismatch(ImageGrid grid, ImageGrid wanted) =>
+        (grid.Width, grid.Height) != (wanted.Width, wanted.Height) || Math.Abs(grid.PixelMm - wanted.PixelMm) * grid.Width > 2 * SamePlaceMm
+            ? $"has {grid.Width} x {grid.Height} pixels of {grid.PixelMm:0.####} mm, not {wanted.Width} x {wanted.Height} of {wanted.PixelMm:0.####} mm"
+            : null;
+
+    public static IReadOnlyList<SliceMetal> FindMetal(IReadOnlyList<SourceSlice> stack, MetalDetector detector)
+    {
+        var spacingMm = stack.Count > 1 ? Math.Abs(stack[^1].PositionMm - stack[0].PositionMm) / (stack.Count - 1) : 0;
+        return detector.Combine([.. stack.Select(slice => detector.Examine(slice.ReadPixels()))], spacingMm > 0 ? spacingMm : 2).Slices;
+    }
+
+    /// <summary>A correction as it would be stored: in whole HU, on the scan's scale.</summary>
+    public static Image Stored(this ImagePipeline pipeline, CtSlice scan, SliceMetal metal) =>
+        pipeline.Correct(scan, metal).Hu.Map(hu => Math.Clamp(MathF.Round(hu), scan.FloorHu, scan.CeilingHu));
+}
