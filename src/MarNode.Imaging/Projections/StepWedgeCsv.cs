@@ -36,10 +36,16 @@ public static partial class StepWedgeCsv
         var header = Delimiters.SelectMany(delimiter => Headers(text, delimiter, materials)).MinBy(found => found.Line)
             ?? throw new ProjectionDataException(
                 $"The {Subject} has no header like {ExampleHeader}, with one column for each of two materials and two bins.\nThe materials are {string.Join(", ", materials.Select(material => material.Name))}.");
-        var rows = Rows(text, header.Delimiter)
-            .Where(row => row.Number > header.Line && !row.Cells[0].StartsWith('#'))
-            .Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(header.Cells))
-            .ToArray();
+        var rows = Rows(text, header.Delimiter).Where(row => row.Number > header.Line).ToArray();
+        if (Array.Find(rows, row => row.Cells.Any(cell => cell.AsSpan().ContainsAny('\r', '\n'))) is { } broken)
+        {
+            // An open quote would swallow the rows after it.
+            throw new ProjectionDataException(
+                $"The {Subject} has a line break in a cell by line {broken.Number}. Remove it, or close the quote.");
+        }
+
+        rows = Array.FindAll(rows, row => row.Cells.Any(cell => cell.Length > 0)
+            && !row.Cells[0].StartsWith('#') && !row.Cells.SequenceEqual(header.Cells));
         var numbers = new SpreadsheetNumbers([.. rows.SelectMany(row => header.Columns.Select(column => Cell(row.Cells, column)))]);
         return new StepWedge(header.First, header.Second, [.. rows.Select(row => ReadRow(row.Number, row.Cells, header, numbers))])
         {

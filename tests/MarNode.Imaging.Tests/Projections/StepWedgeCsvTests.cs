@@ -34,6 +34,7 @@ public class StepWedgeCsvTests
     [InlineData(Header + "2 cm,0,9,9", "'2 cm' under 'pmma_mm'")]
     [InlineData(Header + "0,0,9", "'' under 'high_counts'")]
     [InlineData(Header + "12,5,0,9,9", "more cells than the header")]
+    [InlineData("pmma,al,low,high,note\n0,0,9,9,\"blank\n1,1,5,5,\n2,2,3,3,\n", "close the quote")]
     [InlineData("channel," + Header + "1.5,0,0,9,9", "'1.5' for its channel")]
     [InlineData("pmma;al;low;high\n0;0;1,234;500", "may be 1234 or 1.234")]
     public void What_is_not_certain_is_refused_with_its_place(string text, string message) =>
