@@ -44,9 +44,11 @@ install -d -m 700 -o "${account%:*}" -g "${account#*:}" "$root/var/lib/marnode"
 # The copy is made while the old version still runs, so the service is down only for two renames.
 rm -rf "$program.new" "$program.old"
 cp -R "$package" "$program.new"
-# A command without --config would otherwise read this sample, and pass it for the service's configuration.
-rm -f "$program.new/appsettings.json"
-# A trial in the unpacked package leaves images there, which must not become readable by everyone.
+# A trial in the unpacked package leaves images, settings and keys there, which must not become readable by everyone. The
+# sample configuration goes too: a command without --config would pass it for the service's.
+find "$program.new" -maxdepth 1 -name '*.json' ! -name 'marnode.*.json' -delete
+find "$program.new" \( -name '*.key' -o -name '*.pem' -o -name '*.pfx' -o -name '*.p12' \) -delete
+find "$program.new" -mindepth 1 -type d -exec test -e '{}/spool.id' ';' -prune -exec rm -rf '{}' +
 rm -rf "$program.new/marnode-demo" "$program.new/data" "$program.new/config/data"
 chmod -R u=rwX,go=rX "$program.new"
 

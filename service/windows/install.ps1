@@ -32,9 +32,10 @@ if (Test-Path $config) {
 # The copy is made while the old version still runs, so the service is down only briefly.
 if (Test-Path "$program.new") { Remove-Item "$program.new" -Recurse -Force }
 Copy-Item $package "$program.new" -Recurse
-# A command without --config would otherwise read this sample, and pass it for the service's configuration.
-Remove-Item (Join-Path "$program.new" 'appsettings.json')
-# A trial in the unpacked package leaves images there, which must not become readable by everyone.
+# A trial in the unpacked package leaves images, settings and keys there, which must not become readable by everyone. The
+# sample configuration goes too: a command without --config would pass it for the service's.
+Get-ChildItem "$program.new" -File | Where-Object { $_.Name -like '*.json' -and $_.Name -notlike 'marnode.*.json' } | Remove-Item
+Get-ChildItem "$program.new" -Recurse -File | Where-Object { $_.Extension -in '.key', '.pem', '.pfx', '.p12' } | Remove-Item
 'marnode-demo', 'data', 'config\data' | ForEach-Object { Join-Path "$program.new" $_ } | Where-Object { Test-Path $_ } |
     Remove-Item -Recurse -Force
 

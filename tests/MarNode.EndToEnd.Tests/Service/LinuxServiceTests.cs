@@ -79,11 +79,12 @@ public sealed class LinuxServiceTests : IDisposable
     }
 
     [SkippableFact]
-    public async Task Images_of_a_trial_in_the_package_are_not_installed()
+    public async Task Images_settings_and_keys_of_a_trial_in_the_package_are_not_installed()
     {
         await InstallAsync();
-        string[] trials = ["marnode-demo", "data", "config/data"];
-        Array.ForEach(trials, trial => Directory.CreateDirectory(_folder[$"package/{trial}"]));
+        string[] trials = ["marnode-demo", "data", "config/data", "my images", "site.json", "config/node.key"];
+        Array.ForEach(trials[..4], trial => Directory.CreateDirectory(_folder[$"package/{trial}"]));
+        Array.ForEach(["my images/spool.id", .. trials[4..]], file => File.WriteAllText(_folder[$"package/{file}"], ""));
 
         (await RunAsync("package/service/install.sh")).Succeeded();
 
