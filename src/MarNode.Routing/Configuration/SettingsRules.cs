@@ -35,6 +35,13 @@ internal static class SettingsRules
         {
             problems.Add($"{Root}:PostgreSql", "must have the form \"Host=db;Database=marnode;Username=marnode;Password=...\".");
         }
+        else if (settings.PostgreSql is { } valid && MayTravelInTheClear(new NpgsqlConnectionStringBuilder(valid)))
+        {
+            problems.Add(
+                $"{Root}:PostgreSql",
+                "names another machine, so patients' names could travel in the clear. Add \";SSL Mode=VerifyFull\" to it, "
+                + "or \";SSL Mode=Disable\" if that is meant.");
+        }
 
         if (settings.Destinations.Count == 0)
         {
@@ -135,6 +142,12 @@ internal static class SettingsRules
             return false;
         }
     }
+
+    /// <summary>Without a mode, Npgsql falls back to plain TCP in silence. A host that is a path is a local socket.</summary>
+    private static bool MayTravelInTheClear(NpgsqlConnectionStringBuilder connection) =>
+        !connection.Keys.Contains("SSL Mode")
+        && !connection.Host!.Split(',', StringSplitOptions.TrimEntries).All(host => host is ['/' or '@', ..] or "::1"
+            || (Uri.TryCreate($"tcp://{host}", UriKind.Absolute, out var url) && url.IsLoopback));
 
     private static bool IsConnectionString(string text)
     {
