@@ -71,7 +71,7 @@ internal static class CorrectCommand
         foreach (var series in batch.Series)
         {
             var report = batch.Run(series, correct, output.Save);
-            SeriesSummary.Print(batch.Title(series), report);
+            SeriesLine.Print(batch.Title(series), report);
             if (report.Outcome != SeriesOutcome.Corrected)
             {
                 continue;

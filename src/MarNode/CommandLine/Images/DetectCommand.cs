@@ -30,7 +30,7 @@ internal static class DetectCommand
                 }
                 else
                 {
-                    SeriesSummary.Print(batch.Title(series), report);
+                    SeriesLine.Print(batch.Title(series), report);
                 }
             }
 

@@ -3,7 +3,7 @@ using MarNode.Imaging.Series;
 namespace MarNode.CommandLine.Images;
 
 /// <summary>The lines that <c>correct</c> and <c>detect</c> print for a series.</summary>
-internal static class SeriesSummary
+internal static class SeriesLine
 {
     public static void Print(string title, SeriesReport report)
     {
