@@ -23,9 +23,6 @@ public sealed class LayerTests
         ["Nodes"],
     ];
 
-    /// <summary>Their released constructors take the node.</summary>
-    private static readonly string[] TakeTheNode = ["NodeMonitor", "SeriesActions", "DestinationActions"];
-
     private static readonly (IType User, IType Used)[] Uses =
     [
         .. new ArchLoader().LoadAssembly(typeof(RoutingNode).Assembly).Build().Types
@@ -38,8 +35,7 @@ public sealed class LayerTests
     public void A_folder_uses_only_the_layers_below_it()
     {
         var upwards = Uses
-            .Where(use => IsRouting(use.Used) && Folder(use.User) != Folder(use.Used) && Level(use.Used) >= Level(use.User))
-            .Where(use => !(use.Used.Name == nameof(RoutingNode) && TakeTheNode.Contains(use.User.Name)));
+            .Where(use => IsRouting(use.Used) && Folder(use.User) != Folder(use.Used) && Level(use.Used) >= Level(use.User));
 
         Assert.Empty(upwards.Select(use => $"{use.User.FullName} uses {use.Used.FullName}"));
     }
@@ -63,8 +59,7 @@ public sealed class LayerTests
 
     private static bool IsRouting(IType type) => type.FullName.StartsWith(Root, StringComparison.Ordinal) && !type.IsGenericParameter;
 
-    /// <summary>The released WorkerService keeps its namespace, but lives in Correcting.</summary>
-    private static string Folder(IType type) => type.FullName[Root.Length..].Split('.')[0].Replace("Working", "Correcting");
+    private static string Folder(IType type) => type.FullName[Root.Length..].Split('.')[0];
 
     private static int Level(IType type) => Array.FindIndex(Levels, folders => folders.Contains(Folder(type))) is >= 0 and var level
         ? level

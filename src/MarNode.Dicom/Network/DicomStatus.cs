@@ -7,6 +7,8 @@ public readonly record struct DicomStatus(ushort Code, string? Comment = null)
 
     public static DicomStatus ProcessingFailure => new(0x0110);
 
+    public static DicomStatus DuplicateInstance => new(0x0111);
+
     public static DicomStatus InvalidArgumentValue => new(0x0115);
 
     public static DicomStatus NotAuthorized => new(0x0124);

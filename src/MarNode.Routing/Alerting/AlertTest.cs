@@ -1,3 +1,4 @@
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
 using MarNode.Routing.Runtime;
@@ -6,21 +7,21 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Alerting;
 
 /// <summary>Sends a test through every channel at once, past the queue, and tells how each fared.</summary>
-internal sealed class AlertTest(NodeContext node)
+internal sealed class AlertTest(Audits audits, LiveSettings live, NodeIdentity identity, TimeProvider clock)
 {
     public async Task<ActionOutcome> RunAsync(string actor, CancellationToken cancellation)
     {
-        var channels = AlertChannel.Of(node.Settings.Alerts);
+        var channels = AlertChannel.Of(live.Current.Alerts);
         if (channels.Length == 0)
         {
             return ActionOutcome.Refused("No alerts are configured. Set Alerts:WebhookUrl or Alerts:Smtp.");
         }
 
-        var alert = new Alert(AlertStatus.Test, $"{Health.Healthy}", "Alerts reach you here.", node.Name, node.Clock.GetUtcNow());
+        var alert = new Alert(AlertStatus.Test, $"{Health.Healthy}", "Alerts reach you here.", identity.Name, clock.GetUtcNow());
         var errors = await Task.WhenAll(channels.Select(channel => channel.TrySendAsync(alert, cancellation)));
         var sentences = channels.Zip(errors, (channel, error) =>
             error is null ? $"The test by {channel.Name} was accepted." : $"The test by {channel.Name} failed. {LedgerText.Clean(error)}");
         var outcome = new ActionOutcome(errors.All(error => error is null) ? ActionStatus.Done : ActionStatus.Failed, string.Join(' ', sentences));
-        return await new Audit("AlertTest", actor).RunAsync(node, _ => outcome);
+        return await audits.RunAsync(new Audit("AlertTest", new Asker(actor)), _ => outcome);
     }
 }

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Runtime;
+using MarNode.Routing.Spooling;
 using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Alerting;
@@ -9,23 +11,24 @@ namespace MarNode.Routing.Alerting;
 /// The one alert that cannot go through the ledger. The nodes agree through a file in the data directory instead: whoever creates it
 /// sends the alert, all who see the outage keep touching it, and whoever finds it untouched and takes it away sends the end.
 /// </summary>
-internal sealed class LedgerOutage(NodeContext node)
+internal sealed class LedgerOutage(
+    Spool spool, LiveSettings live, NodeIdentity identity, TimeProvider clock, ILogger logger)
 {
     private DateTimeOffset? _since;
     private (Alert Alert, List<string> Channels)? _owed;
     private (DateTime Touched, int Looks) _untouched;
 
-    private string Marker => node.Spool.Directory.OutageAlertFile;
+    private string Marker => spool.Directory.OutageAlertFile;
 
     public async Task SeeAsync(Problem problem, TimeSpan after, CancellationToken stopping)
     {
-        var now = node.Clock.GetUtcNow();
+        var now = clock.GetUtcNow();
         _since ??= now;
         _untouched = default;
-        var channels = AlertChannel.Of(node.Settings.Alerts);
+        var channels = AlertChannel.Of(live.Current.Alerts);
         if (!TryTouch(now) && _owed is null && now - _since >= after)
         {
-            var alert = new Alert(AlertStatus.Firing, $"{problem.Severity}", problem.Summary, node.Name, _since.Value);
+            var alert = new Alert(AlertStatus.Firing, $"{problem.Severity}", problem.Summary, identity.Name, _since.Value);
             _owed = IsFirstToRaise(alert) ? (alert, [.. channels.Select(channel => channel.Name)]) : null;
         }
 
@@ -98,7 +101,7 @@ internal sealed class LedgerOutage(NodeContext node)
 
     private Alert? TryTake()
     {
-        var taken = $"{Marker}.{node.Id}";
+        var taken = $"{Marker}.{identity.Id}";
         try
         {
             File.Move(Marker, taken, overwrite: true);
@@ -108,11 +111,11 @@ internal sealed class LedgerOutage(NodeContext node)
         }
         catch (JsonException)
         {
-            return new Alert(AlertStatus.Firing, $"{Health.Unhealthy}", "The ledger cannot be written.", node.Name, node.Clock.GetUtcNow());
+            return new Alert(AlertStatus.Firing, $"{Health.Unhealthy}", "The ledger cannot be written.", identity.Name, clock.GetUtcNow());
         }
         catch (IOException exception)
         {
-            node.Logger.LogDebug("Another node ends the alert. {Reason}", exception.Message);
+            logger.LogDebug("Another node ends the alert. {Reason}", exception.Message);
             return null;
         }
     }

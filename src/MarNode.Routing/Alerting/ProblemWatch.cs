@@ -1,3 +1,4 @@
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Storage;
@@ -5,27 +6,32 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Alerting;
 
 /// <summary>Looks at the node's status again and again, and queues an alert when a problem has lasted, and when it has ended.</summary>
-internal sealed class ProblemWatch(NodeContext node, Func<Task<NodeStatus>> readStatus)
+internal sealed class ProblemWatch(
+    NodeMonitor monitor,
+    AlertSender sender,
+    LedgerOutage ledgerOutage,
+    Ledger ledger,
+    LiveSettings live,
+    NodeIdentity identity,
+    Loops loops)
 {
     /// <summary>A problem has ended when it was missing from so many looks. That keeps one which comes and goes to one alert.</summary>
     private const int LooksUntilEnded = 6;
 
-    private readonly AlertSender _sender = new(node);
-    private readonly LedgerOutage _outage = new(node);
     private int _looksWithLedger;
 
-    private TimeSpan After => TimeSpan.FromSeconds(node.Settings.Alerts.AfterSeconds);
+    private TimeSpan After => TimeSpan.FromSeconds(live.Current.Alerts.AfterSeconds);
 
     private TimeSpan Interval => TimeSpan.FromSeconds(Math.Clamp(After.TotalSeconds / 4, 0.5, 10));
 
     public Task RunAsync(CancellationToken stopping) => Task.WhenAll(
-        node.RepeatAsync("Sending alerts", () => _sender.SendNextAsync(stopping), TimeSpan.FromSeconds(0.5), stopping),
-        node.RepeatAsync(
+        loops.RepeatAsync("Sending alerts", () => sender.SendNextAsync(stopping), TimeSpan.FromSeconds(0.5), stopping),
+        loops.RepeatAsync(
             "Watching for problems",
             async () =>
             {
                 await LookAsync(stopping);
-                await node.PauseAsync(Interval, stopping);
+                await loops.PauseAsync(Interval, stopping);
                 return true;
             },
             pause: null,
@@ -33,12 +39,12 @@ internal sealed class ProblemWatch(NodeContext node, Func<Task<NodeStatus>> read
 
     private async Task LookAsync(CancellationToken stopping)
     {
-        if (AlertChannel.Of(node.Settings.Alerts).Length == 0)
+        if (AlertChannel.Of(live.Current.Alerts).Length == 0)
         {
             return;
         }
 
-        var problems = (await readStatus()).Problems;
+        var problems = (await monitor.StatusAsync()).Problems;
         if (stopping.IsCancellationRequested)
         {
             return;
@@ -47,19 +53,19 @@ internal sealed class ProblemWatch(NodeContext node, Func<Task<NodeStatus>> read
         if (problems.FirstOrDefault(problem => problem.IsOfLedger) is { } outage)
         {
             _looksWithLedger = 0;
-            await _outage.SeeAsync(outage, After, stopping);
+            await ledgerOutage.SeeAsync(outage, After, stopping);
             return;
         }
 
         // After a start or an outage, the other nodes need time to note their problems again.
         _looksWithLedger = Math.Min(_looksWithLedger + 1, LooksUntilEnded);
         var mayEnd = _looksWithLedger == LooksUntilEnded;
-        if (problems.Count > 0 || await node.Ledger.ReadAsync(OpenProblems.Any))
+        if (problems.Count > 0 || await ledger.ReadAsync(OpenProblems.Any))
         {
-            await node.Ledger.WriteAsync(session => Note(session, problems, mayEnd));
+            await ledger.WriteAsync(session => Note(session, problems, mayEnd));
         }
 
-        await _outage.SeeNoneAsync(LooksUntilEnded, alert => node.Ledger.WriteAsync(session => _sender.Queue(session, alert)));
+        await ledgerOutage.SeeNoneAsync(LooksUntilEnded, alert => ledger.WriteAsync(session => sender.Queue(session, alert)));
     }
 
     private void Note(LedgerSession session, IReadOnlyList<Problem> problems, bool mayEnd)
@@ -72,6 +78,6 @@ internal sealed class ProblemWatch(NodeContext node, Func<Task<NodeStatus>> read
         }
 
         void Queue(AlertStatus status, OpenProblem problem) =>
-            _sender.Queue(session, new Alert(status, problem.Severity, problem.Summary, node.Name, LedgerTime.Of(problem.Since)));
+            sender.Queue(session, new Alert(status, problem.Severity, problem.Summary, identity.Name, LedgerTime.Of(problem.Since)));
     }
 }

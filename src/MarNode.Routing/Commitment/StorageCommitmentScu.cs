@@ -1,4 +1,5 @@
 using MarNode.Dicom.Network;
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
@@ -6,7 +7,7 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Commitment;
 
 /// <summary>Asks a destination to commit to what it was sent, and takes its reports (PS3.4 annex J).</summary>
-internal sealed class StorageCommitmentScu(NodeContext node)
+internal sealed class StorageCommitmentScu(CommitmentAssociations associations, Ledger ledger, LiveSettings live)
 {
     /// <summary>A report that takes longer comes on an association of the destination's own.</summary>
     private static readonly TimeSpan SameAssociationWait = TimeSpan.FromSeconds(3);
@@ -14,24 +15,24 @@ internal sealed class StorageCommitmentScu(NodeContext node)
     /// <summary>False if nothing is due, or the request failed.</summary>
     public async Task<bool> RequestNextAsync(string name, DestinationSettings peer, CancellationToken stopping)
     {
-        var retryMs = (long)(node.Settings.Delivery.MaxRetrySeconds * 1000);
-        if (await node.Ledger.WriteLazilyAsync(session => DestinationCommitments.Claim(session, name, retryMs)) is not { } request)
+        var retryMs = (long)(live.Current.Delivery.MaxRetrySeconds * 1000);
+        if (await ledger.WriteLazilyAsync(session => DestinationCommitments.Claim(session, name, retryMs)) is not { } request)
         {
             return false;
         }
 
         if (!peer.RequireCommitment)
         {
-            await node.Ledger.WriteLazilyAsync(session => DestinationCommitments.Waive(session, request.TransactionUid));
+            await ledger.WriteLazilyAsync(session => DestinationCommitments.Waive(session, request.TransactionUid));
             return true;
         }
 
-        var call = new CommitmentAssociation(node, name, peer, DicomContext.Commitment);
-        return await call.TryAsync(association => RequestAsync(association, name, request, stopping), stopping);
+        return await associations.TryAsync(
+            name, peer, DicomContext.Commitment, association => RequestAsync(association, name, request, stopping), stopping);
     }
 
     public Task AcceptReportAsync(CommitmentReport report) =>
-        node.Ledger.WriteAsync(session => DestinationCommitments.Apply(session, report, node.Settings.Delivery));
+        ledger.WriteAsync(session => DestinationCommitments.Apply(session, report, live.Current.Delivery));
 
     private async Task RequestAsync(
         IDicomAssociation association, string name, CommitmentRequest request, CancellationToken stopping)
@@ -42,8 +43,8 @@ internal sealed class StorageCommitmentScu(NodeContext node)
             throw new IOException($"The request was refused with {status with { Comment = null }}.");
         }
 
-        var timeoutMs = (long)(node.Settings.Delivery.CommitmentTimeoutSeconds * 1000);
-        await node.Ledger.WriteLazilyAsync(session =>
+        var timeoutMs = (long)(live.Current.Delivery.CommitmentTimeoutSeconds * 1000);
+        await ledger.WriteLazilyAsync(session =>
         {
             DestinationCommitments.AwaitReport(session, request.TransactionUid, timeoutMs);
             DestinationRows.RecordContact(session, name, error: null);

@@ -1,5 +1,8 @@
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Runtime;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
+using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Correcting;
 
@@ -7,9 +10,20 @@ namespace MarNode.Routing.Correcting;
 /// Gives idle workers the series that are still arriving or resting. Nothing of this is in the ledger: a job that finds no early
 /// results takes longer, and gives the same images. Only the dispatcher's loop calls it.
 /// </summary>
-internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner) : IAsyncDisposable
+internal sealed class EarlyCorrection(
+    ICorrectionRunner runner,
+    Ledger ledger,
+    Spool spool,
+    SpoolDisk disk,
+    LiveSettings live,
+    NodeMetrics metrics,
+    TimeProvider clock,
+    ILogger logger)
 {
     private const int MostSeries = 4;
+
+    /// <summary>A series rests when no file has come for this share of its quiet time.</summary>
+    private const double RestingShare = 0.2;
 
     private static readonly TimeSpan LookInterval = TimeSpan.FromSeconds(1);
 
@@ -26,15 +40,15 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
     /// <summary>Drops the results that no job will ask for, and starts the next round if the workers are idle.</summary>
     public async Task TendAsync(bool isIdle)
     {
-        if (_lastLook is { } last && node.Clock.GetElapsedTime(last) < LookInterval)
+        if (_lastLook is { } last && clock.GetElapsedTime(last) < LookInterval)
         {
             return;
         }
 
         isIdle &= !IsBurst();
-        (_lastLook, _arrivalsAtLastLook) = (node.Clock.GetTimestamp(), node.Arrivals);
-        var isWanted = node.Settings.Correction.Early && (isIdle || _byJob.Count > 0) && !node.MeasureDisk().IsLow;
-        var jobs = isWanted ? await node.Ledger.ReadAsync(session => JobQueue.Waiting(session, MostSeries)) : [];
+        (_lastLook, _arrivalsAtLastLook) = (clock.GetTimestamp(), metrics.Arrivals);
+        var isWanted = live.Current.Correction.Early && (isIdle || _byJob.Count > 0) && !disk.Measure().IsTight;
+        var jobs = isWanted ? await ledger.ReadAsync(session => JobQueue.Waiting(session, MostSeries)) : [];
         foreach (var id in _byJob.Keys.Except(jobs.Select(job => job.Id)).ToArray())
         {
             await Take(id)!.DisposeAsync();
@@ -43,9 +57,11 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
         foreach (var job in jobs.TakeWhile(_ => isIdle && !_byJob.Values.Any(series => series.IsBusy)))
         {
             // A new series waits for the next look, which tells whether it is the start of a burst.
-            if (!_byJob.TryAdd(job.Id, new EarlySeries(node, runner, job.Plan.Recipe)))
+            if (!_byJob.TryAdd(job.Id, new EarlySeries(spool, disk, job.Plan.Recipe, FillAsync)))
             {
-                _byJob[job.Id].Advance(await node.Ledger.ReadAsync(session => JobSources.Read(session, job)));
+                var sources = await ledger.ReadAsync(session => JobSources.Read(session, job));
+                var restingTime = TimeSpan.FromSeconds(RestingShare * live.Current.Series.QuietSeconds);
+                _byJob[job.Id].Advance(sources, clock.GetUtcNow(), restingTime);
             }
         }
     }
@@ -58,7 +74,7 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
         return series;
     }
 
-    public async ValueTask DisposeAsync()
+    public async Task StopAsync()
     {
         foreach (var series in _byJob.Values)
         {
@@ -66,5 +82,24 @@ internal sealed class EarlyCorrection(NodeContext node, ICorrectionRunner runner
         }
     }
 
-    private bool IsBurst() => _lastLook is { } last && node.Arrivals - _arrivalsAtLastLook > BurstRate * node.Clock.GetElapsedTime(last).TotalSeconds;
+    private async Task<bool?> FillAsync(CacheRequest request, CancellationToken stopping)
+    {
+        using var timeout = new CancellationTokenSource(TimeSpan.FromMinutes(live.Current.Correction.TimeoutMinutes), clock);
+        using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(stopping, timeout.Token);
+        try
+        {
+            var hasMetal = await runner.FillCacheAsync(request, cancellation.Token);
+            ledger.WorkArrived.Raise();
+            return hasMetal;
+        }
+        catch (Exception exception)
+        {
+            // The job itself will meet the fault, count it and report it.
+            logger.LogDebug("An early correction ended: {Reason}", LedgerText.Clean(exception.Message));
+            return null;
+        }
+    }
+
+    private bool IsBurst() =>
+        _lastLook is { } last && metrics.Arrivals - _arrivalsAtLastLook > BurstRate * clock.GetElapsedTime(last).TotalSeconds;
 }

@@ -1,8 +1,6 @@
 using MarNode.Routing.Routes;
-using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
-using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Correcting;
 
@@ -10,12 +8,15 @@ namespace MarNode.Routing.Correcting;
 /// One series, corrected into a cache before its job is due. Each round takes the files that are new. What counts as metal in a slice
 /// depends on the others, so a last round takes them all, once the series rests, and redoes the slices whose metal has changed.
 /// </summary>
-internal sealed class EarlySeries(NodeContext node, ICorrectionRunner runner, Recipe recipe) : IAsyncDisposable
+/// <param name="spool">Where its files are.</param>
+/// <param name="disk">Where its cache goes.</param>
+/// <param name="recipe">That of its job.</param>
+/// <param name="fill">Runs a round. Returns whether it found metal, or null if it failed.</param>
+internal sealed class EarlySeries(Spool spool, SpoolDisk disk, Recipe recipe, Func<CacheRequest, CancellationToken, Task<bool?>> fill)
+    : IAsyncDisposable
 {
-    /// <summary>A series rests when no file has come for this share of its quiet time.</summary>
-    private const double RestingShare = 0.2;
-
-    private static readonly Urgency AfterAllJobs = new(int.MinValue, long.MaxValue);
+    /// <summary>The cache holds four bytes for each pixel, and an image two.</summary>
+    private const int CacheBytesPerImageByte = 2;
 
     private readonly HashSet<string> _seen = [];
     private readonly CancellationTokenSource _stopping = new();
@@ -28,22 +29,22 @@ internal sealed class EarlySeries(NodeContext node, ICorrectionRunner runner, Re
 
     public bool IsBusy => !_round.IsCompleted;
 
-    /// <summary>Starts a round, if one is needed.</summary>
-    public void Advance(JobSources sources)
+    /// <summary>Starts a round, if one is needed and the disk has room to spare. The series rests after <paramref name="restingTime"/>.</summary>
+    public void Advance(JobSources sources, DateTimeOffset now, TimeSpan restingTime)
     {
         var held = sources.Objects.FindAll(source => source is { File: not null, WhyNot: null });
-        var fresh = held.FindAll(source => !sources.Derived.Contains(source.SopUid) && _seen.Add(source.File!));
-        var now = node.Clock.GetUtcNow();
-        if (fresh.Count > 0)
+        var fresh = held.FindAll(source => !sources.Derived.Contains(source.SopUid) && !_seen.Contains(source.File!));
+        var isResting = _hasMetal && now - _unsettledSince >= restingTime;
+        var round = fresh.Count > 0 ? fresh : held;
+        if ((fresh.Count == 0 && !isResting) || _stopping.IsCancellationRequested || !HasRoom(round, sources))
         {
-            _unsettledSince = fresh.Count < held.Count ? now : null;
-            _round = RunAsync(fresh, sources);
+            return;
         }
-        else if (_hasMetal && (now - _unsettledSince)?.TotalSeconds >= RestingShare * node.Settings.Series.QuietSeconds)
-        {
-            _unsettledSince = null;
-            _round = RunAsync(held, sources);
-        }
+
+        _seen.UnionWith(fresh.Select(source => source.File!));
+        _unsettledSince = round.Count < held.Count ? now : null;
+        Folder ??= disk.NewCacheFolder();
+        _round = RunAsync(new CacheRequest(recipe, round.ConvertAll(source => JobFile.Of(source, sources, spool)), Folder));
     }
 
     public void Stop() => _ = _stopping.CancelAsync();
@@ -59,23 +60,22 @@ internal sealed class EarlySeries(NodeContext node, ICorrectionRunner runner, Re
         }
     }
 
-    private async Task RunAsync(List<JobSource> round, JobSources sources)
+    /// <summary>Spare is what the MAR series will not need, and what does not make retention remove files early.</summary>
+    private bool HasRoom(List<JobSource> round, JobSources sources)
     {
-        using var timeout = new CancellationTokenSource(TimeSpan.FromMinutes(node.Settings.Correction.TimeoutMinutes), node.Clock);
-        using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(_stopping.Token, timeout.Token);
-        try
+        var space = disk.Measure();
+        var bytes = CacheBytesPerImageByte * round.Sum(source => source.ImageBytes) + sources.Owed.Sum(source => source.ImageBytes);
+        return space.SpareBytes - space.ReserveBytes >= bytes;
+    }
+
+    private async Task RunAsync(CacheRequest request)
+    {
+        if (await fill(request, _stopping.Token) is { } hasMetal)
         {
-            cancellation.Token.ThrowIfCancellationRequested();
-            Folder ??= PrivateFiles.CreateFolder(node.Spool.NewWorkPath());
-            var files = round.Select(source => new SourceFile(node.Spool.PathOf(source.File!), source.SopUid, sources.Derived.Contains(source.SopUid)));
-            var request = new CorrectionRequest(recipe, [.. files], Folder) { Urgency = AfterAllJobs, CacheFolder = Folder, IsEarly = true };
-            _hasMetal |= (await runner.RunAsync(request, _ => { }, cancellation.Token)).Outcome == CorrectionState.Corrected;
-            node.Ledger.WorkArrived.Raise();
+            _hasMetal |= hasMetal;
         }
-        catch (Exception exception)
+        else
         {
-            // The job itself will meet the fault, count it and report it.
-            node.Logger.LogDebug("An early correction ended: {Reason}", LedgerText.Clean(exception.Message));
             Stop();
         }
     }

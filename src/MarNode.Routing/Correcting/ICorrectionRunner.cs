@@ -1,5 +1,6 @@
 using MarNode.Imaging.Outlines;
 using MarNode.Routing.Routes;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Correcting;
@@ -9,31 +10,38 @@ namespace MarNode.Routing.Correcting;
 /// </summary>
 internal interface ICorrectionRunner : IAsyncDisposable
 {
+    /// <summary>The progress at which the metal has been looked for. Images are written only beyond it.</summary>
+    const double DetectionShare = 0.1;
+
     /// <summary>
     /// A result is final, even a failure; an exception is worth another try. <paramref name="progress"/> goes from 0 to 1.
     /// </summary>
-    Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation);
+    Task<CorrectionResult> CorrectAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation);
+
+    /// <summary>Gives way to every correction. Returns whether the slices have metal.</summary>
+    Task<bool> FillCacheAsync(CacheRequest request, CancellationToken cancellation);
 }
 
-internal sealed record SourceFile(string Path, string SopUid, bool IsAlreadyDerived);
+internal sealed record JobFile(string Path, string SopUid, bool IsAlreadyDerived)
+{
+    public static JobFile Of(JobSource source, JobSources sources, Spool spool) =>
+        new(spool.PathOf(source.File!), source.SopUid, sources.Derived.Contains(source.SopUid));
+}
 
-internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<SourceFile> Sources, string OutputFolder)
+/// <summary>Some slices of a series, to be corrected into a cache before their job is due.</summary>
+internal sealed record CacheRequest(Recipe Recipe, IReadOnlyList<JobFile> Sources, string CacheFolder);
+
+internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<JobFile> Sources, string OutputFolder)
 {
     public Urgency Urgency { get; init; }
 
     /// <summary>It holds the slices that were corrected before the job was due.</summary>
     public string? CacheFolder { get; init; }
 
-    /// <summary>Only fills the cache. The outcome says whether there was metal.</summary>
-    public bool IsEarly { get; init; }
-
     /// <summary>A derived series exists, so the new slices join it even if none has metal.</summary>
     public bool Continues { get; init; }
 
     public DerivedUids Uids { get; init; } = new();
-
-    /// <summary>Null gives the default name.</summary>
-    public DerivedNames? Names { get; init; }
 
     public OutlineFormat Outlines { get; init; }
 

@@ -1,4 +1,6 @@
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Runtime;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Correcting;
@@ -7,7 +9,15 @@ namespace MarNode.Routing.Correcting;
 /// Claims as few jobs as keep the workers busy, which leaves the rest to other nodes, and on top of those any that is more
 /// urgent than all that are running.
 /// </summary>
-internal sealed class JobDispatcher(NodeContext node, ICorrectionRunner runner)
+internal sealed class JobDispatcher(
+    JobRunner runner,
+    EarlyCorrection early,
+    SpoolDisk disk,
+    Ledger ledger,
+    LiveSettings live,
+    NodeIdentity identity,
+    Leases leases,
+    Loops loops)
 {
     private const int MaxOvertaking = 3;
 
@@ -15,34 +25,31 @@ internal sealed class JobDispatcher(NodeContext node, ICorrectionRunner runner)
 
     public async Task RunAsync(CancellationToken draining, CancellationToken aborting)
     {
-        await using (var early = new EarlyCorrection(node, runner))
-        {
-            await node.RepeatAsync("Correction", () => StepAsync(early, aborting), pause: null, draining);
-        }
-
+        await loops.RepeatAsync("Correction", () => StepAsync(aborting), pause: null, draining);
+        await early.StopAsync();
         await Task.WhenAll(_running.Select(job => job.Task));
     }
 
-    private async Task<bool> StepAsync(EarlyCorrection early, CancellationToken aborting)
+    private async Task<bool> StepAsync(CancellationToken aborting)
     {
-        var hasStarted = await StartNextAsync(early, aborting);
+        var hasStarted = await StartNextAsync(aborting);
         await early.TendAsync(isIdle: _running.Count == 0);
         return hasStarted;
     }
 
-    private async Task<bool> StartNextAsync(EarlyCorrection early, CancellationToken aborting)
+    private async Task<bool> StartNextAsync(CancellationToken aborting)
     {
         _running.RemoveAll(job => job.Task.IsCompleted);
-        var usual = (node.Settings.Workers + 1) / 2;
-        if (_running.Count >= usual + MaxOvertaking || node.MeasureDisk().IsLow)
+        var usual = (live.Current.Workers + 1) / 2;
+        if (_running.Count >= usual + MaxOvertaking || disk.MakeRoom().IsLow)
         {
             return false;
         }
 
         Urgency? toBeat = _running.Count < usual ? null : _running.Select(job => job.Urgency).Min(Urgency.Order);
-        var lease = Lease.NewToken();
-        var job = await node.Ledger.WriteLazilyAsync(
-            session => JobQueue.Claim(session, node.Name, lease, node.LeaseMs, node.Settings.Series, toBeat));
+        var lease = Leases.NewToken();
+        var job = await ledger.WriteLazilyAsync(
+            session => JobQueue.Claim(session, identity.Name, lease, leases.Ms, live.Current.Series, toBeat));
         if (job is null)
         {
             return false;
@@ -52,11 +59,11 @@ internal sealed class JobDispatcher(NodeContext node, ICorrectionRunner runner)
         return true;
     }
 
-    private async Task RunJobAsync(Job job, EarlySeries? early, CancellationToken aborting)
+    private async Task RunJobAsync(Job job, EarlySeries? cache, CancellationToken aborting)
     {
-        await using (early)
+        await using (cache)
         {
-            await new JobRun(node, runner, job, early?.Folder).RunAsync(aborting);
+            await runner.RunAsync(job, cache?.Folder, aborting);
         }
     }
 }

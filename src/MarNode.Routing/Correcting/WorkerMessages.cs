@@ -4,10 +4,18 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Correcting;
 
 /// <summary>A line on a worker process' standard input. Without a request, it cancels the one that has its number.</summary>
-internal sealed record WorkerOrder(long Number, CorrectionRequest? Request);
+internal sealed record WorkerOrder
+{
+    public long Number { get; init; }
 
-/// <summary>A line on a worker process' standard output. The last for an order has a result or an error.</summary>
-internal sealed record WorkerReply(long Number, double Progress = 1, CorrectionResult? Result = null, string? Error = null);
+    public CorrectionRequest? Correction { get; init; }
+
+    public CacheRequest? Cache { get; init; }
+}
+
+/// <summary>A line on a worker process' standard output. The last for an order is the one without a progress.</summary>
+internal sealed record WorkerReply(
+    long Number, double? Progress = null, CorrectionResult? Result = null, bool HasMetal = false, string? Error = null);
 
 internal static class WorkerMessages
 {

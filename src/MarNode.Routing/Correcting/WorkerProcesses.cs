@@ -9,32 +9,52 @@ namespace MarNode.Routing.Correcting;
 internal sealed class WorkerProcesses(IReadOnlyList<string> command, int threads) : ICorrectionRunner
 {
     private readonly SemaphoreSlim _starting = new(1);
-    private WorkerProcess? _shared;
+    private readonly List<WorkerProcess> _shared = [];
 
-    public async Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation)
+    public TimeSpan StopTime { get; init; } = TimeSpan.FromSeconds(10);
+
+    public async Task<CorrectionResult> CorrectAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation)
     {
-        await using var own = request.IsSuspect ? new WorkerProcess(command, threads) : null;
-        return await (own ?? await SharedAsync(cancellation)).RunAsync(request, progress, cancellation);
+        await using var own = request.IsSuspect ? Start() : null;
+        var process = own ?? await SharedAsync(cancellation);
+        return (await process.RunAsync(new WorkerOrder { Correction = request }, progress, cancellation)).Result!;
+    }
+
+    public async Task<bool> FillCacheAsync(CacheRequest request, CancellationToken cancellation)
+    {
+        var process = await SharedAsync(cancellation);
+        return (await process.RunAsync(new WorkerOrder { Cache = request }, _ => { }, cancellation)).HasMetal;
     }
 
     public async ValueTask DisposeAsync()
     {
-        await (_shared?.DisposeAsync() ?? ValueTask.CompletedTask);
+        foreach (var process in _shared)
+        {
+            await process.DisposeAsync();
+        }
+
         _starting.Dispose();
     }
+
+    private WorkerProcess Start() => new(command, threads, StopTime);
 
     private async Task<WorkerProcess> SharedAsync(CancellationToken cancellation)
     {
         await _starting.WaitAsync(cancellation);
         try
         {
-            if (_shared is { HasEnded: true } ended)
+            foreach (var ended in _shared.FindAll(process => process.HasEnded))
             {
-                _shared = null;
+                _shared.Remove(ended);
                 await ended.DisposeAsync();
             }
 
-            return _shared ??= new WorkerProcess(command, threads);
+            if (_shared is not [.., { TakesOrders: true }])
+            {
+                _shared.Add(Start());
+            }
+
+            return _shared[^1];
         }
         finally
         {

@@ -1,4 +1,5 @@
 using MarNode.Dicom;
+using MarNode.Dicom.Network;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
@@ -7,7 +8,7 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Delivering;
 
 /// <summary>Takes claimed deliveries from the spool to their destination, and words the results for the ledger.</summary>
-internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
+internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spool spool) : IAsyncDisposable
 {
     private DestinationSettings? _settings;
     private IDestination? _destination;
@@ -19,12 +20,25 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
         List<DeliveryResult> results = [];
         var destination = await DestinationAsync(settings);
         var kinds = batch.DistinctBy(delivery => (delivery.SopClassUid, delivery.TransferSyntax)).Select(Outgoing).ToList();
+        Delivery? onTheWire = null;
         try
         {
             foreach (var delivery in batch)
             {
                 await destination.OpenAsync(kinds, cancellation);
-                results.Add(CheckFile(delivery) ?? Word(delivery, await destination.StoreAsync(Outgoing(delivery), cancellation)));
+                var damage = CheckFile(delivery);
+                var (isWanted, isOvertaken) = delivery.MarId is null ? (true, false) : ledger.Read(session => Outbox.Recheck(session, delivery));
+                if (isOvertaken && results.Count > 0)
+                {
+                    break;
+                }
+
+                if (isWanted)
+                {
+                    onTheWire = delivery;
+                    results.Add(damage ?? Word(delivery, await destination.StoreAsync(Outgoing(delivery), cancellation)));
+                    onTheWire = null;
+                }
             }
 
             return (results, null);
@@ -32,7 +46,13 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
         catch (Exception exception)
         {
             await DisposeAsync();
-            return (results, cancellation.IsCancellationRequested ? null : exception.Message);
+            if (onTheWire is not null)
+            {
+                const string reason = "The node was stopped before the destination had answered.";
+                results.Add(DeliveryResult.Failed(onTheWire, DeliveryFailure.Unavailable, reason) with { IsUnanswered = true });
+            }
+
+            return (results, cancellation.IsCancellationRequested || exception is LedgerException ? null : exception.Message);
         }
     }
 
@@ -44,6 +64,12 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
         var syntax = DicomTransferSyntax.FromUid(delivery.TransferSyntax);
         var status = result.Status is { } given ? given with { Comment = null } : result.Status;
         var answer = $"The destination answered {status}.";
+        if (delivery.IsChange && status?.Code == DicomStatus.DuplicateInstance.Code)
+        {
+            var kept = $"{answer} It keeps an older version of this object: delete that there, and press Retry.";
+            return DeliveryResult.Failed(delivery, DeliveryFailure.NotAccepted, kept);
+        }
+
         if (result.Failure is not { } failure)
         {
             var padding = delivery.Failure == DeliveryFailure.OddLength ? "Padded to even length." : null;
@@ -65,7 +91,11 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
             { Failure: DeliveryFailure.OddLength } => "The destination hung up on a data set of odd length, which will be padded.",
             _ => result.Error!,
         };
-        return DeliveryResult.Failed(delivery, failure, reason) with { Comment = result.Status?.Comment ?? result.Comment };
+        return DeliveryResult.Failed(delivery, failure, reason) with
+        {
+            Comment = result.Status?.Comment ?? result.Comment,
+            IsUnanswered = result is { Failure: DeliveryFailure.Unavailable, Status: null },
+        };
     }
 
     private async Task<IDestination> DestinationAsync(DestinationSettings settings)
@@ -74,7 +104,7 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
         {
             await DisposeAsync();
             _settings = settings;
-            _destination = Destinations.Create(node, settings);
+            _destination = destinations.Create(settings);
         }
 
         return _destination;
@@ -83,7 +113,7 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
     private OutgoingObject Outgoing(Delivery delivery)
     {
         var meta = new DicomFileMeta(delivery.SopClassUid, delivery.SopUid, DicomTransferSyntax.FromUid(delivery.TransferSyntax));
-        return new OutgoingObject(node.Spool.PathOf(delivery.File ?? ""), meta)
+        return new OutgoingObject(spool.PathOf(delivery.File ?? ""), meta)
         {
             DataOffset = delivery.DataOffset,
             MustPad = delivery.Failure == DeliveryFailure.OddLength,
@@ -93,7 +123,7 @@ internal sealed class BatchSender(NodeContext node) : IAsyncDisposable
     /// <summary>Null if the file is as it was received.</summary>
     private DeliveryResult? CheckFile(Delivery delivery)
     {
-        var condition = node.Spool.Check(delivery);
+        var condition = spool.Check(delivery);
         if (condition == FileCondition.Whole)
         {
             return null;

@@ -5,7 +5,7 @@ using Microsoft.Extensions.Logging;
 namespace MarNode.Routing.Delivering;
 
 /// <summary>Tells the log and the metrics how deliveries to one destination go, without a line for each object.</summary>
-internal sealed class DeliveryLog(NodeContext node, string name)
+internal sealed class DeliveryLog(string name, NodeMetrics metrics, ILogger logger)
 {
     /// <summary>Why the destination takes nothing. Null while it works.</summary>
     public string? Failure { get; private set; }
@@ -14,17 +14,17 @@ internal sealed class DeliveryLog(NodeContext node, string name)
     {
         foreach (var (outcome, count) in results.CountBy(result => result.Outcome))
         {
-            node.Metrics.Deliveries.Add(count, new("destination", name), new("outcome", outcome.ToString().ToLowerInvariant()));
+            metrics.Deliveries.Add(count, new("destination", name), new("outcome", outcome.ToString().ToLowerInvariant()));
         }
 
         foreach (var (code, count) in results.Where(result => result.Warning is not null).CountBy(result => result.Warning!.Value.Code))
         {
-            node.Metrics.DeliveryWarnings.Add(count, new("destination", name), new("status", $"{code:X4}"));
+            metrics.DeliveryWarnings.Add(count, new("destination", name), new("status", $"{code:X4}"));
         }
 
         foreach (var result in newWarnings)
         {
-            node.Logger.LogWarning(
+            logger.LogWarning(
                 "{Destination} stored objects of series {SeriesId} with the warning {Status}", name, result.Delivery.SeriesId, $"{result.Warning}");
         }
 
@@ -32,7 +32,7 @@ internal sealed class DeliveryLog(NodeContext node, string name)
             result => result is { Outcome: DeliveryOutcome.Parked, Delivery.State: not DeliveryState.Parked });
         if (parked.Count > 0)
         {
-            node.Logger.LogWarning("{Count} objects for {Destination} are parked. {Reason}", parked.Count, name, parked[0].Reason);
+            logger.LogWarning("{Count} objects for {Destination} are parked. {Reason}", parked.Count, name, parked[0].Reason);
         }
     }
 
@@ -40,11 +40,11 @@ internal sealed class DeliveryLog(NodeContext node, string name)
     {
         if (failure is not null && failure != Failure)
         {
-            node.Logger.LogWarning("Delivery to {Destination} failed and will be retried. {Reason}", name, failure);
+            logger.LogWarning("Delivery to {Destination} failed and will be retried. {Reason}", name, failure);
         }
         else if (failure is null && Failure is not null)
         {
-            node.Logger.LogInformation("Delivery to {Destination} works again", name);
+            logger.LogInformation("Delivery to {Destination} works again", name);
         }
 
         Failure = failure;

@@ -5,14 +5,14 @@ using MarNode.Routing.Spooling;
 namespace MarNode.Routing.Delivering;
 
 /// <summary>The one place that knows by which protocol a configured destination is reached.</summary>
-internal static class Destinations
+internal sealed class Destinations(Spool spool, Peers peers)
 {
-    public static IDestination Create(NodeContext node, DestinationSettings settings)
+    public IDestination Create(DestinationSettings settings)
     {
         return settings.Url is null
-            ? new DimseDestination(node.Sender, () => NetworkOptions.Destination(settings, node.Settings.Listener), NewWorkFile)
-            : new StowDestination(() => node.WebClients.Create(settings), NewWorkFile);
+            ? new DimseDestination(peers.Sender, () => peers.AddressOf(settings), NewWorkFile)
+            : new StowDestination(() => peers.WebClient(settings), NewWorkFile);
 
-        WorkFile NewWorkFile() => new(node.Spool.NewWorkPath());
+        WorkFile NewWorkFile() => new(spool.NewWorkPath());
     }
 }

@@ -1,3 +1,4 @@
+using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
@@ -6,7 +7,15 @@ using Polly;
 namespace MarNode.Routing.Delivering;
 
 /// <summary>Empties one destination's queue, a batch at a time, and backs off while the destination takes nothing.</summary>
-internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposable
+internal sealed class Forwarder(
+    string name,
+    BatchSender sender,
+    DeliveryLog log,
+    Ledger ledger,
+    LiveRoutes routes,
+    Leases leases,
+    Loops loops,
+    TimeProvider clock) : IAsyncDisposable
 {
     /// <summary>No more than <see cref="IDestination.MaxKinds"/>, so that any batch fits one connection.</summary>
     private const int BatchSize = 32;
@@ -16,8 +25,6 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
     /// <summary>Looking for parked objects that are due may read many rows, so it is not done after every batch.</summary>
     private static readonly TimeSpan ParkedLookInterval = TimeSpan.FromSeconds(2);
 
-    private readonly BatchSender _sender = new(node);
-    private readonly DeliveryLog _log = new(node, name);
     private long _lastSent;
     private long _lastParkedLook;
     private int _refusedRounds;
@@ -31,7 +38,7 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
     }
 
     /// <summary>While a destination refuses, only retries back off. A new object goes at once, since it may well pass.</summary>
-    private bool HoldsRetries => _refusedRounds > 0 && node.Clock.GetElapsedTime(_retriesHeld.Since) < _retriesHeld.Wait;
+    private bool HoldsRetries => _refusedRounds > 0 && clock.GetElapsedTime(_retriesHeld.Since) < _retriesHeld.Wait;
 
     /// <summary>
     /// After <paramref name="stopping"/>, goes on for as long as objects are due and go through, or until
@@ -39,15 +46,15 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
     /// </summary>
     public async Task RunAsync(CancellationToken stopping, CancellationToken aborting)
     {
-        var backOff = CreateBackOff(node.Settings.Delivery, node.Clock);
-        await node.RepeatAsync(
+        var backOff = CreateBackOff(routes.Current.Settings.Delivery, clock);
+        await loops.RepeatAsync(
             $"Delivery to {name}",
             async () => await backOff.ExecuteAsync(async _ => await DeliverBatchAsync(aborting), stopping) == Round.Worked,
             pause: null,
             stopping);
         try
         {
-            while (_log.Failure is null && !aborting.IsCancellationRequested && await DeliverBatchAsync(aborting) == Round.Worked)
+            while (log.Failure is null && !aborting.IsCancellationRequested && await DeliverBatchAsync(aborting) == Round.Worked)
             {
             }
         }
@@ -57,21 +64,21 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
         }
     }
 
-    public ValueTask DisposeAsync() => _sender.DisposeAsync();
+    public ValueTask DisposeAsync() => sender.DisposeAsync();
 
     internal static ResiliencePipeline<Round> CreateBackOff(DeliverySettings settings, TimeProvider clock) =>
         BackOff.OfDeliveries(settings).Retrying(Round.Failed, clock);
 
     private async Task<Round> DeliverBatchAsync(CancellationToken aborting)
     {
-        var token = Lease.NewToken();
-        var destination = node.Routes.Destinations.GetValueOrDefault(name);
+        var token = Leases.NewToken();
+        var destination = routes.Current.Destinations.GetValueOrDefault(name);
         var batch = destination is null ? [] : await ClaimAsync(token);
         if (batch.Count == 0)
         {
-            if (node.Clock.GetElapsedTime(_lastSent) > IdleConnectionTime)
+            if (clock.GetElapsedTime(_lastSent) > IdleConnectionTime)
             {
-                await _sender.DisposeAsync();
+                await sender.DisposeAsync();
             }
 
             return Round.Idle;
@@ -84,7 +91,7 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
         await RecordAsync(destination!, token, results, failure, hasStored);
         if (failure is not null)
         {
-            await _sender.DisposeAsync();
+            await sender.DisposeAsync();
             if (unreachable is not null || results.Exists(result => result.Failure is DeliveryFailure.Unavailable or DeliveryFailure.OddLength))
             {
                 return Round.Failed;
@@ -93,8 +100,8 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
             HoldRetries();
         }
 
-        _lastSent = node.Clock.GetTimestamp();
-        await node.PauseAsync(batch.Count < BatchSize ? NodeContext.GatheringTime : TimeSpan.Zero, aborting);
+        _lastSent = clock.GetTimestamp();
+        await loops.PauseAsync(batch.Count < BatchSize ? Loops.GatheringTime : TimeSpan.Zero, aborting);
         return Round.Worked;
     }
 
@@ -102,24 +109,24 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
     private async Task<List<Delivery>> ClaimAsync(string token)
     {
         var batch = await ClaimAsync(HoldsRetries ? OutboxPart.Untried : OutboxPart.Waiting);
-        if (batch.Count == 0 && node.Clock.GetElapsedTime(_lastParkedLook) > ParkedLookInterval)
+        if (batch.Count == 0 && clock.GetElapsedTime(_lastParkedLook) > ParkedLookInterval)
         {
             batch = await ClaimAsync(OutboxPart.Parked);
-            _lastParkedLook = batch.Count == 0 ? node.Clock.GetTimestamp() : _lastParkedLook;
+            _lastParkedLook = batch.Count == 0 ? clock.GetTimestamp() : _lastParkedLook;
         }
 
         return batch;
 
         Task<List<Delivery>> ClaimAsync(OutboxPart part) =>
-            node.Ledger.WriteLazilyAsync(session => Outbox.Claim(session, name, token, node.LeaseMs, BatchSize, part));
+            ledger.WriteLazilyAsync(session => Outbox.Claim(session, name, token, leases.Ms, BatchSize, part));
     }
 
     private async Task<(List<DeliveryResult> Results, string? Unreachable)> SendAsync(
         DestinationSettings destination, List<Delivery> batch, string token, CancellationToken aborting)
     {
-        await using var lease = new Lease(node, session => Outbox.Renew(session, token, node.LeaseMs));
+        await using var lease = leases.Keep(session => Outbox.Renew(session, token, leases.Ms));
         using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(lease.Lost, aborting);
-        return await _sender.SendAsync(destination, batch, cancellation.Token);
+        return await sender.SendAsync(destination, batch, cancellation.Token);
     }
 
     private async Task RecordAsync(
@@ -127,10 +134,10 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
     {
         // That an object which was parked stays so says nothing of the destination.
         var isNews = failure is not null || hasStored || results.Exists(result => result.Delivery.State != DeliveryState.Parked);
-        var worksAgain = hasStored && _log.Failure is not null;
-        var warnings = await node.Ledger.WriteLazilyAsync(session =>
+        var worksAgain = hasStored && log.Failure is not null;
+        var warnings = await ledger.WriteLazilyAsync(session =>
         {
-            DeliveryResults.Finish(session, name, token, results, destination.RequireCommitment, node.Settings.Delivery);
+            DeliveryResults.Finish(session, name, token, results, destination.RequireCommitment, routes.Current.Settings.Delivery);
             if (worksAgain)
             {
                 DeliveryResults.RetryRefused(session, name);
@@ -143,10 +150,10 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
 
             return DeliveryResults.NoteWarnings(session, name, results);
         });
-        _log.Count(results, warnings);
+        log.Count(results, warnings);
         if (isNews)
         {
-            _log.SetFailure(failure);
+            log.SetFailure(failure);
             _refusedRounds = failure is null ? 0 : _refusedRounds;
         }
     }
@@ -155,8 +162,8 @@ internal sealed class Forwarder(NodeContext node, string name) : IAsyncDisposabl
     {
         if (!HoldsRetries)
         {
-            var wait = TimeSpan.FromMilliseconds(BackOff.OfDeliveries(node.Settings.Delivery).WaitMs(_refusedRounds++));
-            _retriesHeld = (node.Clock.GetTimestamp(), wait);
+            var wait = TimeSpan.FromMilliseconds(BackOff.OfDeliveries(routes.Current.Settings.Delivery).WaitMs(_refusedRounds++));
+            _retriesHeld = (clock.GetTimestamp(), wait);
         }
     }
 }

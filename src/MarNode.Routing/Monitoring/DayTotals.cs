@@ -21,13 +21,11 @@ public sealed record DayTotals
     public int Failed { get; init; }
 
     /// <summary>Today first. A day of which the history may have lost a part is left out.</summary>
-    internal static Task<List<DayTotals>> ReadAsync(NodeContext node) => node.Ledger.ReadAsync(session =>
+    internal static List<DayTotals> Read(LedgerSession session, TimeZoneInfo zone, double historyDays)
     {
-        var zone = node.Clock.LocalTimeZone;
         var today = TimeZoneInfo.ConvertTime(LedgerTime.Of(session.Now()), zone).Date;
-        var days = Math.Clamp((int)node.Settings.Spool.HistoryDays, 1, MostDays);
-        return Enumerable.Range(0, days).Select(ago => Read(session, today.AddDays(-ago), zone)).ToList();
-    });
+        return [.. Enumerable.Range(0, Math.Clamp((int)historyDays, 1, MostDays)).Select(ago => Read(session, today.AddDays(-ago), zone))];
+    }
 
     private static DayTotals Read(LedgerSession session, DateTime day, TimeZoneInfo zone)
     {

@@ -26,6 +26,12 @@ public sealed record DestinationStatus
 
     public int Parked { get; init; }
 
+    /// <summary>Of those that wait or are parked, how many have failed. Retry and Dismiss are about these.</summary>
+    public int Failed { get; init; }
+
+    /// <summary>Names this state, for an action that depends on it.</summary>
+    public string Stamp { get; init; } = "";
+
     public DateTimeOffset? WaitingSince { get; init; }
 
     public DateTimeOffset? LastSuccessAt { get; init; }

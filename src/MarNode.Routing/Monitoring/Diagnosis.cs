@@ -1,12 +1,15 @@
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Spooling;
 
 namespace MarNode.Routing.Monitoring;
 
 /// <summary>Says what an administrator should know about a node's state, and what to do.</summary>
 internal static class Diagnosis
 {
+    private const int MostOutdated = 20;
+
     public static IEnumerable<Problem> OfDisk(NodeStatus status)
     {
         if (status.Disk is not { } disk)
@@ -103,6 +106,47 @@ internal static class Diagnosis
             };
         }
     }
+
+    /// <summary>Each is a problem of its own, so that each raises an alert. The rest of a flood show as these are acknowledged.</summary>
+    public static IEnumerable<Problem> OfOutdated(ILookup<long, string> destinationsBySeries) =>
+        destinationsBySeries.TakeLast(MostOutdated).Select(series => new Problem(
+            Health.Degraded,
+            $"An outdated MAR series of series {series.Key} has gone to {string.Join(" and ", series)}.",
+            "Its source has since come with other content, or under another patient or study. "
+            + "Delete it there, and press Acknowledge on the series' page.")
+        {
+            Subject = $"series {series.Key} is outdated",
+            Series = SeriesFilter.Attention,
+        });
+
+    public static IEnumerable<Problem> OfRoom(long? neededBytes)
+    {
+        if (neededBytes is { } bytes)
+        {
+            yield return new(
+                Health.Degraded,
+                "A correction waits for room on the disk.",
+                $"Its MAR series needs {(bytes >> 20) + 1:N0} MB above the reserve. It is given up after an hour. Originals are not affected.")
+            {
+                Series = SeriesFilter.Active,
+            };
+        }
+    }
+
+    public static IEnumerable<Problem> OfOrphans(DataDirectory directory)
+    {
+        if (directory.ListUnsentOrphans() is { Length: > 0 } files)
+        {
+            yield return new(
+                Health.Degraded,
+                "The spool held originals that the ledger does not list.",
+                $"{directory.UnsentOrphans} has {Plural.Of(files.Length, "file")} that may never have been forwarded. "
+                + "Pass them to the node with marnode send, and then delete them there.");
+        }
+    }
+
+    public static IEnumerable<Problem> OfLoop(string? recentLoop) =>
+        recentLoop is null ? [] : [new(Health.Degraded, "A routing loop was stopped in the last hour.", recentLoop)];
 
     public static Problem OfAlerts((string Channel, string Error) failing) =>
         new(Health.Degraded, $"Alerts by {failing.Channel} cannot be sent.", $"{failing.Error} The node keeps trying for a day.");

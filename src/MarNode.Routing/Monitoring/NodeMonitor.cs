@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using MarNode.Dicom;
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Configuration;
+using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -11,83 +12,91 @@ namespace MarNode.Routing.Monitoring;
 /// Reads how a node is doing and what it has done. But for the status, a reading throws <see cref="LedgerException"/> while
 /// the database is away.
 /// </summary>
-public sealed class NodeMonitor(RoutingNode node)
+internal sealed class NodeMonitor(
+    StorageProbe probe,
+    LiveSettings live,
+    Ledger ledger,
+    Spool spool,
+    SpoolDisk disk,
+    LiveRoutes routes,
+    NodeIdentity identity,
+    NodeMetrics metrics,
+    TimeProvider clock)
 {
     /// <summary>A load balancer should hear of a database that hangs before its own probe gives up.</summary>
     private static readonly TimeSpan LedgerPatience = TimeSpan.FromSeconds(4);
 
-    private readonly NodeContext _context = node.Context;
-    private readonly StorageProbe _probe = new(node.Context);
-
     /// <summary>The counters of this node's run.</summary>
-    public Meter Meter => _context.Metrics.Received.Meter;
+    public Meter Meter => metrics.Received.Meter;
 
     /// <summary>Whether patients' names and IDs are withheld, and left out of searches.</summary>
-    public bool HidesPatients => _context.Settings.Dashboard.HidePatientNames;
+    public bool HidesPatients => live.Current.Dashboard.HidePatientNames;
 
     public async Task<NodeStatus> StatusAsync()
     {
-        var listener = _context.Settings.Listener;
+        var listener = live.Current.Listener;
         var own = new NodeStatus
         {
-            Name = _context.Name,
+            Name = identity.Name,
             Version = DicomImplementation.Version,
-            Listener = node.Port is { } port
-                ? new ListenerStatus(listener.AeTitle, listener.Address, port, listener.Tls is not null, node.ActiveAssociations)
+            Listener = identity.Listener is { } open
+                ? new ListenerStatus(listener.AeTitle, listener.Address, open.Port, listener.Tls is not null, open.ActiveAssociations)
                 : null,
             Disk = MeasureDisk(),
         };
-        var probing = _probe.RunAsync(LedgerPatience);
+        var probing = probe.RunAsync(LedgerPatience);
         var status = await WithLedgerAsync(own);
         var (ledgerProblem, spoolProblem) = await probing;
         Problem?[] problems =
         [
-            node.IsStopping
+            identity.IsStopping
                 ? new(Health.Unhealthy, "The node is stopping.", "It finishes what is under way, and takes nothing new.")
                 : null,
             .. Diagnosis.OfDisk(own),
             own.Disk is { IsLow: false } ? spoolProblem : null,
             status.LedgerAvailable ? ledgerProblem : null,
             .. status.Problems,
-            .. Diagnosis.OfSettings(_context.Live),
+            .. Diagnosis.OfOrphans(spool.Directory),
+            .. Diagnosis.OfSettings(live),
         ];
         return status with { Problems = [.. problems.OfType<Problem>().OrderByDescending(problem => problem.Severity)] };
     }
 
     public Task<SeriesPage> SearchAsync(SeriesQuery query) =>
-        _context.Ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients));
+        ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients));
 
     /// <summary>Null if there is no such series.</summary>
     public Task<SeriesDetail?> SeriesAsync(long id) =>
-        _context.Ledger.ReadAsync(session => SeriesQueries.Detail(session, id, HidesPatients));
+        ledger.ReadAsync(session => SeriesQueries.Detail(session, id, HidesPatients));
 
     /// <summary>The slices that a correction looked at. Null if the series has no such correction.</summary>
     public Task<IReadOnlyList<SliceDetail>?> SlicesAsync(long seriesId, long correctionId) =>
-        _context.Ledger.ReadAsync(session => SliceQueries.Slices(session, seriesId, correctionId));
+        ledger.ReadAsync(session => SliceQueries.Slices(session, seriesId, correctionId));
 
     /// <summary>The spool file of an image that <see cref="SlicesAsync"/> names. Null if there is none, or none any more.</summary>
     public async Task<string?> ImagePathAsync(long imageId) =>
-        await _context.Ledger.ReadAsync(session => session.First<string>("SELECT file FROM instances WHERE id = @imageId AND why_not IS NULL", new { imageId })) is { } file
-            ? _context.Spool.PathOf(file)
+        await ledger.ReadAsync(session => session.First<string>("SELECT file FROM instances WHERE id = @imageId AND why_not IS NULL", new { imageId })) is { } file
+            ? spool.PathOf(file)
             : null;
 
     /// <summary>What people did, and whom the node refused, the latest first.</summary>
     public Task<ActivityPage> ActivityAsync(long? before) =>
-        _context.Ledger.ReadAsync(session => EventQueries.Activity(session, before));
+        ledger.ReadAsync(session => EventQueries.Activity(session, before));
 
-    internal Task<List<DayTotals>> TotalsAsync() => DayTotals.ReadAsync(_context);
+    internal Task<List<DayTotals>> TotalsAsync() =>
+        ledger.ReadAsync(session => DayTotals.Read(session, clock.LocalTimeZone, live.Current.Spool.HistoryDays));
 
     private async Task<NodeStatus> WithLedgerAsync(NodeStatus own)
     {
         try
         {
-            return await _context.Ledger.ReadAsync(session =>
+            return await ledger.ReadAsync(session =>
             {
                 var status = own with
                 {
                     LedgerAvailable = true,
                     Corrections = StatusQueries.Corrections(session),
-                    Destinations = StatusQueries.Destinations(session, _context.Routes.Destinations),
+                    Destinations = StatusQueries.Destinations(session, routes.Current.Destinations),
                     Nodes = StatusQueries.Nodes(session),
                 };
                 return status with
@@ -96,7 +105,10 @@ public sealed class NodeMonitor(RoutingNode node)
                     [
                         .. status.Destinations.SelectMany(Diagnosis.OfDestination),
                         .. Diagnosis.OfReplaced(StatusQueries.ReplacedLastDay(session)),
-                        .. Diagnosis.OfWork(status, StatusQueries.RecentRefusal(session)),
+                        .. Diagnosis.OfOutdated(StatusQueries.OutdatedAndSent(session)),
+                        .. Diagnosis.OfRoom(JobQueue.RoomNeeded(session)),
+                        .. Diagnosis.OfLoop(StatusQueries.Recent(session, "Loop")),
+                        .. Diagnosis.OfWork(status, StatusQueries.Recent(session, "Refused")),
                         .. AlertQueue.Failing(session).Select(Diagnosis.OfAlerts),
                     ],
                 };
@@ -113,7 +125,7 @@ public sealed class NodeMonitor(RoutingNode node)
     {
         try
         {
-            return _context.MeasureDisk();
+            return disk.Measure();
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {

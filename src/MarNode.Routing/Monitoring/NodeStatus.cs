@@ -68,6 +68,9 @@ public sealed record CorrectionLoad
 
     /// <summary>Those whose corrected images wait for a review.</summary>
     public int Held { get; init; }
+
+    /// <summary>Those with an outdated MAR series that has left, until somebody acknowledges that.</summary>
+    public int OutdatedAndSent { get; init; }
 }
 
 /// <summary>One of the nodes on the ledger.</summary>

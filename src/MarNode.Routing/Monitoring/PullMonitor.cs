@@ -1,3 +1,4 @@
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Storage;
 
@@ -32,12 +33,12 @@ internal sealed record PullSummary(long Id, string Destination, string StudyUid,
 internal sealed record PullPage(IReadOnlyList<PullSummary> Pulls, long? Older);
 
 /// <summary>Reads the pulls. It throws <see cref="LedgerException"/> while the database cannot be reached.</summary>
-internal sealed class PullMonitor(NodeContext node)
+internal sealed class PullMonitor(Ledger ledger, LiveSettings live)
 {
     private const int PageSize = 25;
 
     /// <summary>The latest first.</summary>
-    public Task<PullPage> ListAsync(long? before) => node.Ledger.ReadAsync(session =>
+    public Task<PullPage> ListAsync(long? before) => ledger.ReadAsync(session =>
     {
         var pulls = session.Query<Pull>(
             $"SELECT * FROM pulls WHERE id < @before ORDER BY id DESC LIMIT {PageSize + 1}", new { before = before ?? long.MaxValue });
@@ -46,7 +47,7 @@ internal sealed class PullMonitor(NodeContext node)
 
     /// <summary>Null if there is no such pull.</summary>
     public Task<PullSummary?> FindAsync(long id) =>
-        node.Ledger.ReadAsync(session => PullQueue.Read(session, id) is { } pull ? Summary(session, pull) : null);
+        ledger.ReadAsync(session => PullQueue.Read(session, id) is { } pull ? Summary(session, pull) : null);
 
     private PullSummary Summary(LedgerSession session, Pull pull) =>
         new(pull.Id, pull.Destination, pull.StudyUid, pull.SeriesUid, pull.State, pull.Reason)
@@ -60,7 +61,7 @@ internal sealed class PullMonitor(NodeContext node)
             Expected = pull.Expected,
             Tries = pull.Tries,
             Series = PulledSeries.Find(session, pull) is { } seriesId
-                ? SeriesQueries.Summaries(session, [seriesId], node.Settings.Dashboard.HidePatientNames).FirstOrDefault()
+                ? SeriesQueries.Summaries(session, [seriesId], live.Current.Dashboard.HidePatientNames).FirstOrDefault()
                 : null,
         };
 }

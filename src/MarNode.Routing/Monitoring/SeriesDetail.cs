@@ -13,6 +13,9 @@ public sealed record SeriesDetail(
     IReadOnlyList<LeftOutObjects> LeftOut,
     IReadOnlyList<LedgerEvent> Timeline)
 {
+    /// <summary>Names this state, for an action that depends on it.</summary>
+    public string Stamp { get; init; } = "";
+
     /// <summary>Those that can work on it. None if it holds nothing to correct.</summary>
     public IReadOnlyList<string> Pipelines { get; init; } = [];
 }
@@ -35,6 +38,11 @@ public sealed record CorrectionDetail(
     public bool HasSlices { get; init; }
 
     public string? DerivedSeriesInstanceUid { get; init; }
+
+    /// <summary>The revision of the series that its MAR series belongs to. Null if it made none.</summary>
+    public int? Revision { get; init; }
+
+    public bool Outdated { get; init; }
 
     public double? MetalVolumeMm3 { get; init; }
 

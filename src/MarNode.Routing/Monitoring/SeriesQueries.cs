@@ -9,24 +9,15 @@ internal static class SeriesQueries
 
     public static List<SeriesSummary> Summaries(LedgerSession session, IReadOnlyList<long> ids, bool hidePatients)
     {
-        // Dapper passes a list in a different way to each database.
         var list = string.Join(", ", ids);
-        var tallies = session.Query<(long SeriesId, string Destination, int Corrected, int All, int Parked, int Delivered, long? LastAt, string? Trouble, string? Remark)>(
-            $"""
-            SELECT d.series_id, d.destination, CASE WHEN i.job_id IS NULL THEN 0 ELSE 1 END, count(*),
-                   count(*) FILTER (WHERE d.state = 'Parked'), count(*) FILTER (WHERE d.state = 'Delivered'), max(d.finished_at),
-                   max(d.reason) FILTER (WHERE d.state <> 'Delivered'), max(d.reason)
-            FROM deliveries d JOIN instances i ON i.id = d.instance_id WHERE d.series_id IN ({list}) GROUP BY 1, 2, 3 ORDER BY 3, 2
-            """)
-            .ToLookup(
-                row => row.SeriesId,
-                row => new DeliveryTally(row.Destination, row.Corrected == 1, row.All - row.Parked - row.Delivered, row.Parked, row.Delivered, LedgerTime.Of(row.LastAt), row.Trouble ?? row.Remark));
+        var tallies = DeliveryTally.Read(session, list).ToLookup(tally => tally.SeriesId);
         return session.Query<SeriesSummary>(
             $"""
             SELECT id, uid AS series_instance_uid, study_uid AS study_instance_uid, {(hidePatients ? "" : "patient_name, patient_id,")} accession_number, modality, series_number,
                    description, study_description, calling_ae AS calling_ae_title, route, instance_count AS objects, repeat_count AS repeats, changed_count AS changed,
-                   state, reason, replaced_by, retained_from IS NOT NULL AS in_spool, first_received_at AS first_received_ms, last_received_at AS last_received_ms,
+                   state, reason, revision, replaced_by, retained_from IS NOT NULL AS in_spool, first_received_at AS first_received_ms, last_received_at AS last_received_ms,
                    (SELECT review FROM jobs WHERE series_id = series.id AND review IS NOT NULL
+                      AND (SELECT state FROM mar_series WHERE id = mar_id) IS DISTINCT FROM 'Outdated'
                     ORDER BY review = 'Held' DESC, id DESC LIMIT 1) AS review
             FROM series WHERE id IN ({list}) ORDER BY id DESC
             """)
@@ -41,6 +32,8 @@ internal static class SeriesQueries
 
     public static SeriesDetail? Detail(LedgerSession session, long seriesId, bool hidePatients)
     {
+        // Read first, it can only be older than what it stands beside.
+        var stamp = Stamps.OfSeries(session, seriesId);
         if (Summaries(session, [seriesId], hidePatients) is not [var series])
         {
             return null;
@@ -54,28 +47,62 @@ internal static class SeriesQueries
             new { seriesId });
         return new SeriesDetail(series, Corrections(session, seriesId), leftOut.ConvertAll(row => new LeftOutObjects(row.Reason, row.Objects)), EventQueries.Timeline(session, series))
         {
+            Stamp = stamp,
             Pipelines = SeriesJobs.Pipelines(session, seriesId),
         };
     }
 
-    private static List<CorrectionDetail> Corrections(LedgerSession session, long seriesId) =>
-        session.Query<(long Id, string State, string Recipe, string? Reason, string? RequestedBy, string? Node, long? StartedAt, long? FinishedAt, string? Report, string? Review)>(
-            $"""
-            SELECT id, state, recipe, reason, requested_by, node, started_at, finished_at, report, review
-            FROM jobs WHERE series_id = @seriesId ORDER BY id DESC LIMIT {MaxCorrections}
-            """,
-            new { seriesId })
-        .ConvertAll(job =>
+    private static List<CorrectionDetail> Corrections(LedgerSession session, long seriesId) => session.Query<JobRow>(
+        $"""
+        SELECT j.id, j.state, j.recipe, j.reason, j.requested_by, j.node, j.started_at, j.finished_at, j.report, j.review,
+               m.uid AS mar_uid, m.revision, m.state AS mar_state
+        FROM jobs j LEFT JOIN mar_series m ON m.id = j.mar_id WHERE j.series_id = @seriesId ORDER BY j.id DESC LIMIT {MaxCorrections}
+        """,
+        new { seriesId }).ConvertAll(job => job.ToDetail());
+
+    private sealed record JobRow
+    {
+        public long Id { get; init; }
+
+        public CorrectionState State { get; init; }
+
+        public string Recipe { get; init; } = "";
+
+        public string? Reason { get; init; }
+
+        public string? RequestedBy { get; init; }
+
+        public string? Node { get; init; }
+
+        public long? StartedAt { get; init; }
+
+        public long? FinishedAt { get; init; }
+
+        public string? Report { get; init; }
+
+        public ReviewState? Review { get; init; }
+
+        public string? MarUid { get; init; }
+
+        public int? Revision { get; init; }
+
+        public MarState? MarState { get; init; }
+
+        public CorrectionDetail ToDetail()
         {
-            var (recipe, report) = (Recipe.FromJson(job.Recipe), job.Report is null ? null : JobReport.FromJson(job.Report));
+            var recipe = Routes.Recipe.FromJson(Recipe);
+            var report = Report is null ? null : JobReport.FromJson(Report);
             return new CorrectionDetail(
-                job.Id, Enum.Parse<CorrectionState>(job.State), recipe.Pipeline, recipe.ThresholdHu, job.Reason, job.RequestedBy, job.Node, LedgerTime.Of(job.StartedAt), LedgerTime.Of(job.FinishedAt))
+                Id, State, recipe.Pipeline, recipe.ThresholdHu, Reason, RequestedBy, Node, LedgerTime.Of(StartedAt), LedgerTime.Of(FinishedAt))
             {
-                Review = job.Review is null ? null : Enum.Parse<ReviewState>(job.Review),
+                Review = Review,
                 HasSlices = report is { Slices.Count: > 0 },
-                DerivedSeriesInstanceUid = report?.DerivedSeriesUid,
+                DerivedSeriesInstanceUid = MarUid,
+                Revision = Revision,
+                Outdated = MarState == Storage.MarState.Outdated,
                 Warnings = report?.Warnings ?? [],
                 MetalVolumeMm3 = report?.MetalVolumeMm3,
             };
-        });
+        }
+    }
 }

@@ -40,13 +40,14 @@ internal static class SeriesSearch
     /// <summary>To serve a plain UNION in order, SQLite would read every delivery rather than the partial indexes.</summary>
     private static string Condition(SeriesFilter filter) => filter switch
     {
-        SeriesFilter.Attention => """
+        SeriesFilter.Attention => $"""
             id IN (SELECT id FROM series WHERE state = 'Failed' UNION ALL SELECT id FROM series WHERE replaced_at IS NOT NULL
-                   UNION ALL SELECT series_id FROM deliveries WHERE state = 'Parked')
+                   UNION ALL SELECT series_id FROM deliveries WHERE state = 'Parked'
+                   UNION ALL SELECT series_id FROM ({MarSeriesRows.OutdatedAndSent}) outdated)
             """,
         SeriesFilter.Active => """
             id IN (SELECT id FROM series WHERE state IN ('Waiting', 'Running')
-                   UNION ALL SELECT s.id FROM pulls p JOIN series s ON s.uid = p.series_uid AND s.route = p.route WHERE p.finished_at IS NULL
+                   UNION ALL SELECT series_id FROM pulls WHERE finished_at IS NULL AND series_id IS NOT NULL
                    UNION ALL SELECT series_id FROM deliveries WHERE state = 'Pending' UNION ALL SELECT series_id FROM deliveries WHERE state = 'Uncommitted')
             """,
         SeriesFilter.Held => "id IN (SELECT series_id FROM jobs WHERE review = 'Held')",

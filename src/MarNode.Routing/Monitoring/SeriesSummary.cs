@@ -6,7 +6,7 @@ public enum SeriesFilter
 {
     All,
 
-    /// <summary>The correction failed, objects are parked, or it came again under another patient or study.</summary>
+    /// <summary>The correction failed, objects are parked, it came again under another identity, or an outdated MAR series has left.</summary>
     Attention,
 
     /// <summary>A correction or a delivery is still to come.</summary>
@@ -43,16 +43,6 @@ public sealed record SeriesQuery
 /// <summary>Its two marks are null where the list ends.</summary>
 public sealed record SeriesPage(IReadOnlyList<SeriesSummary> Series, long? Older, long? Newer);
 
-/// <summary>The objects of a series that go to one destination: the originals, or the corrected images.</summary>
-public sealed record DeliveryTally(
-    string Destination,
-    bool Corrected,
-    int Waiting,
-    int Parked,
-    int Delivered,
-    DateTimeOffset? LastDeliveredAt,
-    string? Reason);
-
 public sealed record SeriesSummary
 {
     public long Id { get; init; }
@@ -82,6 +72,9 @@ public sealed record SeriesSummary
     public string Route { get; init; } = "";
 
     public int Objects { get; init; }
+
+    /// <summary>It grows when a known slice comes with other content, or under another patient or study.</summary>
+    public int Revision { get; init; }
 
     /// <summary>Arrivals of an object that was already here.</summary>
     public int Repeats { get; init; }

@@ -7,8 +7,9 @@ namespace MarNode.Routing.Monitoring;
 internal static class StatusQueries
 {
     public static CorrectionLoad Corrections(LedgerSession session) => session.First<CorrectionLoad>(
-        """
+        $"""
         SELECT (SELECT count(*) FROM series WHERE state = 'Waiting') AS waiting,
+               (SELECT count(DISTINCT series_id) FROM ({MarSeriesRows.OutdatedAndSent}) sent) AS outdated_and_sent,
                (SELECT count(*) FROM series WHERE state = 'Running') AS running,
                (SELECT count(DISTINCT series_id) FROM jobs WHERE review = 'Held') AS held,
                (SELECT count(*) FROM series s WHERE state = 'Failed'
@@ -19,12 +20,17 @@ internal static class StatusQueries
     public static int ReplacedLastDay(LedgerSession session) =>
         session.First<int>("SELECT count(*) FROM series WHERE replaced_at > now_ms() - 86400000");
 
-    /// <summary>Why a sender was last turned away, if that was within the hour.</summary>
-    public static string? RecentRefusal(LedgerSession session) => session.First<string>(
+    /// <summary>The node's last event of a kind, if that was within the hour.</summary>
+    public static string? Recent(LedgerSession session, string kind) => session.First<string>(
         """
         SELECT detail FROM (SELECT id, kind, detail, happened_at FROM events WHERE series_id IS NULL ORDER BY series_id DESC, id DESC LIMIT 100) latest
-        WHERE kind = 'Refused' AND happened_at > now_ms() - 3600000 ORDER BY id DESC LIMIT 1
-        """);
+        WHERE kind = @kind AND happened_at > now_ms() - 3600000 ORDER BY id DESC LIMIT 1
+        """,
+        new { kind });
+
+    public static ILookup<long, string> OutdatedAndSent(LedgerSession session) =>
+        session.Query<(long SeriesId, string Destination)>($"{MarSeriesRows.OutdatedAndSent} ORDER BY 1, 2")
+            .ToLookup(row => row.SeriesId, row => row.Destination);
 
     public static List<MemberStatus> Nodes(LedgerSession session)
     {
@@ -46,12 +52,16 @@ internal static class StatusQueries
         var waiting = Backlog(session, DeliveryState.Pending).Concat(Backlog(session, DeliveryState.Uncommitted))
             .ToLookup(queue => queue.Destination);
         var parked = Backlog(session, DeliveryState.Parked).ToLookup(queue => queue.Destination);
+        var failed = session.Query<(string, int)>("SELECT destination, count(*) FROM deliveries WHERE failure IS NOT NULL GROUP BY destination")
+            .ToDictionary();
         return [.. configured.Keys.Union(waiting.Concat(parked).Select(queues => queues.Key)).Select(name =>
         {
             var (settings, contact) = (configured.GetValueOrDefault(name), contacts.GetValueOrDefault(name) ?? new Contact());
             return new DestinationStatus
             {
                 Name = name,
+                Stamp = Stamps.OfDestination(session, name),
+                Failed = failed.GetValueOrDefault(name),
                 Address = settings?.Address,
                 State = settings is null ? DestinationState.Removed : contact.State,
                 Waiting = waiting[name].Sum(queue => queue.Count),

@@ -5,7 +5,7 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Monitoring;
 
 /// <summary>Does what storing an object takes, since a spool or a database that can be read may still take no write.</summary>
-internal sealed class StorageProbe(NodeContext node)
+internal sealed class StorageProbe(Ledger ledger, Spool spool)
 {
     private readonly Lock _gate = new();
     private Task<Problem?> _ledger = Task.FromResult<Problem?>(null);
@@ -14,17 +14,17 @@ internal sealed class StorageProbe(NodeContext node)
     /// <summary>Callers share a probe that is under way, so that one which hangs holds one thread and no more.</summary>
     public async Task<(Problem? Ledger, Problem? Spool)> RunAsync(TimeSpan patience)
     {
-        Task<Problem?> ledger, spool;
+        Task<Problem?> ledgerWrite, spoolWrite;
         lock (_gate)
         {
-            ledger = _ledger = _ledger.IsCompleted ? Task.Run(WriteLedgerAsync) : _ledger;
-            spool = _spool = _spool.IsCompleted ? Task.Run(WriteSpool) : _spool;
+            ledgerWrite = _ledger = _ledger.IsCompleted ? Task.Run(WriteLedgerAsync) : _ledger;
+            spoolWrite = _spool = _spool.IsCompleted ? Task.Run(WriteSpool) : _spool;
         }
 
-        await ((Task)Task.WhenAll(ledger, spool)).WaitAsync(patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)Task.WhenAll(ledgerWrite, spoolWrite)).WaitAsync(patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         var late = $"A write has not ended within {patience.TotalSeconds} s.";
-        var lateLedger = node.Ledger.IsShared ? $"{late} Check the database and its synchronous standby." : late;
-        return (ledger.IsCompleted ? await ledger : OfLedger(lateLedger), spool.IsCompleted ? await spool : OfSpool(late));
+        var lateLedger = ledger.IsShared ? $"{late} Check the database and its synchronous standby." : late;
+        return (ledgerWrite.IsCompleted ? await ledgerWrite : OfLedger(lateLedger), spoolWrite.IsCompleted ? await spoolWrite : OfSpool(late));
     }
 
     private static Problem OfLedger(string cause) =>
@@ -37,7 +37,7 @@ internal sealed class StorageProbe(NodeContext node)
     {
         try
         {
-            await node.Ledger.ProbeAsync();
+            await ledger.ProbeAsync();
             return null;
         }
         catch (LedgerException exception)
@@ -50,7 +50,7 @@ internal sealed class StorageProbe(NodeContext node)
     {
         try
         {
-            node.Spool.Probe();
+            spool.Probe();
             return null;
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)

@@ -1,13 +1,21 @@
 using MarNode.Routing.Commitment;
 using MarNode.Routing.Delivering;
+using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace MarNode.Routing.Nodes;
 
 /// <summary>
 /// Keeps each destination's loops running apart from the others', so that one that is down or slow holds up no other.
 /// </summary>
-internal sealed class DestinationLoops(NodeContext node)
+internal sealed class DestinationLoops(
+    IServiceProvider parts,
+    StorageCommitmentScp provider,
+    StorageCommitmentScu user,
+    VerificationScu verification,
+    LiveRoutes routes,
+    Loops loops)
 {
     public async Task RunAsync(CancellationToken stopping, CancellationToken aborting)
     {
@@ -15,12 +23,12 @@ internal sealed class DestinationLoops(NodeContext node)
         Dictionary<string, Task> running = [];
         do
         {
-            foreach (var name in node.Routes.Destinations.Keys.Where(name => !running.ContainsKey(name)))
+            foreach (var name in routes.Current.Destinations.Keys.Where(name => !running.ContainsKey(name)))
             {
                 running[name] = ServeAsync(name, stopping, aborting);
             }
 
-            await node.PauseAsync(TimeSpan.FromMilliseconds(250), stopping);
+            await loops.PauseAsync(TimeSpan.FromMilliseconds(250), stopping);
         }
         while (!stopping.IsCancellationRequested);
         await Task.WhenAll(running.Values);
@@ -28,26 +36,27 @@ internal sealed class DestinationLoops(NodeContext node)
 
     private async Task ServeAsync(string name, CancellationToken stopping, CancellationToken aborting)
     {
-        await using var forwarder = new Forwarder(node, name);
+        await using var forwarder = ActivatorUtilities.CreateInstance<Forwarder>(
+            parts, name, ActivatorUtilities.CreateInstance<BatchSender>(parts), ActivatorUtilities.CreateInstance<DeliveryLog>(parts, name));
         await Task.WhenAll(
             forwarder.RunAsync(stopping, aborting),
-            node.RepeatAsync(
+            loops.RepeatAsync(
                 $"Storage Commitment with {name}",
                 () => ExchangeCommitmentAsync(name, stopping),
                 TimeSpan.FromSeconds(1),
                 stopping),
-            new VerificationScu(node, name).RunAsync(stopping));
+            verification.WatchAsync(name, stopping));
     }
 
     private async Task<bool> ExchangeCommitmentAsync(string name, CancellationToken stopping)
     {
-        if (node.Routes.Destinations.GetValueOrDefault(name) is not { } peer)
+        if (routes.Current.Destinations.GetValueOrDefault(name) is not { } peer)
         {
             return false;
         }
 
-        var reported = await new StorageCommitmentScp(node).ReportNextAsync(name, peer, stopping);
-        var requested = await new StorageCommitmentScu(node).RequestNextAsync(name, peer, stopping);
+        var reported = await provider.ReportNextAsync(name, peer, stopping);
+        var requested = await user.RequestNextAsync(name, peer, stopping);
         return reported || requested;
     }
 }

@@ -8,23 +8,19 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Nodes;
 
 /// <summary>Hands each request that reaches the listener to its service class.</summary>
-internal sealed class DicomServices(NodeContext node, Intake intake) : IDicomReceiver
+internal sealed class DicomServices(StorageScp storage, StorageCommitmentScp provider, StorageCommitmentScu user) : IDicomReceiver
 {
-    private readonly StorageScp _storage = new(node, intake);
-    private readonly StorageCommitmentScp _provider = new(node);
-    private readonly StorageCommitmentScu _user = new(node);
-
     public Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation) =>
-        _storage.StoreAsync(peer, meta, dataset, cancellation);
+        storage.StoreAsync(peer, meta, dataset, cancellation);
 
     public Task<DicomStatus> RequestCommitmentAsync(
         DicomPeer peer, CommitmentRequest request, ICommitmentReplyChannel reply, CancellationToken cancellation) =>
-        AcknowledgeAsync(_provider.AcceptRequestAsync(peer, request, reply));
+        AcknowledgeAsync(provider.AcceptRequestAsync(peer, request, reply));
 
     public Task<DicomStatus> ReportCommitmentAsync(DicomPeer peer, CommitmentReport report, CancellationToken cancellation) =>
-        AcknowledgeAsync(_user.AcceptReportAsync(report));
+        AcknowledgeAsync(user.AcceptReportAsync(report));
 
-    public void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure) => _storage.AssociationEnded(peer, failure);
+    public void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure) => storage.AssociationEnded(peer, failure);
 
     private static async Task<DicomStatus> AcknowledgeAsync(Task recording)
     {

@@ -8,11 +8,12 @@ using MarNode.Routing.Monitoring;
 using MarNode.Routing.Receiving;
 using MarNode.Routing.Retaining;
 using MarNode.Routing.Retrieving;
+using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
-using MarNode.Routing.Working;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Polly;
@@ -25,12 +26,14 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 {
     private readonly IDisposable? _sqliteLock;
     private readonly ICorrectionRunner _runner;
-    private readonly Membership _membership;
+    private readonly Ledger _ledger;
+    private readonly LiveSettings _live;
+    private readonly ILogger _logger;
+    private readonly ServiceProvider _parts;
     private readonly CancellationTokenSource _draining = new();
     private readonly CancellationTokenSource _stopping = new();
     private readonly CancellationTokenSource _aborting = new();
     private readonly List<Task> _loops = [];
-    private DicomListener? _listener;
     private Task _correcting = Task.CompletedTask;
     private Task? _stop;
     private bool _disposed;
@@ -39,11 +42,11 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
     /// <param name="logger">It is given no patient's name or ID.</param>
     /// <param name="workerCommand">A program and its arguments that run <see cref="WorkerService"/>.</param>
     public RoutingNode(LiveSettings settings, ILogger<RoutingNode> logger, IReadOnlyList<string> workerCommand)
-        : this(settings, logger, new WorkerProcesses(workerCommand, settings.Current.Workers), new DicomSender(), TimeProvider.System)
+        : this(settings, logger, new WorkerProcesses(workerCommand, settings.Current.Workers), TimeProvider.System)
     {
     }
 
-    internal RoutingNode(LiveSettings settings, ILogger logger, ICorrectionRunner runner, IDicomSender sender, TimeProvider clock)
+    internal RoutingNode(LiveSettings settings, ILogger logger, ICorrectionRunner runner, TimeProvider clock)
     {
         var directory = new DataDirectory(settings.Current.DataDirectory);
         directory.Create();
@@ -63,52 +66,43 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 
         _sqliteLock = connectionString is null ? directory.LockSqlite() : null;
         _runner = runner;
-        var id = Guid.NewGuid().ToString("N");
-        Context = new NodeContext
-        {
-            Id = id,
-            Live = settings,
-            Ledger = new Ledger(
-                connectionString is null ? new SqliteDatabase(directory.SqliteFile, clock) : new PostgreSqlDatabase(connectionString)),
-            Spool = new Spool(directory, id, clock),
-            Sender = sender,
-            WebClients = new DicomWebClients(clock),
-            Clock = clock,
-            Logger = logger,
-            Metrics = new NodeMetrics(),
-        };
-        _membership = new Membership(Context);
+        _live = settings;
+        _logger = logger;
+        _ledger = new Ledger(connectionString is null ? new SqliteDatabase(directory.SqliteFile, clock) : new PostgreSqlDatabase(connectionString));
+        _parts = NodeServices.Build(settings, directory, _ledger, runner, clock, logger);
+        Identity = Part<NodeIdentity>();
     }
 
     /// <summary>The port that the node listens on. Null before the start, and without the role Receive.</summary>
-    public int? Port => _listener?.Port;
+    public int? Port => Identity.Listener?.Port;
 
-    public int ActiveAssociations => _listener?.ActiveAssociations ?? 0;
+    public int ActiveAssociations => Identity.Listener?.ActiveAssociations ?? 0;
 
-    public bool IsStopping => _stop is not null;
+    public bool IsStopping => Identity.IsStopping;
 
-    internal NodeContext Context { get; }
+    private NodeIdentity Identity { get; }
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {
         await JoinAsync(cancellationToken);
-        var roles = Context.Settings.Node.Roles;
+        await Part<ClockWatch>().LookAsync();
+        await ScrubAsync();
+        var roles = _live.Current.Node.Roles;
         StartHousekeeping();
         if (roles.Contains(NodeRole.Receive))
         {
-            var intake = new Intake(Context);
-            _listener = Listen(Context.Settings.Listener, intake);
-            _loops.Add(PullAsync(intake));
+            Identity.Listener = Listen(_live.Current.Listener);
+            _loops.Add(PullAsync());
         }
 
         if (roles.Contains(NodeRole.Correct))
         {
-            _correcting = new JobDispatcher(Context, _runner).RunAsync(_draining.Token, _aborting.Token);
+            _correcting = Part<JobDispatcher>().RunAsync(_draining.Token, _aborting.Token);
         }
 
         if (roles.Contains(NodeRole.Deliver))
         {
-            _loops.Add(new DestinationLoops(Context).RunAsync(_stopping.Token, _aborting.Token));
+            _loops.Add(Part<DestinationLoops>().RunAsync(_stopping.Token, _aborting.Token));
         }
     }
 
@@ -128,59 +122,76 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         _disposed = true;
         await _aborting.CancelAsync();
         await StopAsync(CancellationToken.None);
-        await (_listener?.DisposeAsync() ?? ValueTask.CompletedTask);
+        await (Identity.Listener?.DisposeAsync() ?? ValueTask.CompletedTask);
         await _runner.DisposeAsync();
-        await Context.Ledger.DisposeAsync();
-        Context.Metrics.Dispose();
+        await _ledger.DisposeAsync();
+        await _parts.DisposeAsync();
         _sqliteLock?.Dispose();
         _draining.Dispose();
         _stopping.Dispose();
         _aborting.Dispose();
     }
 
+    internal T Part<T>()
+        where T : notnull => _parts.GetRequiredService<T>();
+
     /// <summary>After a power cut, the database server may come up a little later than the node.</summary>
     private async Task JoinAsync(CancellationToken cancellation)
     {
-        var patience = new ResiliencePipelineBuilder { TimeProvider = Context.Clock }.AddRetry(new RetryStrategyOptions
+        var patience = new ResiliencePipelineBuilder { TimeProvider = Part<TimeProvider>() }.AddRetry(new RetryStrategyOptions
         {
-            ShouldHandle = new PredicateBuilder().Handle<LedgerException>(Context.Ledger.MayPass),
+            ShouldHandle = new PredicateBuilder().Handle<LedgerException>(_ledger.MayPass),
             MaxRetryAttempts = 10,
             Delay = TimeSpan.FromSeconds(2),
             OnRetry = retry =>
             {
-                Context.Logger.LogWarning("The start waits. {Reason}", retry.Outcome.Exception!.Message);
+                _logger.LogWarning("The start waits. {Reason}", retry.Outcome.Exception!.Message);
                 return ValueTask.CompletedTask;
             },
         }).Build();
         try
         {
-            await patience.ExecuteAsync(async _ => await _membership.JoinAsync(), cancellation);
+            await patience.ExecuteAsync(async _ => await Part<Membership>().JoinAsync(), cancellation);
         }
         catch (LedgerException exception)
         {
-            var cure = Context.Ledger.IsShared
+            var cure = _ledger.IsShared
                 ? "Check the PostgreSql setting and the server."
-                : $"Check {Context.Spool.Directory.SqliteFile}, or restore it from a backup.";
+                : $"Check {Part<Spool>().Directory.SqliteFile}, or restore it from a backup.";
             throw new IOException($"{exception.Message.TrimEnd('.')}. {cure}", exception);
         }
     }
 
-    private async Task PullAsync(Intake intake)
-    {
-        await new PullDispatcher(Context, intake.TakePulledAsync).RunAsync(_draining.Token);
-        intake.SenderLeft();
-    }
-
-    private DicomListener Listen(ListenerSettings settings, Intake intake)
+    /// <summary>After an upgrade this rewrites the whole ledger, which is better done before senders wait for it.</summary>
+    private async Task ScrubAsync()
     {
         try
         {
-            var options = NetworkOptions.Listener(settings, title => Context.Routes.AnswersTo(title)) with
+            await _ledger.ScrubAsync();
+        }
+        catch (LedgerException exception)
+        {
+            _logger.LogWarning("What expired from the ledger is still in its file. {Reason}", exception.Message);
+        }
+    }
+
+    private async Task PullAsync()
+    {
+        await Part<PullDispatcher>().RunAsync(_draining.Token);
+        Part<Intake>().SenderLeft();
+    }
+
+    private DicomListener Listen(ListenerSettings settings)
+    {
+        var routes = Part<LiveRoutes>();
+        try
+        {
+            var options = NetworkOptions.Listener(settings, title => routes.Current.AnswersTo(title)) with
             {
-                AwaitsCommitmentReportTo = title => Context.Routes.AsksForCommitmentAs(title),
+                AwaitsCommitmentReportTo = title => routes.Current.AsksForCommitmentAs(title),
             };
-            var listener = DicomListener.Start(options, new DicomServices(Context, intake));
-            Context.Logger.LogInformation(
+            var listener = DicomListener.Start(options, Part<DicomServices>());
+            _logger.LogInformation(
                 "Listening as {AeTitle} on {Address}:{Port}", settings.AeTitle, settings.Address, listener.Port);
             return listener;
         }
@@ -196,38 +207,31 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 
     private void StartHousekeeping()
     {
-        var stopping = _stopping.Token;
-        Every(TimeSpan.FromMilliseconds(Context.LeaseMs / 4), "The heartbeat", _membership.RenewAsync);
-        Every(TimeSpan.FromHours(12), "The search for stray files", () => new OrphanSweep(Context).RunAsync(stopping));
-        _loops.Add(Context.RepeatAsync("Retention", new Retention(Context).RemoveNextAsync, TimeSpan.FromSeconds(2), stopping));
-        _loops.Add(new ProblemWatch(Context, new NodeMonitor(this).StatusAsync).RunAsync(_draining.Token));
-        if (Context.Live.File is not null)
+        var (loops, stopping) = (Part<Loops>(), _stopping.Token);
+        var (membership, sweep, retention) = (Part<Membership>(), Part<OrphanSweep>(), Part<Retention>());
+        _loops.Add(loops.EveryAsync(TimeSpan.FromMilliseconds(Part<Leases>().Ms / 4), "The heartbeat", membership.RenewAsync, stopping));
+        _loops.Add(loops.EveryAsync(TimeSpan.FromSeconds(0.5), "Watching the clock", Part<ClockWatch>().LookAsync, stopping));
+        _loops.Add(loops.EveryAsync(TimeSpan.FromHours(12), "The search for stray files", () => sweep.RunAsync(stopping), stopping));
+        _loops.Add(loops.RepeatAsync("Retention", retention.RemoveNextAsync, TimeSpan.FromSeconds(2), stopping));
+        _loops.Add(Part<ProblemWatch>().RunAsync(_draining.Token));
+        if (_live.File is not null)
         {
-            Every(TimeSpan.FromMilliseconds(400), "Reloading", () => Task.Run(() => Context.Live.Reload(Context.Logger), stopping));
+            _loops.Add(loops.EveryAsync(TimeSpan.FromSeconds(0.4), "Reloading", () => Task.Run(() => _live.Reload(_logger), stopping), stopping));
         }
-
-        void Every(TimeSpan pause, string activity, Func<Task> chore) => _loops.Add(Context.RepeatAsync(
-            activity,
-            async () =>
-            {
-                await chore();
-                return false;
-            },
-            pause,
-            stopping));
     }
 
     private async Task DrainAsync(CancellationToken cancellation)
     {
+        Identity.IsStopping = true;
         using var hurry = cancellation.Register(_aborting.Cancel);
-        _aborting.CancelAfter(TimeSpan.FromSeconds(Context.Settings.Node.DrainSeconds));
+        _aborting.CancelAfter(TimeSpan.FromSeconds(_live.Current.Node.DrainSeconds));
         await _draining.CancelAsync();
-        await Task.WhenAll(_listener?.StopAsync(_aborting.Token) ?? Task.CompletedTask, _correcting);
+        await Task.WhenAll(Identity.Listener?.StopAsync(_aborting.Token) ?? Task.CompletedTask, _correcting);
         await _stopping.CancelAsync();
         await Task.WhenAll(_loops);
         if (_loops.Count > 0)
         {
-            await _membership.LeaveAsync();
+            await Part<Membership>().LeaveAsync();
         }
     }
 }

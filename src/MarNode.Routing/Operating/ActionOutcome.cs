@@ -13,6 +13,9 @@ public enum ActionStatus
     /// <summary>It cannot be done as asked, and nothing was changed.</summary>
     Refused,
 
+    /// <summary>The state that it names has passed, and nothing was changed.</summary>
+    Stale,
+
     /// <summary>The peer did not answer as it should.</summary>
     Failed,
 }
@@ -24,15 +27,7 @@ public sealed record ActionOutcome(ActionStatus Status, string Message)
 
     internal static ActionOutcome Refused(string message) => new(ActionStatus.Refused, message);
 
-    internal static ActionOutcome Of(Dismissal dismissal)
-    {
-        var remark = dismissal.Kept == 0
-            ? ""
-            : $" Keeping {Plural.Of(dismissal.Kept, "original")} that no destination has: resend to another one first.";
-        return dismissal.GivenUp > 0
-            ? Done($"Gave up the delivery of {Plural.Of(dismissal.GivenUp, "object")}.{remark}")
-            : Refused($"Nothing was given up.{remark}");
-    }
+    internal static ActionOutcome NoSeries(long id) => new(ActionStatus.NotFound, $"There is no series {id}.");
 
     internal static ActionOutcome NoDestination(string name) =>
         new(ActionStatus.NotFound, $"The configuration has no destination \"{name}\".");

@@ -1,5 +1,5 @@
 using MarNode.Routing.Delivering;
-using MarNode.Routing.Nodes;
+using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
@@ -9,48 +9,46 @@ namespace MarNode.Routing.Operating;
 /// <summary>
 /// What an administrator can do to a destination. Each action is recorded with its actor, and holds for every node.
 /// </summary>
-public sealed class DestinationActions(RoutingNode node)
+internal sealed class DestinationActions(
+    Audits audits, VerificationScu verification, Ledger ledger, LiveRoutes routes, TimeProvider clock)
 {
-    private readonly NodeContext _context = node.Context;
-
     /// <summary>A batch that is under way still goes out.</summary>
-    public Task<ActionOutcome> PauseAsync(string name, string actor) => RunAsync("Pause", name, actor, (session, key) =>
+    public Task<ActionOutcome> PauseAsync(string name, Asker asker) => RunAsync("Pause", name, asker, (session, key) =>
     {
         DestinationRows.SetPaused(session, key, paused: true);
         return ActionOutcome.Done($"{key} is paused. Its objects wait in the spool.");
     });
 
-    public Task<ActionOutcome> ResumeAsync(string name, string actor) => RunAsync("Resume", name, actor, (session, key) =>
+    public Task<ActionOutcome> ResumeAsync(string name, Asker asker) => RunAsync("Resume", name, asker, (session, key) =>
     {
         DestinationRows.SetPaused(session, key, paused: false);
         return ActionOutcome.Done($"{key} is resumed.");
     });
 
-    public Task<ActionOutcome> RetryAsync(string name, string actor) => RunAsync("Retry", name, actor, (session, key) =>
-        Requeue.Destination(session, key) is > 0 and var count
+    public Task<ActionOutcome> RetryAsync(string name, Asker asker) => RunAsync("Retry", name, asker, (session, key) =>
+        Transitions.Retry(session, "destination = @key", new { key }) is > 0 and var count
             ? ActionOutcome.Done($"Trying {Plural.Of(count, "object")} again for {key}.")
             : ActionOutcome.Refused($"Nothing is parked or held back for {key}."));
 
-    /// <summary>Also for a destination that is no longer in the configuration.</summary>
-    public Task<ActionOutcome> DismissAsync(string name, string actor)
-    {
-        var key = LedgerText.Clean(DestinationSettings.Key(name));
-        var isConfigured = _context.Routes.Destinations.ContainsKey(key);
-        var audit = new Audit("Dismiss", actor, Destination: key);
-        return audit.RunAsync(_context, session => ActionOutcome.Of(Dismissal.OfDestination(session, key, isConfigured)));
-    }
+    public Task<DismissalPreview> PreviewDismissalAsync(string name) => ledger.ReadAsync(session =>
+        DismissalPreview.Of(Stamps.OfDestination(session, KeyOf(name)), DismissalOf(session, KeyOf(name))));
 
-    public async Task<ActionOutcome> EchoAsync(string name, string actor)
+    /// <summary>Also for a destination that is no longer in the configuration.</summary>
+    public Task<ActionOutcome> DismissAsync(string name, Asker asker) => audits.RunAsync(
+        new Audit(Audits.Dismiss, asker, Destination: KeyOf(name)),
+        session => DismissalPreview.Apply(session, DismissalOf(session, KeyOf(name))));
+
+    public async Task<ActionOutcome> EchoAsync(string name, Asker asker)
     {
-        if (!_context.Routes.Destinations.TryGetValue(DestinationSettings.Key(name), out var destination))
+        if (!routes.Current.Destinations.TryGetValue(DestinationSettings.Key(name), out var destination))
         {
             return ActionOutcome.NoDestination(name);
         }
 
-        var started = _context.Clock.GetTimestamp();
-        var failure = await VerificationScu.EchoAsync(_context, destination, mustOfferVerification: true, CancellationToken.None);
-        var took = _context.Clock.GetElapsedTime(started);
-        return await RunAsync("Echo", name, actor, (session, key) =>
+        var started = clock.GetTimestamp();
+        var failure = await verification.EchoAsync(destination, mustOfferVerification: true, CancellationToken.None);
+        var took = clock.GetElapsedTime(started);
+        return await RunAsync("Echo", name, asker with { Seen = null }, (session, key) =>
         {
             if (failure is null)
             {
@@ -63,12 +61,17 @@ public sealed class DestinationActions(RoutingNode node)
         });
     }
 
+    private static string KeyOf(string name) => LedgerText.Clean(DestinationSettings.Key(name));
+
+    private Dismissal DismissalOf(LedgerSession session, string key) =>
+        Dismissal.OfDestination(session, key, isConfigured: routes.Current.Destinations.ContainsKey(key));
+
     private async Task<ActionOutcome> RunAsync(
-        string kind, string name, string actor, Func<LedgerSession, string, ActionOutcome> action)
+        string kind, string name, Asker asker, Func<LedgerSession, string, ActionOutcome> action)
     {
         var key = DestinationSettings.Key(name);
-        return _context.Routes.Destinations.ContainsKey(key)
-            ? await new Audit(kind, actor, Destination: key).RunAsync(_context, session => action(session, key))
+        return routes.Current.Destinations.ContainsKey(key)
+            ? await audits.RunAsync(new Audit(kind, asker, Destination: key), session => action(session, key))
             : ActionOutcome.NoDestination(name);
     }
 }

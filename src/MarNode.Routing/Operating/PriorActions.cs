@@ -12,12 +12,12 @@ namespace MarNode.Routing.Operating;
 /// Searches a destination, and has its series pulled and corrected. Whatever reaches the destination is recorded with its actor,
 /// however it ends. The criteria and requests that it is given must have no problem.
 /// </summary>
-internal sealed class PriorActions(NodeContext node)
+internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes routes, ILogger logger)
 {
     public async Task<(ActionOutcome Outcome, StudyList? Found)> FindAsync(
         string name, StudyCriteria criteria, string actor, CancellationToken cancellation)
     {
-        var hidesPatients = node.Settings.Dashboard.HidePatientNames;
+        var hidesPatients = routes.Current.Settings.Dashboard.HidePatientNames;
         if (hidesPatients && criteria.NamesPatient())
         {
             return (ActionOutcome.Refused("Patients are hidden here (Dashboard:HidePatientNames). Search by accession number or date."), null);
@@ -59,7 +59,7 @@ internal sealed class PriorActions(NodeContext node)
         return (outcome, pulls);
     }
 
-    public Task<ActionOutcome> CancelAsync(long pullId, string actor) => node.Ledger.WriteAsync(session => PullQueue.Read(session, pullId) switch
+    public Task<ActionOutcome> CancelAsync(long pullId, string actor) => ledger.WriteAsync(session => PullQueue.Read(session, pullId) switch
     {
         null => new ActionOutcome(ActionStatus.NotFound, $"There is no pull {pullId}."),
         var pull when PullResults.Cancel(session, pull with { RequestedBy = actor }, "The pull was cancelled, so nothing is corrected.") =>
@@ -84,7 +84,7 @@ internal sealed class PriorActions(NodeContext node)
     {
         try
         {
-            var takesImages = pipeline is null || PipelineCatalog.Create(pipeline).WhyNotImages is null;
+            var takesImages = pipeline is null || PipelineCatalog.Find(pipeline).TakesImages;
             return takesImages ? null : $"{pipeline} needs projection data, and a pull fetches images.";
         }
         catch (PipelineException exception)
@@ -105,7 +105,7 @@ internal sealed class PriorActions(NodeContext node)
         string kind, string name, string actor, string question, Func<ArchiveSearch, string, Task<Func<LedgerSession, string>>> ask)
     {
         var key = DestinationSettings.Key(name);
-        if (!node.Routes.Destinations.TryGetValue(key, out var destination))
+        if (!routes.Current.Destinations.TryGetValue(key, out var destination))
         {
             return ActionOutcome.NoDestination(name);
         }
@@ -118,7 +118,7 @@ internal sealed class PriorActions(NodeContext node)
         Func<LedgerSession, ActionOutcome> conclude;
         try
         {
-            await using var archive = Archives.Create(node, destination);
+            await using var archive = archives.Create(destination);
             var act = await ask(new ArchiveSearch(archive), key);
             conclude = session => ActionOutcome.Done(act(session));
         }
@@ -131,13 +131,13 @@ internal sealed class PriorActions(NodeContext node)
             conclude = _ => new ActionOutcome(ActionStatus.Failed, "The caller did not wait for the answer.");
         }
 
-        var outcome = await node.Ledger.WriteAsync(session =>
+        var outcome = await ledger.WriteAsync(session =>
         {
             var result = conclude(session);
             session.AddEvent(kind, seriesId: null, $"{question} {result.Message}", key, actor);
             return result;
         });
-        node.Logger.LogInformation("{Actor} asked for {Action} of {Subject}: {Status}", actor, kind, key, outcome.Status);
+        logger.LogInformation("{Actor} asked for {Action} of {Subject}: {Status}", actor, kind, key, outcome.Status);
         return outcome;
     }
 }

@@ -4,17 +4,17 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Operating;
 
 /// <summary>A reviewer's verdict on held images. It is about the correction that is named, or else about all that are held.</summary>
-internal sealed class ReviewActions(NodeContext node)
+internal sealed class ReviewActions(Audits audits)
 {
     private const string NothingHeld = "This series has no such images that wait for a review.";
 
     /// <summary>Images that were added after the named correction stay held. A rejection is taken back only by name.</summary>
-    public Task<ActionOutcome> ReleaseAsync(long seriesId, long? correction, string actor) =>
-        new Audit("Release", actor, seriesId).RunAsync(node, session =>
+    public Task<ActionOutcome> ReleaseAsync(long seriesId, long? correction, Asker asker) =>
+        audits.RunAsync(new Audit("Release", asker, seriesId), session =>
         {
             if (SeriesRow.Read(session, seriesId).ReplacedBy is { } replacement)
             {
-                return ActionOutcome.Refused($"This series came again under another patient or study. Reject it, and use series {replacement}.");
+                return ActionOutcome.Refused($"This series came again under another patient or study. Use series {replacement}.");
             }
 
             var jobs = Chosen(session, seriesId, correction, rejectedToo: correction is not null).FindAll(job => !(job.Id > correction));
@@ -23,13 +23,14 @@ internal sealed class ReviewActions(NodeContext node)
                 return ActionOutcome.Refused(jobs.Count == 0 ? NothingHeld : "The spool no longer holds the rejected images.");
             }
 
-            var objects = jobs.Sum(job => Reviews.Release(session, job));
-            var destinations = jobs.SelectMany(job => job.Plan.Destinations).Distinct();
-            return ActionOutcome.Done($"Released {Plural.Of(objects, "object")} of {Pipelines(jobs)} to {string.Join(", ", destinations)}.");
+            var released = jobs.SelectMany(job => Reviews.Release(session, job)).ToList();
+            var objects = Plural.Of(released.DistinctBy(delivery => delivery.InstanceId).Count(), "object");
+            var destinations = string.Join(", ", released.Select(delivery => delivery.Destination).Distinct());
+            return ActionOutcome.Done($"Released {objects} of {Pipelines(jobs)} to {destinations}.");
         });
 
-    public Task<ActionOutcome> RejectAsync(long seriesId, long? correction, string actor) =>
-        new Audit("Reject", actor, seriesId).RunAsync(node, session =>
+    public Task<ActionOutcome> RejectAsync(long seriesId, long? correction, Asker asker) =>
+        audits.RunAsync(new Audit("Reject", asker, seriesId), session =>
         {
             var jobs = Chosen(session, seriesId, correction, rejectedToo: false);
             jobs.ForEach(job => Reviews.Reject(session, job));
@@ -38,12 +39,12 @@ internal sealed class ReviewActions(NodeContext node)
                 : ActionOutcome.Done($"Rejected the held images of {Pipelines(jobs)}. They are not sent.");
         });
 
-    /// <summary>The jobs that share a recipe make one derived series, and get one verdict.</summary>
+    /// <summary>The jobs of one MAR series get one verdict.</summary>
     private static List<Job> Chosen(LedgerSession session, long seriesId, long? correction, bool rejectedToo)
     {
-        var jobs = Reviews.Unreleased(session, seriesId).Where(row => rejectedToo || row.State == ReviewState.Held).Select(row => row.Job).ToList();
-        var named = jobs.Find(job => job.Id == correction);
-        return correction is null ? jobs : jobs.FindAll(job => job.Recipe == named?.Recipe);
+        var jobs = Reviews.Unreleased(session, seriesId).FindAll(job => rejectedToo || job.Review == ReviewState.Held);
+        var named = session.First<long?>("SELECT mar_id FROM jobs WHERE id = @id", new { id = correction ?? 0 });
+        return correction is null ? jobs : jobs.FindAll(job => job.MarId == named);
     }
 
     private static string Pipelines(List<Job> jobs) => string.Join(" and ", jobs.Select(job => job.Plan.Recipe.Pipeline).Distinct());

@@ -1,5 +1,4 @@
 using MarNode.Correction.Catalog;
-using MarNode.Routing.Nodes;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
@@ -7,7 +6,7 @@ using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Operating;
 
-public enum ResendScope
+internal enum ResendScope
 {
     All,
     Originals,
@@ -15,49 +14,55 @@ public enum ResendScope
 }
 
 /// <summary>What an administrator can do to a series. Each action is recorded with its actor.</summary>
-public sealed class SeriesActions(RoutingNode node)
+internal sealed class SeriesActions(Audits audits, Ledger ledger, LiveRoutes routes)
 {
-    private readonly NodeContext _context = node.Context;
+    /// <summary>Takes up again whatever has failed: deliveries, and the correction.</summary>
+    public Task<ActionOutcome> RetryAsync(long seriesId, Asker asker) =>
+        audits.RunAsync(new Audit("Retry", asker, seriesId), session => Retry(session, SeriesRow.Read(session, seriesId), asker.Name));
 
-    /// <summary>Takes up again whatever failed or is held back: deliveries, and the correction.</summary>
-    public Task<ActionOutcome> RetryAsync(long seriesId, string actor) =>
-        new Audit("Retry", actor, seriesId).RunAsync(_context, session => Retry(session, SeriesRow.Read(session, seriesId), actor));
+    public Task<DismissalPreview> PreviewDismissalAsync(long seriesId) =>
+        ledger.ReadAsync(session => DismissalPreview.Of(Stamps.OfSeries(session, seriesId), Dismissal.OfSeries(session, seriesId)));
 
-    public Task<ActionOutcome> DismissAsync(long seriesId, string actor) =>
-        new Audit("Dismiss", actor, seriesId)
-            .RunAsync(_context, session => ActionOutcome.Of(Dismissal.OfSeries(session, seriesId)));
+    public Task<ActionOutcome> DismissAsync(long seriesId, Asker asker) => audits.RunAsync(
+        new Audit(Audits.Dismiss, asker, seriesId), session => DismissalPreview.Apply(session, Dismissal.OfSeries(session, seriesId)));
+
+    /// <summary>Ends the problem of outdated MAR series that have left. The node cannot take them back.</summary>
+    public Task<ActionOutcome> AcknowledgeAsync(long seriesId, Asker asker) => audits.RunAsync(
+        new Audit("Acknowledge", asker, seriesId),
+        session => MarSeriesRows.Acknowledge(session, seriesId) > 0
+            ? ActionOutcome.Done("The outdated MAR series is noted as dealt with.")
+            : ActionOutcome.Refused("No outdated MAR series of this series waits for that."));
 
     /// <summary>Sends what the spool still holds to any destination, but nothing that is on its way there already.</summary>
-    public async Task<ActionOutcome> ResendAsync(long seriesId, string destination, ResendScope scope, string actor)
+    public async Task<ActionOutcome> ResendAsync(long seriesId, string destination, ResendScope scope, Asker asker)
     {
         var key = DestinationSettings.Key(destination);
-        if (!_context.Routes.Destinations.ContainsKey(key))
+        if (!routes.Current.Destinations.ContainsKey(key))
         {
             return ActionOutcome.NoDestination(destination);
         }
 
-        var audit = new Audit("Resend", actor, seriesId, key);
-        return await audit.RunAsync(_context, session => SendAgain(session, SeriesRow.Read(session, seriesId), key, scope));
+        var audit = new Audit("Resend", asker, seriesId, key);
+        return await audits.RunAsync(audit, session => SendAgain(session, SeriesRow.Read(session, seriesId), key, scope));
     }
 
     /// <summary>
     /// Makes another derived series. Without a destination it goes where the series' corrections went, or else its
     /// originals.
     /// </summary>
-    public async Task<ActionOutcome> CorrectAsync(long seriesId, string pipeline, string? destination, string actor)
+    public async Task<ActionOutcome> CorrectAsync(long seriesId, string pipeline, string? destination, Asker asker)
     {
         var key = destination is null ? null : DestinationSettings.Key(destination);
-        if (key is not null && !_context.Routes.Destinations.ContainsKey(key))
+        if (key is not null && !routes.Current.Destinations.ContainsKey(key))
         {
             return ActionOutcome.NoDestination(destination!);
         }
 
         try
         {
-            var recipe = Recipe.Create(pipeline, new Dictionary<string, string>(), _context.Settings.Detection.ThresholdHu);
-            var audit = new Audit("Correct", actor, seriesId);
-            return await audit.RunAsync(
-                _context, session => Correct(session, SeriesRow.Read(session, seriesId), recipe, key, actor));
+            var recipe = Recipe.Create(pipeline, new Dictionary<string, string>(), routes.Current.Settings.Detection.ThresholdHu);
+            var audit = new Audit("Correct", asker, seriesId);
+            return await audits.RunAsync(audit, session => Correct(session, SeriesRow.Read(session, seriesId), recipe, key, asker.Name));
         }
         catch (PipelineException exception)
         {
@@ -67,7 +72,7 @@ public sealed class SeriesActions(RoutingNode node)
 
     private static ActionOutcome Retry(LedgerSession session, SeriesRow series, string actor)
     {
-        var deliveries = Requeue.Series(session, series.Id);
+        var deliveries = Transitions.Retry(session, "series_id = @Id", new { series.Id });
         List<string> retried = deliveries > 0 ? [$"the delivery of {Plural.Of(deliveries, "object")}"] : [];
         var canBeRepeated = series.State == CorrectionState.Failed && WhyNotCorrectable(session, series) is null;
         if (canBeRepeated && SeriesJobs.LatestPlan(session, series.Id) is { } plan)
@@ -91,7 +96,7 @@ public sealed class SeriesActions(RoutingNode node)
             { Queued: > 0 } => ActionOutcome.Done($"Sending {Plural.Of(resend.Queued, "object")} to {destination}.{remark}"),
             { Objects: 0 } when Reviews.Unreleased(session, series.Id).Count > 0 =>
                 ActionOutcome.Refused("The corrected images of this series have not been released."),
-            { Objects: 0 } => ActionOutcome.Refused(WhyReplaced(series) ?? "This series has no corrected images."),
+            { Objects: 0 } => ActionOutcome.Refused(WhyReplaced(series) ?? "This series has no corrected images, or only outdated ones."),
             _ when resend.Gone == resend.Objects => ActionOutcome.Refused("The spool no longer holds these objects."),
             _ => ActionOutcome.Refused($"These objects are waiting or parked for {destination} already. Retry them instead."),
         };
@@ -106,7 +111,7 @@ public sealed class SeriesActions(RoutingNode node)
         {
             (0, _) => "This series has no image that can be corrected.",
             var (images, held) when held < images => "The spool no longer holds all of this series. Send it to the node again.",
-            _ when PulledSeries.MayBePartial(session, series.Id) => "Only part of this series may have been pulled. Pull it again.",
+            _ when series.MayBePartial => "Only part of this series may have been pulled. Pull it again.",
             _ => null,
         };
 
@@ -122,7 +127,7 @@ public sealed class SeriesActions(RoutingNode node)
             return "This series is still arriving or being corrected. Wait for the result.";
         }
 
-        return SeriesJobs.HasCorrected(session, series.Id, recipe)
+        return MarSeriesRows.Current(session, series.Id, recipe.ToJson()) is not null
             ? $"This series has been corrected with {recipe.Pipeline} already. Resend that, or choose another pipeline."
             : null;
     }
@@ -132,12 +137,13 @@ public sealed class SeriesActions(RoutingNode node)
 
     private ActionOutcome Correct(LedgerSession session, SeriesRow series, Recipe recipe, string? destination, string actor)
     {
+        var route = routes.Current.All.FirstOrDefault(route => route.Name == series.Route);
+        recipe = route?.Plan?.Recipe.ReplacedBy(recipe) ?? recipe;
         if ((WhyNotCorrectable(session, series) ?? WhyNotWith(session, series, recipe)) is { } obstacle)
         {
             return ActionOutcome.Refused(obstacle);
         }
 
-        var route = _context.Routes.All.FirstOrDefault(route => route.Name == series.Route);
         var routed = route?.Plan?.Destinations ?? SeriesJobs.LatestPlan(session, series.Id)?.Destinations ?? route?.ForwardTo;
         if ((destination is null ? routed : [destination]) is not { Count: > 0 } destinations)
         {

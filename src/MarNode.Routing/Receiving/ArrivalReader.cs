@@ -12,10 +12,10 @@ namespace MarNode.Routing.Receiving;
 internal static class ArrivalReader
 {
     /// <summary>
-    /// Null if no route takes it. A damaged data set is routed by as much of it as can be read. <paramref name="pullRouteOf"/> is
+    /// A damaged data set is routed by as much of it as can be read. <paramref name="pullRouteOf"/> is
     /// asked first, with the Series Instance UID.
     /// </summary>
-    public static Arrival? Read(
+    public static Arrival Read(
         string path, StoredObject received, DicomPeer sender, RouteTable routes, Func<string, Route?> pullRouteOf)
     {
         var stored = received with
@@ -35,19 +35,25 @@ internal static class ArrivalReader
             return Create(new DicomDataset(), Unreadable(exception.Message));
         }
 
-        Route? RouteOf(DicomDataset header) =>
-            pullRouteOf(LedgerText.Clean(header.GetString(DicomTag.SeriesInstanceUID) ?? "")) ?? routes.Find(sender, header);
-
-        Arrival? Create(DicomDataset header, string? whyNot) => RouteOf(header) is not { } route
-            ? null
-            : new Arrival(stored, route, SeriesLabel.Of(header, stored, sender))
+        Arrival Create(DicomDataset header, string? whyNot)
+        {
+            var route = pullRouteOf(LedgerText.Clean(header.GetString(DicomTag.SeriesInstanceUID) ?? "")) ?? routes.Find(sender, header);
+            var place = SlicePlace.Of(header);
+            return new Arrival(stored, route, SeriesLabel.Of(header, stored, sender))
             {
-                SenderDestinations = routes.DestinationsTitled(sender.CallingAeTitle),
+                SenderDestinations = route?.PulledFrom is { } source ? [source] : routes.DestinationsTitled(sender.CallingAeTitle),
+                IsConfigured = routes.Destinations.ContainsKey,
                 WhyNot = LedgerText.Clean(whyNot),
-                Place = SlicePlace.Of(header),
+                Rank = whyNot is null ? ObjectRank.Correctable : RankOf(header, place),
+                Place = place,
+                InstanceNumber = header.GetInt32(DicomTag.InstanceNumber),
                 QuietMs = (long)(routes.Settings.Series.QuietSeconds * 1000),
             };
+        }
     }
+
+    private static ObjectRank RankOf(DicomDataset header, SlicePlace? place) =>
+        place is null || header.GetStrings(DicomTag.ImageType).Contains("LOCALIZER") ? ObjectRank.Other : ObjectRank.Slice;
 
     private static string? WhyNot(DicomFile file) =>
         RawDataObject.IsOurs(file.Dataset) ? null : Eligibility.WhyNot(file.Dataset, file.TransferSyntax);

@@ -1,5 +1,6 @@
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
+using MarNode.Imaging.Series;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Spooling;
@@ -16,14 +17,15 @@ internal enum IntakeOutcome
 }
 
 /// <summary>The one way into the node, whichever protocol brings an object.</summary>
-internal sealed class Intake(NodeContext node)
+internal sealed class Intake(
+    Ledger ledger, Spool spool, SpoolDisk disk, LiveRoutes routes, MovedObjects moved, NodeMetrics metrics, ILogger logger)
 {
-    private readonly PreallocatedFile _next = new(node.Spool);
+    private readonly PreallocatedFile _next = new(spool);
 
     /// <summary>After any exception, be it from <paramref name="dataset"/> or the disk, the sender must keep its object.</summary>
     /// <exception cref="LedgerException">The database is unavailable.</exception>
     public Task<IntakeOutcome> TakeAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, CancellationToken cancellation) =>
-        TakeAsync(sender, meta, dataset, seriesUid => MovedObjects.RouteOf(node, sender, seriesUid), cancellation);
+        TakeAsync(sender, meta, dataset, seriesUid => moved.RouteOf(sender, seriesUid), cancellation);
 
     /// <summary>The same for an object that a pull has fetched by itself, and so knows the route of.</summary>
     public Task TakePulledAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, Route route, CancellationToken cancellation) =>
@@ -44,43 +46,58 @@ internal sealed class Intake(NodeContext node)
         }
 
         StableStorage.BeginWriting(file.Stream.SafeFileHandle);
-        if (ArrivalReader.Read(file.Path, stored, sender, node.Routes, pullRouteOf) is not { } arrival)
+        var arrival = ArrivalReader.Read(file.Path, stored, sender, routes.Current, pullRouteOf) with { SpoolHolds = spool.Holds };
+        var name = spool.Keep(file, moved: _next.Prepare);
+        if (await RecordAsync(arrival, name) is not Receipt.Recorded receipt)
         {
+            spool.Remove([name]);
             return IntakeOutcome.NoRoute;
         }
 
-        var name = node.Spool.Keep(file, moved: _next.Prepare);
-        await RecordAsync(arrival with { SpoolHolds = node.Spool.Holds }, name);
-        node.CountArrival(stored.Bytes);
+        spool.Remove(receipt.SpareFile is { } spare ? [spare] : []);
+        metrics.CountArrival(stored.Bytes);
+        Log(arrival, receipt);
         return IntakeOutcome.Stored;
     }
 
-    private void GuardDisk() => node.MeasureDisk().ThrowIfLow();
+    private void GuardDisk() => disk.MakeRoom().ThrowIfLow();
 
-    private async Task RecordAsync(Arrival arrival, string name)
+    private async Task<Receipt> RecordAsync(Arrival arrival, string name)
     {
-        Receipt receipt;
         try
         {
-            receipt = await node.Ledger.WriteAsync(session => Arrivals.Record(session, arrival, name));
+            var receipt = await ledger.WriteAsync(session => Arrivals.Record(session, arrival, name));
+            if (receipt is not Receipt.NeedsContents(var versions))
+            {
+                return receipt;
+            }
+
+            // Decoding may take long, and must not hold the ledger up.
+            var contents = versions.Where(version => version is { Content: null, File: not null })
+                .Select(version => (version.Digest, File: version.File!))
+                .Prepend((arrival.Stored.Digest, File: name))
+                .DistinctBy(version => version.Digest)
+                .ToDictionary(version => version.Digest, version => ImageContent.Of(spool.PathOf(version.File)));
+            return await ledger.WriteAsync(session => Arrivals.Record(session, arrival with { Contents = contents }, name));
         }
         catch (LedgerException exception) when (!exception.MayHaveCommitted)
         {
-            node.Spool.Remove([name]);
+            spool.Remove([name]);
             throw;
         }
+    }
 
-        node.Spool.Remove(receipt.IsFileNeeded ? [] : [name]);
-        if (receipt.IsNewSeries)
+    private void Log(Arrival arrival, Receipt.Recorded receipt)
+    {
+        if (receipt.NewSeriesRoute is { } route)
         {
-            node.Logger.LogInformation(
-                "Series {SeriesId} is arriving from {CallingAeTitle} on the route {Route}",
-                receipt.SeriesId, arrival.Label.CallingAe, arrival.Route.Name);
+            logger.LogInformation(
+                "Series {SeriesId} is arriving from {CallingAeTitle} on the route {Route}", receipt.SeriesId, arrival.Label.CallingAe, route);
         }
 
         foreach (var formerId in receipt.ReplacedSeries)
         {
-            node.Logger.LogWarning(
+            logger.LogWarning(
                 "Series {FormerId} came again under another patient or study, as series {SeriesId}. Check what was sent of it in the PACS",
                 formerId, receipt.SeriesId);
         }

@@ -10,20 +10,20 @@ namespace MarNode.Routing.Receiving;
 /// Tells the objects that answer a pull's C-MOVE from those that somebody sends. The series alone does not: its scanner may be
 /// sending it at the same time, and those objects must be forwarded.
 /// </summary>
-internal static class MovedObjects
+internal sealed class MovedObjects(Ledger ledger, LiveRoutes routes)
 {
     /// <summary>Null if the object is no part of a pull.</summary>
-    public static Route? RouteOf(NodeContext node, DicomPeer sender, string seriesUid)
+    public Route? RouteOf(DicomPeer sender, string seriesUid)
     {
         // Most objects come from scanners, and need no look at the ledger.
-        var destinations = node.Routes.Destinations;
+        var destinations = routes.Current.Destinations;
         if (sender.MoveOriginatorAeTitle is null && !destinations.Values.Any(destination => IsSender(destination, sender)))
         {
             return null;
         }
 
-        var listener = node.Settings.Listener;
-        foreach (var (name, mayBeSending) in node.Ledger.Read(session => PulledSeries.Sources(session, seriesUid)))
+        var listener = routes.Current.Settings.Listener;
+        foreach (var (name, mayBeSending) in ledger.Read(session => PulledSeries.Sources(session, seriesUid)))
         {
             if (destinations.GetValueOrDefault(name) is not { Url: null, Retrieve: RetrieveMethod.Move } source)
             {

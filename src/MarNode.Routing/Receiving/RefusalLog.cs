@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging;
 namespace MarNode.Routing.Receiving;
 
 /// <summary>Tells the administrator of senders that were turned away, without a line for each of a thousand slices.</summary>
-internal sealed class RefusalLog(NodeContext node)
+internal sealed class RefusalLog(Ledger ledger, TimeProvider clock, ILogger logger)
 {
     private const int MaxPerMinute = 60;
 
@@ -22,7 +22,7 @@ internal sealed class RefusalLog(NodeContext node)
 
         try
         {
-            await node.Ledger.WriteLazilyAsync(
+            await ledger.WriteLazilyAsync(
                 session => session.AddEvent("Refused", null, $"{peer.CallingAeTitle} at {peer.Address}: {reason}"));
         }
         catch (LedgerException)
@@ -36,7 +36,7 @@ internal sealed class RefusalLog(NodeContext node)
     {
         lock (_told)
         {
-            var minute = node.Clock.GetUtcNow().ToUnixTimeSeconds() / 60;
+            var minute = clock.GetUtcNow().ToUnixTimeSeconds() / 60;
             if (minute != _minute)
             {
                 _minute = minute;
@@ -49,7 +49,7 @@ internal sealed class RefusalLog(NodeContext node)
             }
         }
 
-        node.Logger.LogWarning(
+        logger.LogWarning(
             "{CallingAeTitle} at {Address}: {Problem}",
             LedgerText.Clean(peer.CallingAeTitle),
             peer.Address,

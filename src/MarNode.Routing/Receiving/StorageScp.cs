@@ -1,15 +1,14 @@
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Receiving;
 
 /// <summary>Puts the objects of C-STORE requests through the intake, and answers with the statuses of PS3.4 B.2.3.</summary>
-internal sealed class StorageScp(NodeContext node, Intake intake)
+internal sealed class StorageScp(Intake intake, RefusalLog refusals, LiveSettings live, NodeMetrics metrics)
 {
-    private readonly RefusalLog _refusals = new(node);
-
     public async Task<DicomStatus> StoreAsync(DicomPeer peer, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
     {
         try
@@ -19,16 +18,16 @@ internal sealed class StorageScp(NodeContext node, Intake intake)
                 return DicomStatus.Success;
             }
 
-            node.Metrics.Refused.Add(1);
-            await _refusals.RecordAsync(
+            metrics.Refused.Add(1);
+            await refusals.RecordAsync(
                 peer, $"No route takes an object of SOP class {meta.SopClassUid} sent to {peer.CalledAeTitle}.");
             return DicomStatus.NotAuthorized with { Comment = "No route takes this object" };
         }
         catch (Exception exception) when (CanBeAnswered(exception))
         {
             var isLedger = exception is LedgerException;
-            node.Metrics.Refused.Add(1);
-            await _refusals.RecordAsync(peer, $"An object could not be stored. {exception.Message}", inLedger: !isLedger);
+            metrics.Refused.Add(1);
+            await refusals.RecordAsync(peer, $"An object could not be stored. {exception.Message}", inLedger: !isLedger);
             return DicomStatus.OutOfResources with { Comment = isLedger ? "The ledger is unavailable" : "The spool cannot take this object" };
         }
     }
@@ -39,14 +38,14 @@ internal sealed class StorageScp(NodeContext node, Intake intake)
         switch (failure?.Kind)
         {
             case DicomNetworkFailure.AssociationRejected:
-                var titles = $"It called {peer.CalledAeTitle}, and this node is {node.Settings.Listener.AeTitle}.";
-                _ = _refusals.RecordAsync(peer, $"{failure.Message} {titles}");
+                var titles = $"It called {peer.CalledAeTitle}, and this node is {live.Current.Listener.AeTitle}.";
+                _ = refusals.RecordAsync(peer, $"{failure.Message} {titles}");
                 break;
             case DicomNetworkFailure.AddressNotAllowed:
-                _ = _refusals.RecordAsync(peer, failure.Message);
+                _ = refusals.RecordAsync(peer, failure.Message);
                 break;
             case not null:
-                _refusals.Warn(peer, failure.Message);
+                refusals.Warn(peer, failure.Message);
                 break;
         }
     }

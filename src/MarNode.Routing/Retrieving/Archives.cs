@@ -5,17 +5,17 @@ using MarNode.Routing.Settings;
 namespace MarNode.Routing.Retrieving;
 
 /// <summary>The one place that knows by which protocol a configured destination is searched and pulled from.</summary>
-internal static class Archives
+internal sealed class Archives(Peers peers)
 {
-    public static IArchive Create(NodeContext node, DestinationSettings settings)
+    public IArchive Create(DestinationSettings settings)
     {
         return settings.Url is null
-            ? new DimseArchive(node.Sender, Address) { MoveDestination = MoveDestination() }
-            : new DicomWebArchive(() => node.WebClients.Create(settings));
+            ? new DimseArchive(peers.Sender, Address) { MoveDestination = MoveDestination() }
+            : new DicomWebArchive(() => peers.WebClient(settings));
 
-        string? MoveDestination() => settings.Retrieve == RetrieveMethod.Move ? node.Settings.Listener.AeTitle : null;
+        string? MoveDestination() => settings.Retrieve == RetrieveMethod.Move ? peers.OwnAeTitle : null;
 
-        DicomDestination Address() => NetworkOptions.Destination(settings, node.Settings.Listener) with
+        DicomDestination Address() => peers.AddressOf(settings) with
         {
             AeTitle = settings.QueryAeTitle ?? settings.AeTitle,
             Port = settings.QueryPort ?? settings.Port,

@@ -8,19 +8,22 @@ internal static class EarlierCorrections
 {
     private const int MostOrdinals = 20;
 
-    /// <summary>They are known by their numbers and descriptions. An archive that does not list the study has none.</summary>
-    public static async Task<List<DerivedName>> FindAsync(IArchive archive, Pull pull, JobPlan plan, CancellationToken cancellation)
+    /// <summary>Empty if the archive does not list the study.</summary>
+    public static async Task<List<FoundSeries>> ListStudyAsync(IArchive archive, Pull pull, CancellationToken cancellation)
     {
-        List<FoundSeries> study;
         try
         {
-            study = await new ArchiveSearch(archive).SeriesAsync(pull.StudyUid, null, cancellation);
+            return await new ArchiveSearch(archive).SeriesAsync(pull.StudyUid, null, cancellation);
         }
         catch (RetrievalException)
         {
             return [];
         }
+    }
 
+    /// <summary>They are known by their numbers and descriptions.</summary>
+    public static List<DerivedName> Find(List<FoundSeries> study, Pull pull, JobPlan plan)
+    {
         var naming = plan.Output.Naming;
         var names = new DerivedNames(naming, plan.Recipe.Pipeline, []);
         long? sourceNumber = study.Find(series => series.SeriesUid == pull.SeriesUid)?.Number;

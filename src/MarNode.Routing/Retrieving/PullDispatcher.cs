@@ -5,7 +5,7 @@ using Microsoft.Extensions.Logging;
 namespace MarNode.Routing.Retrieving;
 
 /// <summary>Runs one pull at a time from each destination, so that none is flooded and a slow one holds up no other.</summary>
-internal sealed class PullDispatcher(NodeContext node, RoutedIntake intake)
+internal sealed class PullDispatcher(PullRunner runner, Ledger ledger, Leases leases, Loops loops, ILogger logger)
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
 
@@ -13,13 +13,13 @@ internal sealed class PullDispatcher(NodeContext node, RoutedIntake intake)
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await node.RepeatAsync("Retrieval", () => StartDueAsync(stopping), PollInterval, stopping);
+        await loops.RepeatAsync("Retrieval", () => StartDueAsync(stopping), PollInterval, stopping);
         await Task.WhenAll(_serving.Values);
     }
 
     private async Task<bool> StartDueAsync(CancellationToken stopping)
     {
-        foreach (var destination in await node.Ledger.ReadAsync(PullQueue.DestinationsWithWork))
+        foreach (var destination in await ledger.ReadAsync(PullQueue.DestinationsWithWork))
         {
             if (_serving.GetValueOrDefault(destination) is not { IsCompleted: false })
             {
@@ -36,19 +36,19 @@ internal sealed class PullDispatcher(NodeContext node, RoutedIntake intake)
         {
             while (!stopping.IsCancellationRequested && await ClaimAsync(destination) is { } pull)
             {
-                await new PullRun(node, intake, pull).RunAsync(stopping);
+                await runner.RunAsync(pull, stopping);
             }
         }
         catch (LedgerException exception)
         {
-            node.Logger.LogWarning("The pulls from {Destination} wait. {Reason}", destination, exception.Message);
+            logger.LogWarning("The pulls from {Destination} wait. {Reason}", destination, exception.Message);
         }
     }
 
     /// <summary>Synced, since it is the claim that lets any node recognise the objects of a C-MOVE.</summary>
     private Task<Pull?> ClaimAsync(string destination)
     {
-        var lease = Lease.NewToken();
-        return node.Ledger.WriteAsync(session => PullQueue.Claim(session, destination, lease, node.LeaseMs));
+        var lease = Leases.NewToken();
+        return ledger.WriteAsync(session => PullQueue.Claim(session, destination, lease, leases.Ms));
     }
 }

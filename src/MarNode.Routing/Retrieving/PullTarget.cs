@@ -12,26 +12,28 @@ namespace MarNode.Routing.Retrieving;
 internal delegate Task RoutedIntake(DicomPeer sender, DicomFileMeta meta, Stream dataset, Route route, CancellationToken cancellation);
 
 /// <summary>Takes the objects of one pull into the spool, and tells what has come of it on any node.</summary>
-internal sealed class PullTarget(NodeContext node, RoutedIntake intake, Pull pull, DestinationSettings source) : IRetrievalTarget
+internal sealed class PullTarget(
+    Pull pull, DestinationSettings source, ListenerSettings listener, RoutedIntake intake, Ledger ledger, TimeProvider clock)
+    : IRetrievalTarget
 {
     private readonly Route _route = Route.OfPull(pull.Destination);
 
     /// <summary>The destination, as if it had sent the objects by itself.</summary>
-    public DicomPeer Sender { get; } = new(source.Url is null ? source.AeTitle : pull.Destination, node.Settings.Listener.AeTitle, IPAddress.None);
+    public DicomPeer Sender { get; } = new(source.Url is null ? source.AeTitle : pull.Destination, listener.AeTitle, IPAddress.None);
 
-    public long MaxObjectBytes => (long)node.Settings.Listener.MaxObjectMegabytes << 20;
+    public long MaxObjectBytes => (long)listener.MaxObjectMegabytes << 20;
 
     public Task StoreAsync(DicomFileMeta meta, Stream dataset, CancellationToken cancellation) =>
         intake(Sender, meta, dataset, _route, cancellation);
 
-    public Task<List<PulledObject>> HeldAsync() => node.Ledger.ReadAsync(session => PulledSeries.Objects(session, pull));
+    public Task<List<PulledObject>> HeldAsync() => ledger.ReadAsync(session => PulledSeries.Objects(session, pull));
 
     public async Task UntilSilentAsync(TimeSpan time, CancellationToken cancellation)
     {
         for (var rest = time; rest > TimeSpan.Zero;)
         {
-            await Task.Delay(rest, node.Clock, cancellation);
-            var silentMs = await node.Ledger.ReadAsync(session => PulledSeries.SilentMs(session, pull));
+            await Task.Delay(rest, clock, cancellation);
+            var silentMs = await ledger.ReadAsync(session => PulledSeries.SilentMs(session, pull));
             rest = silentMs is { } known ? time - TimeSpan.FromMilliseconds(known) : TimeSpan.Zero;
         }
     }

@@ -26,4 +26,12 @@ internal sealed record OutputPlan
     public OutlineFormat Outlines { get; init; }
 
     public bool Review { get; init; }
+
+    /// <summary>Whether images go to the destinations even if those have had them before. A pull asks for this.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool SendsAgain { get; init; }
+
+    /// <summary>The Series Numbers that a pull has found in the study.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public IReadOnlyList<long>? ArchiveNumbers { get; init; }
 }

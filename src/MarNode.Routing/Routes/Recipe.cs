@@ -31,5 +31,8 @@ internal sealed record Recipe(string Pipeline, IReadOnlyDictionary<string, strin
 
     public static Recipe FromJson(string json) => JsonSerializer.Deserialize<Recipe>(json)!;
 
+    /// <summary>Another pipeline changes nothing about which series the route allows to be corrected.</summary>
+    public Recipe ReplacedBy(Recipe other) => other with { CorrectMeasuredSeries = CorrectMeasuredSeries };
+
     public string ToJson() => JsonSerializer.Serialize(this);
 }

@@ -1,49 +1,44 @@
+using System.Text.Json;
 using MarNode.Imaging.Derived;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Routing.Routes;
 
-/// <summary>A route with its defaults filled in.</summary>
-internal sealed class Route
+/// <summary>What a route does, with its defaults filled in. The ledger stores it as JSON with each series that takes it.</summary>
+internal sealed record Route(string Name, int Priority, IReadOnlyList<string> ForwardTo)
 {
-    public Route(RouteSettings route, int index, DetectionSettings detection)
+    public OutputPlan Output { get; init; } = new();
+
+    /// <summary>Null if the route only forwards.</summary>
+    public JobPlan? Plan { get; init; }
+
+    /// <summary>The destination that its objects were fetched from on request.</summary>
+    public string? PulledFrom { get; init; }
+
+    public static Route Of(RouteSettings route, int index, DetectionSettings detection)
     {
-        Name = RouteDefaults.Name(route, index);
-        Priority = route.Priority;
-        Output = new OutputPlan
+        var output = new OutputPlan
         {
             Naming = new SeriesNaming(route.SeriesDescriptionSuffix, route.SeriesNumberOffset),
             Outlines = route.Outlines,
             Review = route.Review,
         };
-        Conditions = [.. route.Match.Select(entry => RouteCondition.Create(entry.Key, entry.Value)!)];
-        ForwardTo = RouteDefaults.ForwardTo(route);
-        if (RouteDefaults.SendCorrectedTo(route) is { Length: > 0 } destinations)
+        return new Route(RouteDefaults.Name(route, index), route.Priority, RouteDefaults.ForwardTo(route))
         {
-            Plan = new JobPlan(Recipe.Of(route, detection), destinations) { Output = Output };
-        }
+            Output = output,
+            Plan = RouteDefaults.SendCorrectedTo(route) is { Length: > 0 } destinations
+                ? new JobPlan(Recipe.Of(route, detection), destinations) { Output = output }
+                : null,
+        };
     }
-
-    public string Name { get; }
-
-    public int Priority { get; }
-
-    public OutputPlan Output { get; }
-
-    public IReadOnlyList<RouteCondition> Conditions { get; }
-
-    public IReadOnlyList<string> ForwardTo { get; }
-
-    /// <summary>Null if the route only forwards.</summary>
-    public JobPlan? Plan { get; }
-
-    /// <summary>Whether its objects were fetched on request.</summary>
-    public bool IsPull { get; private init; }
 
     /// <summary>
     /// For the objects that are pulled from a destination. It forwards none and starts no correction: the pull does that, once it
     /// has them all.
     /// </summary>
-    public static Route OfPull(string destination) =>
-        new(new RouteSettings { Name = $"pulled from {destination}" }, index: 0, new DetectionSettings()) { IsPull = true };
+    public static Route OfPull(string destination) => new($"pulled from {destination}", Priority: 0, ForwardTo: []) { PulledFrom = destination };
+
+    public static Route FromJson(string json) => JsonSerializer.Deserialize<Route>(json)!;
+
+    public string ToJson() => JsonSerializer.Serialize(this);
 }

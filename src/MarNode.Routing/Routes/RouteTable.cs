@@ -7,9 +7,12 @@ namespace MarNode.Routing.Routes;
 /// <summary>The routes and destinations of one version of the settings.</summary>
 internal sealed class RouteTable(MarNodeSettings settings)
 {
+    private readonly RouteCondition[][] _conditions =
+        [.. settings.Routes.Select(route => route.Match.Select(entry => RouteCondition.Create(entry.Key, entry.Value)!).ToArray())];
+
     public MarNodeSettings Settings => settings;
 
-    public IReadOnlyList<Route> All { get; } = [.. settings.Routes.Select((route, index) => new Route(route, index, settings.Detection))];
+    public IReadOnlyList<Route> All { get; } = [.. settings.Routes.Select((route, index) => Route.Of(route, index, settings.Detection))];
 
     /// <summary>By their names as the ledger holds them.</summary>
     public IReadOnlyDictionary<string, DestinationSettings> Destinations { get; } =
@@ -17,11 +20,11 @@ internal sealed class RouteTable(MarNodeSettings settings)
 
     /// <summary>The first route that matches.</summary>
     public Route? Find(DicomPeer peer, DicomDataset header) =>
-        All.FirstOrDefault(route => route.Conditions.All(condition => condition.IsMetBy(peer, header)));
+        All.Where((_, index) => _conditions[index].All(condition => condition.IsMetBy(peer, header))).FirstOrDefault();
 
     /// <summary>Whether a route asks for this called AE title, which makes it one of the node's own.</summary>
     public bool AnswersTo(string calledAeTitle) =>
-        All.SelectMany(route => route.Conditions)
+        _conditions.SelectMany(conditions => conditions)
             .Any(condition => condition.Keyword == MatchKeywords.Called && condition.Fits(calledAeTitle));
 
     /// <summary>

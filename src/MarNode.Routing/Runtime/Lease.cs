@@ -12,14 +12,11 @@ internal sealed class Lease : IAsyncDisposable
     private readonly CancellationTokenSource _lost = new();
     private readonly Task _renewing;
 
-    /// <param name="node">The holder.</param>
-    /// <param name="renew">Extends the claim, and says whether it is still held.</param>
-    public Lease(NodeContext node, Func<LedgerSession, bool> renew) => _renewing = RenewAsync(node, renew);
+    public Lease(Ledger ledger, Loops loops, TimeSpan interval, Func<LedgerSession, bool> renew) =>
+        _renewing = RenewAsync(ledger, loops, interval, renew);
 
     /// <summary>Fires when another node has taken the work over.</summary>
     public CancellationToken Lost => _lost.Token;
-
-    public static string NewToken() => Guid.NewGuid().ToString("N");
 
     public async ValueTask DisposeAsync()
     {
@@ -29,12 +26,11 @@ internal sealed class Lease : IAsyncDisposable
         _lost.Dispose();
     }
 
-    private async Task RenewAsync(NodeContext node, Func<LedgerSession, bool> renew)
+    private async Task RenewAsync(Ledger ledger, Loops loops, TimeSpan interval, Func<LedgerSession, bool> renew)
     {
-        var interval = TimeSpan.FromMilliseconds(Math.Min(node.LeaseMs / 4, 1000));
         while (!_lost.IsCancellationRequested)
         {
-            await node.PauseAsync(interval, _ended.Token);
+            await loops.PauseAsync(interval, _ended.Token);
             if (_ended.IsCancellationRequested)
             {
                 return;
@@ -42,7 +38,7 @@ internal sealed class Lease : IAsyncDisposable
 
             try
             {
-                if (!await node.Ledger.WriteLazilyAsync(renew))
+                if (!await ledger.WriteLazilyAsync(renew))
                 {
                     await _lost.CancelAsync();
                 }

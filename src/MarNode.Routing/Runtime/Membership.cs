@@ -1,11 +1,12 @@
 using MarNode.Dicom;
+using MarNode.Routing.Configuration;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Runtime;
 
 /// <summary>This node's row in the ledger, and what is left of the nodes that died.</summary>
-internal sealed class Membership(NodeContext node)
+internal sealed class Membership(Ledger ledger, Spool spool, LiveSettings live, NodeIdentity identity, Leases leases)
 {
     private const long DeadNodeShownMs = 86_400_000;
 
@@ -14,11 +15,11 @@ internal sealed class Membership(NodeContext node)
     /// <summary>Migrates the ledger, refuses a wrong spool, and takes back what the last run had claimed.</summary>
     public async Task JoinAsync()
     {
-        var directory = node.Spool.Directory;
-        await node.Ledger.MigrateAsync(session =>
+        var directory = spool.Directory;
+        await ledger.MigrateAsync(session =>
         {
             SpoolIdentity.Check(session, directory);
-            if (!node.Ledger.IsShared)
+            if (!ledger.IsShared)
             {
                 session.Execute("DELETE FROM nodes");
                 Claims.ExpireAll(session);
@@ -32,7 +33,7 @@ internal sealed class Membership(NodeContext node)
             }
 
             _startedAt = session.Now();
-            PrivateFiles.CreateFolder(node.Spool.WorkFolder);
+            PrivateFiles.CreateFolder(spool.WorkFolder);
             Renew(session);
         });
         await RenewAsync();
@@ -41,17 +42,17 @@ internal sealed class Membership(NodeContext node)
     public async Task RenewAsync()
     {
         // When the database has been away, every row has expired, and only the age of its folder shows that a node lives.
-        Directory.SetLastWriteTimeUtc(PrivateFiles.CreateFolder(node.Spool.WorkFolder), DateTime.UtcNow);
-        var settled = node.Ledger.IsShared ? DateTime.UtcNow.AddMinutes(-1) : DateTime.MaxValue;
-        var folders = new DirectoryInfo(node.Spool.Directory.Work).GetDirectories()
+        Directory.SetLastWriteTimeUtc(PrivateFiles.CreateFolder(spool.WorkFolder), DateTime.UtcNow);
+        var settled = ledger.IsShared ? DateTime.UtcNow.AddMinutes(-1) : DateTime.MaxValue;
+        var folders = new DirectoryInfo(spool.Directory.Work).GetDirectories()
             .Where(folder => folder.LastWriteTimeUtc < settled).ToList();
-        var alive = await node.Ledger.WriteLazilyAsync(session =>
+        var alive = await ledger.WriteLazilyAsync(session =>
         {
             Renew(session);
             session.Execute(
                 "DELETE FROM nodes WHERE expires_at < now_ms() AND (name = @Name OR expires_at < now_ms() - @DeadNodeShownMs)",
-                new { node.Name, DeadNodeShownMs });
-            return session.Query<string>("SELECT id FROM nodes WHERE expires_at > now_ms() - @LeaseMs", new { node.LeaseMs });
+                new { identity.Name, DeadNodeShownMs });
+            return session.Query<string>("SELECT id FROM nodes WHERE expires_at > now_ms() - @LeaseMs", new { LeaseMs = leases.Ms });
         });
         foreach (var folder in folders.Where(folder => !alive.Contains(folder.Name)))
         {
@@ -63,8 +64,8 @@ internal sealed class Membership(NodeContext node)
     {
         try
         {
-            await node.Ledger.WriteLazilyAsync(session => session.Execute("DELETE FROM nodes WHERE id = @Id", new { node.Id }));
-            Spool.Discard(node.Spool.WorkFolder);
+            await ledger.WriteLazilyAsync(session => session.Execute("DELETE FROM nodes WHERE id = @Id", new { identity.Id }));
+            Spool.Discard(spool.WorkFolder);
         }
         catch (LedgerException)
         {
@@ -82,12 +83,12 @@ internal sealed class Membership(NodeContext node)
             """,
             new
             {
-                node.Id,
-                node.Name,
-                node.LeaseMs,
-                node.Settings.Workers,
+                identity.Id,
+                identity.Name,
+                LeaseMs = leases.Ms,
+                live.Current.Workers,
                 startedAt = _startedAt,
-                roles = string.Join(", ", node.Settings.Node.Roles.Distinct()),
+                roles = string.Join(", ", live.Current.Node.Roles.Distinct()),
                 version = DicomImplementation.Version,
             });
     }

@@ -6,6 +6,7 @@ namespace MarNode.Routing.Runtime;
 internal sealed class NodeMetrics : IDisposable
 {
     private readonly Meter _meter = new("marnode");
+    private long _arrivals;
 
     public NodeMetrics()
     {
@@ -21,6 +22,9 @@ internal sealed class NodeMetrics : IDisposable
         CorrectionSeconds = _meter.CreateCounter<double>("correction_seconds_total", description: "Time that those attempts took.");
     }
 
+    /// <summary>How many objects this run has stored.</summary>
+    public long Arrivals => Interlocked.Read(ref _arrivals);
+
     public Counter<long> Received { get; }
 
     public Counter<long> ReceivedBytes { get; }
@@ -34,6 +38,13 @@ internal sealed class NodeMetrics : IDisposable
     public Counter<long> Corrections { get; }
 
     public Counter<double> CorrectionSeconds { get; }
+
+    public void CountArrival(long bytes)
+    {
+        Interlocked.Increment(ref _arrivals);
+        Received.Add(1);
+        ReceivedBytes.Add(bytes);
+    }
 
     public void Dispose() => _meter.Dispose();
 }

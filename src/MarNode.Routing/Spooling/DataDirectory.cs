@@ -14,6 +14,9 @@ internal sealed class DataDirectory(string root)
     /// <summary>Whole objects that the ledger does not list.</summary>
     public string Orphans => Path.Combine(Root, "orphans");
 
+    /// <summary>Those among them that may be the only copy of an original.</summary>
+    public string UnsentOrphans => Path.Combine(Orphans, "unsent");
+
     public string IdentityFile => Path.Combine(Root, "spool.id");
 
     /// <summary>It exists while an alert says that the ledger is unavailable.</summary>
@@ -22,6 +25,8 @@ internal sealed class DataDirectory(string root)
     public string SqliteFile => Path.Combine(Root, "ledger.db");
 
     public bool HoldsObjects => Directory.EnumerateFiles(Objects, "*", SearchOption.AllDirectories).Any();
+
+    public string[] ListUnsentOrphans() => Directory.Exists(UnsentOrphans) ? Directory.GetFiles(UnsentOrphans) : [];
 
     /// <summary>A folder that holds other things than the node's log already keeps its own permissions.</summary>
     public void Create()

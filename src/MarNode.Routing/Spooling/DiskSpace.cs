@@ -9,6 +9,9 @@ public sealed record DiskSpace(long FreeBytes, long TotalBytes, long ReserveByte
     /// <summary>While this holds, senders are refused and corrections wait.</summary>
     public bool IsLow => FreeBytes < ReserveBytes;
 
+    /// <summary>What may be written before it is low.</summary>
+    internal long SpareBytes => FreeBytes - ReserveBytes;
+
     /// <summary>While this holds, delivered objects are removed before their time.</summary>
     internal bool IsTight => FreeBytes < 2 * ReserveBytes;
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.IO.Hashing;
 
@@ -33,16 +34,26 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         try
         {
             using var file = OpenRead(PathOf(entry.File));
-            var digest = new XxHash128();
             file.Position = entry.DataOffset;
-            digest.Append(file);
-            var isWhole = file.Length == entry.Bytes && Convert.ToHexStringLower(digest.GetCurrentHash()) == entry.Digest;
-            return isWhole ? FileCondition.Whole : FileCondition.Damaged;
+            return file.Length == entry.Bytes && DigestOfRest(file) == entry.Digest ? FileCondition.Whole : FileCondition.Damaged;
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
             return FileCondition.Damaged;
         }
+    }
+
+    public static string DigestOfRest(Stream file)
+    {
+        var digest = new XxHash128();
+        var buffer = ArrayPool<byte>.Shared.Rent(ReadBufferBytes * 4);
+        for (int count; (count = file.Read(buffer)) > 0;)
+        {
+            digest.Append(buffer.AsSpan(0, count));
+        }
+
+        ArrayPool<byte>.Shared.Return(buffer);
+        return Convert.ToHexStringLower(digest.GetCurrentHash());
     }
 
     public static FileStream OpenRead(string path) =>

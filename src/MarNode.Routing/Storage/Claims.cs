@@ -5,9 +5,9 @@ internal static class Claims
 {
     /// <summary>Hands all claimed work back. Only for a ledger that no other node can be using.</summary>
     public static void ExpireAll(LedgerSession session) => session.Execute(
-        """
+        $"""
         UPDATE jobs SET due_at = 0 WHERE lease IS NOT NULL;
-        UPDATE deliveries SET due_at = created_at WHERE lease IS NOT NULL;
+        UPDATE deliveries SET due_at = {Transitions.Turn} WHERE lease IS NOT NULL;
         UPDATE pulls SET due_at = 0 WHERE lease IS NOT NULL
         """);
 }

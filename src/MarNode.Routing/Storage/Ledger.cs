@@ -63,6 +63,24 @@ internal sealed class Ledger : IAsyncDisposable
     public Task ProbeAsync() =>
         WriteAsync(session => session.Execute("INSERT INTO spool VALUES ('probe'); DELETE FROM spool WHERE id = 'probe'"));
 
+    /// <summary>Clears the database's files of the rows that were deleted. Writers wait meanwhile. False if there was nothing to do.</summary>
+    /// <exception cref="LedgerException">The database is unavailable.</exception>
+    public async Task<bool> ScrubAsync()
+    {
+        var residue = await ReadAsync(Upkeep.ReadResidue);
+        if (residue == Residue.OfExpiry)
+        {
+            await WriteLazilyAsync(_database.ScrubTables);
+        }
+
+        if (residue != Residue.None && await ReadAsync(_ => _database.ScrubFiles(residue)))
+        {
+            await WriteLazilyAsync(Upkeep.NoteScrubbed);
+        }
+
+        return residue != Residue.None;
+    }
+
     public bool MayPass(LedgerException failure) => _database.MayPass(failure.InnerException);
 
     /// <summary>Brings the schema up to date and runs <paramref name="check"/>, while no other node does either.</summary>

@@ -15,7 +15,7 @@ public static class LedgerMove
     private static readonly string[] Tables =
     [
         "spool", "series", "jobs", "instances", "deliveries", "destinations", "commitment_requests", "events", "pulls", "derived_series",
-        "problems", "alerts",
+        "problems", "alerts", "sendings", "mar_series",
     ];
 
     /// <summary>Returns the number of series, and of deliveries and jobs that are still to be done.</summary>
@@ -40,7 +40,10 @@ public static class LedgerMove
         File.Move(directory.SqliteFile, directory.SqliteFile + ".moved", overwrite: true);
         StableStorage.SyncFolder(directory.Root);
         return await target.ReadAsync(session => session.First<(long, long, long)>(
-            "SELECT (SELECT count(*) FROM series), (SELECT count(*) FROM deliveries WHERE state <> 'Delivered'), (SELECT count(*) FROM jobs WHERE finished_at IS NULL)"));
+            $"""
+            SELECT (SELECT count(*) FROM series), (SELECT count(*) FROM deliveries WHERE state IN {Transitions.Open}),
+                   (SELECT count(*) FROM jobs WHERE finished_at IS NULL)
+            """));
     }
 
     /// <summary>False if it was done before.</summary>

@@ -41,6 +41,32 @@ internal sealed class LedgerSession(Database database, DbConnection connection, 
     public bool LockSeries(long seriesId) =>
         Query<long>($"SELECT id FROM series WHERE id = @seriesId {ForUpdate}", new { seriesId }).Count > 0;
 
+    /// <summary>Makes the transactions that may create a series of this UID take turns.</summary>
+    public void LockSeriesUid(string uid)
+    {
+        if (database.LocksRows)
+        {
+            Execute("SELECT pg_advisory_xact_lock(hashtextextended(@uid, 0))", new { uid });
+        }
+    }
+
+    /// <summary>Adds to a series' timeline, unless that has had the same entry lately. Returns whether it did.</summary>
+    public bool AddEventOnce(string kind, long seriesId, string detail, string destination, long withinMs)
+    {
+        var known = First<long?>(
+            """
+            SELECT id FROM events
+            WHERE series_id = @seriesId AND kind = @kind AND detail = @detail AND now_ms() - happened_at < @withinMs LIMIT 1
+            """,
+            new { seriesId, kind, detail = LedgerText.Clean(detail), withinMs });
+        if (known is null)
+        {
+            AddEvent(kind, seriesId, detail, destination);
+        }
+
+        return known is null;
+    }
+
     /// <summary>Adds to a series' timeline, or with an <paramref name="actor"/> also to the audit of actions.</summary>
     public void AddEvent(string kind, long? seriesId, string detail, string? destination = null, string? actor = null) => Execute(
         """

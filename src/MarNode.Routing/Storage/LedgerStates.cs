@@ -22,10 +22,28 @@ public enum ReviewState
     Rejected,
 }
 
-/// <summary>Where one object stands with one destination. The ledger stores the name.</summary>
+/// <summary>Where a MAR series stands. The ledger stores the name.</summary>
+internal enum MarState
+{
+    Current,
+
+    /// <summary>A slice that it was made from has come again with other content, or under another identity.</summary>
+    Outdated,
+
+    /// <summary>It is still right, but its files are gone and making them again gave other images, which form a new one.</summary>
+    Closed,
+}
+
+/// <summary>
+/// Where one object stands with one destination. The ledger stores the name, and <see cref="Transitions"/> has the ways from
+/// one to another.
+/// </summary>
 internal enum DeliveryState
 {
     Pending,
+
+    /// <summary>It waits for a review.</summary>
+    Held,
 
     /// <summary>Stored by a destination that has yet to commit to it.</summary>
     Uncommitted,
@@ -33,4 +51,10 @@ internal enum DeliveryState
 
     /// <summary>It failed while others passed. It stays in the spool, and is tried again now and then.</summary>
     Parked,
+
+    /// <summary>An administrator has given it up.</summary>
+    Dismissed,
+
+    /// <summary>It must not go: it is outdated or rejected, or would overwrite a newer version.</summary>
+    Withdrawn,
 }

@@ -47,7 +47,6 @@ internal static class DashboardApp
             });
         });
 
-        var monitor = new NodeMonitor(node);
         builder.Services.AddRoutingCore()
             .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2))
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
@@ -59,13 +58,13 @@ internal static class DashboardApp
             .AddSingleton(TimeProvider.System)
             .AddSingleton(live)
             .AddSingleton(settings)
-            .AddSingleton(monitor)
-            .AddSingleton(new SeriesActions(node))
-            .AddSingleton(new DestinationActions(node))
-            .AddSingleton(new PriorActions(node.Context))
-            .AddSingleton(new ReviewActions(node.Context))
-            .AddSingleton(new AlertTest(node.Context))
-            .AddSingleton(new PullMonitor(node.Context))
+            .AddSingleton(node.Part<NodeMonitor>())
+            .AddSingleton(node.Part<SeriesActions>())
+            .AddSingleton(node.Part<DestinationActions>())
+            .AddSingleton(node.Part<PriorActions>())
+            .AddSingleton(node.Part<ReviewActions>())
+            .AddSingleton(node.Part<AlertTest>())
+            .AddSingleton(node.Part<PullMonitor>())
             .AddSingleton(new HostNames(settings, tls?.ServerCertificateContext?.TargetCertificate))
             .AddSingleton<RunCounters>()
             .AddSingleton(new AdminPassword(AdminPassword.PathOf(live.Current), logs.CreateLogger<AdminPassword>()))

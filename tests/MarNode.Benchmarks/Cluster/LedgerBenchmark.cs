@@ -13,7 +13,7 @@ internal sealed class LedgerBenchmark : IBenchmark
     private const int Rounds = 400;
     private const int Senders = 8;
 
-    private static readonly Route Route = new(new RouteSettings { ForwardTo = ["pacs"], Pipeline = "li" }, 0, new DetectionSettings());
+    private static readonly Route Route = Route.Of(new RouteSettings { ForwardTo = ["pacs"], Pipeline = "li" }, 0, new DetectionSettings());
 
     public string Name => "ledger";
 
@@ -108,7 +108,8 @@ internal sealed class LedgerBenchmark : IBenchmark
         var job = await ledger.WriteLazilyAsync(session => JobQueue.Claim(session, "node", lease, 60_000, new SeriesSettings { GapSeconds = 0 }));
         var ms = clock.Elapsed.TotalMilliseconds;
         await FinishAsync(ledger, lease, [batch.Single()]);
-        await ledger.WriteLazilyAsync(session => JobResults.Complete(session, job!, new(CorrectionState.NoMetal, ""), []));
+        await ledger.WriteLazilyAsync(session => JobResults.Complete(
+            session, job!, JobSources.Read(session, job!), DerivedNames.Read(session, job!), new(CorrectionState.NoMetal, ""), []));
         return ms;
     }
 
@@ -129,7 +130,7 @@ internal sealed class LedgerBenchmark : IBenchmark
     private static async Task EnterAsync(Ledger ledger, string seriesUid, long quietMs)
     {
         var stored = new StoredObject(DicomUID.CTImageStorage, DicomUID.Generate(), DicomTransferSyntax.ExplicitVRLittleEndian.Uid, 515 << 10, 340, $"{Guid.NewGuid():N}");
-        var arrival = new Arrival(stored, Route, new SeriesLabel(seriesUid, new SeriesIdentity("1", seriesUid, "Phantom", "1", "", "", ""), "CT", "1", "Hip", "Pelvis", "SCANNER")) { QuietMs = quietMs };
+        var arrival = new Arrival(stored, Route, new SeriesLabel(seriesUid, new PatientIdentity("1", seriesUid, "Phantom", "1", "", "", ""), "CT", "1", "Hip", "Pelvis", "SCANNER", "MARNODE")) { QuietMs = quietMs };
         await ledger.WriteAsync(session => Arrivals.Record(session, arrival, $"2000010100/{Guid.CreateVersion7():N}.dcm"));
     }
 

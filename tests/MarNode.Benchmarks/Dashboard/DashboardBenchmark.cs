@@ -41,11 +41,11 @@ internal sealed class DashboardBenchmark : IBenchmark
         await using var host = await NodeHost.StartAsync(new LiveSettings(settings), CancellationToken.None);
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(host.DashboardUrl!) };
 
-        await host.Node.Context.Ledger.WriteAsync(session => Fill(session, 1, FewSeries, objects));
+        await host.Node.Part<Ledger>().WriteAsync(session => Fill(session, 1, FewSeries, objects));
         var small = await TimeAsync(http);
         for (var first = FewSeries + 1; first <= many; first += FewSeries)
         {
-            await host.Node.Context.Ledger.WriteLazilyAsync(session => Fill(session, first, Math.Min(first + FewSeries - 1, many), objects));
+            await host.Node.Part<Ledger>().WriteLazilyAsync(session => Fill(session, first, Math.Min(first + FewSeries - 1, many), objects));
         }
 
         // PostgreSQL does this by itself as a ledger grows over months. SQLite never does.

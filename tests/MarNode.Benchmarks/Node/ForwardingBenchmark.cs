@@ -8,6 +8,7 @@ using MathNet.Numerics.Statistics;
 namespace MarNode.Benchmarks.Node;
 
 /// <summary>From <c>storescu</c> through a router to <c>storescp</c>: Orthanc, an idle node, and one whose workers are all busy.</summary>
+/// <remarks><c>--against PROGRAM</c> lets another build take turns with this one.</remarks>
 internal sealed class ForwardingBenchmark : IBenchmark
 {
     private const int Slices = 600;
@@ -21,8 +22,16 @@ internal sealed class ForwardingBenchmark : IBenchmark
         await using var pacs = await StoreScp.StartAsync(folder["pacs"]);
         Task<double> RateAsync(int port, string aeTitle) => ForwardAsync(port, aeTitle, scan.Save(folder["series"], Slices, 0), pacs);
 
+        async Task<(double Rate, double ProcessorMs)> FirstSeriesAsync(ServedNode served)
+        {
+            var series = scan.Save(folder["series"], Slices, 0);
+            var before = ProcessUse.ProcessorMs(served.ProcessId);
+            var rate = await ForwardAsync(served.Port, ServedNode.AeTitle, series, pacs);
+            return (rate, (ProcessUse.ProcessorMs(served.ProcessId) - before) / Slices);
+        }
+
         // The two take turns, because the disk's speed drifts. Each round starts both anew, which is when Orthanc is fastest.
-        List<double> orthancRates = [], firstRates = [], secondRates = [];
+        List<double> orthancRates = [], firstRates = [], secondRates = [], costs = [], otherCosts = [];
         for (var round = 1; round <= options.Number("rounds", 5); round++)
         {
             await using (var orthanc = await StartOrthancAsync(folder[$"orthanc{round}"], pacs.Port))
@@ -30,17 +39,30 @@ internal sealed class ForwardingBenchmark : IBenchmark
                 orthancRates.Add(await RateAsync(orthanc.Port, Orthanc.AeTitle));
             }
 
+            if (options.Text("against") is { } program)
+            {
+                await using var other = await new ServedNode(folder[$"other{round}"], pacs.Port) { Program = program }.StartAsync();
+                var (otherRate, otherCost) = await FirstSeriesAsync(other);
+                otherCosts.Add(otherCost);
+                Console.WriteLine($"round {round}: the other build {otherRate:0} slices/s at {otherCost:0.00} ms of processor time each");
+            }
+
             await using var started = await new ServedNode(folder[$"node{round}"], pacs.Port).StartAsync();
-            firstRates.Add(await RateAsync(started.Port, ServedNode.AeTitle));
+            var (rate, cost) = await FirstSeriesAsync(started);
+            firstRates.Add(rate);
+            costs.Add(cost);
             await new LedgerProbe(folder[$"node{round}/data"]).UntilEmptyAsync();
             secondRates.Add(await RateAsync(started.Port, ServedNode.AeTitle));
             Console.WriteLine(
-                $"round {round}: Orthanc with Lua auto-routing {orthancRates[^1]:0} slices/s, the node {firstRates[^1]:0}, then {secondRates[^1]:0}");
+                $"round {round}: Orthanc with Lua auto-routing {orthancRates[^1]:0} slices/s, "
+                + $"the node {rate:0} ({rate / orthancRates[^1]:0.0} times) at {cost:0.00} ms, then {secondRates[^1]:0}");
         }
 
         var (orthancRate, firstRate, idleRate) = (orthancRates.Median(), firstRates.Median(), secondRates.Median());
         Console.WriteLine($"medians: Orthanc {orthancRate:0} slices/s");
         Console.WriteLine($"the node's first series after a start {firstRate:0}, {firstRate / orthancRate:0.0} times Orthanc");
+        var share = otherCosts.Count > 0 ? $", {costs.Median() / otherCosts.Median():0.00} of the other build's {otherCosts.Median():0.00}" : "";
+        Console.WriteLine($"processor time for each slice of that series {costs.Median():0.00} ms{share}");
         Console.WriteLine($"its second {idleRate:0}, {idleRate / orthancRate:0.0} times Orthanc");
         var (sendingRate, syncingRate) = await LimitsAsync(scan.Save(folder["alone"], Slices, 0), folder["limits"]);
         Console.WriteLine($"storescu alone {sendingRate:0} slices/s, writing and syncing alone {syncingRate:0}; one after the other {1 / (1 / sendingRate + 1 / syncingRate):0}, with no ledger and no delivery");

@@ -23,6 +23,10 @@ internal readonly record struct ProcessUse(double Megabytes, double PeakMegabyte
         }
     }
 
+    /// <summary>The processor time of a process and its children so far, which Linux counts in hundredths of a second.</summary>
+    public static double ProcessorMs(int processId) => Children(processId).Prepend(processId)
+        .Sum(id => File.ReadAllText($"/proc/{id}/stat").Split(") ")[^1].Split(' ')[11..15].Sum(ticks => 10.0 * long.Parse(ticks, CultureInfo.InvariantCulture)));
+
     private static IEnumerable<int> Children(int processId) => Directory.GetDirectories("/proc")
         .Select(folder => int.TryParse(Path.GetFileName(folder), out var id) ? id : 0)
         .Where(id => id > 0 && ParentOf(id) == $"{processId}");

@@ -61,7 +61,7 @@ internal sealed class TestListener : IDicomReceiver, IAsyncDisposable
         return Task.FromResult(DicomStatus.Success);
     }
 
-    public void AssociationEnded(DicomPeer peer, string? problem) => _endings.Writer.TryWrite(problem);
+    public void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure) => _endings.Writer.TryWrite(failure?.Message);
 
     public ValueTask DisposeAsync() => Listener.DisposeAsync();
 }

@@ -102,6 +102,7 @@ public class SoakTests(ITestOutputHelper output)
             pacs.IsFailing = false;
             await scanners.UntilIdleAsync();
             await site.Ledger.UntilEmptyAsync();
+            Assert.Equal(0, site.Ledger.Count("SELECT count(*) FROM deliveries WHERE state <> 'Delivered'"));
 
             var (derived, repeats) = ArchiveCheck.Verify(sent, pacs.Stored);
             Assert.Equal(derived, ArchiveCheck.Verify(sent, web.Stored).Derived);

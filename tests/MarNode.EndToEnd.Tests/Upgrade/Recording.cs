@@ -88,6 +88,13 @@ internal static class Recording
         await UntilAsync("jobs WHERE state = 'Running'");
         await node.StopAsync("KILL");
 
+        await PackAsync(folder, node, server, zipFile);
+        Assert.Equal(2, ledger.Count("SELECT count(DISTINCT state) FROM jobs WHERE finished_at IS NULL"));
+    }
+
+    /// <summary>Keeps what a stopped node has left.</summary>
+    public static async Task PackAsync(TempFolder folder, ServedNode node, PostgreSql? server, string zipFile)
+    {
         File.Delete(node.ConfigFile);
         Directory.Delete(folder["data/logs"], recursive: true);
         if (server is not null)
@@ -97,7 +104,6 @@ internal static class Recording
 
         File.Delete(zipFile);
         await ZipFile.CreateFromDirectoryAsync(folder.Path, zipFile, CompressionLevel.SmallestSize, includeBaseDirectory: false);
-        Assert.Equal(2, ledger.Count("SELECT count(DISTINCT state) FROM jobs WHERE finished_at IS NULL"));
     }
 
     public static async Task<JsonObject> AnswersAsync(ServedNode node)

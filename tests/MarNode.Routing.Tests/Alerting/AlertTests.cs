@@ -21,14 +21,14 @@ public sealed class AlertTests(Databases databases) : IClassFixture<Databases>
             await StartAsync(site, "second");
         }
 
-        await new DestinationActions(site.Node).PauseAsync("pacs", "tester");
+        await site.Node.Part<DestinationActions>().PauseAsync("pacs", new("tester"));
         await Site.UntilAsync(() => chat.Received.Count > 0, "the alert");
         await site.UntilNoneAsync("alerts");
         await site.Node.DisposeAsync();
         await StartAsync(site, "restarted");
         await site.SendAsync([Scans.Report("one more that waits")]);
         await site.UntilCountAsync("problems WHERE summary LIKE '%1 object waiting%'", 1);
-        await new DestinationActions(site.Node).ResumeAsync("pacs", "tester");
+        await site.Node.Part<DestinationActions>().ResumeAsync("pacs", new("tester"));
         await site.UntilNoneAsync("problems");
         await site.UntilNoneAsync("alerts");
 
@@ -46,9 +46,9 @@ public sealed class AlertTests(Databases databases) : IClassFixture<Databases>
         var future = (await site.QueryAsync<long>("SELECT now_ms()"))[0] + 3_600_000;
         await site.Ledger.WriteAsync(session => session.Execute($"INSERT INTO problems VALUES ('pacs is paused', '', '', {future}, {future}, NULL)"));
 
-        await new DestinationActions(site.Node).PauseAsync("pacs", "tester");
+        await site.Node.Part<DestinationActions>().PauseAsync("pacs", new("tester"));
         await site.UntilCountAsync("problems WHERE summary <> ''", 1);
-        await new DestinationActions(site.Node).ResumeAsync("pacs", "tester");
+        await site.Node.Part<DestinationActions>().ResumeAsync("pacs", new("tester"));
         await site.UntilNoneAsync("problems");
 
         Assert.Equal(0, await site.CountAsync("events WHERE kind = 'Alert'"));
@@ -65,7 +65,7 @@ public sealed class AlertTests(Databases databases) : IClassFixture<Databases>
         pacs.Answer = (_, response) => response.SendAsync(503, "no room for Doe^Jane");
         site.SetDestination("pacs", new DestinationSettings { Url = pacs.Url });
         site.Settings = site.Settings with { Alerts = new AlertSettings { WebhookUrl = $"{chat.Url}/secret", AfterSeconds = 0 } };
-        var monitor = new NodeMonitor(await site.StartAsync());
+        var monitor = (await site.StartAsync()).Part<NodeMonitor>();
 
         await site.SendAsync([Scans.Report("report")]);
         await site.UntilCountAsync("alerts WHERE last_error IS NOT NULL", 1);
@@ -111,7 +111,7 @@ public sealed class AlertTests(Databases databases) : IClassFixture<Databases>
         site.Settings = site.Settings with { Alerts = new AlertSettings { WebhookUrl = chat.Url, WebhookFormat = format } };
         await site.StartAsync();
 
-        var outcome = await new AlertTest(site.Node.Context).RunAsync("tester", CancellationToken.None);
+        var outcome = await site.Node.Part<AlertTest>().RunAsync("tester", CancellationToken.None);
 
         var request = Assert.Single(chat.Received);
         Assert.Equal(ActionOutcome.Done("The test by webhook was accepted."), outcome);

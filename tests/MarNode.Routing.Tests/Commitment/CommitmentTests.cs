@@ -14,12 +14,13 @@ public sealed class CommitmentTests(Databases databases) : IClassFixture<Databas
         await using var site = await Site.CreateAsync(databases, kind);
         var beside = new RouteSettings { SendCorrectedTo = ["pacs"], Match = new Dictionary<string, IReadOnlyList<string>> { ["Modality"] = ["CT"] } };
         site.Settings = site.Settings with { Routes = [beside, .. site.Settings.Routes] };
-        site.SetRoles(NodeRole.Receive);
+        site.Pacs.Answer = request => request.SopInstanceUid == Scans.Report("lost").Uid() ? 0xA700 : 0;
         await site.StartAsync();
         var (lost, safe, unforwarded) = (Scans.Report("lost"), Scans.Report("safe"), Scans.Ct("hip", 1)[0]);
         await site.SendAsync([lost]);
         File.Delete(site.SpoolFiles[0]);
         await site.SendAsync([safe, unforwarded]);
+        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 1);
 
         await using var association = await site.ConnectAsync([DicomContext.Commitment]);
         SopReference[] asked = [Reference(safe), Reference(Scans.Report("never sent")), new(DicomUID.CTImageStorage, safe.Uid()), Reference(lost), Reference(unforwarded)];
@@ -105,6 +106,50 @@ public sealed class CommitmentTests(Databases databases) : IClassFixture<Databas
         archive.Loses = null;
 
         await site.UntilCountAsync("deliveries WHERE state = 'Delivered' AND times_parked = 0", 1);
+    }
+
+    [SkippableTheory]
+    [InlineData(LedgerKind.Sqlite, true, true)]
+    [InlineData(LedgerKind.Sqlite, true, false)]
+    [InlineData(LedgerKind.Sqlite, false, true)]
+    [InlineData(LedgerKind.Sqlite, false, false)]
+    [InlineData(LedgerKind.PostgreSql, true, true)]
+    public async Task An_early_request_waits_for_the_PACS_and_fails_if_that_takes_too_long(LedgerKind kind, bool isCalledBack, bool pacsReturns)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        var scanner = new CommittingPeer();
+        await using var listener = scanner.Listen(0);
+        site.SetDestination("ct", Site.Destination(isCalledBack ? "SCANNER" : "ANOTHER", listener.Port));
+        site.Pacs.Answer = _ => 0xA700;
+        await site.StartAsync();
+        await site.SendAsync([Scans.Report("a")]);
+        await using var association = await site.ConnectAsync([DicomContext.Commitment]);
+
+        await association.RequestCommitmentAsync(new CommitmentRequest("1.2.3", [Reference(Scans.Report("a"))]), CancellationToken.None);
+        Assert.Null(await association.WaitForCommitmentReportAsync(TimeSpan.FromSeconds(1.5), CancellationToken.None));
+        Assert.Empty(scanner.Reports);
+        site.Pacs.Answer = _ => pacsReturns ? 0 : 0xA700;
+        await site.AdvanceAsync(TimeSpan.FromMinutes(pacsReturns ? 0 : 61));
+
+        await Site.UntilAsync(() => !isCalledBack || !scanner.Reports.IsEmpty, "the report");
+        var report = scanner.Reports.FirstOrDefault() ?? await association.WaitForCommitmentReportAsync(TimeSpan.FromMinutes(1), default);
+        Assert.Equal(pacsReturns ? (1, 0) : (0, 1), (report!.Committed.Count, report.Failed.Count));
+    }
+
+    [Fact]
+    public async Task A_parked_object_fails_at_once()
+    {
+        await using var site = new Site();
+        site.Pacs.Answer = request => request.SopInstanceUid == Scans.Report("parked").Uid() ? 0xC000 : 0;
+        await site.StartAsync();
+        await site.SendAsync([Scans.Report("parked"), Scans.Report("good")]);
+        await site.DeliveredAsync();
+        await using var association = await site.ConnectAsync([DicomContext.Commitment]);
+
+        await association.RequestCommitmentAsync(new("1.2.3", [Reference(Scans.Report("parked")), Reference(Scans.Report("good"))]), default);
+        var report = await association.WaitForCommitmentReportAsync(TimeSpan.FromMinutes(1), CancellationToken.None);
+
+        Assert.Equal([Reference(Scans.Report("good"))], report!.Committed);
     }
 
     private static SopReference Reference(DicomFile file) => new(file.Meta.SopClassUid, file.Uid());

@@ -68,8 +68,8 @@ public sealed class CompletionTests(Databases databases) : IClassFixture<Databas
         await site.SendAsync(slices[..3]);
         await site.SettleAsync();
 
-        site.Node.Context.Live.Apply(site.Settings with { Routes = [site.Settings.Routes[0] with { Pipeline = "nmar" }] });
-        await site.SendAsync(slices[2..]);
+        site.Apply(site.Settings with { Routes = [site.Settings.Routes[0] with { Pipeline = "nmar" }] });
+        await site.SendAsync(slices[3..]);
         await site.SettleAsync();
 
         AssertOneWholeSeries(site, 6);
@@ -183,7 +183,7 @@ public sealed class CompletionTests(Databases databases) : IClassFixture<Databas
         await site.SendAsync(slices[..2]);
         await site.SettleAsync();
         var uid = site.Derived[0].GetString(DicomTag.SeriesInstanceUID);
-        await site.Ledger.WriteAsync(session => session.Execute("UPDATE jobs SET report = replace(report, @uid, '2.25.1')", new { uid }));
+        await site.Ledger.WriteAsync(session => session.Execute("UPDATE mar_series SET uid = '2.25.1' WHERE uid = @uid", new { uid }));
 
         await site.SendAsync(slices[2..]);
         await site.SettleAsync();

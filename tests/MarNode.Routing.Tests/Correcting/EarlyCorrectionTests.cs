@@ -64,7 +64,7 @@ public sealed class EarlyCorrectionTests(Databases databases) : IClassFixture<Da
         {
             for (; !calm.IsCancellationRequested; await Task.Delay(1))
             {
-                Array.ForEach(new long[10 * EarlyCorrection.BurstRate], site.Node.Context.CountArrival);
+                Array.ForEach(new long[10 * EarlyCorrection.BurstRate], site.Node.Part<MarNode.Routing.Runtime.NodeMetrics>().CountArrival);
             }
         });
 
@@ -96,7 +96,7 @@ public sealed class EarlyCorrectionTests(Databases databases) : IClassFixture<Da
     }
 
     private static Task UntilNoWorkIsLeftAsync(Site site) =>
-        Site.UntilAsync(() => Directory.GetDirectories(site.Node.Context.Spool.WorkFolder).Length == 0, "an empty work folder");
+        Site.UntilAsync(() => Directory.GetDirectories(site.Spool.WorkFolder).Length == 0, "an empty work folder");
 
     private static (string?, string)[] Images(Site site) =>
         [.. site.Derived.Select(image => (image.GetString(DicomTag.SOPInstanceUID), Convert.ToHexString(image.GetBytes(DicomTag.PixelData).Span)))];

@@ -164,14 +164,14 @@ public sealed class FailureTests(Databases databases) : IClassFixture<Databases>
     public async Task A_correction_that_fills_the_disk_is_stopped_and_resumed_when_there_is_room()
     {
         await using var site = new Site();
-        site.BeforeCorrection = (_, _) => Task.Run(() => site.Node.Context.Live.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } }), CancellationToken.None);
+        site.BeforeCorrection = (_, _) => Task.Run(() => site.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } }), CancellationToken.None);
         await site.StartAsync();
         await site.SendAsync(Scans.Ct("hip", 30));
         await site.PassQuietTimeAsync();
         await site.UntilCountAsync("jobs WHERE state = 'Waiting' AND failures = 0 AND reason LIKE '%disk is full%'", 1);
 
         site.BeforeCorrection = (_, _) => Task.CompletedTask;
-        site.Node.Context.Live.Apply(site.Settings);
+        site.Apply(site.Settings);
         await site.SettleAsync();
 
         Assert.Equal(30, site.Derived.Count);

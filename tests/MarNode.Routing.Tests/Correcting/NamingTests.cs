@@ -20,24 +20,22 @@ public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
         await site.SendAsync(Hip[..2]);
         await site.SettleAsync();
 
-        site.Node.Context.Live.Apply(site.Settings with { Routes = [route with { SeriesDescriptionSuffix = "new" }] });
+        site.Apply(site.Settings with { Routes = [route with { SeriesDescriptionSuffix = "new" }] });
         await site.SendAsync(Hip[2..]);
         await site.SettleAsync();
-        await new SeriesActions(site.Node).CorrectAsync(1, "nmar", null, "tester");
+        await site.Node.Part<SeriesActions>().CorrectAsync(1, "nmar", null, new("tester"));
         await site.SettleAsync();
 
         Assert.Equal([(57, "Hip no streaks", 3), (107, "Hip new 2 (nmar)", 3)], SeriesList(site));
     }
 
     [SkippableTheory, OnBothLedgers]
-    public async Task Two_routes_that_correct_one_source_at_the_same_time_give_two_names(LedgerKind kind)
+    public async Task Two_routes_that_correct_one_source_give_two_names(LedgerKind kind)
     {
         await using var site = await Site.CreateAsync(databases, kind);
         var match = new Dictionary<string, IReadOnlyList<string>> { ["CallingAeTitle"] = ["OTHER"] };
         var other = site.Settings.Routes[0] with { Name = "other", Match = match, Pipeline = "nmar" };
         site.Settings = site.Settings with { Routes = [other, site.Settings.Routes[0]], Workers = 4 };
-        var (begun, bothHaveBegun) = (0, new TaskCompletionSource());
-        site.BeforeCorrection = (_, _) => Interlocked.Increment(ref begun) == 2 ? Task.Run(bothHaveBegun.SetResult, CancellationToken.None) : bothHaveBegun.Task;
         await site.StartAsync();
 
         await site.SendAsync(Hip);
@@ -45,7 +43,37 @@ public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
         await site.SettleAsync();
 
         Assert.Equal([1007, 2007], SeriesList(site).Select(series => series.Number));
+    }
+
+    [SkippableTheory]
+    [InlineData(LedgerKind.Sqlite, "1007", new[] { 2007, 3007 })]
+    [InlineData(LedgerKind.Sqlite, "7", new[] { 1007, 2007 })]
+    [InlineData(LedgerKind.PostgreSql, "7", new[] { 1007, 2007 })]
+    public async Task Numbers_of_the_study_are_avoided_even_by_two_corrections_at_once(LedgerKind kind, string otherNumber, int[] numbers)
+    {
+        await using var site = await Site.CreateAsync(databases, kind);
+        site.Settings = site.Settings with { Workers = 4 };
+        var (begun, bothHaveBegun) = (0, new TaskCompletionSource());
+        site.BeforeCorrection = (_, _) =>
+            Interlocked.Increment(ref begun) == 2 ? Task.Run(bothHaveBegun.SetResult, CancellationToken.None) : bothHaveBegun.Task;
+        await site.StartAsync();
+
+        await site.SendAsync([.. Hip, .. Priors.Series("A1", "Knee", slices: 3).With(DicomTag.SeriesNumber, otherNumber)]);
+        await site.SettleAsync();
+
+        Assert.Equal(numbers, SeriesList(site).Select(series => series.Number));
         Assert.Equal(3, begun);
+    }
+
+    [Fact]
+    public async Task A_prior_avoids_the_numbers_of_series_that_were_not_pulled()
+    {
+        await using var site = new Site();
+        await site.StartWithArchiveAsync(RetrieveMethod.Get, [.. Hip, .. Priors.Series("A1", "Coronal").With(DicomTag.SeriesNumber, "1007")]);
+
+        await site.PullAsync(new MarNode.Routing.Retrieving.PullRequest { AccessionNumber = "A1", SeriesUid = Hip.SeriesUid() });
+
+        Assert.Equal([(2007, "Hip MAR", 3)], SeriesList(site));
     }
 
     [Fact]
@@ -58,7 +86,7 @@ public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
         await site.AdvanceAsync(TimeSpan.FromDays(400));
         await site.UntilNoneAsync("series");
 
-        site.Node.Context.Live.Apply(site.Settings with { Routes = [site.Settings.Routes[0] with { Pipeline = "nmar" }] });
+        site.Apply(site.Settings with { Routes = [site.Settings.Routes[0] with { Pipeline = "nmar" }] });
         await site.SendAsync(Hip);
         await site.SettleAsync();
 
@@ -74,7 +102,7 @@ public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
         await site.SettleAsync();
         await site.Ledger.WriteAsync(session => session.Execute("DELETE FROM derived_series; UPDATE jobs SET output = NULL"));
 
-        await new SeriesActions(site.Node).CorrectAsync(1, "nmar", null, "tester");
+        await site.Node.Part<SeriesActions>().CorrectAsync(1, "nmar", null, new("tester"));
         await site.SettleAsync();
 
         Assert.Equal([1007, 2007], SeriesList(site).Select(series => series.Number));

@@ -54,7 +54,7 @@ public sealed class ParkingTests(Databases databases) : IClassFixture<Databases>
     }
 
     [SkippableTheory, OnBothLedgers]
-    public async Task What_was_parked_under_the_wrong_patient_is_never_retried_but_can_be_dismissed(LedgerKind kind)
+    public async Task What_was_parked_under_the_wrong_patient_is_withdrawn(LedgerKind kind)
     {
         await using var site = await Site.StartAsync(databases, kind);
         var slices = Scans.Ct("hip", 2);
@@ -64,10 +64,10 @@ public sealed class ParkingTests(Databases databases) : IClassFixture<Databases>
         await site.UntilCountAsync("deliveries WHERE failures > 0", 4);
         await site.SendAsync(slices);
         await site.SettleAsync();
-        var actions = new DestinationActions(site.Node);
+        var actions = site.Node.Part<DestinationActions>();
 
-        Assert.Equal(ActionStatus.Refused, (await actions.RetryAsync("pacs", "admin")).Status);
-        Assert.Equal("Gave up the delivery of 4 objects.", (await actions.DismissAsync("pacs", "admin")).Message);
+        Assert.Equal(ActionStatus.Refused, (await actions.RetryAsync("pacs", new("admin"))).Status);
+        Assert.Equal(4, await site.CountAsync("deliveries WHERE state = 'Withdrawn'"));
         Assert.Equal((4, 2), (site.Stored.Count, site.Derived.Count));
     }
 
@@ -79,11 +79,11 @@ public sealed class ParkingTests(Databases databases) : IClassFixture<Databases>
         site.Pacs.Answer = request => request.SopInstanceUid == good.Uid() || request.Dataset.SequenceEqual(newer.Bytes()) ? 0 : 0xA900;
         await site.SendAsync([Scans.Report("amended"), Scans.Report("bad"), good, newer]);
         await site.DeliveredAsync();
-        Assert.Equal(2, await site.CountAsync("deliveries WHERE state = 'Parked'"));
+        Assert.Equal(["Withdrawn", "Parked", "Delivered", "Delivered"], await site.QueryAsync<string>("SELECT state FROM deliveries ORDER BY id"));
 
         site.Pacs.Answer = _ => 0;
         await site.AdvanceAsync(TimeSpan.FromHours(1));
-        await site.UntilCountAsync("deliveries WHERE state = 'Parked'", 1);
+        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 3);
 
         Assert.Equal([good.Bytes(), newer.Bytes(), Scans.Report("bad").Bytes()], site.Stored.Select(stored => stored.Dataset));
     }

@@ -25,16 +25,16 @@ public sealed class StowTests
 
         await site.SendAsync(originals);
         await site.UntilCountAsync("deliveries WHERE id = 1 AND reason LIKE '%HTTP 401%'", 1);
-        Assert.Contains("Check its credentials", (await new DestinationActions(site.Node).EchoAsync("pacs", "admin")).Message);
+        Assert.Contains("Check its credentials", (await site.Node.Part<DestinationActions>().EchoAsync("pacs", new("admin"))).Message);
         site.SetDestination("pacs", settings with { Password = "right" });
-        site.Node.Context.Live.Apply(site.Settings);
+        site.Apply(site.Settings);
         await site.SettleAsync();
 
         var held = (await orthanc.ExportAsync(site.Folder["export"])).Select(DicomFiles.DatasetBytes).ToList();
         Assert.Equal(6, held.Count);
         Assert.All(originals, original => Assert.Contains(held, bytes => bytes.AsSpan().SequenceEqual(original.Bytes())));
         Assert.Equal(6, await site.CountAsync("deliveries WHERE state = 'Delivered'"));
-        Assert.Contains("pacs answered QIDO-RS", (await new DestinationActions(site.Node).EchoAsync("pacs", "admin")).Message);
+        Assert.Contains("pacs answered QIDO-RS", (await site.Node.Part<DestinationActions>().EchoAsync("pacs", new("admin"))).Message);
 
         // It has no study, which Orthanc needs.
         await site.SendAsync([Scans.Report("homeless"), .. Scans.Ct("knee", 1, withMetal: 0)]);

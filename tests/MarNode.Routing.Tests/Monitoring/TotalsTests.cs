@@ -18,7 +18,7 @@ public sealed class TotalsTests(Databases databases) : IClassFixture<Databases>
         await site.AdvanceAsync(TimeSpan.FromDays(2));
         await site.SendAsync([Scans.Report("report")]);
 
-        var totals = await new NodeMonitor(site.Node).TotalsAsync();
+        var totals = await site.Node.Part<NodeMonitor>().TotalsAsync();
 
         Assert.Equal([(1, 1, 0, 0), (0, 0, 0, 0), (2, 5, 1, 1), (0, 0, 0, 0)], totals.Select(day => (day.Series, (int)day.Objects, day.Corrected, day.NoMetal)));
     }

@@ -78,7 +78,7 @@ public sealed class ClusterTests(Databases databases) : IClassFixture<Databases>
         site.SetRoles(NodeRole.Receive);
         var (first, second) = (await site.StartAsync(), await site.StartAsync());
         await site.UntilCountAsync("pg_stat_activity WHERE datname = current_database() AND query = 'LISTEN marnode' AND state = 'idle'", 2);
-        var woken = second.Context.Ledger.WorkArrived.Next;
+        var woken = second.Part<Ledger>().WorkArrived.Next;
 
         await site.SendAsync([Scans.Report("a")], to: first);
 

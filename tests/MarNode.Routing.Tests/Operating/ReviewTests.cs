@@ -17,13 +17,13 @@ public sealed class ReviewTests(Databases databases) : IClassFixture<Databases>
         await using var site = await HoldAsync(kind, Hip);
         await site.Node.DisposeAsync();
         await site.StartAsync();
-        var monitor = new NodeMonitor(site.Node);
+        var monitor = site.Node.Part<NodeMonitor>();
 
         Assert.Equal((4, 0), (site.Stored.Count, site.Derived.Count));
         Assert.Equal(1, (await monitor.StatusAsync()).Corrections.Held);
         Assert.Equal(ReviewState.Held, Assert.Single((await monitor.SearchAsync(new SeriesQuery { Filter = SeriesFilter.Held })).Series).Review);
 
-        var outcomes = await Task.WhenAll(Review(site).ReleaseAsync(1, null, "reviewer"), Review(site).ReleaseAsync(1, null, "reviewer"));
+        var outcomes = await Task.WhenAll(Review(site).ReleaseAsync(1, null, new("reviewer")), Review(site).ReleaseAsync(1, null, new("reviewer")));
         await site.DeliveredAsync();
 
         Assert.Equal("Released 4 objects of li to pacs.", Assert.Single(outcomes, outcome => outcome.Status == ActionStatus.Done).Message);
@@ -43,11 +43,11 @@ public sealed class ReviewTests(Databases databases) : IClassFixture<Databases>
         await site.UntilCountAsync("series", 1);
         Assert.Equal(8, await site.CountAsync("instances WHERE file IS NOT NULL"));
 
-        site.Node.Context.Live.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } });
+        site.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } });
         await site.UntilNoneAsync("instances WHERE file IS NOT NULL AND job_id IS NULL");
         Assert.Equal(4, await site.CountAsync("instances WHERE file IS NOT NULL"));
 
-        await Review(site).RejectAsync(1, null, "reviewer");
+        await Review(site).RejectAsync(1, null, new("reviewer"));
         await Site.UntilAsync(() => site.SpoolFiles.Length == 0, "the rejected images to go");
         Assert.Empty(site.Derived);
     }
@@ -56,18 +56,18 @@ public sealed class ReviewTests(Databases databases) : IClassFixture<Databases>
     public async Task Neither_a_resend_nor_another_correction_gets_past_the_review()
     {
         await using var site = await HoldAsync(LedgerKind.Sqlite, Hip);
-        var actions = new SeriesActions(site.Node);
+        var actions = site.Node.Part<SeriesActions>();
 
-        var resend = await actions.ResendAsync(1, "pacs", ResendScope.Corrected, "reviewer");
-        await actions.ResendAsync(1, "pacs", ResendScope.All, "reviewer");
-        await actions.CorrectAsync(1, "nmar", "pacs", "reviewer");
+        var resend = await actions.ResendAsync(1, "pacs", ResendScope.Corrected, new("reviewer"));
+        await actions.ResendAsync(1, "pacs", ResendScope.All, new("reviewer"));
+        await actions.CorrectAsync(1, "nmar", "pacs", new("reviewer"));
         await site.SettleAsync();
 
         Assert.Equal(ActionOutcome.Refused("The corrected images of this series have not been released."), resend);
         Assert.Empty(site.Derived);
 
-        await Review(site).RejectAsync(1, correction: 1, "reviewer");
-        await Review(site).ReleaseAsync(1, null, "reviewer");
+        await Review(site).RejectAsync(1, correction: 1, new("reviewer"));
+        await Review(site).ReleaseAsync(1, null, new("reviewer"));
         await site.DeliveredAsync();
         Assert.Equal(4, site.Derived.Count);
         Assert.All(site.Derived, image => Assert.Contains("pipeline nmar", image.GetString(DicomTag.DerivationDescription)));
@@ -80,7 +80,7 @@ public sealed class ReviewTests(Databases databases) : IClassFixture<Databases>
         await site.SendAsync(Hip[3..]);
         await site.SettleAsync();
 
-        await Review(site).ReleaseAsync(1, correction: 1, "reviewer");
+        await Review(site).ReleaseAsync(1, correction: 1, new("reviewer"));
         await site.DeliveredAsync();
 
         Assert.Equal(3, site.Derived.Count);
@@ -91,14 +91,14 @@ public sealed class ReviewTests(Databases databases) : IClassFixture<Databases>
     public async Task A_rejection_covers_late_slices_and_is_taken_back_only_by_name()
     {
         await using var site = await HoldAsync(LedgerKind.Sqlite, Hip[..3]);
-        await Review(site).RejectAsync(1, null, "reviewer");
+        await Review(site).RejectAsync(1, null, new("reviewer"));
         await site.SendAsync(Hip[3..]);
         await site.SettleAsync();
 
-        Assert.Equal(ActionStatus.Refused, (await Review(site).ReleaseAsync(1, null, "reviewer")).Status);
+        Assert.Equal(ActionStatus.Refused, (await Review(site).ReleaseAsync(1, null, new("reviewer"))).Status);
         Assert.Empty(site.Derived);
 
-        await Review(site).ReleaseAsync(1, correction: 2, "reviewer");
+        await Review(site).ReleaseAsync(1, correction: 2, new("reviewer"));
         await site.DeliveredAsync();
         Assert.Equal(4, site.Derived.Count);
     }
@@ -110,15 +110,15 @@ public sealed class ReviewTests(Databases databases) : IClassFixture<Databases>
         await site.SendAsync(Hip.Select(slice => slice.With(DicomTag.PatientID, "the right one")));
         await site.SettleAsync();
 
-        var outcome = await Review(site).ReleaseAsync(1, null, "reviewer");
-        await Review(site).ReleaseAsync(2, null, "reviewer");
+        var outcome = await Review(site).ReleaseAsync(1, null, new("reviewer"));
+        await Review(site).ReleaseAsync(2, null, new("reviewer"));
         await site.DeliveredAsync();
 
         Assert.Equal(ActionStatus.Refused, outcome.Status);
         Assert.Equal(Enumerable.Repeat("the right one", 4), site.Derived.Select(image => image.GetString(DicomTag.PatientID)));
     }
 
-    private static ReviewActions Review(Site site) => new(site.Node.Context);
+    private static ReviewActions Review(Site site) => site.Node.Part<ReviewActions>();
 
     private async Task<Site> HoldAsync(LedgerKind kind, DicomFile[] slices)
     {

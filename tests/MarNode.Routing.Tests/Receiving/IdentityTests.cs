@@ -28,7 +28,7 @@ public sealed class IdentityTests(Databases databases) : IClassFixture<Databases
         var series = site.Derived.GroupBy(image => image.GetString(DicomTag.SeriesInstanceUID)).ToList();
         Assert.Equal([(2, 0), (3, 3)], series.Select(images => (images.Count(), images.Count(image => image.GetString(tag) == value))));
         Assert.Equal(5, site.Derived.DistinctBy(image => image.GetString(DicomTag.SOPInstanceUID)).Count());
-        var flagged = Assert.Single((await new NodeMonitor(site.Node).SearchAsync(new SeriesQuery { Filter = SeriesFilter.Attention })).Series);
+        var flagged = Assert.Single((await site.Node.Part<NodeMonitor>().SearchAsync(new SeriesQuery { Filter = SeriesFilter.Attention })).Series);
         Assert.Equal((1, 2), (flagged.Id, flagged.ReplacedBy));
     }
 
@@ -70,7 +70,7 @@ public sealed class IdentityTests(Databases databases) : IClassFixture<Databases
         await site.SettleAsync();
 
         Assert.Equal(["RIGHT", "RIGHT"], site.Derived.Select(image => image.GetString(DicomTag.PatientID)));
-        Assert.Equal(ActionStatus.Refused, (await new SeriesActions(site.Node).CorrectAsync(1, "nmar", null, "admin")).Status);
+        Assert.Equal(ActionStatus.Refused, (await site.Node.Part<SeriesActions>().CorrectAsync(1, "nmar", null, new("admin"))).Status);
     }
 
     [SkippableTheory]
@@ -86,7 +86,7 @@ public sealed class IdentityTests(Databases databases) : IClassFixture<Databases
         Assert.Empty(site.Derived);
         Assert.Equal(1, await site.CountAsync("series WHERE patient_id = 'RIGHT' AND reason LIKE '%have not come again%'"));
 
-        await (restComes ? site.SendAsync(right[2..]) : new SeriesActions(site.Node).CorrectAsync(2, "li", null, "admin"));
+        await (restComes ? site.SendAsync(right[2..]) : site.Node.Part<SeriesActions>().CorrectAsync(2, "li", null, new("admin")));
         await site.SettleAsync();
 
         Assert.Equal(Enumerable.Repeat("RIGHT", restComes ? 3 : 2), site.Derived.Select(image => image.GetString(DicomTag.PatientID)));

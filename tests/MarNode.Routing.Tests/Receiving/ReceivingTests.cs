@@ -56,10 +56,10 @@ public sealed class ReceivingTests(Databases databases) : IClassFixture<Database
             await scanner.StoreAsync(DicomUID.CTImageStorage, "1.2.1", new byte[100]);
             await scanner.SendAsync(Wire.Message(1, Wire.StoreRequest(DicomUID.CTImageStorage, "1.2.2")));
             await scanner.SendAsync(Wire.Pdu(Wire.Data, Wire.Pdv(1, isCommand: false, isLast: false, new byte[100])));
-            await Site.UntilAsync(() => new DirectoryInfo(site.Node.Context.Spool.WorkFolder).GetFiles() is [{ Length: > 0 }], "the second object to be under way");
+            await Site.UntilAsync(() => new DirectoryInfo(site.Spool.WorkFolder).GetFiles() is [{ Length: > 0 }], "the second object to be under way");
         }
 
-        await Site.UntilAsync(() => Directory.GetFiles(site.Node.Context.Spool.WorkFolder).Length == 0, "the part to be removed");
+        await Site.UntilAsync(() => Directory.GetFiles(site.Spool.WorkFolder).Length == 0, "the part to be removed");
         await site.DeliveredAsync();
         Assert.Equal(["1.2.1"], site.Stored.Select(stored => stored.SopInstanceUid));
         Assert.Single(site.SpoolFiles);
@@ -73,10 +73,10 @@ public sealed class ReceivingTests(Databases databases) : IClassFixture<Database
         using (var scanner = await ScriptedPeer.AssociateAsync(site.Node.Port!.Value, DicomUID.CTImageStorage))
         {
             await scanner.StoreAsync(DicomUID.CTImageStorage, "1.2.1", new byte[100]);
-            await Site.UntilAsync(() => new DirectoryInfo(site.Node.Context.Spool.WorkFolder).GetFiles() is [{ Length: 0 }], "an empty file to be ready");
+            await Site.UntilAsync(() => new DirectoryInfo(site.Spool.WorkFolder).GetFiles() is [{ Length: 0 }], "an empty file to be ready");
         }
 
-        await Site.UntilAsync(() => Directory.GetFiles(site.Node.Context.Spool.WorkFolder).Length == 0, "that file to be removed");
+        await Site.UntilAsync(() => Directory.GetFiles(site.Spool.WorkFolder).Length == 0, "that file to be removed");
         Assert.Single(site.SpoolFiles);
     }
 
@@ -99,13 +99,13 @@ public sealed class ReceivingTests(Databases databases) : IClassFixture<Database
     {
         await using var site = new Site();
         await site.StartAsync();
-        site.Node.Context.Live.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } });
+        site.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } });
 
         Assert.Equal(0xA700, (await site.TrySendAsync([Scans.Report("a")]))[0].Code);
         Assert.Empty(site.SpoolFiles);
         Assert.Contains("nearly full", site.Log);
 
-        site.Node.Context.Live.Apply(site.Settings);
+        site.Apply(site.Settings);
         await site.SendAsync([Scans.Report("a")]);
     }
 

@@ -54,7 +54,7 @@ public sealed class RepeatTests(Databases databases) : IClassFixture<Databases>
 
     [SkippableTheory]
     [InlineData(LedgerKind.Sqlite, "PACS", true)]
-    [InlineData(LedgerKind.Sqlite, "PACS_ROUTER", false)]
+    [InlineData(LedgerKind.Sqlite, "PACS", false)]
     [InlineData(LedgerKind.PostgreSql, "PACS", true)]
     public async Task What_the_PACS_sends_back_is_neither_forwarded_nor_corrected_again(LedgerKind kind, string callingAeTitle, bool stamped)
     {
@@ -67,27 +67,43 @@ public sealed class RepeatTests(Databases databases) : IClassFixture<Databases>
         await site.SettleAsync();
 
         Assert.Equal(6, site.Stored.Count);
+        Assert.Contains((await site.SeriesAsync()).Timeline, entry => entry.Kind == "Returned");
         Assert.Equal(1, await site.CountAsync("jobs"));
     }
 
+    [SkippableTheory, OnBothLedgers]
+    public async Task What_a_workstation_sends_just_after_the_scanner_is_forwarded(LedgerKind kind)
+    {
+        await using var site = await Site.StartAsync(databases, kind);
+        await site.SendAsync(Scans.Ct("hip", 3));
+        await site.SettleAsync();
+
+        await site.SendAsync(site.Stored.Select(stored => new DicomFile(Scans.Parse(stored))), from: "WORKSTATION");
+        await site.SettleAsync();
+
+        Assert.Equal((12, 1), (site.Stored.Count, await site.CountAsync("jobs")));
+        Assert.Empty(await site.ProblemsAsync());
+    }
+
     [Fact]
-    public async Task An_operators_resend_goes_through_but_a_loop_under_the_scanners_title_ends()
+    public async Task An_operators_resend_goes_through_but_a_loop_ends_and_is_shown()
     {
         await using var site = new Site();
         await site.StartAsync();
 
-        for (var round = 0; round < 5; round++)
+        for (var round = 0; round < 8; round++)
         {
             await site.SendAsync([Scans.Report("a")]);
             await site.DeliveredAsync();
         }
 
-        Assert.Equal(2, site.Stored.Count);
+        Assert.Equal(5, site.Stored.Count);
+        Assert.Equal(["A routing loop was stopped in the last hour."], await site.ProblemsAsync());
 
         await site.AdvanceAsync(TimeSpan.FromMinutes(11));
         await site.SendAsync([Scans.Report("a")], from: "WORKSTATION");
         await site.DeliveredAsync();
-        Assert.Equal(3, site.Stored.Count);
+        Assert.Equal(6, site.Stored.Count);
     }
 
     [Fact]

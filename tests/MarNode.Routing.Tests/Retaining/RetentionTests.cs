@@ -1,3 +1,4 @@
+using MarNode.Dicom;
 using MarNode.Routing.Retaining;
 using MarNode.Routing.Settings;
 
@@ -33,7 +34,7 @@ public sealed class RetentionTests(Databases databases) : IClassFixture<Database
         await site.SendAsync(Scans.Ct("not corrected yet", 2));
         await site.DeliveredAsync();
 
-        site.Node.Context.Live.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } });
+        site.Apply(site.Settings with { Spool = new SpoolSettings { MinFreeMegabytes = int.MaxValue } });
         await SweepAsync(site);
 
         await Site.UntilAsync(() => site.SpoolFiles.Length <= 3, "the eviction");
@@ -50,7 +51,7 @@ public sealed class RetentionTests(Databases databases) : IClassFixture<Database
         await using var site = await StartWithOneParkedAsync(kind);
         var listed = site.SpoolFiles.Order().ToList();
         await File.WriteAllTextAsync(Path.Combine(Path.GetDirectoryName(listed[0])!, "0123.dcm"), "after the backup");
-        var sweep = new OrphanSweep(site.Node.Context);
+        var sweep = site.Node.Part<OrphanSweep>();
 
         await sweep.RunAsync(CancellationToken.None);
         Assert.Equal(6, site.SpoolFiles.Length);
@@ -65,9 +66,50 @@ public sealed class RetentionTests(Databases databases) : IClassFixture<Database
         Assert.Empty(Directory.GetFiles(site.Folder["data/orphans"], "0123.dcm", SearchOption.AllDirectories));
     }
 
+    [Fact]
+    public async Task An_original_that_the_ledger_does_not_list_is_kept_and_shown_until_the_node_has_had_it()
+    {
+        await using var site = await StartWithOneParkedAsync(LedgerKind.Sqlite);
+        var (sweep, lost) = (site.Node.Part<OrphanSweep>(), Scans.Report("after the backup"));
+        lost.Save(Path.Combine(Path.GetDirectoryName(site.SpoolFiles[0])!, "0123.dcm"));
+
+        foreach (var days in new[] { 1, 60 })
+        {
+            await site.AdvanceAsync(TimeSpan.FromDays(days));
+            await sweep.RunAsync(CancellationToken.None);
+            Assert.Contains("The spool held originals that the ledger does not list.", await site.ProblemsAsync());
+        }
+
+        await site.SendAsync([lost]);
+        await sweep.RunAsync(CancellationToken.None);
+        Assert.Empty(Directory.GetFiles(site.Folder["data/orphans"], "*", SearchOption.AllDirectories));
+    }
+
+    [SkippableFact]
+    public async Task A_patient_whose_history_has_expired_is_in_no_file()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var random = new Random(1);
+        await site.SendAsync(Enumerable.Range(0, 400).Select(index => Scans.Report($"{index}", content: new string('x', random.Next(60)))
+            .With(DicomTag.PatientName, $"{(index % 10 == 0 ? "Stays" : "Forgotten")}^{index}")));
+        await site.DeliveredAsync();
+        await site.Ledger.WriteAsync(session => session.Execute(
+            "UPDATE series SET last_received_at = last_received_at + 1000 * 86400000 WHERE patient_name LIKE 'Stays%'"));
+
+        await site.AdvanceAsync(TimeSpan.FromDays(400));
+        await site.UntilCountAsync("series", 40);
+        await site.UntilCountAsync("upkeep WHERE residue = 0", 1);
+
+        // Closing a file of the ledger in this process would drop SQLite's locks.
+        async Task<string> FilesWithAsync(string name) => (await ProcessResult.RunAsync(Require.Program("grep", "grep"), "-ril", name, site.Folder["data"])).Output;
+        Assert.NotEmpty(await FilesWithAsync("Stays"));
+        Assert.Empty(await FilesWithAsync("Forgotten"));
+    }
+
     private static async Task SweepAsync(Site site)
     {
-        while (await new Retention(site.Node.Context).RemoveNextAsync())
+        while (await site.Node.Part<Retention>().RemoveNextAsync())
         {
         }
     }

@@ -26,7 +26,7 @@ internal static class Priors
 
     public static string SeriesUid(this DicomFile[] series) => series[0].Dataset.GetString(DicomTag.SeriesInstanceUID)!;
 
-    public static PriorActions Actions(this Site site) => new(site.Node.Context);
+    public static PriorActions Actions(this Site site) => site.Node.Part<PriorActions>();
 
     /// <summary>Makes the site's scripted PACS hold these files, and starts a node that pulls from it.</summary>
     public static async Task<ScriptedArchive> StartWithArchiveAsync(this Site site, RetrieveMethod method, params DicomFile[] files)

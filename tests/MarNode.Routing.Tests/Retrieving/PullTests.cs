@@ -43,7 +43,7 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
 
         var pull = Assert.Single(await site.PullAsync("A1"));
         await site.SettleAsync();
-        var byHand = await new SeriesActions(site.Node).CorrectAsync(1, "li", "pacs", "tester");
+        var byHand = await site.Node.Part<SeriesActions>().CorrectAsync(1, "li", "pacs", new("tester"));
 
         Assert.Equal(PullState.Failed, pull.State);
         Assert.StartsWith("Given up after 6 tries, so nothing is corrected. Only 3 of 4 objects arrived.", pull.Reason);
@@ -53,7 +53,7 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
         archive.Decide = (_, _) => Task.FromResult(Fate.Sent);
         await site.PullAsync("A1");
         site.AssertCorrectedOnce(Hip);
-        Assert.Equal(ActionStatus.Done, (await new SeriesActions(site.Node).CorrectAsync(1, "nmar", null, "tester")).Status);
+        Assert.Equal(ActionStatus.Done, (await site.Node.Part<SeriesActions>().CorrectAsync(1, "nmar", null, new("tester"))).Status);
     }
 
     [Fact]
@@ -126,9 +126,9 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
         };
 
         await site.QueueAsync(ByAccession);
-        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", Hip.Length + 1);
+        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", Hip.Length + 2);
 
-        Assert.Equal(Hip.Length, site.Derived.Count);
+        Assert.Equal([Hip.Length + 1], site.MarSizes());
         Assert.Equal([late.Uid()], site.Stored.Select(stored => stored.SopInstanceUid).Intersect([.. Hip.Select(Scans.Uid), late.Uid()]));
     }
 
@@ -158,7 +158,7 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
         await using var site = await Site.CreateAsync(databases, LedgerKind.PostgreSql);
         var archive = await site.StartWithArchiveAsync(RetrieveMethod.Move, Hip);
         var (first, second) = (site.Node, await site.StartAsync());
-        archive.MovePort = () => (first.Context.Ledger.Read(session => session.First<int>("SELECT tries FROM pulls")) == 1 ? first : second).Port;
+        archive.MovePort = () => (first.Part<Ledger>().Read(session => session.First<int>("SELECT tries FROM pulls")) == 1 ? first : second).Port;
         archive.Decide = (retrieval, index) => Task.FromResult((retrieval, index) is (0, 2) ? Fate.HangUp : Fate.Sent);
 
         await site.PullAsync("A1");
@@ -172,14 +172,14 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
     {
         await using var site = new Site();
         var archive = await site.StartWithArchiveAsync(RetrieveMethod.Get, Hip);
-        var destinations = new DestinationActions(site.Node);
-        await destinations.PauseAsync("pacs", "tester");
+        var destinations = site.Node.Part<DestinationActions>();
+        await destinations.PauseAsync("pacs", new("tester"));
         Assert.EndsWith("Nothing is fetched until pacs is resumed.", (await site.AskAsync(ByAccession)).Message);
         await site.QueueAsync(new PullRequest { SeriesUid = Hip.SeriesUid() });
         Assert.Empty(await site.Ledger.ReadAsync(PullQueue.DestinationsWithWork));
 
         site.Pacs.Script = _ => Task.CompletedTask;
-        await destinations.ResumeAsync("pacs", "tester");
+        await destinations.ResumeAsync("pacs", new("tester"));
         await site.UntilCountAsync("pulls WHERE tries > 7 AND finished_at IS NULL", 1);
         archive.Serve(site.Pacs);
 

@@ -5,6 +5,7 @@ using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
 using MarNode.Routing.Nodes;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 using Microsoft.Extensions.Logging;
 
@@ -14,22 +15,28 @@ namespace MarNode.Routing.Tests.Rig;
 internal sealed class Site : IAsyncDisposable
 {
     private readonly List<RoutingNode> _nodes = [];
-    private readonly ShiftedClock _clock = new();
+    private readonly ShiftedClock _clock;
     private readonly LogLines _log = new();
 
-    public Site(string? postgreSql = null) => Settings = new MarNodeSettings
+    /// <param name="postgreSql">Null for SQLite.</param>
+    /// <param name="timerSpeed">How many times as fast as real time the nodes poll and pause.</param>
+    public Site(string? postgreSql = null, int timerSpeed = 1)
     {
-        DataDirectory = Folder["data"],
-        PostgreSql = postgreSql,
-        Listener = new ListenerSettings { Port = 0 },
-        Destinations = new Dictionary<string, DestinationSettings> { ["pacs"] = Destination("PACS", Pacs.Port) },
-        Routes = [new RouteSettings { Name = "ct", ForwardTo = ["pacs"], Pipeline = "li" }],
+        _clock = new ShiftedClock(timerSpeed);
+        Settings = new MarNodeSettings
+        {
+            DataDirectory = Folder["data"],
+            PostgreSql = postgreSql,
+            Listener = new ListenerSettings { Port = 0 },
+            Destinations = new Dictionary<string, DestinationSettings> { ["pacs"] = Destination("PACS", Pacs.Port) },
+            Routes = [new RouteSettings { Name = "ct", ForwardTo = ["pacs"], Pipeline = "li" }],
 
-        // The quiet time passes only when a test says so.
-        Series = new SeriesSettings { QuietSeconds = 200 },
-        Delivery = new DeliverySettings { FirstRetrySeconds = 0.02, MaxRetrySeconds = 0.2 },
-        Node = new NodeSettings { LeaseSeconds = 3600 },
-    };
+            // The quiet time passes only when a test says so.
+            Series = new SeriesSettings { QuietSeconds = 200 },
+            Delivery = new DeliverySettings { FirstRetrySeconds = 0.02, MaxRetrySeconds = 0.2 },
+            Node = new NodeSettings { LeaseSeconds = 3600 },
+        };
+    }
 
     public TempFolder Folder { get; } = new();
 
@@ -41,14 +48,18 @@ internal sealed class Site : IAsyncDisposable
     /// <summary>Is called before each correction.</summary>
     public Func<CorrectionRequest, CancellationToken, Task> BeforeCorrection { get; set; } = (_, _) => Task.CompletedTask;
 
-    public Func<CorrectionRequest, CancellationToken, Task> BeforeEarlyRound { get; set; } = (_, _) => Task.CompletedTask;
+    public Func<Func<Task<CorrectionResult>>, Task<CorrectionResult>> AroundCorrection { get; set; } = correct => correct();
+
+    public Func<CacheRequest, CancellationToken, Task> BeforeEarlyRound { get; set; } = (_, _) => Task.CompletedTask;
 
     /// <summary>Those that have ended.</summary>
-    public ConcurrentQueue<CorrectionRequest> EarlyRounds { get; } = new();
+    public ConcurrentQueue<CacheRequest> EarlyRounds { get; } = new();
 
     public RoutingNode Node => _nodes[^1];
 
-    public Ledger Ledger => Node.Context.Ledger;
+    public Ledger Ledger => Node.Part<Ledger>();
+
+    public Spool Spool => Node.Part<Spool>();
 
     public string Log => string.Join('\n', _log.Lines);
 
@@ -75,11 +86,14 @@ internal sealed class Site : IAsyncDisposable
     public void SetDestination(string name, DestinationSettings destination) =>
         Settings = Settings with { Destinations = new Dictionary<string, DestinationSettings>(Settings.Destinations) { [name] = destination } };
 
+    /// <summary>Edits the running node's settings.</summary>
+    public void Apply(MarNodeSettings settings) => Node.Part<LiveSettings>().Apply(settings);
+
     public void SetRoles(params NodeRole[] roles) => Settings = Settings with { Node = Settings.Node with { Roles = roles } };
 
     public async Task<RoutingNode> StartAsync(ICorrectionRunner? runner = null, LiveSettings? settings = null)
     {
-        var node = new RoutingNode(settings ?? new LiveSettings(Settings), _log, runner ?? new WatchedEngine(this, Settings.Workers), new DicomSender(), _clock);
+        var node = new RoutingNode(settings ?? new LiveSettings(Settings), _log, runner ?? new WatchedEngine(this, Settings.Workers), _clock);
         lock (_nodes)
         {
             _nodes.Add(node);
@@ -149,11 +163,16 @@ internal sealed class Site : IAsyncDisposable
         Folder.Dispose();
     }
 
-    private sealed class ShiftedClock : TimeProvider
+    private sealed class ShiftedClock(int speed) : TimeProvider
     {
         public TimeSpan Shift { get; set; }
 
         public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Shift;
+
+        public override long GetTimestamp() => base.GetTimestamp() * speed;
+
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) =>
+            base.CreateTimer(callback, state, dueTime > TimeSpan.Zero ? dueTime / speed : dueTime, period);
     }
 
     private sealed class LogLines : ILogger
@@ -173,16 +192,18 @@ internal sealed class Site : IAsyncDisposable
     {
         private readonly CorrectionEngine _engine = new(threads);
 
-        public async Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation)
+        public async Task<CorrectionResult> CorrectAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation)
         {
-            await (request.IsEarly ? site.BeforeEarlyRound : site.BeforeCorrection)(request, cancellation);
-            var result = await _engine.RunAsync(request, progress, cancellation);
-            if (request.IsEarly)
-            {
-                site.EarlyRounds.Enqueue(request);
-            }
+            await site.BeforeCorrection(request, cancellation);
+            return await site.AroundCorrection(() => _engine.CorrectAsync(request, progress, cancellation));
+        }
 
-            return result;
+        public async Task<bool> FillCacheAsync(CacheRequest request, CancellationToken cancellation)
+        {
+            await site.BeforeEarlyRound(request, cancellation);
+            var hasMetal = await _engine.FillCacheAsync(request, cancellation);
+            site.EarlyRounds.Enqueue(request);
+            return hasMetal;
         }
 
         public ValueTask DisposeAsync() => _engine.DisposeAsync();

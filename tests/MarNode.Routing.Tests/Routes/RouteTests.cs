@@ -63,7 +63,7 @@ public sealed class RouteTests
     {
         var settings = new RouteSettings { ForwardTo = ["pacs"], Pipeline = pipeline, SendCorrectedTo = correctedTo is null ? null : [correctedTo] };
 
-        var plan = new Route(settings, 0, new DetectionSettings()).Plan;
+        var plan = Route.Of(settings, 0, new DetectionSettings()).Plan;
 
         Assert.Equal(expected?.Replace("default", PipelineCatalog.DefaultName), plan is null ? null : $"{plan.Recipe.Pipeline} to {plan.Destinations.Single()}");
     }

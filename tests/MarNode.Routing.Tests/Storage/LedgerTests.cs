@@ -137,8 +137,8 @@ public sealed class LedgerTests(Databases databases) : IClassFixture<Databases>
 
     private static Task<List<string>> CompleteAsync(Site site, Job job, string file)
     {
-        var result = new CorrectionResult(CorrectionState.Corrected, "metal") { Images = [new DerivedFile(file, new StoredObject("1.1", file, "1.2", 1, 0, file), "source", null)] };
-        return site.Ledger.WriteAsync(session => JobResults.Complete(session, job, result, [file]));
+        var result = new CorrectionResult(CorrectionState.Corrected, "metal") { Images = [new DerivedFile(file, new StoredObject("1.1", file, "1.2", 1, 0, file), "source", null)], Report = new("1.9", 0, []) };
+        return site.Ledger.WriteAsync(session => JobResults.Complete(session, job, JobSources.Read(session, job), DerivedNames.Read(session, job), result, [file]));
     }
 
     /// <summary>A node that only receives, so that the test makes every claim itself.</summary>

@@ -23,7 +23,6 @@ public sealed class ScriptedArchive(IEnumerable<DicomFile> files)
 {
     private const int Store = 0x01, Get = 0x10, Find = 0x20, Move = 0x21, Cancel = 0xFFF;
 
-    private readonly DicomFile[] _files = [.. files];
     private int _retrievals;
 
     /// <summary>The port that C-MOVE sends to. Null for a title that the archive does not know.</summary>
@@ -89,7 +88,7 @@ public sealed class ScriptedArchive(IEnumerable<DicomFile> files)
         }
     }
 
-    private IEnumerable<DicomFile> Matching(DicomDataset identifier) => _files.Where(file => identifier.All(key =>
+    private IEnumerable<DicomFile> Matching(DicomDataset identifier) => files.Where(file => identifier.All(key =>
         key.Tag == DicomTag.SpecificCharacterSet
         || identifier.GetString(key.Tag) is not { } pattern
         || !file.Dataset.Contains(key.Tag)

@@ -5,6 +5,9 @@ namespace MarNode.Dicom.Network;
 /// <summary>The way back to a peer that asked for commitment, for as long as it keeps its association open.</summary>
 public interface ICommitmentReplyChannel
 {
+    /// <summary>Completes when the association has ended.</summary>
+    Task Ended { get; }
+
     /// <summary>Whether the peer took the report. If not, it expects it on a new association.</summary>
     Task<bool> TrySendAsync(CommitmentReport report, CancellationToken cancellation);
 }
@@ -62,6 +65,8 @@ internal sealed class CommitmentReplies(MessageWriter writer, DicomTimeouts time
 
     private sealed class ReplyChannel(CommitmentReplies replies, AcceptedContext context, Task answered) : ICommitmentReplyChannel
     {
+        public Task Ended => replies._ended.Task;
+
         public Task<bool> TrySendAsync(CommitmentReport report, CancellationToken cancellation) =>
             replies.TrySendAsync(context, answered, report, cancellation);
     }

@@ -30,15 +30,9 @@ public interface IDicomReceiver
         Task.FromResult(DicomStatus.UnrecognizedOperation);
 
     /// <summary>
-    /// Called once for each connection that was more than a probe of the port. The problem is null after an orderly
-    /// release.
+    /// Called once for each connection that was more than a probe of the port. The failure is null after an orderly release.
     /// </summary>
-    void AssociationEnded(DicomPeer peer, string? problem)
+    void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure)
     {
     }
-
-    /// <summary>
-    /// The same, for an application that tells failures apart. By default it calls <see cref="AssociationEnded"/>.
-    /// </summary>
-    void ConnectionEnded(DicomPeer peer, DicomNetworkException? failure) => AssociationEnded(peer, failure?.Message);
 }

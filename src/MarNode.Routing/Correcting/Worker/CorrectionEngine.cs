@@ -1,11 +1,12 @@
 using System.Collections.Concurrent;
+using MarNode.Correction;
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
-using MarNode.Imaging.Derived;
 using MarNode.Imaging.Projections;
 using MarNode.Imaging.Series;
 using MarNode.Imaging.Sources;
+using MarNode.Routing.Routes;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 
@@ -14,23 +15,43 @@ namespace MarNode.Routing.Correcting;
 /// <summary>Corrects series in this process, all of them on one <see cref="WorkerPool"/>.</summary>
 internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
 {
+    private static readonly Urgency AfterAllJobs = new(int.MinValue, long.MaxValue);
+
     private readonly WorkerPool _pool = new(threads);
 
-    public Task<CorrectionResult> RunAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation) => Task.Factory.StartNew(
+    public Task<CorrectionResult> CorrectAsync(CorrectionRequest request, Action<double> progress, CancellationToken cancellation) =>
+        AtLowPriority(() => Correct(request, progress, cancellation), cancellation);
+
+    public Task<bool> FillCacheAsync(CacheRequest request, CancellationToken cancellation) => AtLowPriority(
         () =>
         {
-            WorkerPool.LowerThreadPriority();
-            return Correct(request, progress, cancellation);
+            var job = JobOf(request.Recipe, request.Sources, AfterAllJobs, _ => { }, cancellation) with { CacheFolder = request.CacheFolder };
+            return !RawDataObject.IsOurs(FirstHeader(job))
+                && new SeriesCorrector(PipelineOf(request.Recipe), DetectorOf(request.Recipe)).FillCache(job, cancellation);
         },
-        cancellation,
-        TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
-        TaskScheduler.Default);
+        cancellation);
 
     public ValueTask DisposeAsync()
     {
         _pool.Dispose();
         return ValueTask.CompletedTask;
     }
+
+    private static Task<T> AtLowPriority<T>(Func<T> work, CancellationToken cancellation) => Task.Factory.StartNew(
+        () =>
+        {
+            WorkerPool.LowerThreadPriority();
+            return work();
+        },
+        cancellation,
+        TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+        TaskScheduler.Default);
+
+    private static Pipeline PipelineOf(Recipe recipe) => PipelineCatalog.Create(recipe.Pipeline, recipe.Options);
+
+    private static MetalDetector DetectorOf(Recipe recipe) => new(recipe.ThresholdHu);
+
+    private static DicomDataset FirstHeader(SeriesJob job) => DicomFile.OpenHeader(job.Paths[0], out _).Dataset;
 
     private static DerivedFile Save(DerivedImage image, string sourceUid, CorrectionRequest request) =>
         Save(request.Uids.Apply(image.File), sourceUid, image.Source.Frame, request);
@@ -59,41 +80,40 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
 
     private static double Fraction(SeriesProgress progress)
     {
-        var (start, share) = progress.Stage switch
+        const double reading = 0.02, detected = ICorrectionRunner.DetectionShare;
+        var (start, end) = progress.Stage switch
         {
-            SeriesStage.Reading => (0, 0.02),
-            SeriesStage.Detecting => (0.02, 0.08),
-            _ => (0.1, 0.9),
+            SeriesStage.Reading => (0, reading),
+            SeriesStage.Detecting => (reading, detected),
+            _ => (detected, 1),
         };
-        return start + share * progress.Done / progress.Total;
+        return Math.Min(end, start + (end - start) * progress.Done / progress.Total);
     }
+
+    private SeriesJob JobOf(
+        Recipe recipe, IReadOnlyList<JobFile> sources, Urgency urgency, Action<DerivedImage> store, CancellationToken cancellation) =>
+        new([.. sources.Select(source => source.Path)], store)
+        {
+            Loop = (count, body) => _pool.For(urgency, count, body, cancellation),
+            AlreadyDerived = sources.Where(source => source.IsAlreadyDerived).Select(source => source.Path).ToHashSet(),
+            CorrectMeasuredSeries = recipe.CorrectMeasuredSeries,
+        };
 
     private CorrectionResult Correct(CorrectionRequest request, Action<double> progress, CancellationToken cancellation)
     {
         var uids = request.Sources.ToDictionary(source => source.Path, source => source.SopUid);
         ConcurrentBag<DerivedFile> images = [];
-        var job = new SeriesJob([.. uids.Keys], image => images.Add(Save(image, uids[image.Source.Path], request)))
+        void Store(DerivedImage image) => images.Add(Save(image, uids[image.Source.Path], request));
+        var job = JobOf(request.Recipe, request.Sources, request.Urgency, Store, cancellation) with
         {
-            Loop = (count, body) => _pool.For(request.Urgency, count, body, cancellation),
-            AlreadyDerived = request.Sources.Where(source => source.IsAlreadyDerived).Select(source => source.Path).ToHashSet(),
             Continues = request.Continues,
-            CorrectMeasuredSeries = request.Recipe.CorrectMeasuredSeries,
             CacheFolder = request.CacheFolder,
-            Naming = uid => request.Names?.For(request.Uids.SeriesUid(uid)) is { } name
-                ? new SeriesNaming(name.Suffix, name.NumberOffset)
-                : SeriesNaming.Default,
+            Naming = request.Uids.Naming,
             Progress = step => progress(Fraction(step)),
         };
-        var pipeline = PipelineCatalog.Create(request.Recipe.Pipeline, request.Recipe.Options);
-        var detector = new MetalDetector(request.Recipe.ThresholdHu);
-        var header = DicomFile.OpenHeader(job.Paths[0], out _).Dataset;
+        var (pipeline, detector) = (PipelineOf(request.Recipe), DetectorOf(request.Recipe));
+        var header = FirstHeader(job);
         var isRawData = RawDataObject.IsOurs(header);
-        if (request.IsEarly)
-        {
-            var hasMetal = !isRawData && new SeriesCorrector(pipeline, detector).FillCache(job, cancellation);
-            return new CorrectionResult(hasMetal ? CorrectionState.Corrected : CorrectionState.NoMetal, "");
-        }
-
         if (isRawData && job is { CorrectMeasuredSeries: false, Continues: false }
             && MeasuredSeries.WhyLeftAlone(header) is { } measured)
         {

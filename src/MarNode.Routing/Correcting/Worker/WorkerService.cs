@@ -1,35 +1,38 @@
 using System.Collections.Concurrent;
-using MarNode.Routing.Correcting;
 
-namespace MarNode.Routing.Working;
+namespace MarNode.Routing.Correcting;
 
 /// <summary>The far side of <see cref="WorkerProcess"/>: corrects what a node orders, and ends when that node does.</summary>
-public static class WorkerService
+internal static class WorkerService
 {
     public static async Task RunAsync(TextReader orders, TextWriter replies, int threads)
     {
         VolunteerForOutOfMemoryKill();
         await using var engine = new CorrectionEngine(threads);
         ConcurrentDictionary<long, CancellationTokenSource> running = [];
-        foreach (var (number, request) in WorkerMessages.Read<WorkerOrder>(orders))
+        foreach (var order in WorkerMessages.Read<WorkerOrder>(orders))
         {
-            if (request is null)
+            if (order is { Correction: null, Cache: null })
             {
-                await (running.GetValueOrDefault(number)?.CancelAsync() ?? Task.CompletedTask);
+                await (running.GetValueOrDefault(order.Number)?.CancelAsync() ?? Task.CompletedTask);
             }
             else
             {
-                _ = ServeAsync(number, request, running.GetOrAdd(number, new CancellationTokenSource()).Token);
+                _ = ServeAsync(order, running.GetOrAdd(order.Number, new CancellationTokenSource()).Token);
             }
         }
 
-        async Task ServeAsync(long number, CorrectionRequest request, CancellationToken cancellation)
+        async Task ServeAsync(WorkerOrder order, CancellationToken cancellation)
         {
+            var number = order.Number;
             try
             {
-                var result = await engine.RunAsync(
-                    request, progress => WorkerMessages.Write(replies, new WorkerReply(number, progress)), cancellation);
-                WorkerMessages.Write(replies, new WorkerReply(number, Result: result));
+                var reply = order.Correction is { } request
+                    ? new WorkerReply(number, Result: await engine.CorrectAsync(request, Report, cancellation))
+                    : new WorkerReply(number, HasMetal: await engine.FillCacheAsync(order.Cache!, cancellation));
+                WorkerMessages.Write(replies, reply);
+
+                void Report(double progress) => WorkerMessages.Write(replies, new WorkerReply(number, progress));
             }
             catch (Exception exception)
             {
@@ -37,7 +40,7 @@ public static class WorkerService
             }
 
             running.TryRemove(number, out _);
-            if (running.IsEmpty && !request.IsEarly)
+            if (running.IsEmpty && order.Correction is not null)
             {
                 // The next series may be hours away.
                 GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);

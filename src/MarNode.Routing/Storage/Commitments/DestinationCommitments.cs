@@ -77,7 +77,7 @@ internal static class DestinationCommitments
         session.Execute(
             """
             UPDATE deliveries SET state = @state, transaction_uid = NULL, failures = failures + 1, times_parked = times_parked + @parked,
-                                  failure = 'NotCommitted', reason = @reason, due_at = now_ms() + @waitMs
+                                  failure = 'NotCommitted', reason = @reason, finished_at = NULL, due_at = now_ms() + @waitMs
             WHERE id = @Id AND transaction_uid = @uid
             """,
             new
@@ -91,6 +91,7 @@ internal static class DestinationCommitments
                     ? BackOff.OfParked(settings).WaitMs(row.TimesParked)
                     : BackOff.OfDeliveries(settings).WaitMs(row.Failures),
             });
+        Transitions.WithdrawObsolete(session, "id = @Id", new { row.Id });
         session.MadeWork = true;
         if (isParked)
         {

@@ -18,6 +18,8 @@ internal sealed record OpenCommitment
     /// <summary>The title that the sender knows the node by. Null in a row of schema 1.</summary>
     public string? CalledAe { get; init; }
 
+    public long AgeMs { get; init; }
+
     public CommitmentRequest ToRequest() =>
         new(
             TransactionUid,
@@ -54,17 +56,20 @@ internal static class SenderCommitments
             new { destination, LifetimeMs });
         var open = session.First<OpenCommitment>(
             $"""
-            SELECT id, transaction_uid, objects, calling_ae, called_ae FROM commitment_requests
+            SELECT id, transaction_uid, objects, calling_ae, called_ae, now_ms() - created_at AS age_ms FROM commitment_requests
             WHERE destination = @destination AND due_at <= now_ms() ORDER BY due_at LIMIT 1 {session.SkipLocked}
             """,
             new { destination });
         if (open is not null)
         {
-            session.Execute("UPDATE commitment_requests SET due_at = now_ms() + @retryMs WHERE id = @Id", new { open.Id, retryMs });
+            Postpone(session, open.Id, retryMs);
         }
 
         return open;
     }
+
+    public static void Postpone(LedgerSession session, long id, long delayMs) =>
+        session.Execute("UPDATE commitment_requests SET due_at = now_ms() + @delayMs WHERE id = @id", new { id, delayMs });
 
     public static void Remove(LedgerSession session, long id) =>
         session.Execute("DELETE FROM commitment_requests WHERE id = @id", new { id });

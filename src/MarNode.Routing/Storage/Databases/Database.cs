@@ -46,6 +46,16 @@ internal abstract class Database : IAsyncDisposable
     {
     }
 
+    /// <summary>
+    /// Clears the files of what deleted rows held, as far as a client can. The first step runs in a transaction, and the second after it.
+    /// </summary>
+    public virtual void ScrubTables(LedgerSession session)
+    {
+    }
+
+    /// <summary>False if it must wait for a quieter moment.</summary>
+    public virtual bool ScrubFiles(Residue residue) => true;
+
     /// <summary>Raises <paramref name="signal"/> whenever another node announces work.</summary>
     public virtual void Listen(Signal signal)
     {

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using Dapper;
 using MarNode.Routing.Spooling;
 using Microsoft.Data.Sqlite;
 
@@ -35,6 +36,33 @@ internal sealed class SqliteDatabase : Database
     public override void Return(DbConnection writer) => Interlocked.Exchange(ref _idleWriter, writer)?.Dispose();
 
     public override DbTransaction Begin(DbConnection writer, bool synced) => ((SqliteWriter)writer).Begin(synced);
+
+    /// <summary>
+    /// The writer overwrites what it deletes, but a row that has moved between pages leaves copies in their free space. Those go when
+    /// the tables that describe patients are written anew.
+    /// </summary>
+    public override void ScrubTables(LedgerSession session)
+    {
+        foreach (var table in new[] { "series", "pulls" })
+        {
+            session.Execute($"CREATE TEMP TABLE kept AS SELECT * FROM {table}");
+            session.Execute($"DELETE FROM {table}; INSERT INTO {table} SELECT * FROM kept");
+            session.Execute("DROP TABLE kept");
+        }
+    }
+
+    /// <summary>The log holds the pages as they were before.</summary>
+    public override bool ScrubFiles(Residue residue)
+    {
+        using var connection = Open();
+        if (residue == Residue.Anywhere)
+        {
+            connection.Execute("PRAGMA secure_delete = ON; VACUUM", commandTimeout: 0);
+        }
+
+        var isBusy = connection.QueryFirst<bool>("PRAGMA wal_checkpoint(TRUNCATE)");
+        return !isBusy;
+    }
 
     public override ValueTask DisposeAsync()
     {

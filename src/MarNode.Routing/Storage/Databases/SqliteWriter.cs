@@ -12,6 +12,8 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
     /// <summary>Far more than the node has, so that only statements with changing texts can fill it.</summary>
     private const int MaxCompiled = 256;
 
+    private const string Setup = "PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; ";
+
     private readonly Dictionary<string, SqliteCommand> _compiled = [];
     private bool? _synced;
 
@@ -31,7 +33,7 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
         {
             // These take effect as they are compiled, so they are never kept.
             using var pragma = base.CreateCommand();
-            pragma.CommandText = $"{(_synced is null ? "PRAGMA journal_mode = WAL; " : "")}PRAGMA synchronous = {(synced ? "FULL" : "NORMAL")}";
+            pragma.CommandText = $"{(_synced is null ? Setup : "")}PRAGMA synchronous = {(synced ? "FULL" : "NORMAL")}";
             pragma.ExecuteNonQuery();
             _synced = synced;
         }

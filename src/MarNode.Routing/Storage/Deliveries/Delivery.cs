@@ -3,14 +3,54 @@ using MarNode.Routing.Spooling;
 
 namespace MarNode.Routing.Storage;
 
-/// <summary>A delivery that is yet to enter the outbox.</summary>
-internal sealed record PlannedDelivery(string Destination)
+/// <summary>A new row of the table <c>deliveries</c>.</summary>
+internal sealed record NewDelivery(long InstanceId, long SeriesId, string Destination, int Priority)
 {
+    /// <summary>One that starts parked is going round in a loop.</summary>
+    public DeliveryState State { get; init; }
+
+    public string? Reason { get; init; }
+
     /// <summary>The delivery of an older version of the object, which must not overtake this one.</summary>
     public long? AfterId { get; init; }
 
-    /// <summary>Set if the object seems to be going round in a loop.</summary>
-    public string? ParkedBecause { get; init; }
+    public long? MarId { get; init; }
+
+    public long? HeldBy { get; init; }
+
+    /// <summary>The same under a job's review, if that withholds it.</summary>
+    public NewDelivery Under(ReviewState? review, long jobId) => review switch
+    {
+        ReviewState.Held => this with { State = DeliveryState.Held, HeldBy = jobId },
+        ReviewState.Rejected => this with { State = DeliveryState.Withdrawn, HeldBy = jobId, Reason = Transitions.RejectedReason },
+        _ => this,
+    };
+}
+
+/// <summary>Where a stored object stands with one destination.</summary>
+internal sealed record DeliveryRow
+{
+    public const string Columns =
+        "d.id, d.instance_id, d.series_id, d.destination, d.state, d.failure, d.finished_at, d.newer_in, d.repeats";
+
+    public long Id { get; init; }
+
+    public long InstanceId { get; init; }
+
+    public long SeriesId { get; init; }
+
+    public string Destination { get; init; } = "";
+
+    public DeliveryState State { get; init; }
+
+    public DeliveryFailure? Failure { get; init; }
+
+    /// <summary>When it was last delivered.</summary>
+    public long? FinishedAt { get; init; }
+
+    public long? NewerIn { get; init; }
+
+    public int Repeats { get; init; }
 }
 
 /// <summary>A claimed row of the outbox, with its object.</summary>
@@ -19,6 +59,9 @@ internal sealed record Delivery : SpoolEntry
     public long Id { get; init; }
 
     public long SeriesId { get; init; }
+
+    /// <summary>Null for an original.</summary>
+    public long? MarId { get; init; }
 
     public DeliveryState State { get; init; }
 
@@ -36,6 +79,9 @@ internal sealed record Delivery : SpoolEntry
 
     /// <summary>Whether the destination has stored another object since it first refused this one.</summary>
     public bool OthersPassed { get; init; }
+
+    /// <summary>Whether it must replace an object with other content, which the destination may have under the same UID.</summary>
+    public bool IsChange { get; init; }
 
     public string SopClassUid { get; init; } = "";
 
@@ -67,7 +113,7 @@ internal enum DeliveryFailure
     /// <summary>The association broke on a data set of odd length.</summary>
     OddLength,
 
-    /// <summary>The destination takes other objects, but this one in no syntax that it can be put into.</summary>
+    /// <summary>The destination takes other objects, but not this one: in no syntax that it can be put into, or not in place of an older version.</summary>
     NotAccepted,
 
     /// <summary>The spool file is missing or damaged, or cannot be padded.</summary>
@@ -89,6 +135,9 @@ internal sealed record DeliveryResult(Delivery Delivery, DeliveryOutcome Outcome
     /// The destination's own words. They may quote a patient's name, so they go into the ledger but never into a log.
     /// </summary>
     public string? Comment { get; init; }
+
+    /// <summary>The object went out, and no answer came, so the destination may have it.</summary>
+    public bool IsUnanswered { get; init; }
 
     public string? FullReason => Comment is null ? Reason : $"{Reason} It said: {Comment}";
 

@@ -29,7 +29,7 @@ internal static class DeliveryResults
             }
         }
 
-        session.Execute("UPDATE deliveries SET lease = NULL, due_at = created_at WHERE lease = @lease", new { lease });
+        session.Execute($"UPDATE deliveries SET lease = NULL, due_at = {Transitions.Turn} WHERE lease = @lease", new { lease });
         if (lastStored >= 0)
         {
             DestinationRows.RecordStore(session, destination, results[lastStored].Delivery.ClaimedAt);
@@ -42,31 +42,20 @@ internal static class DeliveryResults
     /// </summary>
     public static void RetryRefused(LedgerSession session, string destination) => session.Execute(
         $"""
-        UPDATE deliveries SET due_at = created_at WHERE id IN (
+        UPDATE deliveries SET due_at = {Transitions.Turn} WHERE id IN (
             SELECT id FROM deliveries WHERE destination = @destination AND refused_at IS NOT NULL AND lease IS NULL AND times_parked <= 1
             {session.SkipLocked})
         """,
         new { destination });
 
     /// <summary>Enters each warning once in its series' timeline. Returns the results that were new to it.</summary>
-    public static List<DeliveryResult> NoteWarnings(LedgerSession session, string destination, List<DeliveryResult> results)
-    {
-        List<DeliveryResult> noted = [];
-        foreach (var result in results.Where(result => result.Warning is not null).DistinctBy(result => (result.Delivery.SeriesId, result.Warning)))
-        {
-            var detail = $"{destination} stored objects with the warning {result.Warning}.";
-            var known = session.First<long?>(
-                "SELECT id FROM events WHERE series_id = @SeriesId AND kind = 'Warning' AND detail = @detail LIMIT 1",
-                new { result.Delivery.SeriesId, detail });
-            if (known is null)
-            {
-                session.AddEvent("Warning", result.Delivery.SeriesId, detail, destination);
-                noted.Add(result);
-            }
-        }
-
-        return noted;
-    }
+    public static List<DeliveryResult> NoteWarnings(LedgerSession session, string destination, List<DeliveryResult> results) =>
+    [
+        .. results.Where(result => result.Warning is not null)
+            .DistinctBy(result => (result.Delivery.SeriesId, result.Warning))
+            .Where(result => session.AddEventOnce(
+                "Warning", result.Delivery.SeriesId, $"{destination} stored objects with the warning {result.Warning}.", destination, long.MaxValue)),
+    ];
 
     /// <summary>A whole series that is parked for one reason makes one entry in its timeline.</summary>
     public static void NoteParked(LedgerSession session, long seriesId, string destination, string reason)
@@ -94,7 +83,7 @@ internal static class DeliveryResults
     private static void RecordStored(LedgerSession session, string lease, DeliveryResult result, bool awaitCommitment) => session.Execute(
         """
         UPDATE deliveries SET state = @state, lease = NULL, failure = NULL, refused_at = NULL, reason = @reason, due_at = now_ms(),
-                              finished_at = CASE @state WHEN 'Delivered' THEN now_ms() END
+                              may_have_arrived = TRUE, finished_at = CASE @state WHEN 'Delivered' THEN now_ms() ELSE finished_at END
         WHERE id = @Id AND lease = @lease
         """,
         new
@@ -111,6 +100,11 @@ internal static class DeliveryResults
         var delivery = result.Delivery;
         var isParked = result.Outcome == DeliveryOutcome.Parked;
 
+        if (result.IsUnanswered)
+        {
+            session.Execute("UPDATE deliveries SET may_have_arrived = TRUE WHERE id = @Id", new { delivery.Id });
+        }
+
         // The time of a batch's stores is that of its claim, so a refusal that came before one of them takes that time too.
         var firstRefusal = othersPassed ? "@ClaimedAt" : "now_ms()";
         var refusedAt = result.Failure == DeliveryFailure.Refused ? $"coalesce(refused_at, {firstRefusal})" : "refused_at";
@@ -118,7 +112,7 @@ internal static class DeliveryResults
             $"""
             UPDATE deliveries SET state = @state, lease = NULL, failure = @failure, reason = @reason, failures = failures + 1,
                                   times_parked = times_parked + @parked, refused_at = {refusedAt}, due_at = now_ms() + @waitMs
-            WHERE id = @Id AND lease = @lease
+            WHERE id = @Id AND lease = @lease AND state IN ('Pending', 'Parked')
             """,
             new
             {
@@ -136,6 +130,7 @@ internal static class DeliveryResults
         if (changed > 0 && isParked && delivery.State != DeliveryState.Parked)
         {
             NoteParked(session, delivery.SeriesId, destination, result.Reason!);
+            Transitions.WithdrawObsolete(session, "id = @Id", new { delivery.Id });
         }
     }
 }

@@ -17,7 +17,7 @@ internal sealed record JobSchedule(int Priority, long DueAt, int Size)
     public long DeadlineAt => DueAt + Size * 1000L;
 }
 
-/// <summary>A claimed row of the table <c>jobs</c>.</summary>
+/// <summary>A row of the table <c>jobs</c>, as far as a query has read it.</summary>
 internal sealed record Job
 {
     public long Id { get; init; }
@@ -39,9 +39,26 @@ internal sealed record Job
     /// <summary>The administrator who asked for it. Null if a route did.</summary>
     public string? RequestedBy { get; init; }
 
+    public CorrectionState State { get; init; }
+
+    public string? Reason { get; init; }
+
+    public ReviewState? Review { get; init; }
+
+    public long? MarId { get; init; }
+
+    /// <summary>The last of the series' objects that it looked at.</summary>
+    public long? SeenId { get; init; }
+
+    /// <summary>The room on the disk that it has been waiting for.</summary>
+    public long? NeedsBytes { get; init; }
+
     public string Lease { get; init; } = "";
 
     public Urgency Urgency => new(Priority, DeadlineAt);
 
     public JobPlan Plan => JobPlan.FromColumns(Recipe, Destinations, Output);
+
+    /// <summary>Whether it makes the same images, for at least the same destinations.</summary>
+    public bool Covers(JobPlan plan) => Recipe == plan.Recipe.ToJson() && !plan.Destinations.Except(Plan.Destinations).Any();
 }

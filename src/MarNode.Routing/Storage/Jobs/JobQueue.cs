@@ -32,26 +32,6 @@ internal static class JobQueue
         session.MadeWork = true;
     }
 
-    /// <summary>
-    /// Late slices are corrected as the earlier ones were, whatever the route says by now, so that they join their derived
-    /// series.
-    /// </summary>
-    public static void AddOrContinue(LedgerSession session, long seriesId, JobPlan plan, JobSchedule schedule)
-    {
-        var jobs = session.Query<(string Recipe, string Destinations, string? Output, string State)>(
-            """
-            SELECT recipe, destinations, output, state FROM jobs
-            WHERE series_id = @seriesId AND (state IN ('Corrected', 'Running') OR (state = 'Waiting' AND requested_by IS NULL))
-            """,
-            new { seriesId });
-        var unserved = jobs.GroupBy(job => job.Recipe)
-            .Where(same => same.All(job => job.State != nameof(CorrectionState.Waiting))).Select(same => same.First());
-        foreach (var next in jobs.Count == 0 ? [plan] : unserved.Select(job => JobPlan.FromColumns(job.Recipe, job.Destinations, job.Output)))
-        {
-            Add(session, seriesId, next, schedule);
-        }
-    }
-
     /// <summary>Starts the quiet time of a series anew.</summary>
     public static void Postpone(LedgerSession session, long seriesId, JobSchedule schedule) => session.Execute(
         """
@@ -70,7 +50,8 @@ internal static class JobQueue
         var (priority, deadlineAt) = toBeat ?? new Urgency(int.MinValue, 0);
         while (session.First<Job>(
             $"""
-            SELECT j.id, j.series_id, j.recipe, j.destinations, j.output, j.priority, j.deadline_at, j.failures, j.requested_by
+            SELECT j.id, j.series_id, j.recipe, j.destinations, j.output, j.priority, j.deadline_at, j.failures, j.requested_by,
+                   j.reason, j.needs_bytes
             FROM jobs j JOIN series s ON s.id = j.series_id
             WHERE j.finished_at IS NULL AND j.due_at <= now_ms()
               AND (j.priority > @priority OR (j.priority = @priority AND j.deadline_at < @deadlineAt))
@@ -92,7 +73,8 @@ internal static class JobQueue
     /// <summary>The most urgent jobs that wait for their first try, due or not.</summary>
     public static List<Job> Waiting(LedgerSession session, int limit) => session.Query<Job>(
         """
-        SELECT id, series_id, recipe, destinations FROM jobs WHERE finished_at IS NULL AND state = 'Waiting' AND failures = 0
+        SELECT id, series_id, recipe, destinations, output FROM jobs
+        WHERE finished_at IS NULL AND state = 'Waiting' AND failures = 0 AND needs_bytes IS NULL
         ORDER BY priority DESC, id LIMIT @limit
         """,
         new { limit });
@@ -102,13 +84,19 @@ internal static class JobQueue
             "UPDATE jobs SET due_at = now_ms() + @leaseMs, progress = @progress WHERE id = @Id AND lease = @Lease",
             new { job.Id, job.Lease, leaseMs, progress }) > 0;
 
-    /// <summary>Gives a series the state of its open job, or else of its latest.</summary>
+    /// <summary>The most room on the disk that a job waits for. Null if none does.</summary>
+    public static long? RoomNeeded(LedgerSession session) =>
+        session.First<long?>("SELECT max(needs_bytes) FROM jobs WHERE finished_at IS NULL AND state = 'Waiting'");
+
+    /// <summary>Gives a series the state of its open job, or else of its latest, unless what that made is outdated.</summary>
     public static void ShowOnSeries(LedgerSession session, long seriesId) => session.Execute(
         """
         UPDATE series SET (state, reason) = (
-            SELECT j.state, j.reason FROM jobs j WHERE j.series_id = @seriesId
+            SELECT CASE m.state WHEN 'Outdated' THEN 'NotCorrected' ELSE j.state END,
+                   CASE m.state WHEN 'Outdated' THEN 'its MAR series is outdated' ELSE j.reason END
+            FROM jobs j LEFT JOIN mar_series m ON m.id = j.mar_id WHERE j.series_id = @seriesId
             ORDER BY CASE j.state WHEN 'Running' THEN 0 WHEN 'Waiting' THEN 1 ELSE 2 END, j.id DESC LIMIT 1)
-        WHERE id = @seriesId
+        WHERE id = @seriesId AND EXISTS (SELECT 1 FROM jobs WHERE series_id = @seriesId)
         """,
         new { seriesId });
 
@@ -116,7 +104,7 @@ internal static class JobQueue
     {
         var gapMs = (long)((settings.GapSeconds ?? 4 * settings.QuietSeconds) * 1000);
         var endOfWait = session.First<long?>(
-            "SELECT last_received_at + @gapMs FROM series WHERE id = @SeriesId AND last_received_at + @gapMs > now_ms()",
+            "SELECT last_received_at + @gapMs FROM series WHERE id = @SeriesId AND now_ms() - last_received_at BETWEEN 0 AND @gapMs - 1",
             new { job.SeriesId, gapMs });
         if (endOfWait is not { } until)
         {
@@ -149,10 +137,14 @@ internal static class JobQueue
         session.Execute(
             "UPDATE jobs SET state = 'Running', lease = @lease, node = @node, reason = NULL, progress = 0, started_at = now_ms(), due_at = now_ms() + @leaseMs WHERE id = @Id",
             new { job.Id, lease, node, leaseMs });
-        session.AddEvent(
-            "Correcting",
-            job.SeriesId,
-            $"{node} began with {job.Plan.Recipe.Pipeline}{(former is null ? "" : $", which {former} had left unfinished")}.");
+        if (job.NeedsBytes is null)
+        {
+            session.AddEvent(
+                "Correcting",
+                job.SeriesId,
+                $"{node} began with {job.Plan.Recipe.Pipeline}{(former is null ? "" : $", which {former} had left unfinished")}.");
+        }
+
         ShowOnSeries(session, job.SeriesId);
     }
 }

@@ -22,8 +22,11 @@ internal sealed record Pull
 
     public string Destination { get; init; } = "";
 
-    /// <summary>The name of the route under which the ledger keeps its objects.</summary>
+    /// <summary>The name of the route that its objects take.</summary>
     public string Route { get; init; } = "";
+
+    /// <summary>The series into which it has last brought an object. Null before the first.</summary>
+    public long? SeriesId { get; init; }
 
     public string StudyUid { get; init; } = "";
 

@@ -10,10 +10,15 @@ internal static class PullResults
     /// <summary>The only way in which a pulled series gets its first job, so that part of one is never corrected.</summary>
     public static void Complete(LedgerSession session, Pull pull, JobPlan plan, int priority, string reason)
     {
-        if (End(session, pull, PullState.Retrieved, reason) is { } seriesId)
+        if (End(session, pull, PullState.Retrieved, reason) is { } seriesId && SeriesRow.Read(session, seriesId) is { ReplacedBy: null } series)
         {
-            var schedule = new JobSchedule(priority, session.Now(), SeriesRow.Read(session, seriesId).InstanceCount);
+            var schedule = new JobSchedule(priority, series.Now, series.InstanceCount);
             JobQueue.Add(session, seriesId, plan, schedule, pull.RequestedBy);
+            if (series.MayBePartial)
+            {
+                SeriesJobs.Continue(session, seriesId, schedule);
+                PulledSeries.SetWhole(session, seriesId);
+            }
         }
     }
 
@@ -55,13 +60,8 @@ internal static class PullResults
         }
     }
 
-    /// <summary>Removes old pulls, but none that still tells whether a series in the ledger is whole.</summary>
-    public static void Forget(LedgerSession session, long cutoff) => session.Execute(
-        """
-        DELETE FROM pulls
-        WHERE finished_at < @cutoff AND NOT EXISTS (SELECT 1 FROM series s WHERE s.uid = pulls.series_uid AND s.route = pulls.route)
-        """,
-        new { cutoff });
+    public static void Forget(LedgerSession session, long cutoff) =>
+        session.Execute("DELETE FROM pulls WHERE finished_at < @cutoff", new { cutoff });
 
     /// <summary>Returns the pull's series, locked. Null if nothing of it has come, or the lease is lost.</summary>
     private static long? End(LedgerSession session, Pull pull, PullState outcome, string reason)

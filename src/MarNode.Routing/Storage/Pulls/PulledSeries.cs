@@ -11,35 +11,53 @@ internal sealed record PulledObject
     public string? WhyNot { get; init; }
 }
 
-/// <summary>Finds a pull's series, and a series' pulls. They share the Series Instance UID and the route.</summary>
+/// <summary>Finds a pull's series, and a series' pulls.</summary>
 internal static class PulledSeries
 {
     /// <summary>A destination may go on sending for this long after the node has given a C-MOVE up.</summary>
     private const long StragglingMs = 10 * 60_000;
 
-    /// <summary>Null before the first object. Of the identities that the UID has come under, it is the one that came last.</summary>
-    public static long? Find(LedgerSession session, Pull pull) => session.First<long?>(
-        "SELECT id FROM series WHERE uid = @SeriesUid AND route = @Route ORDER BY last_received_at DESC, id DESC LIMIT 1",
-        new { pull.SeriesUid, pull.Route });
+    /// <summary>
+    /// Null until this pull has brought something. What an earlier one brought counts only then: the destination may have put the
+    /// series under another patient since.
+    /// </summary>
+    public static long? Find(LedgerSession session, Pull pull) => session.First<long?>("SELECT series_id FROM pulls WHERE id = @Id", new { pull.Id });
 
     public static long? Lock(LedgerSession session, Pull pull) => Find(session, pull) is { } id && session.LockSeries(id) ? id : null;
 
-    /// <summary>
-    /// What an earlier pull brought counts only once this one has brought something too: the destination may have put the series
-    /// under another patient since.
-    /// </summary>
+    /// <summary>Notes that an object has come for the pulls of a series. The caller holds the series' lock.</summary>
+    public static void Link(LedgerSession session, string destination, long seriesId, string seriesUid, bool bringsNews) => session.Execute(
+        """
+        UPDATE pulls SET series_id = @seriesId
+        WHERE series_uid = @seriesUid AND destination = @destination AND finished_at IS NULL AND tries > 0 AND series_id IS DISTINCT FROM @seriesId;
+        UPDATE series SET may_be_partial = TRUE WHERE id = @seriesId AND @bringsNews AND NOT may_be_partial
+        """,
+        new { destination, seriesId, seriesUid, bringsNews });
+
+    public static void SetWhole(LedgerSession session, long seriesId) =>
+        session.Execute("UPDATE series SET may_be_partial = FALSE WHERE id = @seriesId", new { seriesId });
+
     public static List<PulledObject> Objects(LedgerSession session, Pull pull) => session.Query<PulledObject>(
         """
-        SELECT i.sop_uid, i.file, i.why_not FROM instances i JOIN series s ON s.id = i.series_id
-        WHERE s.id = @seriesId AND s.last_received_at >= @CreatedAt AND i.is_latest AND i.job_id IS NULL AND i.file IS NOT NULL
-        ORDER BY i.id
+        SELECT sop_uid, file, why_not FROM instances
+        WHERE series_id = @seriesId AND is_latest AND job_id IS NULL AND file IS NOT NULL ORDER BY id
         """,
-        new { seriesId = Find(session, pull) ?? 0, pull.CreatedAt });
+        new { seriesId = Find(session, pull) ?? 0 });
 
     /// <summary>The time since the last object came. Null if none has.</summary>
     public static long? SilentMs(LedgerSession session, Pull pull) => session.First<long?>(
-        "SELECT now_ms() - max(last_received_at) FROM series WHERE uid = @SeriesUid AND route = @Route",
-        new { pull.SeriesUid, pull.Route });
+        "SELECT abs(now_ms() - last_received_at) FROM series WHERE id = @seriesId", new { seriesId = Find(session, pull) ?? 0 });
+
+    /// <summary>Whether the destination has yet to get a changed version of the series, so that its own copy is not the latest.</summary>
+    public static bool AwaitsNewerVersion(LedgerSession session, Pull pull) => session.First<bool>(
+        """
+        SELECT EXISTS (
+            SELECT 1 FROM series s JOIN deliveries d ON d.series_id = s.id JOIN instances i ON i.id = d.instance_id
+            WHERE s.uid = @SeriesUid AND d.destination = @Destination AND d.state IN ('Pending', 'Parked') AND d.finished_at IS NULL
+              AND i.job_id IS NULL AND i.is_latest
+              AND EXISTS (SELECT 1 FROM instances older WHERE older.sop_uid = i.sop_uid AND NOT older.is_latest))
+        """,
+        new { pull.SeriesUid, pull.Destination });
 
     /// <summary>The destinations that have been asked for a series, the latest first, and whether each may still be sending it.</summary>
     public static List<(string Destination, bool MayBeSending)> Sources(LedgerSession session, string seriesUid) =>
@@ -52,17 +70,6 @@ internal static class PulledSeries
             """,
             new { seriesUid, StragglingMs })
         .ConvertAll(row => (row.Destination, row.MayBeSending == 1));
-
-    /// <summary>Whether a series was pulled, and no pull has found it whole since the last of its objects first came.</summary>
-    public static bool MayBePartial(LedgerSession session, long seriesId) => session.First<int>(
-        """
-        SELECT count(*) FROM series s
-        WHERE s.id = @seriesId AND EXISTS (SELECT 1 FROM pulls p WHERE p.series_uid = s.uid AND p.route = s.route)
-          AND NOT EXISTS (
-              SELECT 1 FROM pulls p WHERE p.series_uid = s.uid AND p.route = s.route AND p.state = 'Retrieved'
-                AND p.finished_at >= (SELECT max(received_at) FROM instances WHERE series_id = s.id AND job_id IS NULL))
-        """,
-        new { seriesId }) > 0;
 
     /// <summary>Whether this is an image that the node made, for a destination whose answers do not tell.</summary>
     public static bool IsDerived(LedgerSession session, string sopUid) =>

@@ -63,22 +63,24 @@ internal static class Expiry
             DELETE FROM deliveries WHERE series_id = @seriesId;
             DELETE FROM instances WHERE series_id = @seriesId;
             DELETE FROM jobs WHERE series_id = @seriesId;
+            DELETE FROM mar_series WHERE series_id = @seriesId;
+            DELETE FROM sendings WHERE series_id = @seriesId;
+            UPDATE pulls SET series_id = NULL WHERE series_id = @seriesId AND series_uid = (SELECT uid FROM series WHERE id = @seriesId);
             DELETE FROM events WHERE series_id = @seriesId;
             DELETE FROM series WHERE id = @seriesId
             """,
             new { seriesId });
+        Upkeep.NoteDeletion(session);
         return true;
     }
 
     /// <summary>The condition under which the file of instance <c>i</c> is needed no more.</summary>
     private static string Spare(string cutoff) => $"""
         i.file IS NOT NULL
-        AND i.series_id NOT IN (
-            SELECT pulled.id FROM pulls p JOIN series pulled ON pulled.uid = p.series_uid AND pulled.route = p.route
-            WHERE p.finished_at IS NULL AND p.state = 'Running')
-        AND NOT EXISTS (SELECT 1 FROM deliveries d WHERE d.instance_id = i.id AND (d.state <> 'Delivered' OR d.finished_at > {cutoff}))
+        AND NOT EXISTS (SELECT 1 FROM pulls p WHERE p.finished_at IS NULL AND p.state = 'Running' AND p.series_id = i.series_id)
+        AND NOT EXISTS (
+            SELECT 1 FROM deliveries d WHERE d.instance_id = i.id AND (d.state IN {Transitions.Open} OR d.finished_at > {cutoff}))
         AND NOT EXISTS (SELECT 1 FROM jobs j WHERE j.series_id = i.series_id AND (j.finished_at IS NULL OR j.finished_at > {cutoff}))
-        AND NOT EXISTS (SELECT 1 FROM jobs j WHERE j.id = i.job_id AND j.review = 'Held')
         """;
 
     private static List<string> Release(LedgerSession session, long seriesId, long cutoff)

@@ -7,11 +7,17 @@ internal sealed record InstanceRow(long SeriesId, StoredObject Stored, string Fi
 {
     public string CallingAe { get; init; } = "";
 
+    public int Revision { get; init; } = 1;
+
     public string? WhyNot { get; init; }
 
     public string? Stack { get; init; }
 
     public double? PositionMm { get; init; }
+
+    public int? InstanceNumber { get; init; }
+
+    public string? Content { get; init; }
 
     public long? JobId { get; init; }
 
@@ -22,30 +28,48 @@ internal sealed record InstanceRow(long SeriesId, StoredObject Stored, string Fi
 
 internal static class InstanceRows
 {
-    /// <summary>
-    /// Marks what a series holds of an object as no longer its latest version. "+ 0" keeps the database to the index of
-    /// UIDs.
-    /// </summary>
-    public static void Supersede(LedgerSession session, long seriesId, string sopUid) => session.Execute(
-        """
-        UPDATE instances SET is_latest = FALSE
-        WHERE sop_uid = @sopUid AND series_id + 0 = @seriesId AND job_id IS NULL AND is_latest
-        """,
-        new { seriesId, sopUid });
+    /// <summary>Marks a row as no longer the latest version of its object.</summary>
+    public static void Supersede(LedgerSession session, long id) =>
+        session.Execute("UPDATE instances SET is_latest = FALSE WHERE id = @id", new { id });
 
-    public static long Add(LedgerSession session, InstanceRow row)
-    {
-        var parameters = new Dapper.DynamicParameters(row.Stored);
-        parameters.AddDynamicParams(
-            new { row.SeriesId, row.File, row.CallingAe, row.WhyNot, row.Stack, row.PositionMm, row.JobId, row.SourceUid, row.SourceFrame });
-        return session.First<long>(
-            """
-            INSERT INTO instances (series_id, sop_class_uid, sop_uid, transfer_syntax, file, bytes, data_offset, digest, calling_ae,
-                                   why_not, stack, position_mm, job_id, source_uid, source_frame, received_at)
-            VALUES (@SeriesId, @SopClassUid, @SopUid, @TransferSyntax, @File, @Bytes, @DataOffset, @Digest, @CallingAe,
-                    @WhyNot, @Stack, @PositionMm, @JobId, @SourceUid, @SourceFrame, now_ms())
-            RETURNING id
-            """,
-            parameters);
-    }
+    /// <summary>Gives an object whose file is gone or damaged a new one.</summary>
+    public static void Restore(LedgerSession session, long id, StoredObject stored, string file) => session.Execute(
+        """
+        UPDATE instances SET file = @file, transfer_syntax = @TransferSyntax, bytes = @Bytes, data_offset = @DataOffset, digest = @Digest
+        WHERE id = @id
+        """,
+        new { id, file, stored.TransferSyntax, stored.Bytes, stored.DataOffset, stored.Digest });
+
+    public static void SetContents(LedgerSession session, List<(long Id, string? Content)> contents) => session.Execute(
+        "UPDATE instances SET content = @Content WHERE id = @Id", contents.ConvertAll(row => new { row.Id, row.Content }));
+
+    public static long Add(LedgerSession session, InstanceRow row) => session.First<long>(
+        """
+        INSERT INTO instances (series_id, sop_class_uid, sop_uid, transfer_syntax, file, bytes, data_offset, digest, calling_ae, revision,
+                               why_not, stack, position_mm, instance_number, content, job_id, source_uid, source_frame, received_at)
+        VALUES (@SeriesId, @SopClassUid, @SopUid, @TransferSyntax, @File, @Bytes, @DataOffset, @Digest, @CallingAe, @Revision,
+                @WhyNot, @Stack, @PositionMm, @InstanceNumber, @Content, @JobId, @SourceUid, @SourceFrame, now_ms())
+        RETURNING id
+        """,
+        new
+        {
+            row.SeriesId,
+            row.Stored.SopClassUid,
+            row.Stored.SopUid,
+            row.Stored.TransferSyntax,
+            row.File,
+            row.Stored.Bytes,
+            row.Stored.DataOffset,
+            row.Stored.Digest,
+            row.CallingAe,
+            row.Revision,
+            row.WhyNot,
+            row.Stack,
+            row.PositionMm,
+            row.InstanceNumber,
+            row.Content,
+            row.JobId,
+            row.SourceUid,
+            row.SourceFrame,
+        });
 }

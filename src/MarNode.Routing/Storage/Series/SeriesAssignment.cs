@@ -1,3 +1,5 @@
+using MarNode.Routing.Routes;
+
 namespace MarNode.Routing.Storage;
 
 /// <summary>
@@ -10,78 +12,97 @@ internal sealed class SeriesAssignment
     private readonly Arrival _arrival;
     private readonly List<SeriesRow> _candidates;
 
-    private SeriesAssignment(LedgerSession session, Arrival arrival)
+    /// <summary>Locks every series of the UID.</summary>
+    public SeriesAssignment(LedgerSession session, Arrival arrival)
     {
         _session = session;
         _arrival = arrival;
         _candidates = session.Query<SeriesRow>(
             $"SELECT {SeriesRow.Columns} FROM series WHERE uid = @Uid ORDER BY id {session.ForUpdate}", new { arrival.Label.Uid });
-        History = ObjectHistory.Read(session, arrival.Stored.SopUid);
+        History = ObjectHistory.Read(session, arrival.Stored.SopUid).Of(arrival);
     }
 
     public ObjectHistory History { get; }
 
-    private SeriesIdentity Identity => _arrival.Label.Identity;
+    private PatientIdentity Identity => _arrival.Label.Identity;
 
-    /// <summary>Locks every series of the UID. The one that is returned may be new.</summary>
-    public static (SeriesRow Series, SeriesAssignment Assignment) Lock(LedgerSession session, Arrival arrival)
+    public static string? WhyNoJob(Route route, Arrival arrival) => route switch
     {
-        // Creating fails if another transaction has just done it, whose row is then among the candidates.
-        while (true)
-        {
-            var assignment = new SeriesAssignment(session, arrival);
-            if ((assignment.Find() ?? assignment.Create()) is { } series)
-            {
-                return (series, assignment);
-            }
-        }
+        { PulledFrom: not null } => "it is being pulled, and is corrected once all of it has come",
+        { Plan: null } => "its route only forwards",
+        _ => arrival.WhyNot,
+    };
+
+    /// <summary>Null if it would be a new series that no route takes.</summary>
+    public SeriesRow? FindOrCreate()
+    {
+        // A prior's MAR series must bear the names that its archive has by now.
+        var fitting = _candidates.Where(series => _arrival.IsPulled ? Agrees(series) : Fits(series));
+        return fitting.OrderBy(series => series.Identity.Match(Identity) == IdentityMatch.Same).ThenBy(HoldsObject)
+                .ThenBy(series => series.Route == _arrival.Route?.Name).LastOrDefault()
+            ?? (_candidates.FindLast(CanBeFilledIn) is { } incomplete ? FillIn(incomplete) : null)
+            ?? (_arrival.Route is { } route ? Create(route) : null);
     }
 
     /// <summary>
-    /// Takes the object out of the series that held it under another identity. Returns those that this has newly flagged.
+    /// Takes the object out of the series that held it under another identity or with other content. Returns those that this has
+    /// newly flagged, and the versions that they held.
     /// </summary>
-    public List<long> TakeOver(SeriesRow series)
+    public (List<long> Replaced, List<ObjectVersion> Versions) TakeOver(SeriesRow series)
     {
-        List<long> flagged = [];
-        foreach (var former in _candidates.Where(other => other.Id != series.Id && !Fits(other)))
+        List<long> replaced = [];
+        List<ObjectVersion> versions = [];
+        foreach (var version in History.Received.Where(version => version.IsLatest && version.SeriesId != series.Id))
         {
-            var versions = History.VersionsIn(former.Id);
-            if (!versions.Exists(version => version.IsLatest))
+            if (FormerHolder(version) is not { } former)
             {
                 continue;
             }
 
-            InstanceRows.Supersede(_session, former.Id, _arrival.Stored.SopUid);
+            InstanceRows.Supersede(_session, version.Id);
+            versions.Add(version);
 
             // The very same bytes have changed no identity: schema 1 kept two patients with one UID in one row.
-            if (versions.Exists(version => version.Digest != _arrival.Stored.Digest) && former.ReplacedBy != series.Id)
+            if (version.Digest != _arrival.Stored.Digest && (former.ReplacedBy != series.Id || series.ReplacedBy is not null))
             {
-                Replace(former.Id, series.Id);
-                flagged.Add(former.Id);
+                Revisions.Replace(_session, former, series);
+                replaced.Add(former.Id);
             }
         }
 
-        return flagged;
+        return (replaced, versions);
     }
 
-    private SeriesRow? Find()
+    private SeriesRow? FormerHolder(ObjectVersion version)
     {
-        var onRoute = _candidates.FindAll(series => series.Route == _arrival.Route.Name);
-        return onRoute.FindLast(series => series.Identity.Match(Identity) == IdentityMatch.Same)
-            ?? onRoute.Where(Fits).OrderBy(series => History.VersionsIn(series.Id).Exists(version => version.IsLatest)).LastOrDefault()
-            ?? (onRoute.FindLast(CanBeFilledIn) is { } incomplete ? FillIn(incomplete) : null);
+        if (_candidates.Find(series => series.Id == version.SeriesId) is { } former)
+        {
+            var isChanged = version.WhyNot is null && !History.HasContentOf(version, _arrival);
+            return isChanged || !Fits(former) ? former : null;
+        }
+
+        // Putting a patient right may give the series a new UID too. Only the pixels then show that it is the same image.
+        if (!History.HasContentOf(version, _arrival) || !_session.LockSeries(version.SeriesId))
+        {
+            return null;
+        }
+
+        var other = SeriesRow.Read(_session, version.SeriesId);
+        return Fits(other) ? null : other;
     }
+
+    private bool HoldsObject(SeriesRow series) => History.In(series.Id).Exists(version => version.IsLatest);
+
+    private bool Agrees(SeriesRow series) => series.Identity.Match(Identity) is IdentityMatch.Same or IdentityMatch.Lacks;
 
     /// <summary>A PACS that passes an object back may have coerced its name or accession number, which corrects nothing.</summary>
-    private bool Fits(SeriesRow series) =>
-        series.Identity.Match(Identity) is IdentityMatch.Same or IdentityMatch.Lacks
-        || (series.Identity.SharesIdAndStudy(Identity) && _arrival.SenderDestinations.Any(sender => History.IsReturnFrom(sender, _arrival)));
+    private bool Fits(SeriesRow series) => Agrees(series) || (series.Identity.SharesIdAndStudy(Identity) && History.IsReturn(_arrival));
 
     /// <summary>The slice that lacks an attribute may be the first to come, and must not split its series.</summary>
     private bool CanBeFilledIn(SeriesRow series) =>
         series.Identity.Match(Identity) == IdentityMatch.Adds
         && series is { State: not (CorrectionState.Running or CorrectionState.Corrected), ReplacedBy: null }
-        && History.VersionsIn(series.Id).Count == 0;
+        && History.In(series.Id).Count == 0;
 
     private SeriesRow FillIn(SeriesRow series)
     {
@@ -98,21 +119,11 @@ internal sealed class SeriesAssignment
         return series;
     }
 
-    private SeriesRow? Create()
+    private SeriesRow Create(Route route)
     {
-        // One identity has one number on every route, so that two routes make the same derived series.
-        var taken = _candidates.Where(series => series.Route == _arrival.Route.Name).Select(series => series.Variant).ToList();
-        var twin = _candidates.Find(
-            series => series.Identity.Match(Identity) == IdentityMatch.Same && !taken.Contains(series.Variant));
-        var variant = twin?.Variant ?? _candidates.Select(series => series.Variant + 1).DefaultIfEmpty().Max();
-        var reason = _arrival.Route switch
-        {
-            { IsPull: true } => "it is being pulled, and is corrected once all of it has come",
-            { Plan: null } => "its route only forwards",
-            _ => _arrival.WhyNot,
-        };
+        var variant = _candidates.Select(series => series.Variant + 1).DefaultIfEmpty().Max();
         var parameters = Parameters(_arrival.Label);
-        parameters.AddDynamicParams(new { route = _arrival.Route.Name, _arrival.Route.Priority, variant, reason });
+        parameters.AddDynamicParams(new { route = route.Name, route.Priority, variant, reason = WhyNoJob(route, _arrival) });
         return _session.First<SeriesRow>(
             $"""
             INSERT INTO series (uid, route, variant, study_uid, modality, series_number, description, study_description, accession_number,
@@ -121,26 +132,9 @@ internal sealed class SeriesAssignment
             VALUES (@Uid, @route, @variant, @StudyUid, @Modality, @SeriesNumber, @Description, @StudyDescription, @AccessionNumber,
                     @PatientName, @PatientId, @Issuer, @BirthDate, @Sex, @CallingAe, @SearchText,
                     @PatientText, @Priority, 'NotCorrected', @reason, now_ms(), now_ms(), now_ms())
-            ON CONFLICT (uid, route, variant) DO NOTHING
             RETURNING {SeriesRow.Columns}
             """,
-            parameters);
-    }
-
-    private void Replace(long formerId, long seriesId)
-    {
-        _session.Execute(
-            """
-            UPDATE series SET replaced_by = @seriesId, replaced_at = now_ms() WHERE id = @formerId;
-            UPDATE series SET replaced_by = NULL, replaced_at = NULL WHERE id = @seriesId
-            """,
-            new { formerId, seriesId });
-        JobResults.CancelOpen(_session, formerId, $"it came again under another patient or study, as series {seriesId}");
-        _session.AddEvent(
-            "Replaced",
-            formerId,
-            $"Its objects came again under another patient or study, as series {seriesId}. What was sent from here stays in the PACS.");
-        _session.AddEvent("Replaces", seriesId, $"Its objects came before under another patient or study, as series {formerId}.");
+            parameters)!;
     }
 
     private static Dapper.DynamicParameters Parameters(SeriesLabel label)

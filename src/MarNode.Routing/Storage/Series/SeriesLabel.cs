@@ -7,12 +7,13 @@ namespace MarNode.Routing.Storage;
 /// <summary>The texts by which people know a series.</summary>
 internal sealed record SeriesLabel(
     string Uid,
-    SeriesIdentity Identity,
+    PatientIdentity Identity,
     string Modality,
     string SeriesNumber,
     string Description,
     string StudyDescription,
-    string CallingAe)
+    string CallingAe,
+    string CalledAe)
 {
     public string SearchText =>
         string.Join('\n', Uid, Identity.StudyUid, Modality, Description, StudyDescription, Identity.AccessionNumber, CallingAe).ToLowerInvariant();
@@ -23,7 +24,7 @@ internal sealed record SeriesLabel(
     /// <summary>An object without a Series Instance UID is a series of its own.</summary>
     public static SeriesLabel Of(DicomDataset header, StoredObject stored, DicomPeer peer)
     {
-        var identity = new SeriesIdentity(
+        var identity = new PatientIdentity(
             Text(DicomTag.PatientID),
             Text(DicomTag.StudyInstanceUID),
             Text(DicomTag.PatientName),
@@ -38,7 +39,8 @@ internal sealed record SeriesLabel(
             Text(DicomTag.SeriesNumber),
             Text(DicomTag.SeriesDescription),
             Text(DicomTag.StudyDescription),
-            LedgerText.Clean(peer.CallingAeTitle));
+            LedgerText.Clean(peer.CallingAeTitle),
+            LedgerText.Clean(peer.CalledAeTitle));
 
         string Text(DicomTag tag) => LedgerText.Clean(header.GetString(tag) ?? "");
     }

@@ -1,11 +1,11 @@
 namespace MarNode.Routing.Storage;
 
-/// <summary>A row of the table <c>series</c>, without its times and descriptions.</summary>
+/// <summary>A row of the table <c>series</c>, without its descriptions.</summary>
 internal sealed record SeriesRow
 {
     public const string Columns = """
         id, route, variant, priority, state, instance_count, replaced_by, patient_id, study_uid, patient_name, accession_number,
-        patient_id_issuer, patient_birth_date, patient_sex
+        patient_id_issuer, patient_birth_date, patient_sex, revision, may_be_partial, last_received_at, now_ms() AS now
         """;
 
     public long Id { get; init; }
@@ -14,6 +14,16 @@ internal sealed record SeriesRow
 
     /// <summary>Numbers, from 0, the identities that the Series Instance UID has come under.</summary>
     public int Variant { get; init; }
+
+    public int Revision { get; init; }
+
+    /// <summary>A pull has brought new objects, and has not found the series whole since.</summary>
+    public bool MayBePartial { get; init; }
+
+    public long LastReceivedAt { get; init; }
+
+    /// <summary>When the row was read.</summary>
+    public long Now { get; init; }
 
     public int Priority { get; init; }
 
@@ -37,7 +47,7 @@ internal sealed record SeriesRow
 
     public string? PatientSex { get; init; }
 
-    public SeriesIdentity Identity =>
+    public PatientIdentity Identity =>
         new(PatientId, StudyUid, PatientName, AccessionNumber, PatientIdIssuer, PatientBirthDate, PatientSex);
 
     public static SeriesRow Read(LedgerSession session, long seriesId) =>

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Reflection;
 using System.Runtime.InteropServices;
-using MarNode.Routing.Working;
+using MarNode.Routing.Correcting;
 
 namespace MarNode.CommandLine.Node;
 

@@ -24,14 +24,17 @@ internal static class ApiEndpoints
 
         api.MapPost("/alerts/test", async (AlertTest test, Visit visit, CancellationToken cancellation) =>
             Answer(await test.RunAsync(visit.Actor, cancellation)));
-        api.MapPost("/series/{id:long}/release", async (long id, ReviewArguments? arguments, ReviewActions review, Visit visit) =>
-            Answer(await review.ReleaseAsync(id, arguments?.Correction, visit.Actor)));
-        api.MapPost("/series/{id:long}/reject", async (long id, ReviewArguments? arguments, ReviewActions review, Visit visit) =>
-            Answer(await review.RejectAsync(id, arguments?.Correction, visit.Actor)));
-        api.MapPost("/series/{id:long}/{action}", async (long id, string action, ActionArguments? arguments, SeriesActions series, Visit visit) =>
-            Answer(await (arguments ?? new()).RunAsync(series, id, action, visit.Actor)));
-        api.MapPost("/destinations/{name}/{action}", async (string name, string action, DestinationActions destinations, Visit visit) =>
-            Answer(await ActionArguments.RunAsync(destinations, name, action, visit.Actor)));
+        api.MapGet("/series/{id:long}/dismiss", (long id, SeriesActions series) => series.PreviewDismissalAsync(id));
+        api.MapGet("/destinations/{name}/dismiss", (string name, DestinationActions destinations) =>
+            destinations.PreviewDismissalAsync(ActionArguments.DestinationName(name)));
+        api.MapPost(
+            "/series/{id:long}/{action}",
+            async (long id, string action, ActionArguments? arguments, SeriesActions series, ReviewActions review, Visit visit) =>
+                Answer(await (arguments ?? new()).RunAsync(series, review, id, action, visit.Actor)));
+        api.MapPost(
+            "/destinations/{name}/{action}",
+            async (string name, string action, ActionArguments? arguments, DestinationActions destinations, Visit visit) =>
+                Answer(await (arguments ?? new()).RunAsync(destinations, name, action, visit.Actor)));
     }
 
     private static IResult Found(object? value) => value is null ? Results.NotFound() : Results.Ok(value);
@@ -42,9 +45,7 @@ internal static class ApiEndpoints
     {
         ActionStatus.Done => StatusCodes.Status200OK,
         ActionStatus.NotFound => StatusCodes.Status404NotFound,
-        ActionStatus.Refused => StatusCodes.Status409Conflict,
+        ActionStatus.Refused or ActionStatus.Stale => StatusCodes.Status409Conflict,
         _ => StatusCodes.Status502BadGateway,
     };
-
-    private sealed record ReviewArguments(long? Correction = null);
 }

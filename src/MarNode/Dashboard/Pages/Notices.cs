@@ -11,6 +11,11 @@ internal static class Notices
 
     public static IResult Leave(HttpContext context, ActionOutcome outcome, string page)
     {
+        if (outcome.Status == ActionStatus.Stale)
+        {
+            return Page.Of<FailurePage>(new { Title = "Something has changed", outcome.Message, Back = page }, StatusCodes.Status409Conflict);
+        }
+
         var text = string.Concat(outcome.Message.EnumerateRunes().Take(MaxLength));
         context.Response.Cookies.Append(Cookie, $"{(outcome.Status == ActionStatus.Done ? '+' : '-')}{text}", Sessions.CookieRules(context));
         return Results.LocalRedirect(page);

@@ -22,24 +22,34 @@ internal static class PageEndpoints
         pages.MapGet("/series", async ([AsParameters] SearchArguments search, NodeMonitor monitor) =>
             Page.Of<SearchPage>(new { Query = search.ToQuery(), Found = await monitor.SearchAsync(search.ToQuery()) }));
         pages.MapGet("/series/{id:long}", SeriesAsync);
+        pages.MapGet("/series/{id:long}/dismiss", async (long id, SeriesActions series) =>
+            Question(await series.PreviewDismissalAsync(id), $"/series/{id}", back: $"/series/{id}"));
+        pages.MapGet("/destinations/{name}/dismiss", async (string name, DestinationActions destinations) =>
+        {
+            name = ActionArguments.DestinationName(name);
+            return Question(await destinations.PreviewDismissalAsync(name), $"/destinations/{Uri.EscapeDataString(name)}", back: "/");
+        });
         pages.MapPriorPages();
         pages.MapGet("/activity", async (long? before, NodeMonitor monitor) => Page.Of<ActivityLogPage>(new { Activity = await monitor.ActivityAsync(before), IsFirst = before is null }));
         pages.MapGet("/configuration", (LiveSettings live) => Page.Of<ConfigurationPage>(new { Configuration = ConfigurationView.Of(live) }));
 
         routes.MapPost("/alerts/test", async (HttpContext context, AlertTest test, Visit visit) =>
             Notices.Leave(context, await test.RunAsync(visit.Actor, context.RequestAborted), "/configuration"));
-        routes.MapPost("/series/{id:long}/release", async (long id, long? correction, HttpContext context, ReviewActions review, Visit visit) =>
-            Notices.Leave(context, await review.ReleaseAsync(id, correction, visit.Actor), $"/series/{id}"));
-        routes.MapPost("/series/{id:long}/reject", async (long id, long? correction, HttpContext context, ReviewActions review, Visit visit) =>
-            Notices.Leave(context, await review.RejectAsync(id, correction, visit.Actor), $"/series/{id}"));
-        routes.MapPost("/series/{id:long}/{action}", async (long id, string action, HttpContext context, SeriesActions series, Visit visit) =>
-        {
-            var form = context.Request.Form;
-            return Notices.Leave(context, await new ActionArguments(form["destination"], form["scope"], form["pipeline"]).RunAsync(series, id, action, visit.Actor), $"/series/{id}");
-        });
-        routes.MapPost("/destinations/{name}/{action}", async (string name, string action, HttpContext context, DestinationActions destinations, Visit visit) =>
-            Notices.Leave(context, await ActionArguments.RunAsync(destinations, name, action, visit.Actor), "/"));
+        routes.MapPost(
+            "/series/{id:long}/{action}",
+            async (long id, string action, long? correction, HttpContext context, SeriesActions series, ReviewActions review, Visit visit) =>
+            {
+                var arguments = ActionArguments.Of(context.Request.Form, correction);
+                return Notices.Leave(context, await arguments.RunAsync(series, review, id, action, visit.Actor), $"/series/{id}");
+            });
+        routes.MapPost(
+            "/destinations/{name}/{action}",
+            async (string name, string action, HttpContext context, DestinationActions destinations, Visit visit) =>
+                Notices.Leave(context, await ActionArguments.Of(context.Request.Form).RunAsync(destinations, name, action, visit.Actor), "/"));
     }
+
+    private static IResult Question(DismissalPreview preview, string subject, string back) =>
+        Page.Of<DismissPage>(new { Preview = preview, Action = $"{subject}/dismiss", Back = back });
 
     private static async Task<IResult> OverviewAsync(NodeMonitor monitor)
     {

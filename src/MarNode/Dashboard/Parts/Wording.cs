@@ -65,12 +65,30 @@ internal static class Wording
         _ => (Tone.Plain, "Not tried yet"),
     };
 
-    public static (Tone, string) Mark(IReadOnlyList<DeliveryTally> deliveries) => (deliveries.Sum(tally => tally.Parked), deliveries.Sum(tally => tally.Waiting)) switch
+    /// <summary>The worst that can be said of a series' deliveries.</summary>
+    public static (Tone, string) Mark(IReadOnlyList<DeliveryTally> deliveries)
     {
-        ( > 0 and var parked, _) => (Tone.Bad, $"{parked:N0} parked"),
-        (_, > 0 and var waiting) => (Tone.Busy, $"{waiting:N0} waiting"),
-        _ => deliveries.Count > 0 ? (Tone.Good, "Delivered") : (Tone.Plain, "Nothing to send"),
-    };
+        var current = deliveries.Where(tally => !tally.Outdated).ToList();
+        var partial = current.Count(tally => tally is { Corrected: true, Delivered: > 0 } && tally.Withdrawn + tally.Missing > 0);
+        (int Count, Tone Tone, string Text)[] marks =
+        [
+            (deliveries.Count(tally => tally.Unacknowledged), Tone.Bad, "Outdated MAR sent"),
+            Counted(tally => tally.Parked, Tone.Bad, "parked"),
+            Counted(tally => tally.Waiting, Tone.Busy, "waiting"),
+            Counted(tally => tally.Dismissed, Tone.Warn, "dismissed"),
+            Counted(tally => tally.Held, Tone.Warn, "held"),
+            (partial, Tone.Warn, "Part of a MAR series"),
+            (current.Count(tally => tally is { Corrected: false, Withdrawn: > 0 }), Tone.Plain, "Replaced by newer"),
+            (current.Count(tally => tally is { Corrected: true, Withdrawn: > 0 }), Tone.Plain, "MAR not sent"),
+            (current.Count, Tone.Good, "Delivered"),
+            (1, Tone.Plain, "Nothing to send"),
+        ];
+        var worst = marks.First(mark => mark.Count > 0);
+        return (worst.Tone, worst.Text);
+
+        (int, Tone, string) Counted(Func<DeliveryTally, int> part, Tone tone, string word) =>
+            (current.Sum(part), tone, $"{current.Sum(part):N0} {word}");
+    }
 
     public static (Tone Tone, string Text) Mark(LedgerEvent entry) => entry.Kind switch
     {
@@ -82,7 +100,7 @@ internal static class Wording
         "Echo" => (Tone.Plain, "C-ECHO"),
         "Corrected" or "Delivered" => (Tone.Good, entry.Kind),
         "Replaces" => (Tone.Plain, "Replaces a series"),
-        "Interrupted" or "Refused" or "Replaced" or "Warning" => (Tone.Warn, entry.Kind),
+        "Interrupted" or "Refused" or "Replaced" or "Warning" or "Revised" or "Outdated" or "Loop" => (Tone.Warn, entry.Kind),
         "PullRetrieved" => (Tone.Good, "Pulled"),
         "PullSkipped" => (Tone.Plain, "Pull skipped"),
         "PullCancelled" => (Tone.Plain, "Pull cancelled"),

@@ -12,7 +12,7 @@ internal sealed class LedgerProbe(string dataDirectory, string? postgreSql = nul
 
     /// <summary>Deliveries that are not done, parked ones included, and corrections and pulls that have not finished.</summary>
     public long Backlog => Count("""
-        SELECT (SELECT count(*) FROM deliveries WHERE state <> 'Delivered') + (SELECT count(*) FROM jobs WHERE finished_at IS NULL)
+        SELECT (SELECT count(*) FROM deliveries WHERE state IN ('Pending', 'Uncommitted', 'Parked')) + (SELECT count(*) FROM jobs WHERE finished_at IS NULL)
              + (SELECT count(*) FROM pulls WHERE finished_at IS NULL)
         """);
 

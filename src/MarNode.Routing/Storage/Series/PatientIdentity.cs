@@ -14,14 +14,14 @@ internal enum IdentityMatch
 }
 
 /// <summary>Whose images these are, and of which study. Null stands for an attribute that the ledger did not record.</summary>
-internal sealed record SeriesIdentity(
+internal sealed record PatientIdentity(
     string PatientId, string StudyUid, string PatientName, string AccessionNumber, string? Issuer, string? BirthDate, string? Sex)
 {
     /// <summary>Archives change the letter case of a name, and its trailing delimiters mean nothing (PS3.5 6.2.1).</summary>
     private string?[] Values =>
         [PatientId, StudyUid, PatientName.TrimEnd('^', '=', ' ').ToUpperInvariant(), AccessionNumber, Issuer, BirthDate, Sex];
 
-    public IdentityMatch Match(SeriesIdentity arriving) =>
+    public IdentityMatch Match(PatientIdentity arriving) =>
         Values.Zip(arriving.Values, (known, given) => (known, given) switch
         {
             _ when known is null || given is null || known == given => IdentityMatch.Same,
@@ -30,11 +30,11 @@ internal sealed record SeriesIdentity(
             _ => IdentityMatch.Conflicts,
         }).Max();
 
-    public bool SharesIdAndStudy(SeriesIdentity other) => PatientId == other.PatientId && StudyUid == other.StudyUid;
+    public bool SharesIdAndStudy(PatientIdentity other) => PatientId == other.PatientId && StudyUid == other.StudyUid;
 
-    public SeriesIdentity FilledFrom(SeriesIdentity other)
+    public PatientIdentity FilledFrom(PatientIdentity other)
     {
-        return new SeriesIdentity(
+        return new PatientIdentity(
             Either(PatientId, other.PatientId),
             Either(StudyUid, other.StudyUid),
             Either(PatientName, other.PatientName),

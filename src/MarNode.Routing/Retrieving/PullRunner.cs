@@ -2,13 +2,23 @@ using MarNode.Dicom;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
 using Microsoft.Extensions.Logging;
 
 namespace MarNode.Routing.Retrieving;
 
-/// <summary>One try at a claimed pull: it asks what the series holds, fetches it, and has it corrected if it came whole.</summary>
-internal sealed class PullRun(NodeContext node, RoutedIntake intake, Pull pull)
+/// <summary>Makes one try at a claimed pull: it asks what the series holds, fetches it, and has it corrected if it came whole.</summary>
+internal sealed class PullRunner(
+    RoutedIntake intake,
+    Archives archives,
+    Ledger ledger,
+    Spool spool,
+    SpoolDisk disk,
+    LiveRoutes routes,
+    Leases leases,
+    TimeProvider clock,
+    ILogger logger)
 {
     /// <summary>Each of these tries moves the series anew, so they must end.</summary>
     private const int MaxFailures = 6;
@@ -19,21 +29,21 @@ internal sealed class PullRun(NodeContext node, RoutedIntake intake, Pull pull)
     private static readonly TimeSpan StragglerPatience = TimeSpan.FromSeconds(10);
 
     /// <exception cref="LedgerException">The database is unavailable. The pull is repeated when its lease has run out.</exception>
-    public async Task RunAsync(CancellationToken stopping)
+    public async Task RunAsync(Pull pull, CancellationToken stopping)
     {
-        await using var lease = new Lease(node, session => PullQueue.Renew(session, pull, node.LeaseMs));
+        await using var lease = leases.Keep(session => PullQueue.Renew(session, pull, leases.Ms));
         using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(lease.Lost, stopping);
         try
         {
-            await TryAsync(cancellation.Token);
+            await TryAsync(pull, cancellation.Token);
         }
         catch (Exception exception) when (exception is not LedgerException && cancellation.IsCancellationRequested)
         {
-            await node.Ledger.WriteAsync(session => PullResults.Postpone(session, pull, "The node was stopped.", delayMs: 0));
+            await ledger.WriteAsync(session => PullResults.Postpone(session, pull, "The node was stopped.", delayMs: 0));
         }
         catch (Exception exception) when (exception is not LedgerException)
         {
-            await FailAsync((exception as RetrievalException)?.Kind ?? RetrievalFailure.CutShort, exception.Message);
+            await FailAsync(pull, (exception as RetrievalException)?.Kind ?? RetrievalFailure.CutShort, exception.Message);
         }
     }
 
@@ -55,65 +65,73 @@ internal sealed class PullRun(NodeContext node, RoutedIntake intake, Pull pull)
         string? Shortfall() => manifest.Shortfall(held.Select(item => item.SopUid).ToHashSet(), report);
     }
 
-    private async Task TryAsync(CancellationToken cancellation)
+    private async Task TryAsync(Pull pull, CancellationToken cancellation)
     {
-        if (node.Routes.Destinations.GetValueOrDefault(pull.Destination) is not { Retrieve: not RetrieveMethod.None } source)
+        if (routes.Current.Destinations.GetValueOrDefault(pull.Destination) is not { Retrieve: not RetrieveMethod.None } source)
         {
             throw new RetrievalException(RetrievalFailure.Unavailable, "The configuration no longer allows pulls from this destination.");
         }
 
-        if (node.MeasureDisk().IsLow)
+        if (disk.Measure().IsLow)
         {
             throw new RetrievalException(RetrievalFailure.Unavailable, "The spool's disk is full.");
         }
 
-        await using var archive = Archives.Create(node, source);
+        if (await ledger.ReadAsync(session => PulledSeries.AwaitsNewerVersion(session, pull)))
+        {
+            throw new RetrievalException(RetrievalFailure.Unavailable, "A changed version of the series has yet to be delivered to it.");
+        }
+
+        await using var archive = archives.Create(source);
         var manifest = await SeriesManifest.ReadAsync(archive, pull, cancellation);
-        var isOwn = manifest.FirstSopUid is { } uid && await node.Ledger.ReadAsync(session => PulledSeries.IsDerived(session, uid));
+        var isOwn = manifest.FirstSopUid is { } uid && await ledger.ReadAsync(session => PulledSeries.IsDerived(session, uid));
         if ((isOwn ? "it is MarNode's own output" : manifest.WhyNot) is { } whyNot)
         {
-            await StopAsync(PullState.Skipped, $"The series was not fetched: {whyNot}.");
+            await StopAsync(pull, PullState.Skipped, $"The series was not fetched: {whyNot}.");
             return;
         }
 
-        await node.Ledger.WriteLazilyAsync(session => PullQueue.Expect(session, pull, manifest.Objects));
-        var target = new PullTarget(node, intake, pull, source);
+        await ledger.WriteLazilyAsync(session => PullQueue.Expect(session, pull, manifest.Objects));
+        var target = new PullTarget(pull, source, routes.Current.Settings.Listener, intake, ledger, clock);
         var held = await RetrieveAsync(archive, pull, manifest, target, cancellation);
         if (held.Find(item => item.WhyNot is null) is not { } slice)
         {
-            await StopAsync(PullState.Skipped, $"The series cannot be corrected: {held[0].WhyNot}.");
+            await StopAsync(pull, PullState.Skipped, $"The series cannot be corrected: {held[0].WhyNot}.");
             return;
         }
 
-        var route = node.Routes.Find(target.Sender, DicomFile.OpenHeader(node.Spool.PathOf(slice.File)).Dataset);
-        var plan = Plan(route);
-        var earlier = await EarlierCorrections.FindAsync(archive, pull, plan, cancellation);
+        var route = routes.Current.Find(target.Sender, DicomFile.OpenHeader(spool.PathOf(slice.File)).Dataset);
+        var study = await EarlierCorrections.ListStudyAsync(archive, pull, cancellation);
+        var plan = Plan(pull, route);
+        var earlier = EarlierCorrections.Find(study, pull, plan);
+        long[] numbers = [.. study.Where(series => series.Number is not null).Select(series => (long)series.Number!)];
+        plan = plan with { Output = plan.Output with { SendsAgain = true, ArchiveNumbers = numbers } };
         var reason = $"Fetched {Plural.Of(held.Count, "object")}, to be corrected with {plan.Recipe.Pipeline}.";
-        await node.Ledger.WriteAsync(session =>
+        await ledger.WriteAsync(session =>
         {
             earlier.ForEach(name => DerivedNames.Add(session, pull.StudyUid, pull.SeriesUid, name));
             PullResults.Complete(session, pull, plan, route?.Priority ?? 0, reason);
         });
-        Log(PullState.Retrieved, reason);
+        Log(pull, PullState.Retrieved, reason);
     }
 
     /// <summary>A prior is corrected as it would be if the destination had sent it, but the result goes back there alone.</summary>
-    private JobPlan Plan(Route? route)
+    private JobPlan Plan(Pull pull, Route? route)
     {
-        var asked = Recipe.Create(pull.Pipeline, new Dictionary<string, string>(), node.Settings.Detection.ThresholdHu);
+        var asked = Recipe.Create(pull.Pipeline, new Dictionary<string, string>(), routes.Current.Settings.Detection.ThresholdHu);
         if (route?.Plan is not { } routed)
         {
             return new JobPlan(asked, [pull.Destination]) { Output = route?.Output ?? new() };
         }
 
         var isAsRouted = pull.Pipeline is null || asked.Pipeline == routed.Recipe.Pipeline;
-        return routed with { Recipe = isAsRouted ? routed.Recipe : asked, Destinations = [pull.Destination] };
+        return routed with { Recipe = isAsRouted ? routed.Recipe : routed.Recipe.ReplacedBy(asked), Destinations = [pull.Destination] };
     }
 
-    private async Task FailAsync(RetrievalFailure kind, string cause)
+    private async Task FailAsync(Pull pull, RetrievalFailure kind, string cause)
     {
         var failures = pull.Failures + (kind == RetrievalFailure.CutShort ? 1 : 0);
-        var ageMs = await node.Ledger.ReadAsync(session => session.Now() - pull.CreatedAt);
+        var ageMs = await ledger.ReadAsync(session => session.Now() - pull.CreatedAt);
         var (isFinal, reason) = kind switch
         {
             RetrievalFailure.Unavailable when ageMs < OutagePatience.TotalMilliseconds => (false, cause),
@@ -124,25 +142,25 @@ internal sealed class PullRun(NodeContext node, RoutedIntake intake, Pull pull)
         };
         if (isFinal)
         {
-            await StopAsync(PullState.Failed, reason);
+            await StopAsync(pull, PullState.Failed, reason);
             return;
         }
 
-        var delayMs = BackOff.OfDeliveries(node.Settings.Delivery).WaitMs(pull.Tries - 1);
-        await node.Ledger.WriteAsync(session => PullResults.Postpone(session, pull with { Failures = failures }, reason, delayMs));
+        var delayMs = BackOff.OfDeliveries(routes.Current.Settings.Delivery).WaitMs(pull.Tries - 1);
+        await ledger.WriteAsync(session => PullResults.Postpone(session, pull with { Failures = failures }, reason, delayMs));
         if (LedgerText.Clean(reason) != pull.Reason)
         {
-            Log(PullState.Waiting, reason);
+            Log(pull, PullState.Waiting, reason);
         }
     }
 
-    private async Task StopAsync(PullState outcome, string reason)
+    private async Task StopAsync(Pull pull, PullState outcome, string reason)
     {
-        await node.Ledger.WriteAsync(session => PullResults.Stop(session, pull, outcome, reason));
-        Log(outcome, reason);
+        await ledger.WriteAsync(session => PullResults.Stop(session, pull, outcome, reason));
+        Log(pull, outcome, reason);
     }
 
-    private void Log(PullState state, string reason) => node.Logger.Log(
+    private void Log(Pull pull, PullState state, string reason) => logger.Log(
         state is PullState.Waiting or PullState.Failed ? LogLevel.Warning : LogLevel.Information,
         "Pull {PullId} from {Destination}: {State}. {Reason}", pull.Id, pull.Destination, state, LedgerText.Clean(reason));
 }

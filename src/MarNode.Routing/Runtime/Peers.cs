@@ -1,0 +1,19 @@
+using MarNode.Dicom.Network;
+using MarNode.Routing.Configuration;
+using MarNode.Routing.DicomWeb;
+using MarNode.Routing.Settings;
+
+namespace MarNode.Routing.Runtime;
+
+/// <summary>The ways to a destination.</summary>
+internal sealed class Peers(IDicomSender sender, DicomWebClients webClients, LiveSettings live)
+{
+    public IDicomSender Sender => sender;
+
+    /// <summary>The title that a destination sends to.</summary>
+    public string OwnAeTitle => live.Current.Listener.AeTitle;
+
+    public DicomDestination AddressOf(DestinationSettings destination) => NetworkOptions.Destination(destination, live.Current.Listener);
+
+    public DicomWebClient WebClient(DestinationSettings destination) => webClients.Create(destination);
+}
