@@ -145,7 +145,7 @@ internal static class SettingsRules
 
     /// <summary>Without a mode, Npgsql falls back to plain TCP in silence. A host that is a path is a local socket.</summary>
     private static bool MayTravelInTheClear(NpgsqlConnectionStringBuilder connection) =>
-        !connection.Keys.Contains("SSL Mode")
+        !connection.ShouldSerialize("SSL Mode")
         && !connection.Host!.Split(',', StringSplitOptions.TrimEntries).All(host => host is ['/' or '@', ..] or "::1"
             || (Uri.TryCreate($"tcp://{host}", UriKind.Absolute, out var url) && url.IsLoopback));
 
