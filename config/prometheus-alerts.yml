@@ -40,6 +40,10 @@ groups:
         expr: sum by (destination) (increase(marnode_delivery_warnings_total[1h])) > 0
         labels: { severity: info }
         annotations: { summary: "{{ $labels.destination }} changed or discarded part of what it stored, or had it already." }
+      - alert: MarNodeOutdatedSeriesSent
+        expr: max(marnode_corrections_outdated) > 0
+        labels: { severity: critical }
+        annotations: { summary: "An outdated MAR series has been sent. Delete it in the PACS, and press Acknowledge in the dashboard." }
       - alert: MarNodeCorrectionsFailed
         expr: max(marnode_corrections_failed_last_day) > 0
         labels: { severity: info }
