@@ -25,7 +25,13 @@ public readonly record struct DicomStatus(ushort Code, string? Comment = null)
     public bool IsStored => Code is 0x0000 or 0x0001 or 0x0107 or 0x0111 or 0x0116 or (>= 0xB000 and <= 0xBFFF);
 
     /// <summary>Whether the peer is short of room or resources, so that a later try may succeed.</summary>
-    public bool IsOutOfResources => Code is 0x0213 or (>= 0xA700 and <= 0xA7FF);
+    public bool IsOutOfResources => Code is 0x0213 or (>= 0xA700 and <= 0xA7FF) && !IsAboutTheObject;
+
+    /// <summary>
+    /// Whether it is one of dcm4chee's refusals of one object (its StoreService), which lie among the codes for a lack
+    /// of resources although no later try helps.
+    /// </summary>
+    public bool IsAboutTheObject => Code is >= 0xA770 and <= 0xA779;
 
     private string Meaning => Code switch
     {
@@ -37,6 +43,10 @@ public readonly record struct DicomStatus(ushort Code, string? Comment = null)
         0x0122 => "SOP class not supported",
         0x0124 => "not authorized",
         0x0211 => "unrecognized operation",
+        0xA771 => "the object was rejected there earlier",
+        0xA777 => "the object has no Patient ID",
+        0xA778 => "the study is there under another Patient ID",
+        0xA779 => "the patient is there with other details",
         >= 0xA900 and <= 0xA9FF => "data set does not match SOP class",
         0xB000 => "coercion of data elements",
         0xB006 => "elements discarded",

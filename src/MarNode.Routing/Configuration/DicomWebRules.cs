@@ -12,6 +12,8 @@ internal static class DicomWebRules
             (nameof(destination.Username), destination.Username),
             (nameof(destination.BearerToken), destination.BearerToken),
             (nameof(destination.OAuth2), destination.OAuth2),
+            (nameof(destination.GoogleKeyFile), destination.GoogleKeyFile),
+            (nameof(destination.Aws), destination.Aws),
         ];
         var given = logins.Where(login => login.Value is not null).Select(login => login.Name).ToList();
         if (destination.Url is null && given.Count > 0)
@@ -42,10 +44,25 @@ internal static class DicomWebRules
             CheckUrl(url, destination, path, problems);
         }
 
+        if (destination.Aws is { } aws && !aws.Region.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-'))
+        {
+            problems.Add($"{path}:Aws:Region", "must be a region's code, such as eu-west-1.");
+        }
+
+        ServiceAccountKey? key = null;
+        if (destination.GoogleKeyFile is { } file)
+        {
+            problems.AddIfUnusable($"{path}:GoogleKeyFile", () => key = ServiceAccountKey.Read(file));
+        }
+
         if (!destination.AllowUnencrypted)
         {
             RefuseUnencrypted(given.Count > 0 ? destination.Url : null, "the password or token", $"{path}:Url");
             RefuseUnencrypted(destination.OAuth2?.TokenUrl, "the client secret", $"{path}:OAuth2:TokenUrl");
+            if (key is not null && Unencrypted.LeavesMachine(key.TokenUrl))
+            {
+                problems.Add($"{path}:GoogleKeyFile", "has a token_uri that begins with http://. Use https://.");
+            }
         }
 
         void RefuseUnencrypted(string? address, string secret, string setting)

@@ -26,13 +26,31 @@ internal static class SmtpRules
             }
         }
 
-        if (smtp.User is null != smtp.Password is null)
+        CheckLogin(smtp, path, problems);
+    }
+
+    private static void CheckLogin(SmtpSettings smtp, string path, SettingProblems problems)
+    {
+        var (setting, problem) = smtp switch
         {
-            problems.Add($"{path}:{(smtp.User is null ? "User" : "Password")}", "is missing. A login needs both User and Password.");
-        }
-        else if (smtp is { Password: not null, Security: SmtpSecurity.None })
+            { Password: not null, OAuth2: not null } =>
+                ("OAuth2", "does not go with Password. Keep one way to log in."),
+            { User: null, OAuth2: not null } => ("User", "is missing. With OAuth2 it names the mailbox that sends."),
+            { User: null, Password: not null } => ("User", "is missing. A login needs both User and Password."),
+            { User: not null, Password: null, OAuth2: null } =>
+                ("Password", "is missing. A login needs both User and Password."),
+            { User: not null, Security: SmtpSecurity.None } => (
+                "Security",
+                $"is None, which would send the {(smtp.OAuth2 is null ? "password" : "token")} unencrypted. "
+                + "Use StartTls or Tls."),
+            _ when Unencrypted.LeavesMachine(smtp.OAuth2?.TokenUrl) => (
+                "OAuth2:TokenUrl",
+                "begins with http://, so the client secret would cross the network unencrypted. Use https://."),
+            _ => (null, ""),
+        };
+        if (setting is not null)
         {
-            problems.Add($"{path}:Security", "is None, which would send the password unencrypted. Use StartTls or Tls.");
+            problems.Add($"{path}:{setting}", problem);
         }
     }
 }

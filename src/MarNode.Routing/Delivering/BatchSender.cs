@@ -64,7 +64,7 @@ internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spoo
         var syntax = DicomTransferSyntax.FromUid(delivery.TransferSyntax);
         var status = result.Status is { } given ? given with { Comment = null } : result.Status;
         var answer = $"The destination answered {status}.";
-        if (delivery.IsChange && status?.Code == DicomStatus.DuplicateInstance.Code)
+        if (result.KeepsOlder || (delivery.IsChange && status?.Code == DicomStatus.DuplicateInstance.Code))
         {
             var kept = $"{answer} It keeps an older version of this object: delete that there, and press Retry.";
             return DeliveryResult.Failed(delivery, DeliveryFailure.NotAccepted, kept);
@@ -117,6 +117,7 @@ internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spoo
         {
             DataOffset = delivery.DataOffset,
             MustPad = delivery.Failure == DeliveryFailure.OddLength,
+            Replaces = delivery.IsChange,
         };
     }
 

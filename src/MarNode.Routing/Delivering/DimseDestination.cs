@@ -91,6 +91,7 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
     private static DeliveryFailure? FailureOf(DicomStatus status) => status switch
     {
         { IsStored: true } => null,
+        { IsAboutTheObject: true } => DeliveryFailure.NotAccepted,
         { IsOutOfResources: true } => DeliveryFailure.Unavailable,
         _ => DeliveryFailure.Refused,
     };

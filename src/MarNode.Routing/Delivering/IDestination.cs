@@ -27,6 +27,9 @@ internal sealed record OutgoingObject(string Path, DicomFileMeta Meta)
     /// <summary>Set after <see cref="DeliveryFailure.OddLength"/>.</summary>
     public bool MustPad { get; init; }
 
+    /// <summary>Whether it is to take the place of another version, which the destination may hold.</summary>
+    public bool Replaces { get; init; }
+
     /// <summary>The file, at the first byte of its data set.</summary>
     public FileStream OpenDataset()
     {
@@ -61,6 +64,9 @@ internal sealed record StoreResult(DeliveryFailure? Failure)
 
     /// <summary>The destination's answer, if it gave one. DICOMweb answers with the same codes.</summary>
     public DicomStatus? Status { get; init; }
+
+    /// <summary>Whether the destination is known to hold another version still, whatever it answered.</summary>
+    public bool KeepsOlder { get; init; }
 
     /// <summary>What went wrong, where there is no status.</summary>
     public string? Error { get; init; }

@@ -17,6 +17,9 @@ internal sealed record StoreInstancesResponse(List<StoreInstancesResponse.Item> 
     private const string ReferencedSops = "00081199";
     private const string OtherFailures = "0008119A";
 
+    /// <summary>Where Google's Healthcare API explains a failure: in JSON, and in XML.</summary>
+    private static readonly string[] FailureDetails = ["00091097", "00090097"];
+
     /// <summary>Reads DICOM JSON, or the XML that some services send whatever is asked for. Null if it is neither.</summary>
     public static StoreInstancesResponse? Parse(string text)
     {
@@ -68,9 +71,10 @@ internal sealed record StoreInstancesResponse(List<StoreInstancesResponse.Item> 
         [
             .. items(root, sequence).Select(item => new Item(
                 value(item, SopInstanceUid)?.Trim(' ', '\0'),
-                ushort.TryParse(value(item, reason), CultureInfo.InvariantCulture, out var code) ? code : null)),
+                ushort.TryParse(value(item, reason), CultureInfo.InvariantCulture, out var code) ? code : null,
+                FailureDetails.Select(tag => value(item, tag)).FirstOrDefault(detail => detail is not null))),
         ];
     }
 
-    internal sealed record Item(string? SopInstanceUid, ushort? Reason);
+    internal sealed record Item(string? SopInstanceUid, ushort? Reason, string? Detail);
 }

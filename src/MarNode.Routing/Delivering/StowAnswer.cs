@@ -12,6 +12,7 @@ internal sealed class StowAnswer(HttpStatusCode status, string body)
     private const int MaxBytes = 1 << 20;
     private const int MaxCommentLength = 200;
     private const ushort Duplicate = 0x0111;
+    private const ushort FailedValidation = 0xA900;
     private const ushort Coerced = 0xB000;
     private const ushort TransferSyntaxNotSupported = 0xC122;
 
@@ -23,6 +24,19 @@ internal sealed class StowAnswer(HttpStatusCode status, string body)
     /// <summary>Whether the object might pass in another transfer syntax.</summary>
     public bool RefusesSyntax =>
         status == HttpStatusCode.UnsupportedMediaType || _report?.Failed.Exists(item => item.Reason == TransferSyntaxNotSupported) == true;
+
+    /// <summary>
+    /// Whether its syntax is one of several things that may be meant. Google answers 400 to one that it lacks, and
+    /// Azure, which takes only explicit VR, has one reason for all that fails its validation.
+    /// </summary>
+    public bool MayRefuseSyntax =>
+        status == HttpStatusCode.BadRequest || _report?.Failed.Exists(item => item.Reason == FailedValidation) == true;
+
+    /// <summary>Whether the service has an object with these UIDs, and has kept that.</summary>
+    public bool IsDuplicate => _report?.Failed is [var failed, ..]
+        ? failed.Reason is Duplicate or AlreadyExists
+            || failed.Detail?.Contains("already exists", StringComparison.OrdinalIgnoreCase) == true
+        : _report?.Stored is [{ Reason: Duplicate or AlreadyExists }];
 
     public bool IsOutage => HttpStatus.IsOutage(status);
 
@@ -42,9 +56,14 @@ internal sealed class StowAnswer(HttpStatusCode status, string body)
             return Unstored(DeliveryFailure.Unavailable, HttpStatus.Explain(status));
         }
 
+        if (IsDuplicate)
+        {
+            return new StoreResult(null) { Status = DicomStatus.DuplicateInstance };
+        }
+
         if (_report?.Failed.FirstOrDefault() is { } failed)
         {
-            return ResultOf(failed.Reason);
+            return ResultOf(failed);
         }
 
         if (status is not (HttpStatusCode.OK or HttpStatusCode.Created or HttpStatusCode.Accepted))
@@ -62,12 +81,13 @@ internal sealed class StowAnswer(HttpStatusCode status, string body)
                 $"The destination answered {HttpStatus.Describe(status)}, but did not list the object as stored. Check its Url.");
     }
 
-    private StoreResult ResultOf(ushort? failureReason)
+    private StoreResult ResultOf(StoreInstancesResponse.Item failed)
     {
-        var reason = new DicomStatus(failureReason ?? DicomStatus.ProcessingFailure.Code);
+        var detail = failed.Detail?[..Math.Min(failed.Detail.Length, MaxCommentLength)];
+        var reason = new DicomStatus(failed.Reason ?? DicomStatus.ProcessingFailure.Code, detail);
         return reason switch
         {
-            { Code: Duplicate or AlreadyExists } => new StoreResult(null) { Status = new DicomStatus(Duplicate) },
+            { IsAboutTheObject: true } => new StoreResult(DeliveryFailure.NotAccepted) { Status = reason },
             { IsOutOfResources: true } => new StoreResult(DeliveryFailure.Unavailable) { Status = reason },
             { IsStored: true } => Unstored(DeliveryFailure.Refused, $"The destination lists the object as failed, with reason {reason.Code:X4}."),
             _ => new StoreResult(DeliveryFailure.Refused) { Status = reason },

@@ -1,5 +1,6 @@
 using MarNode.Dicom;
 using MarNode.Imaging.Codecs;
+using MarNode.Imaging.Sources;
 using MarNode.Routing.DicomWeb;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -45,11 +46,11 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
         var kind = (item.Meta.SopClassUid, syntax);
         try
         {
-            var answer = _mustConvert.Contains(kind) ? null : await PostOriginalAsync(client, item, cancellation);
-            if (answer is null || (answer.RefusesSyntax && syntax != Fallback))
+            var answer = _mustConvert.Contains(kind) ? null : await SendOriginalAsync(client, item, cancellation);
+            if (answer is null || (syntax != Fallback && IsWorthConverting(answer, syntax)))
             {
                 syntax = Fallback;
-                answer = await PostConvertedAsync(client, item.Path, cancellation);
+                answer = await SendConvertedAsync(client, item, cancellation);
             }
 
             var result = answer.ResultFor(item.Meta.SopInstanceUid) with { Syntax = syntax };
@@ -59,7 +60,9 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
             }
 
             _isInDoubt = answer.IsOutage;
-            return result;
+            var keepsOlder = result.Failure is null && item.Replaces
+                && await StoredCopy.DiffersAsync(client, item.Path, newWorkFile, cancellation);
+            return result with { KeepsOlder = keepsOlder };
         }
         catch (DicomFormatException exception)
         {
@@ -83,25 +86,44 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
         return ValueTask.CompletedTask;
     }
 
-    private static async Task<StowAnswer> PostOriginalAsync(DicomWebClient client, OutgoingObject item, CancellationToken cancellation)
+    private static bool IsWorthConverting(StowAnswer answer, DicomTransferSyntax syntax) =>
+        answer.RefusesSyntax || (answer.MayRefuseSyntax && Eligibility.WhyNotItsSyntax(syntax) is null);
+
+    private static async Task<StowAnswer> SendOriginalAsync(
+        DicomWebClient client, OutgoingObject item, CancellationToken cancellation)
     {
         await using var dataset = item.OpenDataset();
-        return await PostAsync(client, item.Meta, dataset, cancellation);
+        return await SendAsync(client, item.Meta, dataset, item.Replaces, cancellation);
     }
 
-    private static async Task<StowAnswer> PostAsync(DicomWebClient client, DicomFileMeta meta, Stream dataset, CancellationToken cancellation)
+    /// <summary>
+    /// The standard knows only POST. Azure and Google replace an object by PUT, which is kept for a changed one: the
+    /// archive may have corrected its own copy of any other.
+    /// </summary>
+    private static async Task<StowAnswer> SendAsync(
+        DicomWebClient client, DicomFileMeta meta, Stream dataset, bool replaces, CancellationToken cancellation)
     {
         var start = dataset.Position;
-        using var response = await client.PostAsync(
-            "studies", DicomWebClient.DicomJson, sent => StowPart.Body(meta, dataset, start, sent), cancellation);
-        return await StowAnswer.ReadAsync(response, cancellation);
+        using var posted = await client.PostAsync("studies", DicomWebClient.DicomJson, Body, cancellation);
+        var answer = await StowAnswer.ReadAsync(posted, cancellation);
+        if (!replaces || !answer.IsDuplicate)
+        {
+            return answer;
+        }
+
+        using var put = await client.PutAsync("studies", DicomWebClient.DicomJson, Body, cancellation);
+        var second = await StowAnswer.ReadAsync(put, cancellation);
+        return second.IsOutage || second.ResultFor(meta.SopInstanceUid).Failure is null ? second : answer;
+
+        HttpContent Body(Action sent) => StowPart.Body(meta, dataset, start, sent);
     }
 
-    private async Task<StowAnswer> PostConvertedAsync(DicomWebClient client, string path, CancellationToken cancellation)
+    private async Task<StowAnswer> SendConvertedAsync(
+        DicomWebClient client, OutgoingObject item, CancellationToken cancellation)
     {
         using var copy = newWorkFile();
-        Transcoder.Transcode(DicomFile.Open(path), Fallback).Save(copy.Stream);
+        Transcoder.Transcode(DicomFile.Open(item.Path), Fallback).Save(copy.Stream);
         copy.Stream.Position = 0;
-        return await PostAsync(client, DicomFileMeta.Read(copy.Stream), copy.Stream, cancellation);
+        return await SendAsync(client, DicomFileMeta.Read(copy.Stream), copy.Stream, item.Replaces, cancellation);
     }
 }

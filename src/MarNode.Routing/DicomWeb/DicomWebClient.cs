@@ -46,14 +46,20 @@ internal sealed class DicomWebClient : IDisposable
     /// <param name="accept">The Accept header.</param>
     /// <param name="cancellation">Ends the wait for the headers.</param>
     public Task<HttpResponseMessage> GetAsync(string path, string accept, CancellationToken cancellation) =>
-        SendAsync(new Request(new Uri(_root, path), accept, null), cancellation);
+        SendAsync(new Request(HttpMethod.Get, new Uri(_root, path), accept, null), cancellation);
 
     /// <param name="path">Below the service's root.</param>
     /// <param name="accept">The Accept header.</param>
     /// <param name="content">Makes the body anew for each try. The body calls the action whenever a piece of it has gone out.</param>
     /// <param name="cancellation">Ends the upload and the wait for the headers.</param>
-    public Task<HttpResponseMessage> PostAsync(string path, string accept, Func<Action, HttpContent> content, CancellationToken cancellation) =>
-        SendAsync(new Request(new Uri(_root, path), accept, content), cancellation);
+    public Task<HttpResponseMessage> PostAsync(
+        string path, string accept, Func<Action, HttpContent> content, CancellationToken cancellation) =>
+        SendAsync(new Request(HttpMethod.Post, new Uri(_root, path), accept, content), cancellation);
+
+    /// <inheritdoc cref="PostAsync"/>
+    public Task<HttpResponseMessage> PutAsync(
+        string path, string accept, Func<Action, HttpContent> content, CancellationToken cancellation) =>
+        SendAsync(new Request(HttpMethod.Put, new Uri(_root, path), accept, content), cancellation);
 
     public void Dispose()
     {
@@ -96,8 +102,6 @@ internal sealed class DicomWebClient : IDisposable
 
     private bool IsOwn(Uri url) => url.Scheme == _root.Scheme && url.IdnHost == _root.IdnHost && url.Port == _root.Port;
 
-    private HttpClient ClientFor(Uri url) => IsOwn(url) ? _own : _foreign;
-
     private async Task<HttpResponseMessage> SendAsync(Request request, CancellationToken cancellation)
     {
         var redirects = 0;
@@ -115,7 +119,7 @@ internal sealed class DicomWebClient : IDisposable
             {
                 hasRenewed = true;
             }
-            else if (!_throttle.Note(response) || ++pauses > MaxPauses)
+            else if (!_throttle.Note(response, pauses) || ++pauses > MaxPauses)
             {
                 return await LimitBodyAsync(response, cancellation);
             }
@@ -128,15 +132,19 @@ internal sealed class DicomWebClient : IDisposable
     {
         using var patience = new CancellationTokenSource(_patience, _clock);
         using var link = cancellation.Register(patience.Cancel);
-        var host = _credentials.TokenHost;
+        var host = request.Url.Authority;
         try
         {
-            using var message = new HttpRequestMessage(request.Content is null ? HttpMethod.Get : HttpMethod.Post, request.Url);
+            using var message = new HttpRequestMessage(request.Method, request.Url);
             message.Headers.TryAddWithoutValidation("Accept", request.Accept);
-            message.Headers.Authorization = request.HasLeft ? null : await _credentials.GetAsync(ClientFor, patience.Token);
-            host = request.Url.Authority;
             message.Headers.ExpectContinue = request.AsksFirst ? true : null;
             message.Content = request.Content?.Invoke(() => patience.CancelAfter(_patience));
+            if (!request.HasLeft)
+            {
+                await _credentials.AuthorizeAsync(message, TokenClient, patience.Token);
+                host = request.Url.Authority;
+            }
+
             var http = request.HasLeft ? _foreign : _own;
             return await http.SendAsync(message, HttpCompletionOption.ResponseHeadersRead, patience.Token);
         }
@@ -160,6 +168,12 @@ internal sealed class DicomWebClient : IDisposable
             };
             throw new DicomWebException($"{step}: {exception.GetBaseException().Message.TrimEnd('.')}.", exception);
         }
+
+        HttpClient TokenClient(Uri server)
+        {
+            host = server.Authority;
+            return IsOwn(server) ? _own : _foreign;
+        }
     }
 
     private async Task<HttpResponseMessage> LimitBodyAsync(HttpResponseMessage response, CancellationToken cancellation)
@@ -174,7 +188,7 @@ internal sealed class DicomWebClient : IDisposable
         return response;
     }
 
-    private sealed record Request(Uri Url, string Accept, Func<Action, HttpContent>? Content)
+    private sealed record Request(HttpMethod Method, Uri Url, string Accept, Func<Action, HttpContent>? Content)
     {
         /// <summary>A redirect has led to another scheme, host or port. From then on it carries no credentials, even back home.</summary>
         public bool HasLeft { get; init; }

@@ -2,27 +2,35 @@ using System.Net;
 
 namespace MarNode.Routing.DicomWeb;
 
-/// <summary>Keeps the pause that a service has asked for with Retry-After (RFC 9110 10.2.3).</summary>
+/// <summary>Keeps the pause that a service has asked for, with 429 or with Retry-After (RFC 9110 10.2.3).</summary>
 internal sealed class Throttle(TimeProvider clock)
 {
     /// <summary>A wrong clock or header must not stop deliveries for days.</summary>
     private static readonly TimeSpan LongestPause = TimeSpan.FromHours(1);
 
+    private static readonly TimeSpan FirstUnstatedPause = TimeSpan.FromSeconds(1);
+
     private long _endTicks;
 
     /// <summary>Returns whether the response asks for a pause.</summary>
-    public bool Note(HttpResponseMessage response)
+    /// <param name="response">Any answer.</param>
+    /// <param name="earlierPauses">Of the same request. Each doubles a pause that has no stated length.</param>
+    public bool Note(HttpResponseMessage response, int earlierPauses)
     {
-        if (response.StatusCode is not (HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable)
-            || response.Headers.RetryAfter is not { } retry)
+        var now = clock.GetUtcNow();
+        TimeSpan? asked = (response.StatusCode, response.Headers.RetryAfter) switch
         {
-            return false;
+            (HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable, { } retry) =>
+                retry.Delta ?? retry.Date!.Value - (response.Headers.Date ?? now),
+            (HttpStatusCode.TooManyRequests, null) => FirstUnstatedPause * (1 << earlierPauses),
+            _ => null,
+        };
+        if (asked is { } pause)
+        {
+            Volatile.Write(ref _endTicks, now.UtcTicks + Math.Clamp(pause.Ticks, 0, LongestPause.Ticks));
         }
 
-        var now = clock.GetUtcNow();
-        var pause = retry.Delta ?? retry.Date!.Value - (response.Headers.Date ?? now);
-        Volatile.Write(ref _endTicks, now.UtcTicks + Math.Clamp(pause.Ticks, 0, LongestPause.Ticks));
-        return true;
+        return asked is not null;
     }
 
     /// <exception cref="DicomWebException">The pause lasts longer than <paramref name="patience"/>.</exception>

@@ -5,9 +5,18 @@ namespace MarNode.Routing.Retrieving;
 /// <summary>The studies that a search found, the latest first.</summary>
 internal sealed record StudyList(IReadOnlyList<FoundStudy> Studies, bool HasMore)
 {
+    /// <summary>Whether the archive had too many similar names to look through them all.</summary>
+    public bool MayLackSpellings { get; init; }
+
     public string Message => this switch
     {
         { HasMore: true } => $"Too many matches: only {Studies.Count:N0} are listed. Narrow the search.",
+        { MayLackSpellings: true } => $"{Count} Not every similar name was looked at: add more of it, or a date.",
+        _ => Count,
+    };
+
+    private string Count => this switch
+    {
         { Studies.Count: 0 } => "No CT study matches.",
         { Studies.Count: 1 } => "1 study matches.",
         _ => $"{Studies.Count:N0} studies match.",
@@ -27,13 +36,16 @@ internal sealed class ArchiveSearch(IArchive archive)
     public async Task<StudyList> FindAsync(StudyCriteria criteria, CancellationToken cancellation)
     {
         var keys = criteria.Keys();
+        var name = criteria.PatientName is { } typed ? new TypedName(typed) : null;
         if (criteria.StudyUid is not { } uid)
         {
             keys[DicomTag.ModalitiesInStudy] = "CT";
-            return await StudiesAsync(keys, cancellation);
+            var found = await StudiesAsync(keys, name, cancellation);
+            return found with { Studies = [.. found.Studies.Where(study => study.MayHoldCt())] };
         }
 
-        var study = (await StudiesAsync(keys, cancellation)).Studies.FirstOrDefault(study => study.StudyUid == uid);
+        var study = (await StudiesAsync(keys, name, cancellation)).Studies
+            .FirstOrDefault(study => study.StudyUid == uid);
         return new StudyList(study is null ? [] : [study with { Series = await SeriesAsync(uid, null, cancellation) }], HasMore: false);
     }
 
@@ -42,7 +54,7 @@ internal sealed class ArchiveSearch(IArchive archive)
     {
         var studyUid = request.StudyUid ?? (request.AccessionNumber is null ? await StudyOfAsync(request.SeriesUid!, cancellation) : null);
         var keys = new StudyCriteria { AccessionNumber = request.AccessionNumber, StudyUid = studyUid }.Keys();
-        var found = await StudiesAsync(keys, cancellation);
+        var found = await StudiesAsync(keys, name: null, cancellation);
         var studies = found.Studies
             .Where(study => studyUid is null || study.StudyUid == studyUid)
             .Where(study => request.AccessionNumber?.Equals(study.AccessionNumber, StringComparison.OrdinalIgnoreCase) ?? true)
@@ -90,11 +102,30 @@ internal sealed class ArchiveSearch(IArchive archive)
 
     private static RetrievalException NoMatch() => new(RetrievalFailure.NoMatch, "No match: the destination has no such study or series.");
 
-    private async Task<StudyList> StudiesAsync(Dictionary<DicomTag, string> keys, CancellationToken cancellation)
+    /// <summary>
+    /// IDs are matched case by case, and most are in capitals. So those are tried if nothing is found.
+    /// </summary>
+    private async Task<StudyList> StudiesAsync(
+        Dictionary<DicomTag, string> keys, TypedName? name, CancellationToken cancellation)
     {
-        var answer = await archive.FindAsync(new Query(QueryLevel.Study, keys, FoundStudy.Attributes, MaxStudies), cancellation);
-        var studies = answer.Matches.Select(FoundStudy.Of).Where(study => Query.IsUsableUid(study.StudyUid)).DistinctBy(study => study.StudyUid);
-        return new StudyList([.. studies.OrderByDescending(study => study.Date)], answer.HasMore);
+        var found = await StudiesAsync(new Query(QueryLevel.Study, keys, FoundStudy.Attributes, MaxStudies));
+        var capitals = keys.ToDictionary(
+            key => key.Key, key => key.Key == DicomTag.StudyInstanceUID ? key.Value : key.Value.ToUpperInvariant());
+        return found.Studies.Count > 0 || capitals.SequenceEqual(keys)
+            ? found
+            : await StudiesAsync(new Query(QueryLevel.Study, capitals, FoundStudy.Attributes, MaxStudies));
+
+        async Task<StudyList> StudiesAsync(Query query)
+        {
+            var (answer, isPartial) = name is null
+                ? (await archive.FindAsync(query, cancellation), false)
+                : await new NameSearch(archive, query, name).RunAsync(cancellation);
+            var studies = answer.Matches.Select(FoundStudy.Of)
+                .Where(study => Query.IsUsableUid(study.StudyUid))
+                .DistinctBy(study => study.StudyUid)
+                .OrderByDescending(study => study.Date);
+            return new StudyList([.. studies], answer.HasMore) { MayLackSpellings = isPartial };
+        }
     }
 
     /// <summary>The baseline of PS3.4 C.4.1.2.1 does not oblige an archive to find a series without its study, but most do.</summary>

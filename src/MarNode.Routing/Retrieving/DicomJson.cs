@@ -3,7 +3,7 @@ using MarNode.Dicom;
 
 namespace MarNode.Routing.Retrieving;
 
-/// <summary>Reads the texts and decimal numbers of the DICOM JSON model (PS3.18 annex F).</summary>
+/// <summary>Reads texts, decimal numbers and an image's sources from the DICOM JSON model (PS3.18 annex F).</summary>
 internal static class DicomJson
 {
     private static readonly string[] NameGroups = ["Alphabetic", "Ideographic", "Phonetic"];
@@ -39,7 +39,10 @@ internal static class DicomJson
                 && attribute.TryGetProperty("Value", out var values)
                 && values.ValueKind == JsonValueKind.Array)
             {
-                dataset.Set(tag, string.Join('\\', values.EnumerateArray().Select(Text)));
+                var items = values.EnumerateArray();
+                _ = tag == DicomTag.SourceImageSequence
+                    ? dataset.SetSequence(tag, items.Select(item => Read(item, [DicomTag.ReferencedSOPInstanceUID])))
+                    : dataset.Set(tag, string.Join('\\', items.Select(Text)));
             }
         }
 

@@ -38,6 +38,8 @@ internal sealed class DimseArchive(IDicomSender sender, Func<DicomDestination> a
         ? ""
         : $"Check that the destination knows the AE title {MoveDestination} with this node's address and port, or set its Retrieve to Get.";
 
+    public bool OffersFuzzyMatching => false;
+
     public async Task<QueryAnswer> FindAsync(Query query, CancellationToken cancellation)
     {
         if (_queries is not { IsOpen: true })
@@ -116,7 +118,14 @@ internal sealed class DimseArchive(IDicomSender sender, Func<DicomDestination> a
 
         foreach (var tag in query.Returned.Union(query.Keys.Keys))
         {
-            identifier.Set(tag, query.Keys.GetValueOrDefault(tag, ""));
+            if (tag == DicomTag.SourceImageSequence)
+            {
+                identifier.SetSequence(tag, new DicomDataset().Set(DicomTag.ReferencedSOPInstanceUID, ""));
+            }
+            else
+            {
+                identifier.Set(tag, query.Keys.GetValueOrDefault(tag, ""));
+            }
         }
 
         return identifier;

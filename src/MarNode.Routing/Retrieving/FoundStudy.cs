@@ -35,6 +35,9 @@ internal sealed record FoundStudy(string StudyUid, string AccessionNumber, DateO
         PatientBirthDate = StudyCriteria.Day(match.GetString(DicomTag.PatientBirthDate)),
     };
 
+    /// <summary>An archive may not search by modality, nor tell it.</summary>
+    public bool MayHoldCt() => Modalities == "" || Modalities.Split(", ").Contains("CT");
+
     public static string Text(DicomDataset match, DicomTag tag) => LedgerText.Clean(match.GetString(tag) ?? "");
 }
 

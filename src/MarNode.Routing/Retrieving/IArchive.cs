@@ -8,6 +8,9 @@ internal interface IArchive : IAsyncDisposable
     /// <summary>What to check if a retrieval brings nothing at all. Empty if there is no usual cause.</summary>
     string Advice { get; }
 
+    /// <summary>Whether its protocol can ask for <see cref="Query.IsFuzzy"/>.</summary>
+    bool OffersFuzzyMatching { get; }
+
     Task<QueryAnswer> FindAsync(Query query, CancellationToken cancellation);
 
     /// <summary>Has the archive send a series. Only a look at what has arrived tells whether that is all of it.</summary>

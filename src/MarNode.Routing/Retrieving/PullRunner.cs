@@ -91,6 +91,15 @@ internal sealed class PullRunner(
             return;
         }
 
+        // Before the fetch: slices that came under a corrected name would make the MAR series look outdated.
+        var known = await ledger.ReadAsync(session => KnownCorrection.OfSource(session, pull));
+        var earlier = await EarlierCorrections.FindAsync(archive, pull, manifest, known, cancellation);
+        if (earlier.WhyNotAgain(pull.Pipeline, manifest.Slices) is { } done)
+        {
+            await StopAsync(pull, PullState.Skipped, done);
+            return;
+        }
+
         await ledger.WriteLazilyAsync(session => PullQueue.Expect(session, pull, manifest.Objects));
         var target = new PullTarget(pull, source, routes.Current.Settings.Listener, intake, ledger, clock);
         var held = await RetrieveAsync(archive, pull, manifest, target, cancellation);
@@ -101,15 +110,13 @@ internal sealed class PullRunner(
         }
 
         var route = routes.Current.Find(target.Sender, DicomFile.OpenHeader(spool.PathOf(slice.File)).Dataset);
-        var study = await EarlierCorrections.ListStudyAsync(archive, pull, cancellation);
         var plan = Plan(pull, route);
-        var earlier = EarlierCorrections.Find(study, pull, plan);
-        long[] numbers = [.. study.Where(series => series.Number is not null).Select(series => (long)series.Number!)];
-        plan = plan with { Output = plan.Output with { SendsAgain = true, ArchiveNumbers = numbers } };
+        var names = earlier.NewNames(plan);
+        plan = plan with { Output = plan.Output with { SendsAgain = true, ArchiveNumbers = earlier.SeriesNumbers } };
         var reason = $"Fetched {Plural.Of(held.Count, "object")}, to be corrected with {plan.Recipe.Pipeline}.";
         await ledger.WriteAsync(session =>
         {
-            earlier.ForEach(name => DerivedNames.Add(session, pull.StudyUid, pull.SeriesUid, name));
+            names.ForEach(name => DerivedNames.Add(session, pull.StudyUid, pull.SeriesUid, name));
             PullResults.Complete(session, pull, plan, route?.Priority ?? 0, reason);
         });
         Log(pull, PullState.Retrieved, reason);

@@ -8,20 +8,24 @@ using MarNode.Routing.DicomWeb;
 namespace MarNode.Routing.Retrieving;
 
 /// <summary>The Search transaction of PS3.18 10.6, page by page.</summary>
-internal static partial class QidoSearch
+internal sealed partial class QidoSearch(DicomWebClient client)
 {
-    private const int PageSize = 1000;
+    /// <summary>The most that Azure allows.</summary>
+    private const int PageSize = 200;
     private const int MaxPageBytes = 32 << 20;
+
+    /// <summary>The levels at which the service has refused a query until it was put plainly.</summary>
+    private readonly HashSet<QueryLevel> _plainLevels = [];
 
     /// <summary>
     /// Orthanc 1.10 does not decode the escapes in a query. So where a key needs some and nothing is found, wildcards take their
     /// place, and the matches are held against the key here.
     /// </summary>
-    public static async Task<QueryAnswer> RunAsync(DicomWebClient client, Query query, CancellationToken cancellation)
+    public async Task<QueryAnswer> RunAsync(Query query, CancellationToken cancellation)
     {
-        var answer = await ReadPagesAsync(client, query, cancellation);
+        var answer = await ReadPagesAsync(query, cancellation);
         var escaped = query.Keys.Where(key => NeedsEscape().IsMatch(key.Value)).ToArray();
-        if (answer.Matches.Count > 0 || escaped.Length == 0 || query.Level != QueryLevel.Study)
+        if (answer.Matches.Count > 0 || escaped.Length == 0 || query.IsFuzzy || query.Level != QueryLevel.Study)
         {
             return answer;
         }
@@ -29,7 +33,7 @@ internal static partial class QidoSearch
         var wider = query with { Keys = query.Keys.ToDictionary(key => key.Key, key => NeedsEscape().Replace(key.Value, "*")) };
         try
         {
-            var near = await ReadPagesAsync(client, wider, cancellation);
+            var near = await ReadPagesAsync(wider, cancellation);
             return near with { Matches = [.. near.Matches.Where(Fits)] };
         }
         catch (RetrievalException exception) when (exception.Kind == RetrievalFailure.Refused)
@@ -46,14 +50,14 @@ internal static partial class QidoSearch
     /// <summary>
     /// A service may cut a page short without the warning of PS3.18 8.3.4.4, so only a page that brings nothing new is the last.
     /// </summary>
-    private static async Task<QueryAnswer> ReadPagesAsync(DicomWebClient client, Query query, CancellationToken cancellation)
+    private async Task<QueryAnswer> ReadPagesAsync(Query query, CancellationToken cancellation)
     {
         OrderedDictionary<string, DicomDataset> found = [];
         var offset = 0;
         while (found.Count <= query.Limit)
         {
             var limit = Math.Min(PageSize, query.Limit + 1 - found.Count);
-            using var response = await client.GetAsync(Url(query, offset, limit), DicomWebClient.DicomJson, cancellation);
+            using var response = await GetPageAsync(query, offset, limit, cancellation);
             var page = await ReadAsync(response, query, cancellation);
             var added = page.Count(match => found.TryAdd(match.GetString(query.UniqueKey) ?? "", match));
             if (added == 0)
@@ -68,7 +72,33 @@ internal static partial class QidoSearch
         return new QueryAnswer([.. found.Values.Take(query.Limit)], HasMore: true);
     }
 
-    private static string Url(Query query, int offset, int limit)
+    /// <summary>
+    /// A service may refuse a key or a field that it lacks, as Google's has no Modalities in Study. It is then asked
+    /// plainly: without that key, and for all the fields that it has.
+    /// </summary>
+    private async Task<HttpResponseMessage> GetPageAsync(
+        Query query, int offset, int limit, CancellationToken cancellation)
+    {
+        var isPlain = _plainLevels.Contains(query.Level);
+        var response =
+            await client.GetAsync(Url(query, isPlain, offset, limit), DicomWebClient.DicomJson, cancellation);
+        if (isPlain || response.StatusCode != HttpStatusCode.BadRequest || query.Level == QueryLevel.Image)
+        {
+            return response;
+        }
+
+        response.Dispose();
+        response =
+            await client.GetAsync(Url(query, isPlain: true, offset, limit), DicomWebClient.DicomJson, cancellation);
+        if (response.IsSuccessStatusCode)
+        {
+            _plainLevels.Add(query.Level);
+        }
+
+        return response;
+    }
+
+    private static string Url(Query query, bool isPlain, int offset, int limit)
     {
         var inPath = PathKeys(query);
         var resource = inPath switch
@@ -77,10 +107,14 @@ internal static partial class QidoSearch
             [var study] => $"studies/{query.Keys[study]}/series",
             _ => query.Level == QueryLevel.Study ? "studies" : "series",
         };
+        var keys =
+            query.Keys.Where(key => !inPath.Contains(key.Key) && !(isPlain && key.Key == DicomTag.ModalitiesInStudy));
+        var fields = isPlain ? ["all"] : query.Returned.Except(query.Keys.Keys).Select(DicomJson.NameOf);
         IEnumerable<string> parameters =
         [
-            .. query.Keys.Where(key => !inPath.Contains(key.Key)).Select(key => $"{key.Key.Keyword}={Escape(key.Value)}"),
-            .. query.Returned.Except(query.Keys.Keys).Select(tag => $"includefield={DicomJson.NameOf(tag)}"),
+            .. keys.Select(key => $"{key.Key.Keyword}={Escape(key.Value)}"),
+            .. fields.Select(field => $"includefield={field}"),
+            .. query.IsFuzzy ? ["fuzzymatching=true"] : Array.Empty<string>(),
             $"limit={limit}",
             $"offset={offset}",
         ];
@@ -115,7 +149,7 @@ internal static partial class QidoSearch
 
         if (!response.IsSuccessStatusCode)
         {
-            throw DicomWebArchive.Failure(response);
+            throw DicomWebArchive.Failure(response.StatusCode);
         }
 
         try

@@ -16,12 +16,31 @@ internal enum QueryLevel
 /// <param name="Limit">The most matches that are wanted.</param>
 internal sealed record Query(QueryLevel Level, IReadOnlyDictionary<DicomTag, string> Keys, IReadOnlyList<DicomTag> Returned, int Limit)
 {
+    private const int MaxImages = 50_000;
+
+    /// <summary>Whether a name is matched by the starts of its words (PS3.18 8.3.4.2), not by wildcards.</summary>
+    public bool IsFuzzy { get; init; }
+
     public DicomTag UniqueKey => Level switch
     {
         QueryLevel.Study => DicomTag.StudyInstanceUID,
         QueryLevel.Series => DicomTag.SeriesInstanceUID,
         _ => DicomTag.SOPInstanceUID,
     };
+
+    /// <summary>Lists the objects of a series.</summary>
+    public static Query OfImages(string studyUid, string seriesUid, IReadOnlyList<DicomTag> returned)
+    {
+        Dictionary<DicomTag, string> keys = new()
+        {
+            [DicomTag.StudyInstanceUID] = studyUid,
+            [DicomTag.SeriesInstanceUID] = seriesUid,
+        };
+        return new Query(QueryLevel.Image, keys, returned, MaxImages);
+    }
+
+    public Query With(DicomTag key, string value) =>
+        this with { Keys = new Dictionary<DicomTag, string>(Keys) { [key] = value } };
 
     /// <summary>
     /// Whether a text can stand for one study or series. Old archives hold UIDs that break the rules of PS3.5, so this only

@@ -8,8 +8,6 @@ namespace MarNode.Routing.Retrieving;
 /// <summary>What an archive says that a series holds. It tells whether the series is worth fetching, and when it has all come.</summary>
 internal sealed class SeriesManifest
 {
-    private const int MaxObjects = 50_000;
-
     private static readonly DicomTag[] Attributes =
     [
         DicomTag.SOPInstanceUID, DicomTag.SOPClassUID, DicomTag.ImageType, DicomTag.ImageOrientationPatient, DicomTag.DerivationDescription,
@@ -33,10 +31,15 @@ internal sealed class SeriesManifest
 
     public string? FirstSopUid => _listed.FirstOrDefault()?.SopUid;
 
+    /// <summary>How many of its objects a MAR series has an image of, as far as the archive tells.</summary>
+    public int Slices => _counted - _listed.Count(entry => entry.WhyNot is not null);
+
     /// <summary>Null unless every object is known, and none can be corrected.</summary>
     public string? WhyNot => IsListed && _listed.TrueForAll(entry => entry.WhyNot is not null) ? _listed[0].WhyNot : null;
 
     private bool IsListed => _listed.Count > 0 && _listed.Count == _counted;
+
+    public bool Lists(string? sopUid) => _listed.Exists(entry => entry.SopUid == sopUid);
 
     public static async Task<SeriesManifest> ReadAsync(IArchive archive, Pull pull, CancellationToken cancellation)
     {
@@ -77,12 +80,7 @@ internal sealed class SeriesManifest
     /// </summary>
     private static async Task<QueryAnswer> ListAsync(IArchive archive, Pull pull, CancellationToken cancellation)
     {
-        Dictionary<DicomTag, string> keys = new()
-        {
-            [DicomTag.StudyInstanceUID] = pull.StudyUid,
-            [DicomTag.SeriesInstanceUID] = pull.SeriesUid,
-        };
-        var query = new Query(QueryLevel.Image, keys, Attributes, MaxObjects);
+        var query = Query.OfImages(pull.StudyUid, pull.SeriesUid, Attributes);
         try
         {
             return await archive.FindAsync(query, cancellation);

@@ -8,14 +8,14 @@ internal sealed record StudyCriteria
 {
     private const int MaxLength = 64;
 
-    /// <summary>The start of a name, as "Family" or "Family, Given".</summary>
+    /// <summary>The starts of the words of a name, in either order.</summary>
     public string? PatientName { get; init => field = Given(value); }
 
     public string? PatientId { get; init => field = Given(value); }
 
     public string? AccessionNumber { get; init => field = Given(value); }
 
-    /// <summary>The day of the study or, with <see cref="Until"/>, the first day.</summary>
+    /// <summary>The day, month or year of the study or, with <see cref="Until"/>, the first one.</summary>
     public string? Date { get; init => field = Given(value); }
 
     public string? Until { get; init => field = Given(value); }
@@ -37,22 +37,23 @@ internal sealed record StudyCriteria
             "Give a patient's name or ID, an accession number or a date.",
         _ when !IsUsableText(PatientName) || !IsUsableText(PatientId) || !IsUsableText(AccessionNumber) =>
             $"A name, ID or accession number has at most {MaxLength} characters, and no backslash.",
-        _ when (Date is not null && Day(Date) is null) || (Until is not null && Day(Until) is null) => "Write a date as 2024-05-31.",
-        { Until: not null } when Date is null || Day(Until) < Day(Date) => "A range of dates needs a first day, which is not after its last.",
+        _ when PatientName is not null && !new TypedName(PatientName).HasWords => "A name needs a letter or a digit.",
+        _ when (TypedDate.Problem(Date) ?? TypedDate.Problem(Until)) is { } problem => problem,
+        { Until: not null } when Date is null || TypedDate.Days(Until)?.Last < TypedDate.Days(Date)?.First =>
+            "A range of dates needs a first day, which is not after its last.",
         { StudyUid: not null } when !Query.IsUsableUid(StudyUid) => "A study's UID is made of digits and dots.",
         _ => null,
     };
 
-    /// <summary>The matching keys of PS3.4 C.2.2.2.</summary>
+    /// <summary>The matching keys of PS3.4 C.2.2.2, but for the name, which takes several queries.</summary>
     public Dictionary<DicomTag, string> Keys()
     {
-        var name = PatientName?.Split(',', StringSplitOptions.TrimEntries);
+        var (first, last) = (TypedDate.Days(Date)?.First, TypedDate.Days(Until ?? Date)?.Last);
         (DicomTag Tag, string? Value)[] keys =
         [
-            (DicomTag.PatientName, name is null ? null : $"{string.Join('^', name).TrimEnd('*')}*"),
             (DicomTag.PatientID, PatientId),
             (DicomTag.AccessionNumber, AccessionNumber),
-            (DicomTag.StudyDate, Until is null ? Written(Date) : $"{Written(Date)}-{Written(Until)}"),
+            (DicomTag.StudyDate, first == last ? Written(first) : $"{Written(first)}-{Written(last)}"),
             (DicomTag.StudyInstanceUID, StudyUid),
         ];
         return keys.Where(key => key.Value is not null).ToDictionary(key => key.Tag, key => key.Value!);
@@ -76,5 +77,5 @@ internal sealed record StudyCriteria
     public static DateOnly? Day(string? text) =>
         DateOnly.TryParseExact(text, ["yyyy-MM-dd", "yyyyMMdd"], CultureInfo.InvariantCulture, DateTimeStyles.None, out var day) ? day : null;
 
-    private static string? Written(string? date) => Day(date)?.ToString("yyyyMMdd", CultureInfo.InvariantCulture);
+    private static string? Written(DateOnly? day) => day?.ToString("yyyyMMdd", CultureInfo.InvariantCulture);
 }

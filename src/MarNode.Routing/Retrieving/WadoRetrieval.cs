@@ -4,21 +4,73 @@ using System.Net;
 using MarNode.Dicom;
 using MarNode.Imaging.Sources;
 using MarNode.Routing.DicomWeb;
-using Microsoft.AspNetCore.WebUtilities;
 
 namespace MarNode.Routing.Retrieving;
 
-/// <summary>The Retrieve transaction of PS3.18 10.4 for one series. Each part of the answer streams into the spool.</summary>
-internal sealed class WadoRetrieval(DicomWebClient client, string path, IRetrievalTarget target)
+/// <summary>
+/// The Retrieve transaction of PS3.18 10.4 for one series. Each file of an answer streams into the spool.
+/// </summary>
+internal sealed class WadoRetrieval(DicomWebClient client, string seriesPath, IRetrievalTarget target)
 {
-    private const string Parts = "multipart/related; type=\"application/dicom\"";
-
     /// <summary>Also the most that a file's preamble and meta information may take.</summary>
     private const int BufferBytes = 64 << 10;
 
-    /// <summary>Takes the series as it is stored, or else in the default syntax, explicit little endian.</summary>
-    public async Task<RetrievalReport> RunAsync(CancellationToken cancellation) =>
-        await TryAsync(asStored: true, cancellation) ?? (await TryAsync(asStored: false, cancellation))!;
+    /// <summary>As stored, or else uncompressed.</summary>
+    private static readonly string[] SeriesForms =
+        [WadoResponse.AsStored(WadoResponse.Multipart), WadoResponse.Uncompressed(WadoResponse.Multipart)];
+
+    private static readonly string[] InstanceForms =
+    [
+        WadoResponse.AsStored(WadoResponse.Multipart), WadoResponse.AsStored(WadoResponse.SinglePart),
+        WadoResponse.Uncompressed(WadoResponse.Multipart), WadoResponse.Uncompressed(WadoResponse.SinglePart),
+    ];
+
+    /// <summary>
+    /// Asks for the series, or else for each of its objects: AWS HealthImaging gives out no whole series.
+    /// </summary>
+    public async Task<RetrievalReport> RunAsync(Func<Task<QueryAnswer>> listObjects, CancellationToken cancellation)
+    {
+        var (status, _) = await FetchAsync(seriesPath, SeriesForms, cancellation);
+        if ((int)status is not (400 or 403 or 404 or 405 or 406 or 501))
+        {
+            return Report(status);
+        }
+
+        var uids = (await listObjects()).Matches.Select(match => match.GetString(DicomTag.SOPInstanceUID));
+        var forms = InstanceForms;
+        HttpStatusCode? failure = null;
+        var hasAny = false;
+        foreach (var uid in uids.Where(Query.IsUsableUid))
+        {
+            var (answer, form) = await FetchAsync($"{seriesPath}/instances/{uid}", forms, cancellation);
+            if (answer == HttpStatusCode.OK)
+            {
+                hasAny = true;
+                forms = [form, .. InstanceForms.Except([form])];
+            }
+            else if (IsMissing(answer) || (hasAny && IsWrongForm(answer)))
+            {
+                failure = answer;
+            }
+            else
+            {
+                return Report(answer);
+            }
+        }
+
+        return hasAny ? new RetrievalReport(0, Trouble(failure ?? HttpStatusCode.OK)) : Report(failure ?? status);
+    }
+
+    private static bool IsMissing(HttpStatusCode status) => (int)status is 204 or 404 or 410 or 500;
+
+    private static bool IsWrongForm(HttpStatusCode status) => (int)status is 400 or 406 or 415;
+
+    private static string? Trouble(HttpStatusCode status) =>
+        status == HttpStatusCode.OK ? null : $"The destination answered WADO-RS with {HttpStatus.Describe(status)}.";
+
+    private static RetrievalReport Report(HttpStatusCode status) => (int)status is 200 or 206 || IsMissing(status)
+        ? new RetrievalReport(0, Trouble(status))
+        : throw DicomWebArchive.Failure(status);
 
     private static DicomFileMeta ReadMeta(ReadOnlySequence<byte> start, out long length)
     {
@@ -38,43 +90,44 @@ internal sealed class WadoRetrieval(DicomWebClient client, string path, IRetriev
         }
     }
 
-    /// <summary>Null if the series was asked for as stored, and cannot be had or decoded so.</summary>
-    private async Task<RetrievalReport?> TryAsync(bool asStored, CancellationToken cancellation)
+    /// <summary>Takes the first of the forms that the service offers and the node can decode.</summary>
+    private async Task<(HttpStatusCode Status, string Form)> FetchAsync(
+        string path, string[] forms, CancellationToken cancellation)
     {
-        using var response = await client.GetAsync(path, asStored ? $"{Parts}; transfer-syntax=*" : Parts, cancellation);
-        switch (response.StatusCode)
+        var status = HttpStatusCode.NotAcceptable;
+        foreach (var form in forms)
         {
-            case HttpStatusCode.BadRequest or HttpStatusCode.NotAcceptable when asStored:
-                return null;
-            case HttpStatusCode.NoContent or HttpStatusCode.NotFound or HttpStatusCode.Gone or HttpStatusCode.InternalServerError:
-                return new RetrievalReport(0, $"The destination answered WADO-RS with {HttpStatus.Describe(response.StatusCode)}.");
-            case not (HttpStatusCode.OK or HttpStatusCode.PartialContent):
-                throw DicomWebArchive.Failure(response);
+            using var response = await client.GetAsync(path, form, cancellation);
+            if (IsWrongForm(response.StatusCode))
+            {
+                status = response.StatusCode;
+            }
+            else if (response.StatusCode is not (HttpStatusCode.OK or HttpStatusCode.PartialContent)
+                || await StoreAllAsync(response, mustDecode: form.EndsWith('*'), cancellation))
+            {
+                return (response.StatusCode, form);
+            }
         }
 
-        var boundary = response.Content.Headers.ContentType?.Parameters
-            .FirstOrDefault(parameter => parameter.Name.Equals("boundary", StringComparison.OrdinalIgnoreCase))?.Value?.Trim('"');
-        if (boundary is not { Length: > 0 and <= 256 })
-        {
-            throw new RetrievalException(RetrievalFailure.Refused, "The destination's answer to WADO-RS is not multipart. Check its Url.");
-        }
-
-        var trouble = response.StatusCode == HttpStatusCode.OK
-            ? null
-            : $"The destination answered WADO-RS with {HttpStatus.Describe(response.StatusCode)}.";
-        var body = await response.Content.ReadAsStreamAsync(cancellation);
-        var parts = new MultipartReader(boundary, body, BufferBytes) { BodyLengthLimit = target.MaxObjectBytes };
-        return await StoreAllAsync(parts, mustDecode: asStored, cancellation) ? new RetrievalReport(0, trouble) : null;
+        return (status, forms[0]);
     }
 
-    /// <summary>The reader throws unless the body ends with its closing boundary, so no object is kept in part.</summary>
-    private async Task<bool> StoreAllAsync(MultipartReader parts, bool mustDecode, CancellationToken cancellation)
+    /// <summary>False at the first file that cannot be decoded, if it must be.</summary>
+    private async Task<bool> StoreAllAsync(
+        HttpResponseMessage response, bool mustDecode, CancellationToken cancellation)
     {
+        if (!WadoResponse.HoldsFiles(response))
+        {
+            throw new RetrievalException(
+                RetrievalFailure.Refused, "The destination's answer to WADO-RS holds no DICOM files. Check its Url.");
+        }
+
         try
         {
-            while (await parts.ReadNextSectionAsync(cancellation) is { } part)
+            await foreach (var part in WadoResponse.FilesAsync(response, target.MaxObjectBytes, cancellation))
             {
-                var file = PipeReader.Create(part.Body, new StreamPipeReaderOptions(bufferSize: BufferBytes, leaveOpen: true));
+                var file = PipeReader.Create(
+                    part, new StreamPipeReaderOptions(bufferSize: BufferBytes, leaveOpen: true));
                 await using var dataset = file.AsStream();
                 var start = (await file.ReadAtLeastAsync(BufferBytes, cancellation)).Buffer;
                 var meta = ReadMeta(start, out var length);

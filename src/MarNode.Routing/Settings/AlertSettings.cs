@@ -52,6 +52,9 @@ public sealed record SmtpSettings
     [Secret]
     public string? Password { get; init; }
 
+    /// <summary>Logs <see cref="User"/> in with a token in place of a password.</summary>
+    public OAuth2Settings? OAuth2 { get; init; }
+
     [Required]
     public string From { get; init; } = "";
 

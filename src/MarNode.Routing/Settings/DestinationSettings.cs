@@ -31,6 +31,12 @@ public sealed record DestinationSettings
 
     public OAuth2Settings? OAuth2 { get; init; }
 
+    /// <summary>The JSON key of a Google service account.</summary>
+    [FilePath]
+    public string? GoogleKeyFile { get; init; }
+
+    public AwsSettings? Aws { get; init; }
+
     /// <summary>Whether its password, token or client secret may go to another machine over <c>http://</c>.</summary>
     public bool AllowUnencrypted { get; init; }
 

@@ -2,7 +2,7 @@ using System.ComponentModel.DataAnnotations;
 
 namespace MarNode.Routing.Settings;
 
-/// <summary>Where a DICOMweb destination's access tokens come from: the client credentials grant (RFC 6749 4.4).</summary>
+/// <summary>Where access tokens come from: the client credentials grant (RFC 6749 4.4).</summary>
 public sealed record OAuth2Settings
 {
     [Required, HttpUrl]

@@ -109,7 +109,7 @@ public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
     }
 
     [Fact]
-    public async Task A_prior_that_has_a_corrected_series_in_the_archive_gets_the_next_name()
+    public async Task A_series_in_the_archive_is_not_taken_for_a_correction_by_its_number_and_description()
     {
         await using var site = new Site();
         var earlier = Priors.Series("A1", "Hip MAR").With(DicomTag.SeriesNumber, "1007");
@@ -117,7 +117,7 @@ public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
 
         await site.PullAsync(new MarNode.Routing.Retrieving.PullRequest { AccessionNumber = "A1", SeriesUid = Hip.SeriesUid() });
 
-        Assert.Equal([(2007, "Hip MAR 2 (li)", 3)], SeriesList(site));
+        Assert.Equal([(2007, "Hip MAR", 3)], SeriesList(site));
     }
 
     private static (int Number, string Description, int Images)[] SeriesList(Site site) =>

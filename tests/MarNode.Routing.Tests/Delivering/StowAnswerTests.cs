@@ -29,6 +29,7 @@ public sealed class StowAnswerTests
     [InlineData(200, Stored, "Refused ")]
     [InlineData(500, "Out of order", "Refused ")]
     [InlineData(401, "", "Unavailable ")]
+    [InlineData(424, "", "Unavailable ")]
     [InlineData(429, "", "Unavailable ")]
     [InlineData(302, "", "Unavailable ")]
     public void Only_the_word_of_a_DICOMweb_service_makes_an_object_stored(int status, string body, string expected)

@@ -43,6 +43,26 @@ public sealed class StowTests
         Assert.Equal(1, await site.CountAsync("deliveries WHERE state = 'Parked'"));
     }
 
+    [SkippableTheory]
+    [InlineData(true, "Delivered")]
+    [InlineData(false, "Parked")]
+    public async Task A_changed_object_is_delivered_only_to_an_Orthanc_that_overwrites(bool overwrites, string state)
+    {
+        await using var site = new Site();
+        await using var orthanc = await Orthanc.StartWithDicomWebAsync(
+            site.Folder["orthanc"], configure: settings => settings["OverwriteInstances"] = overwrites);
+        site.SetDestination("pacs", new DestinationSettings { Url = orthanc.DicomWebUrl });
+        await site.StartAsync();
+        var slice = Scans.Ct("hip", 1, withMetal: 0)[0];
+        await site.SendAsync([slice]);
+        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 1);
+
+        await site.SendAsync([slice.With(DicomTag.PatientName, "Right^Name")]);
+        await site.DeliveredAsync();
+
+        Assert.Equal(state, (await site.QueryAsync<string>("SELECT state FROM deliveries ORDER BY id"))[^1]);
+    }
+
     [Fact]
     public async Task An_outage_parks_nothing_and_its_words_stay_out_of_the_log()
     {

@@ -62,6 +62,20 @@ public sealed class DicomWebClientTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_token_is_used_for_an_hour_at_most_however_long_it_is_said_to_last()
+    {
+        _other.Answer = (_, response) => response.SendAsync(200, """{ "access_token": "t", "expires_in": 86400 }""");
+
+        await GetAsync(WithOAuth2);
+        _clock.Advance(TimeSpan.FromMinutes(59));
+        await GetAsync(WithOAuth2);
+        _clock.Advance(TimeSpan.FromMinutes(2));
+        await GetAsync(WithOAuth2);
+
+        Assert.Equal(2, _other.Received.Count);
+    }
+
+    [Fact]
     public async Task A_token_server_that_wants_the_secret_in_the_form_gets_it_there()
     {
         _other.Answer = (request, response) => request.Text.Contains("client_secret=s3cret")
