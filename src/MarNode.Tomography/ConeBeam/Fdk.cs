@@ -41,7 +41,9 @@ internal sealed class Fdk
     public Volume Reconstruct(ViewSource source)
     {
         var reader = new ViewReader(_cone, source);
-        var views = Enumerable.Range(0, Batch).Select(_ => _filter.NewView()).ToArray();
+        var views = Enumerable.Range(0, Batch)
+            .Select(_ => new EvenOddLines(_filter.Width, _cone.Rows, _projector.Instructions))
+            .ToArray();
         using var columns = new VoxelColumns(_projector.Grid, new ConeCoverage(_cone).FieldRadiusMm);
         for (var first = 0; first < _cone.Views; first += Batch)
         {
@@ -49,12 +51,11 @@ internal sealed class Fdk
             _projector.Loop(count, index => Filter(reader, first + index, views[index]));
             _projector.Loop(columns.Bands.Length, band =>
             {
-                var sum = new StretchedSum(_cone.Rows, _projector.Instructions);
                 foreach (var tile in columns.Bands[band])
                 {
                     for (var index = 0; index < count; index++)
                     {
-                        ProjectBack(first + index, views[index], columns, tile, sum);
+                        ProjectBack(first + index, views[index], columns, tile);
                     }
                 }
             });
@@ -63,10 +64,11 @@ internal sealed class Fdk
         return columns.ToVolume(_projector.Loop);
     }
 
-    private void Filter(ViewReader reader, int view, float[] filtered)
+    private void Filter(ViewReader reader, int view, EvenOddLines channels)
     {
-        Array.Clear(filtered);
-        reader.Add(view, filtered.AsSpan(_filter.Lead * _filter.Stride), _filter.Stride);
+        using var space = new Workspace();
+        var filtered = space.Take(_filter.Width * _filter.Stride).Span;
+        reader.Add(view, filtered[(_filter.Lead * _filter.Stride)..], _filter.Stride);
         _filter.Extend(filtered);
 
         // The faded part is weighted too: beyond a half fan's short side, the opposite view has the true rays.
@@ -78,14 +80,19 @@ internal sealed class Fdk
         }
 
         _filter.Apply(filtered);
+        for (var place = 0; place < _filter.Width; place++)
+        {
+            channels.Set(place, _filter.Channel(filtered, place - _filter.Lead));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ProjectBack(int view, float[] filtered, VoxelColumns columns, VoxelColumns.Place[] tile, StretchedSum sum)
+    private void ProjectBack(int view, EvenOddLines filtered, VoxelColumns columns, VoxelColumns.Place[] tile)
     {
         var (sin, cos) = Math.SinCos(_cone.SourceAngleOf(view));
         var isFlat = _cone.Fan is FlatGeometry;
         var radiusMm = _cone.SourceToCentreMm;
+        var perRadius = 1 / radiusMm;
         var centre = _filter.Lead + _cone.Fan.CentreChannel;
         var channelsPerUnit = 1 / _channelStep;
         var firstRowAtAxis = (_projector.Grid.FirstSliceMm - _cone.SourceZMm) / _cone.RowMmAtAxis;
@@ -95,16 +102,12 @@ internal sealed class Fdk
             var across = place.XMm * cos + place.YMm * sin;
             var depth = radiusMm + place.XMm * sin - place.YMm * cos;
             var magnification = radiusMm / (isFlat ? depth : Math.Sqrt(across * across + depth * depth));
-            var channel = centre + channelsPerUnit * (isFlat ? across / depth : MathF.Atan((float)(across / depth)));
-            var left = double.ConvertToIntegerNative<int>(channel);
-            var weight = (float)(magnification * magnification);
-            var rightWeight = weight * (float)(channel - left);
-            sum.Add(
+            var tangent = isFlat ? across * magnification * perRadius : across / depth;
+            var channel = centre + channelsPerUnit * (isFlat ? tangent : MathF.Atan((float)tangent));
+            filtered.AddTo(
                 columns[place],
-                filtered.AsSpan(left * _filter.Stride),
-                filtered.AsSpan((left + 1) * _filter.Stride),
-                _cone.Rows,
-                (weight - rightWeight, rightWeight),
+                channel,
+                (float)(magnification * magnification),
                 (float)(_cone.CentreRow + firstRowAtAxis * magnification),
                 (float)(rowsPerSliceAtAxis * magnification));
         }

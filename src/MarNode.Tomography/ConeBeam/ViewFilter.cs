@@ -42,10 +42,10 @@ internal sealed class ViewFilter
 
     public float[] NewView() => new float[Width * Stride + StretchedSum.Lanes];
 
-    public Span<float> Channel(float[] view, int channel) => view.AsSpan((Lead + channel) * Stride, Stride);
+    public Span<float> Channel(Span<float> view, int channel) => view.Slice((Lead + channel) * Stride, Stride);
 
     /// <summary>Fades a view out into its room, which must hold zeros.</summary>
-    public void Extend(float[] view)
+    public void Extend(Span<float> view)
     {
         for (var i = 0; i < _fade.Length; i++)
         {
@@ -54,5 +54,5 @@ internal sealed class ViewFilter
         }
     }
 
-    public void Apply(float[] view) => _convolution.Apply(view.AsSpan(0, Width * Stride), Stride, _instructions);
+    public void Apply(Span<float> view) => _convolution.Apply(view[..(Width * Stride)], Stride, _instructions);
 }

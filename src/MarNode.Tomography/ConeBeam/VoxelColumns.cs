@@ -10,9 +10,9 @@ namespace MarNode.Tomography.ConeBeam;
 internal sealed unsafe class VoxelColumns(VolumeGrid grid, double fieldRadiusMm) : IDisposable
 {
     /// <summary>A tile's columns, and the detector's columns that they see in one view, stay in the nearest caches.</summary>
-    private const int TileSide = 8;
+    private const int TileSide = 16;
 
-    private const int TilesPerBand = 32;
+    private const int TilesPerBand = 8;
 
     private readonly int _stride = StretchedSum.RoundUp(grid.Slices);
     private float* _sums = (float*)NativeMemory.AllocZeroed((nuint)(grid.Plane.Width * grid.Plane.Height), (nuint)StretchedSum.RoundUp(grid.Slices) * sizeof(float));
@@ -25,21 +25,20 @@ internal sealed unsafe class VoxelColumns(VolumeGrid grid, double fieldRadiusMm)
 
     public Volume ToVolume(WorkLoop loop)
     {
-        var volume = new Volume(grid);
+        var slices = loop.Make(grid.Slices, _ => new Image(grid.Plane));
         var width = grid.Plane.Width;
         loop(grid.Plane.Height, y =>
         {
-            var row = _sums + (long)y * width * _stride;
+            using var space = new Workspace();
+            var bySlice = space.Take(grid.Slices * width).Span;
+            var row = new ReadOnlySpan<float>(_sums + (long)y * width * _stride, width * _stride);
+            Transposition.Add(row, _stride, grid.Slices, width, bySlice, width);
             for (var slice = 0; slice < grid.Slices; slice++)
             {
-                var pixels = volume.Slices[slice].Row(y);
-                for (var x = 0; x < pixels.Length; x++)
-                {
-                    pixels[x] = row[x * _stride + slice];
-                }
+                bySlice.Slice(slice * width, width).CopyTo(slices[slice].Row(y));
             }
         });
-        return volume;
+        return new Volume(grid, slices);
     }
 
     public void Dispose()

@@ -124,7 +124,7 @@ internal static unsafe class FactoredSum
     {
         var unaligned = stackalloc float[3 * Padded + ShiftedSum.BlockLength];
         var profile = (float*)(((nuint)unaligned + 63) & ~(nuint)63) + Margin;
-        var readings = stackalloc Reading[from.Length];
+        var readings = stackalloc RowRead[from.Length];
         fixed (float* firstSource = source, firstTarget = target)
         {
             var end = readings;
@@ -146,7 +146,7 @@ internal static unsafe class FactoredSum
     /// anyway, in the third row, and moved into place at the end.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Sum<TLanes, TVector>(Reading* readings, Reading* end, nint start, float* profile, nint length)
+    private static void Sum<TLanes, TVector>(RowRead* readings, RowRead* end, nint start, float* profile, nint length)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
@@ -184,7 +184,7 @@ internal static unsafe class FactoredSum
 
     /// <summary>Sums some vectors of each row in registers, and returns how many. They may reach into the margin.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int SumBlock<TLanes, TVector, TVectors>(Reading* readings, Reading* end, nint start, float* profile)
+    private static int SumBlock<TLanes, TVector, TVectors>(RowRead* readings, RowRead* end, nint start, float* profile)
         where TLanes : ILanes<TVector>
         where TVector : struct
         where TVectors : struct, IVectorCount
@@ -283,7 +283,7 @@ internal static unsafe class FactoredSum
     }
 
     /// <summary>A linear interpolation between two half steps: where they are, and their weights.</summary>
-    private struct Reading
+    private struct RowRead
     {
         public float* Before, After;
         public float Early, Late;

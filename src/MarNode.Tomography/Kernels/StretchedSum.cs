@@ -5,10 +5,10 @@ using System.Runtime.Intrinsics.X86;
 namespace MarNode.Tomography.Kernels;
 
 /// <summary>
-/// sum[i] += source(start + i · step), interpolated linearly, where the source is a blend of two lines and keeps its end values beyond
-/// its ends. A column of voxels and a column of detector cells see each other in this way, so it is the inner loop of both cone-beam
-/// projectors. Eight neighbouring sums read a short stretch of the source, which is loaded whole and permuted: no gather is needed.
-/// An instance serves one thread.
+/// sum[i] += source(start + i · step), interpolated linearly, where the source is a blend of two lines and keeps its
+/// end values beyond its ends. A column of voxels and a column of detector cells see each other in this way, so it is
+/// the inner loop of Joseph's projector and of a helix's. Eight neighbouring sums read a short stretch of the source,
+/// which is loaded whole and permuted: no gather is needed. An instance serves one thread.
 /// </summary>
 internal sealed unsafe class StretchedSum(int longestSource, InstructionSet instructions)
 {
