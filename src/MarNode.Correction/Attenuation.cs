@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction;
@@ -16,6 +17,18 @@ internal static class Attenuation
     public static Image FromHu(Image hu) => Raised(hu, Water);
 
     public static Image ToHu(Image attenuation) => Raised(attenuation, -Water);
+
+    /// <summary>A slice's pixels, with its padding as air.</summary>
+    public static Image Of(CtSlice slice)
+    {
+        var image = FromHu(slice.Hu);
+        if (slice.Padding is not null)
+        {
+            image.Fill(slice.Padding, Air);
+        }
+
+        return image;
+    }
 
     private static Image Raised(Image image, float by)
     {

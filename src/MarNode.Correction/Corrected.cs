@@ -13,5 +13,7 @@ internal readonly record struct Corrected(Image Image, string? Action = null, Ma
     /// <inheritdoc cref="SliceCorrection.Settings"/>
     public string? Settings { get; init; }
 
+    public bool IsUnchanged => Action?.StartsWith("unchanged", StringComparison.Ordinal) == true;
+
     public static implicit operator Corrected(Image image) => new(image);
 }

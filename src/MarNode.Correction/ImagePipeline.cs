@@ -12,17 +12,27 @@ public abstract class ImagePipeline : Pipeline
 
     public sealed override ImagePipeline ForImages => this;
 
-    /// <summary>Corrects a slice through its virtual sinogram. A slice without metal comes back as it is.</summary>
+    /// <summary>Corrects a slice on the calling thread. One without metal comes back as it is.</summary>
     public SliceCorrection Correct(CtSlice slice, SliceMetal metal)
     {
         // Also for a slice without metal, so that a series fails before any of it is stored.
         Prepare();
-        var grid = slice.Hu.Grid;
-        return metal.PixelCount == 0
-            ? new SliceCorrection(slice.Hu, "unchanged: no metal", 0, 0) { Settings = SettingsOn(grid) }
-            : Run(new MetalScan(slice, metal.ToMask(), ParallelGeometry.Covering(grid).CreateProjector(grid)));
+        return metal.PixelCount == 0 ? WithoutMetal(slice) : Correct(new MetalSlice(slice, metal.ToMask()));
     }
 
-    /// <summary>The settings that hold for any slice with these pixels, if they are not those that were asked for.</summary>
-    internal virtual string? SettingsOn(ImageGrid grid) => null;
+    /// <summary>Repairs the slice's virtual sinogram.</summary>
+    internal virtual SliceCorrection Correct(MetalSlice slice)
+    {
+        var grid = slice.Slice.Hu.Grid;
+        return Correct(new MetalScan(slice.Slice, slice.Metal, ParallelGeometry.Covering(grid).CreateProjector(grid)));
+    }
+
+    /// <summary>
+    /// Corrects a scan of one slice. Only the change is reconstructed, so the rest keeps its sharpness.
+    /// </summary>
+    internal SliceCorrection Correct(MetalScan scan)
+    {
+        var repair = Repair(scan);
+        return repair.Apply(scan[0], scan.Projector.Reconstruct(repair.Change.Read)[0], repair.Metal?[0], Name);
+    }
 }

@@ -1,8 +1,13 @@
-using MarNode.Correction.Outlining;
+using MarNode.Correction.Catalog;
+using MarNode.Correction.Pipelines;
+using MarNode.Tomography;
 
 namespace MarNode.Correction;
 
-/// <summary>A correction method with its options. It works on the calling thread, may serve many threads, and is deterministic.</summary>
+/// <summary>
+/// A correction method with its options. Every one repairs measured rays, in any geometry. It may serve many threads,
+/// and is deterministic.
+/// </summary>
 public abstract class Pipeline
 {
     private protected Pipeline()
@@ -11,7 +16,9 @@ public abstract class Pipeline
 
     public string Name { get; internal set; } = "";
 
-    /// <summary>The name, the value of every option and the hash of any weights: two pipelines with the same text give the same result.</summary>
+    public PipelineInputs Takes { get; internal set; }
+
+    /// <summary>The name, every option and the hash of any weights: equal texts give equal results.</summary>
     public string Settings { get; internal set; } = "";
 
     /// <summary>This pipeline, if it corrects reconstructed images.</summary>
@@ -23,25 +30,23 @@ public abstract class Pipeline
             + "Use it with 'marnode reconstruct' or on Raw Data objects."
         : null;
 
+    /// <summary>What it does with two calibrated energy bins; null if it adds them into one.</summary>
+    internal virtual MonochromaticPipeline? ForTwoEnergies => null;
+
     /// <summary>Names the trained weights that the result depends on, if there are any.</summary>
     internal virtual string? WeightsHash => null;
 
-    internal SliceCorrection Run(MetalScan scan)
-    {
-        var corrected = Correct(scan);
-        var hu = scan.ToHu(corrected.Image, corrected.Metal);
-        return new SliceCorrection(hu, corrected.Action ?? Name, scan.Streaks.Before, scan.Streaks.Measure(corrected.Image))
-        {
-            Regions = RegionFinder.Find(scan.Slice, hu, corrected.Metal ?? scan.Metal, corrected.Estimate),
-            Settings = corrected.Settings,
-        };
-    }
-
     /// <summary>Loads whatever the pipeline needs from files.</summary>
-    /// <exception cref="Catalog.PipelineException">They are missing or damaged.</exception>
+    /// <exception cref="PipelineException">They are missing or damaged.</exception>
     internal virtual void Prepare()
     {
     }
 
-    internal abstract Corrected Correct(MetalScan scan);
+    /// <summary>The settings that hold for any slice with these pixels, if not those that were asked for.</summary>
+    internal virtual string? SettingsOn(ImageGrid grid) => null;
+
+    internal abstract Repair Repair(MetalScan scan);
+
+    internal SliceCorrection WithoutMetal(CtSlice slice) =>
+        new(slice.Hu, "unchanged: no metal", 0, 0) { Settings = SettingsOn(slice.Hu.Grid) };
 }

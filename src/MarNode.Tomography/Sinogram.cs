@@ -49,8 +49,18 @@ public sealed class Sinogram
     }
 
     /// <summary>The views of some sinograms of one width, one after the other.</summary>
-    internal static Sinogram Join(IReadOnlyList<Sinogram> parts) =>
-        new(parts.Sum(part => part.Views), parts[0].Channels, [.. parts.SelectMany(part => part.Values)]);
+    internal static Sinogram Join(IReadOnlyList<Sinogram> parts)
+    {
+        var joined = new Sinogram(parts.Sum(part => part.Views), parts[0].Channels);
+        var start = 0;
+        foreach (var part in parts)
+        {
+            part.Values.CopyTo(joined.Values, start);
+            start += part.Values.Length;
+        }
+
+        return joined;
+    }
 
     public Span<float> View(int view) => Values.AsSpan(view * Channels, Channels);
 

@@ -23,6 +23,27 @@ internal static class WorkLoops
         new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation },
         body);
 
+    /// <summary>
+    /// The same loop for work beside a large volume. The collector lets garbage grow with what is live, which would
+    /// nearly double the peak; and images hold no references, so collecting them often costs little.
+    /// </summary>
+    public static WorkLoop Tidy(this WorkLoop loop)
+    {
+        const long largeHeapBytes = 256 << 20, garbageBytes = 48 << 20;
+        var collectedAt = GC.GetTotalAllocatedBytes();
+        return (count, body) => loop(count, index =>
+        {
+            var (last, now) = (Volatile.Read(ref collectedAt), GC.GetTotalAllocatedBytes());
+            if (now - last > garbageBytes && Interlocked.CompareExchange(ref collectedAt, now, last) == last
+                && GC.GetTotalMemory(forceFullCollection: false) > largeHeapBytes)
+            {
+                GC.Collect();
+            }
+
+            body(index);
+        });
+    }
+
     /// <summary>What <paramref name="make"/> gives for each number.</summary>
     public static T[] Make<T>(this WorkLoop loop, int count, Func<int, T> make)
     {

@@ -66,7 +66,10 @@ internal sealed class MaskedSlice
 
     public Mask Unreadable { get; }
 
-    public static MaskedSlice Of(MetalScan scan)
+    /// <summary>Of a scan that is one slice.</summary>
+    public static MaskedSlice Of(MetalScan scan) => Of(scan[0]);
+
+    public static MaskedSlice Of(MetalSlice scan)
     {
         var image = new Image(scan.Image.Grid with { PixelMm = 1 }, scan.Image.Pixels);
         var highest = TensorPrimitives.Max(image.Pixels);
@@ -86,7 +89,7 @@ internal sealed class MaskedSlice
     public MaskedSlice WithMoreMetal(Mask metal) => new(Image, Metal.Or(metal), Fringes.Except(metal), Saturated, Padding, Floor, PixelMm);
 
     /// <summary>A usual floor holds more pixels than lie below it, as ringing of a lossy codec may. Any other is the lowest value.</summary>
-    private static float FloorOf(MetalScan scan)
+    private static float FloorOf(MetalSlice scan)
     {
         var padding = scan.Slice.Padding?.Count ?? 0;
         foreach (var floor in (ReadOnlySpan<float>)[Attenuation.FromHu(-1024), Attenuation.Air])

@@ -44,6 +44,7 @@ public sealed class PipelineDefinition
         var values = new OptionValues(this, given);
         var pipeline = _create(values);
         pipeline.Name = Name;
+        pipeline.Takes = Takes;
         pipeline.Settings = string.Join(' ', [Name, .. Options.Select(option => $"{option.Name}={values.Get(option)}")]);
         pipeline.Settings += pipeline.WeightsHash is { } hash ? $" weights={hash}" : "";
         return pipeline;

@@ -16,21 +16,28 @@ internal static class BadRays
     private const float DropoutNeighbour = 1;
     private const int DropoutChannels = 3;
 
-    /// <summary>Interpolates such rays in place.</summary>
-    /// <returns>Which rays counted nothing, and a warning if any ray was replaced.</returns>
-    /// <exception cref="ProjectionDataException">There are too many.</exception>
-    public static (Mask Starved, string? Warning) Mend(Sinogram sinogram)
+    /// <summary>Such rays in the rows of one view, and those of them that counted nothing.</summary>
+    public static (Mask Starved, Mask Bad) Find(Sinogram rows)
     {
-        var hasObject = sinogram.Values.AsSpan().ContainsAnyExcept(0);
-        var (starved, bad) = Find(sinogram, isLost: _ => hasObject);
-        var warning = Judge(starved.Count, bad.Count - starved.Count, sinogram.Values.Length);
-        Interpolate(sinogram, bad);
-        return (starved, warning);
-    }
+        Mask Within(float low, float high) => Mask.Within(rows.Values, rows.Channels, low, high);
 
-    /// <summary>The same rays in the rows of one view. Rows above and below an object may be blank; one between two others is dead.</summary>
-    public static (Mask Starved, Mask Bad) FindInView(Sinogram rows) => Find(
-        rows, isLost: row => row > 0 && row < rows.Views - 1 && HasMatter(rows.View(row - 1)) && HasMatter(rows.View(row + 1)));
+        // Rows above and below an object may be blank; one between two others is dead.
+        bool IsDead(int row) =>
+            row > 0 && row < rows.Views - 1 && HasMatter(rows.View(row - 1)) && HasMatter(rows.View(row + 1));
+
+        var bad = Within(Lowest, Highest).Invert();
+        foreach (var run in Within(0, 0).Runs())
+        {
+            var isHole = run.Start > 0 && run.End < rows.Channels && run.Length <= DropoutChannels
+                && Math.Min(rows[run.Y, run.Start - 1], rows[run.Y, run.End]) > DropoutNeighbour;
+            if (isHole || (run.Length == rows.Channels && IsDead(run.Y)))
+            {
+                bad.Add(run);
+            }
+        }
+
+        return (bad.IsEmpty ? bad : Within(float.PositiveInfinity, float.PositiveInfinity), bad);
+    }
 
     /// <summary>Whether a blank line beside these values would be too sudden to be air.</summary>
     public static bool HasMatter(ReadOnlySpan<float> values) => TensorPrimitives.MaxNumber(values) > DropoutNeighbour;
@@ -79,25 +86,5 @@ internal static class BadRays
                 }
             }
         }
-    }
-
-    /// <param name="sinogram">The rays.</param>
-    /// <param name="isLost">Whether a line that holds only zeros is a dropout.</param>
-    private static (Mask Starved, Mask Bad) Find(Sinogram sinogram, Func<int, bool> isLost)
-    {
-        Mask Within(float low, float high) => Mask.Within(sinogram.Values, sinogram.Channels, low, high);
-
-        var bad = Within(Lowest, Highest).Invert();
-        foreach (var run in Within(0, 0).Runs())
-        {
-            var isHole = run.Start > 0 && run.End < sinogram.Channels && run.Length <= DropoutChannels
-                && Math.Min(sinogram[run.Y, run.Start - 1], sinogram[run.Y, run.End]) > DropoutNeighbour;
-            if (isHole || (run.Length == sinogram.Channels && isLost(run.Y)))
-            {
-                bad.Add(run);
-            }
-        }
-
-        return (Within(float.PositiveInfinity, float.PositiveInfinity), bad);
     }
 }

@@ -1,3 +1,4 @@
+using MarNode.Correction.Rays;
 using MarNode.Correction.Spectral;
 using MarNode.Tomography;
 using MarNode.Tomography.ConeBeam;
@@ -40,5 +41,18 @@ public sealed record ScanProtocol(ScanGeometry Geometry, ImageGrid Grid, double 
 
     internal VolumeGrid VolumeGrid => new(Grid, Slices, FirstSliceMm, SliceSpacingMm);
 
+    /// <summary>How many parts are reconstructed each by itself: every slice of a stack, or one whole scan.</summary>
+    internal int Parts => IsOneScan ? 1 : Slices;
+
+    internal int SlicesPerPart => Slices / Parts;
+
+    /// <summary>The rays of one part.</summary>
+    internal ConeGeometry Rays => Cone ?? ConeGeometry.OneRow(Geometry);
+
     public double PositionMm(int slice) => FirstSliceMm + slice * SliceSpacingMm;
+
+    /// <summary>The projector between one part's rays and its slices.</summary>
+    internal ScanProjector CreateProjector() => Cone is null
+        ? new SliceProjector(Geometry.CreateProjector(Grid)) { Kernel = Kernel }
+        : new VolumeProjector(Cone, IsOneScan ? VolumeGrid : Cone.SliceAt(Grid, 0)) { Kernel = Kernel };
 }

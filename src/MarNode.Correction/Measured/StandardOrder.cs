@@ -1,5 +1,4 @@
 using MarNode.Correction.Spectral;
-using MarNode.Tomography;
 using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Correction.Measured;
@@ -10,35 +9,25 @@ internal static class StandardOrder
     public static MeasuredScan Of(MeasuredScan scan) => scan.Protocol.Reversed == Reversals.None ? scan : scan with
     {
         Protocol = scan.Protocol with { Reversed = Reversals.None },
-        Read = (slice, bin) => Reorder(scan.Read(slice, bin), scan.Protocol.Reversed),
-        Views = [.. scan.Views.Select(source => Reorder(source, scan.Protocol.Cone!, scan.Protocol.Reversed))],
+        Open = (part, bin) => Reorder(scan.Open(part, bin), scan.Protocol.Rays, scan.Protocol.Reversed),
         Calibration = scan.Protocol.Reversed.HasFlag(Reversals.Channels) ? Mirror(scan.Calibration, scan.Protocol.Geometry.Channels) : scan.Calibration,
     };
 
-    private static Sinogram Reorder(Sinogram sinogram, Reversals reversed)
-    {
-        if (reversed.HasFlag(Reversals.Views))
-        {
-            ReverseLines(sinogram.Values.AsSpan(sinogram.Channels), sinogram.Channels);
-        }
-
-        if (reversed.HasFlag(Reversals.Channels))
-        {
-            ReverseEachLine(sinogram.Values, sinogram.Channels);
-        }
-
-        return sinogram;
-    }
-
     private static ViewSource Reorder(ViewSource source, ConeGeometry cone, Reversals reversed) => (view, firstRow, values) =>
     {
-        source(view, reversed.HasFlag(Reversals.Rows) ? cone.Rows - firstRow - values.Length / cone.Channels : firstRow, values);
+        var storedView = reversed.HasFlag(Reversals.Views) ? (cone.Views - view) % cone.Views : view;
+        var storedRow = reversed.HasFlag(Reversals.Rows)
+            ? cone.Rows - firstRow - values.Length / cone.Channels
+            : firstRow;
+        source(storedView, storedRow, values);
+
+        // Reversing all values reverses both the rows and the channels.
         if (reversed.HasFlag(Reversals.Rows))
         {
-            ReverseLines(values, cone.Channels);
+            values.Reverse();
         }
 
-        if (reversed.HasFlag(Reversals.Channels))
+        if (reversed.HasFlag(Reversals.Channels) != reversed.HasFlag(Reversals.Rows))
         {
             ReverseEachLine(values, cone.Channels);
         }
@@ -49,12 +38,6 @@ internal static class StandardOrder
     {
         Channels = [.. calibration.Channels.Reverse().Select(own => own with { Channel = channels - 1 - own.Channel })],
     };
-
-    private static void ReverseLines(Span<float> values, int width)
-    {
-        values.Reverse();
-        ReverseEachLine(values, width);
-    }
 
     private static void ReverseEachLine(Span<float> values, int width)
     {

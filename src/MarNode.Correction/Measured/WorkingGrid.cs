@@ -17,9 +17,7 @@ internal static class WorkingGrid
     /// <summary>How far, as a sine, a ray may be from upright or level and still bound the object.</summary>
     private const double Tilt = 0.1;
 
-    public static ImageGrid Around(Sinogram sinogram, ScanProtocol protocol) => Around(sinogram, protocol.Geometry.RayOf, protocol);
-
-    /// <summary>The same from any choice of views, whose rays <paramref name="rayOf"/> gives by line and channel.</summary>
+    /// <summary>From any choice of views, whose rays <paramref name="rayOf"/> gives by line and channel.</summary>
     public static ImageGrid Around(Sinogram sinogram, Func<int, double, Ray> rayOf, ScanProtocol protocol)
     {
         var (wanted, (widthMm, heightMm)) = (protocol.Grid, Extent(sinogram, rayOf));
@@ -30,7 +28,8 @@ internal static class WorkingGrid
         }
 
         // Pixels finer than the rays add work and no detail. An equal parity keeps pixels of the same size in the same places.
-        var pixelMm = Math.Max(Math.Max(wanted.PixelMm, ScanField.PitchMm(protocol.Geometry)), Math.Max(widthMm, heightMm) / Math.Max(UsualSide, wanted.Width));
+        var pixelMm = Math.Max(Math.Max(wanted.PixelMm, protocol.Rays.ChannelMmAtAxis),
+            Math.Max(widthMm, heightMm) / Math.Max(UsualSide, wanted.Width));
         int Side(double lengthMm, int parity) => 2 * (int)Math.Ceiling(lengthMm / pixelMm / 2 - 1e-6) + parity % 2;
         return new ImageGrid(Side(widthMm, wanted.Width), Side(heightMm, wanted.Height), pixelMm);
     }

@@ -1,13 +1,12 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Steps;
 using MarNode.Correction.Steps.Priors;
-using MarNode.Correction.Volumes;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>The combined prior image (Zhang and Mou 2013), and the two single-image priors that it is compared with.</summary>
-internal sealed class CombinedPriorPipeline(OptionValues options) : ImagePipeline, IVolumePipeline
+internal sealed class CombinedPriorPipeline(OptionValues options) : ImagePipeline
 {
     private static readonly ChoiceOption Prior = new("Prior", "What is classified: the combined image, the interpolated one (fp-mar1) or the original (fp-mar2).", "combined", "fp-mar1", "fp-mar2");
     private static readonly NumberOption Patch = new("PatchPixels", "The width of the patches whose correlation is taken.", 9, 3, 51, whole: true);
@@ -20,16 +19,11 @@ internal sealed class CombinedPriorPipeline(OptionValues options) : ImagePipelin
         [Prior, Patch, AirBelow, BoneAbove],
         options => new CombinedPriorPipeline(options));
 
-    public VolumeRepair Repair(MetalVolume scan)
+    internal override Repair Repair(MetalScan scan)
     {
-        var prior = scan.Transform(scan.Interpolated(), (interpolated, slice) => PriorOf(scan.Image.Slices[slice], interpolated, scan.Metal[slice]));
-        return new VolumeRepair(scan.Change(prior, Inpaint.Guided));
-    }
-
-    internal override Corrected Correct(MetalScan scan)
-    {
-        var prior = PriorOf(scan.Image, scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace)), scan.Metal);
-        return scan.Reconstruct(Inpaint.Guided(scan.Sinogram, scan.Project(prior), scan.Trace));
+        var prior = scan.Prior(
+            scan.Interpolate(), (slice, interpolated, _) => PriorOf(slice.Image, interpolated, slice.Metal));
+        return new Repair(scan.Replace(prior, Inpaint.Guided));
     }
 
     private Image PriorOf(Image original, Image interpolated, Mask metal)

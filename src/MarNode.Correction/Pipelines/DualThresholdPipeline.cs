@@ -7,6 +7,9 @@ namespace MarNode.Correction.Pipelines;
 /// <summary>Dual thresholding in the sinogram, inpainting, and fusion with the metal-and-bone image (Sobri 2021).</summary>
 internal sealed class DualThresholdPipeline : ImagePipeline
 {
+    /// <summary>How far beside dense pixels a projector may still see something of them.</summary>
+    private const double ReachPixels = 4;
+
     private static readonly ChoiceOption Interpolation = new("Interpolation", "Laplace's equation over channels and views, or a cubic spline in each view.", "laplace", "spline");
     private static readonly NumberOption DenseAbove = new("DenseAboveHu", "The thresholds apply to the part of the sinogram that comes from values above this.", 2000, 500, 30000);
     private static readonly NumberOption Lower = new("LowerMm", "The trace extends over rays with this much dense matter, as millimetres of water.", 0.25, 0.01, 1000);
@@ -25,18 +28,23 @@ internal sealed class DualThresholdPipeline : ImagePipeline
         [Interpolation, DenseAbove, Lower, Upper, BoneAbove],
         options => new DualThresholdPipeline(options));
 
-    internal override Corrected Correct(MetalScan scan)
+    internal override Repair Repair(MetalScan scan)
     {
         var floor = Attenuation.FromHu((float)_options.Get(DenseAbove));
-        var dense = scan.Project(scan.Image.Map(value => Math.Max(value - floor, 0)));
-        var trace = SinogramThresholds.Trace(dense, (float)_options.Get(Lower) * Attenuation.Water, (float)_options.Get(Upper) * Attenuation.Water);
-        if (trace.IsEmpty)
-        {
-            return new Corrected(scan.Image, $"unchanged: no ray exceeds {Upper.Name}");
-        }
+        var near = scan.Projector.Shadow(
+            [.. scan.Slices.Select((_, slice) => scan[slice].Image.AtLeast(floor).Dilate(ReachPixels))]);
+        var excess = scan.Projector.Each(slice => scan[slice].Image.Map(value => Math.Max(value - floor, 0)));
+        var dense = scan.Projector.Project(excess, near);
+        var lower = (float)_options.Get(Lower) * Attenuation.Water;
+        var upper = (float)_options.Get(Upper) * Attenuation.Water;
+        var trace = scan.Find(near, sheet => SinogramThresholds.Trace(sheet.Read(dense.Read), lower, upper));
 
-        var repaired = _options.Get(Interpolation) == "spline" ? Inpaint.Spline(scan.Sinogram, trace) : Inpaint.Harmonic(scan.Sinogram, trace);
-        return Fuse(scan.Image, scan.Reconstruct(repaired), floor);
+        var isSpline = _options.Get(Interpolation) == "spline";
+        var change = scan.Replace(
+            trace, (_, measured, rays) => isSpline ? Inpaint.Spline(measured, rays) : Inpaint.Harmonic(measured, rays));
+        return trace.Views is []
+            ? new Repair(change, $"unchanged: no ray exceeds {Upper.Name}")
+            : new Repair(change) { Finish = (slice, inpainted) => Fuse(slice.Image, inpainted, floor) };
     }
 
     /// <summary>A bright streak is bone in the original alone, and so stays out.</summary>

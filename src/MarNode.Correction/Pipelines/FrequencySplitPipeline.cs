@@ -17,15 +17,17 @@ internal sealed class FrequencySplitPipeline(OptionValues options) : ImagePipeli
         [Split, Reach, .. NmarPipeline.Definition.Options],
         options => new FrequencySplitPipeline(options));
 
-    internal override Corrected Correct(MetalScan scan)
+    internal override Repair Repair(MetalScan scan) =>
+        new NmarPipeline(options).Repair(scan) with { Finish = RestoreDetail };
+
+    private Corrected RestoreDetail(MetalSlice slice, Image corrected)
     {
-        var corrected = new NmarPipeline(options).Correct(scan).Image;
-        var removed = scan.Image - corrected;
-        removed.Fill(scan.Metal, 0);
+        var removed = slice.Image - corrected;
+        removed.Fill(slice.Metal, 0);
 
         // Low(NMAR) + W·High(original) + (1 − W)·High(NMAR) is NMAR + W·High(original − NMAR).
         var detail = removed - Smooth(removed, options.Get(Split));
-        var weight = Smooth(scan.Metal.ToImage(corrected.Grid), options.Get(Reach)).Pixels;
+        var weight = Smooth(slice.Metal.ToImage(corrected.Grid), options.Get(Reach)).Pixels;
         TensorPrimitives.Divide(weight, Math.Max(TensorPrimitives.Max(weight), float.Epsilon), weight);
         TensorPrimitives.Multiply(detail.Pixels, weight, detail.Pixels);
         return corrected + detail;

@@ -29,10 +29,12 @@ internal sealed class MonochromaticPipeline(Func<DetectorModel, IDecomposition> 
     /// <summary>Null for the energy with the fewest streaks.</summary>
     public int? Kev { get; } = kev == Best ? null : int.Parse(kev, CultureInfo.InvariantCulture);
 
-    /// <summary>The method that a pipeline means for calibrated two-energy data, where the default one takes the best there is.</summary>
-    public static MonochromaticPipeline? StandingFor(Pipeline? pipeline) => (pipeline is AutoPipeline ? Table.Create([]) : pipeline) as MonochromaticPipeline;
+    internal override MonochromaticPipeline ForTwoEnergies => this;
 
     public IDecomposition Fit(DetectorModel model) => fit(model);
 
-    internal override Corrected Correct(MetalScan scan) => Monochromator.Repair.Correct(scan);
+    /// <summary>
+    /// No decomposition brings back photons that never arrived. This is for scans in which too few did.
+    /// </summary>
+    internal override Repair Repair(MetalScan scan) => NmarPipeline.Definition.Create([]).Repair(scan);
 }

@@ -1,13 +1,12 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Steps;
 using MarNode.Correction.Steps.Contours;
-using MarNode.Correction.Volumes;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Pipelines;
 
 /// <summary>Normalized MAR (Meyer et al. 2010): interpolates the sinogram after dividing it by a prior's.</summary>
-internal sealed class NmarPipeline(OptionValues options) : ImagePipeline, IVolumePipeline
+internal sealed class NmarPipeline(OptionValues options) : ImagePipeline
 {
     private static readonly ChoiceOption Prior = new("Prior", "Tissue classes by thresholds, or recursive active contours (Nam and Baek 2017).", "thresholds", "contours");
     private static readonly NumberOption AirBelow = new("AirBelowHu", "The prior made by thresholds treats values below this as air.", TissuePrior.DefaultAirBelowHu, -950, -100);
@@ -17,17 +16,10 @@ internal sealed class NmarPipeline(OptionValues options) : ImagePipeline, IVolum
     public static PipelineDefinition Definition { get; } = new(
         "nmar", "Normalized interpolation with a tissue prior (Meyer et al. 2010).", [Prior, AirBelow, BoneAbove, Mu], options => new NmarPipeline(options));
 
-    public VolumeRepair Repair(MetalVolume scan)
+    internal override Repair Repair(MetalScan scan)
     {
-        var prior = scan.Transform(scan.Interpolated(), (rough, slice) => PriorOf(rough, scan.Metal[slice]));
-        return new VolumeRepair(scan.Change(prior, Inpaint.Normalized));
-    }
-
-    internal override Corrected Correct(MetalScan scan)
-    {
-        var rough = scan.Reconstruct(Inpaint.Linear(scan.Sinogram, scan.Trace));
-        var prior = scan.Project(PriorOf(rough, scan.Metal));
-        return scan.Reconstruct(Inpaint.Normalized(scan.Sinogram, prior, scan.Trace));
+        var prior = scan.Prior(scan.Interpolate(), (slice, rough, _) => PriorOf(rough, slice.Metal));
+        return new Repair(scan.Replace(prior, Inpaint.Normalized));
     }
 
     private Image PriorOf(Image rough, Mask metal) => options.Get(Prior) == "contours"

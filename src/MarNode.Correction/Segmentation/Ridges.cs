@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using MarNode.Correction.Measured;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Segmentation;
@@ -16,9 +15,9 @@ internal static class Ridges
     /// <summary>No ridge is lower than this, so that noise makes none.</summary>
     private const float Lowest = 8 * Attenuation.Water;
 
-    public static Mask Find(Sinogram sinogram, ScanGeometry geometry)
+    public static Mask Find(Sinogram sinogram, double pitchMm)
     {
-        var (ridges, pitchMm) = (new Mask(sinogram.Channels, sinogram.Views), ScanField.PitchMm(geometry));
+        var ridges = new Mask(sinogram.Channels, sinogram.Views);
         var (eroded, opened) = (new float[sinogram.Channels], new float[sinogram.Channels]);
         for (var view = 0; view < sinogram.Views; view++)
         {

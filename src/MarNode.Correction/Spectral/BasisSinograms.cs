@@ -19,7 +19,7 @@ internal sealed class BasisSinograms
     private readonly Sinogram _first;
     private readonly Sinogram _second;
 
-    public BasisSinograms(MeasuredSlice slice, ChannelDecomposition decomposition)
+    public BasisSinograms(MeasuredLines slice, ChannelDecomposition decomposition)
     {
         var model = decomposition.Model;
         var (starvedLow, unusable) = (Starved(slice, 0, decomposition.DeepestLow), Starved(slice, 1, decomposition.DeepestHigh));
@@ -65,7 +65,7 @@ internal sealed class BasisSinograms
         return _first * (float)(scale * _calibration.First.At(kev)) + _second * (float)(scale * _calibration.Second.At(kev));
     }
 
-    private static Mask Starved(MeasuredSlice slice, int bin, double[] deepest)
+    private static Mask Starved(MeasuredLines slice, int bin, double[] deepest)
     {
         var (starved, integrals) = (slice.Starved[bin].Clone(), slice.Bins[bin].Values);
         for (var ray = 0; ray < integrals.Length; ray++)

@@ -33,7 +33,7 @@ internal sealed class BinSum
     public string? Warning { get; }
 
     /// <summary>The sum on the <see cref="Attenuation"/> scale.</summary>
-    public Sinogram Of(MeasuredSlice slice)
+    public Sinogram Of(MeasuredLines slice)
     {
         var (low, high) = (slice.Bins[0], slice.Bins[1]);
         var sum = new Sinogram(low.Views, low.Channels);

@@ -21,7 +21,7 @@ internal static class BowTieCheck
 
     private const int FewestChannels = 4;
 
-    public static string? Warning(MeasuredSlice slice, ChannelModels models)
+    public static string? Warning(MeasuredLines slice, ChannelModels models)
     {
         if (models.All is not [var model])
         {
@@ -35,7 +35,7 @@ internal static class BowTieCheck
                 + "calibration's, as behind a bow-tie filter, and HU are wrong. Calibrate per channel.";
     }
 
-    private static bool IsTooLight(MeasuredSlice slice, int channel, DetectorModel model)
+    private static bool IsTooLight(MeasuredLines slice, int channel, DetectorModel model)
     {
         var (low, high, materials) = (slice.Bins[0], slice.Bins[1], model.Calibration);
         var thicknesses = Enumerable.Range(0, Samples)

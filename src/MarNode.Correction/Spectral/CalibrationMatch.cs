@@ -1,5 +1,4 @@
 using MarNode.Correction.Measured;
-using MarNode.Correction.Pipelines;
 
 namespace MarNode.Correction.Spectral;
 
@@ -14,7 +13,7 @@ internal static class CalibrationMatch
     /// <summary>The share of the detector at either end that may lie beyond the calibrated channels.</summary>
     private const double UncalibratedEnd = 0.1;
 
-    public static void Require(MeasuredScan scan, MonochromaticPipeline? pipeline)
+    public static void Require(MeasuredScan scan, Pipeline? pipeline)
     {
         if (WhyNot(scan, pipeline) is { } reason)
         {
@@ -26,7 +25,7 @@ internal static class CalibrationMatch
     public static EnergyBins NearestBins(Calibration calibration, EnergyBins scan) =>
         calibration.Channels.Select(channel => channel.Bins).MinBy(bins => Math.Abs(bins.BlankRatio - scan.BlankRatio)) ?? calibration.Bins;
 
-    private static string? WhyNot(MeasuredScan scan, MonochromaticPipeline? pipeline) => (scan.Protocol.Bins, scan.Calibration) switch
+    private static string? WhyNot(MeasuredScan scan, Pipeline? pipeline) => (scan.Protocol.Bins, scan.Calibration) switch
     {
         (null, _) when pipeline is not null => $"Pipeline '{pipeline.Name}' needs two energy bins, and these projections have one. Use auto or sinogram-segmentation.",
         (null, not null) => "A calibration applies to two energy bins, and these projections have one. Leave it out, or give the geometry its ThresholdsKev.",

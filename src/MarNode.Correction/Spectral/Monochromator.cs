@@ -17,8 +17,7 @@ internal sealed class Monochromator(ScanProtocol protocol, MonochromaticPipeline
     private readonly DetectorModel _model = models.Brightest;
     private readonly ChannelDecomposition _decomposition = new(models, method.Fit, protocol.Bins!, protocol.Geometry.Channels);
 
-    /// <summary>No decomposition brings back photons that never arrived, so this repairs the metal trace where too few did.</summary>
-    public static Pipeline Repair { get; } = NmarPipeline.Definition.Create([]);
+    public MonochromaticPipeline Method => method;
 
     /// <inheritdoc cref="MonochromaticPipeline.Kev"/>
     public int? Kev => method.Kev;
@@ -26,23 +25,26 @@ internal sealed class Monochromator(ScanProtocol protocol, MonochromaticPipeline
     private string Wedge =>
         $"up to {_model.ThickestFirstMm} mm of {_model.Calibration.First.Name} and {_model.ThickestSecondMm} mm of {_model.Calibration.Second.Name}";
 
-    public string Action(int kev, bool isRepaired) => $"{method.Name} at {kev} keV{(isRepaired ? $", then {Repair.Name}" : "")}";
+    public string Action(int kev, bool isRepaired) =>
+        $"{method.Name} at {kev} keV{(isRepaired ? $", then {NmarPipeline.Definition.Name}" : "")}";
 
-    public BasisSinograms Decompose(MeasuredSlice rays) => new(rays, _decomposition);
+    public BasisSinograms Decompose(MeasuredLines rays) => new(rays, _decomposition);
 
-    /// <summary>Decomposes a whole slice.</summary>
-    /// <exception cref="ProjectionDataException">The calibration does not cover it.</exception>
-    public BasisSinograms DecomposeChecked(MeasuredSlice slice)
+    /// <exception cref="ProjectionDataException">The calibration does not cover these rays.</exception>
+    public void RequireCalibrated(MeasuredLines rays)
     {
-        var basis = Decompose(slice);
-        return basis.FarOutsideShare <= MostFarOutside && basis.UnusableShare <= MostFarOutside
-            ? basis
-            : throw new ProjectionDataException(
+        if (Decompose(rays) is { FarOutsideShare: > MostFarOutside } or { UnusableShare: > MostFarOutside })
+        {
+            throw new ProjectionDataException(
                 $"Most rays through the object lie far outside the calibration ({Wedge}) or have too few counts.\n"
                 + "Calibrate with thicker steps, and check BlankCounts.");
+        }
     }
 
-    /// <summary>Whether a slice needs the <see cref="Repair"/>. What a reader should know is added to <paramref name="warnings"/>.</summary>
+    /// <summary>
+    /// Whether the method must also repair the trace. What a reader should know is added to
+    /// <paramref name="warnings"/>.
+    /// </summary>
     public bool NeedsRepair(BasisSinograms basis, bool hasMetal, List<string> warnings)
     {
         if (basis.OutsideShare > NotableShare)
@@ -57,7 +59,7 @@ internal sealed class Monochromator(ScanProtocol protocol, MonochromaticPipeline
 
         warnings.Add(
             $"{100 * Math.Max(basis.UnusableShare, basis.StarvedLowShare):F1}% of the rays through the object have too few counts to be "
-            + $"decomposed, so {Repair.Name} repairs the metal trace as well.");
+            + $"decomposed, so {NmarPipeline.Definition.Name} repairs the metal trace as well.");
         return true;
     }
 

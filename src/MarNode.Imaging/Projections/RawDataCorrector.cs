@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Measured;
@@ -15,45 +16,46 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
     public SeriesReport Correct(SeriesJob job, CancellationToken cancellation = default)
     {
         var paths = job.Paths.Where(path => !job.AlreadyDerived.Contains(path)).ToArray();
-        var objects = new (RawDataObject Source, ReconstructedSeries Series)[paths.Length];
+        var objects = new RawDataObject[paths.Length];
+        var series = new ReconstructedSeries?[paths.Length];
         var faults = new string?[paths.Length];
         job.Run(SeriesStage.Reading, paths.Length, index => Try(index, () =>
         {
-            var source = RawDataObject.Open(paths[index]);
-            objects[index] = (source, new ReconstructedSeries(source, pipeline, detector) { Naming = job.Naming });
+            objects[index] = RawDataObject.Open(paths[index]);
+            series[index] = new ReconstructedSeries(objects[index], pipeline, detector) { Naming = job.Naming };
         }), cancellation);
 
-        var slices = objects.Index()
-            .SelectMany(item => Enumerable.Range(0, item.Item.Series?.Count ?? 0).Select(slice => (Object: item.Index, Slice: slice)))
-            .ToArray();
-        job.Run(SeriesStage.Detecting, slices.Length, Check, cancellation);
+        var total = series.Sum(one => one?.Count ?? 0);
+        var checkedSlices = 0;
+        ReconstructedSeries.ForEachPart(series, Loop, (index, part, loop) => Try(index, () =>
+            Report(SeriesStage.Detecting, Interlocked.Add(ref checkedSlices, series[index]!.Check(part, loop)))));
         SkippedFile[] skipped = [.. paths.Zip(faults).Where(file => file.Second is not null).Select(file => new SkippedFile(file.First, file.Second!))];
         if (skipped.Length > 0)
         {
             return new SeriesReport(SeriesOutcome.Failed, skipped[0].Reason, [], skipped);
         }
 
-        var reports = new SliceReport[slices.Length];
-        var volumesMm3 = new double[slices.Length];
-        string? seriesUid = null, warning = null;
+        var stored = new ConcurrentDictionary<(int Object, int Slice), Stored>();
+        ReconstructedSeries.ForEachPart(series, Loop, (index, part, loop) =>
+            series[index]!.CreateImages(part, loop, (slice, file, made) =>
+            {
+                stored[(index, slice)] = Store(job, paths[index], objects[index], slice, file, made);
+                Report(SeriesStage.Correcting, stored.Count);
+            }));
 
-        // A scan in three dimensions is reconstructed whole before its first slice, so such objects are taken one at a time.
-        var batches = Enumerable.Range(0, slices.Length)
-            .GroupBy(index => objects[slices[index].Object].Source.Scan.Protocol.IsOneScan ? slices[index].Object : -1, (_, indices) => indices.ToArray());
-        foreach (var batch in batches)
-        {
-            var first = slices[batch[0]].Object;
-            objects[first].Series.Prepare((count, body) => job.RunUnreported(count, body, cancellation));
-            job.Run(SeriesStage.Correcting, batch.Length, index => Derive(batch[index]), cancellation);
-            objects[first] = default;
-        }
-
+        var all = stored.OrderBy(item => item.Key).Select(item => item.Value).ToArray();
+        var warning = all.Select(slice => slice.Warning).FirstOrDefault(text => text is not null);
         var reason = warning is null ? "reconstructed from projections" : $"reconstructed from projections. {warning}";
-        return new SeriesReport(SeriesOutcome.Corrected, reason, [.. reports.OrderBy(report => report.PositionMm)], [])
+        return new SeriesReport(SeriesOutcome.Corrected, reason,
+            [.. all.Select(slice => slice.Report).OrderBy(report => report.PositionMm)], [])
         {
-            MetalVolumeMm3 = volumesMm3.Sum(),
-            DerivedSeriesInstanceUid = seriesUid,
+            MetalVolumeMm3 = all.Sum(slice => slice.MetalMm3),
+            DerivedSeriesInstanceUid = all.LastOrDefault()?.SeriesUid,
         };
+
+        void Loop(int count, Action<int> body) => job.RunUnreported(count, body, cancellation);
+
+        void Report(SeriesStage stage, int done) => job.Progress?.Invoke(new SeriesProgress(stage, done, total));
 
         void Try(int index, Action work)
         {
@@ -66,34 +68,29 @@ public sealed class RawDataCorrector(Pipeline pipeline, MetalDetector detector)
                 faults[index] = fault.Message.ReplaceLineEndings(" ");
             }
         }
-
-        void Check(int index)
-        {
-            var (source, slice) = slices[index];
-            Try(source, () => objects[source].Series.Check(slice));
-        }
-
-        void Derive(int index)
-        {
-            var (objectIndex, slice) = slices[index];
-            var (raw, series) = objects[objectIndex];
-            var path = paths[objectIndex];
-            var (file, made) = series.CreateImage(slice);
-            var place = file.Dataset.Clone().Set(DicomTag.SOPInstanceUID, raw.Header.GetString(DicomTag.SOPInstanceUID) ?? "");
-            var source = new SourceSlice(path, slice + 1, place, () => new CtFile(path));
-            var image = new DerivedImage(source, file);
-            job.Store(image);
-            seriesUid = image.SeriesInstanceUid;
-            volumesMm3[index] = made.MetalAreaMm2 * raw.Scan.Protocol.SliceSpacingMm;
-            warning ??= made.Warnings is [var first, ..] ? first : null;
-            reports[index] = new SliceReport(path, source.SopInstanceUid, source.Frame, source.InstanceNumber, source.PositionMm, Stack: 1, made.MetalAreaMm2)
-            {
-                DerivedSopInstanceUid = image.SopInstanceUid,
-                Action = made.Result.Action,
-                StreaksBefore = made.MetalAreaMm2 > 0 ? made.Result.StreaksBeforeHu : null,
-                StreaksAfter = made.MetalAreaMm2 > 0 ? made.Result.StreaksAfterHu : null,
-                Outline = SliceOutline.Of(file.Dataset, made.Result.Regions),
-            };
-        }
     }
+
+    private static Stored Store(
+        SeriesJob job, string path, RawDataObject raw, int slice, DicomFile file, ReconstructedSlice made)
+    {
+        var place = file.Dataset.Clone()
+            .Set(DicomTag.SOPInstanceUID, raw.Header.GetString(DicomTag.SOPInstanceUID) ?? "");
+        var source = new SourceSlice(path, slice + 1, place, () => new CtFile(path));
+        var image = new DerivedImage(source, file);
+        job.Store(image);
+        var report = new SliceReport(
+            path, source.SopInstanceUid, source.Frame, source.InstanceNumber, source.PositionMm, Stack: 1,
+                made.MetalAreaMm2)
+        {
+            DerivedSopInstanceUid = image.SopInstanceUid,
+            Action = made.Result.Action,
+            StreaksBefore = made.MetalAreaMm2 > 0 ? made.Result.StreaksBeforeHu : null,
+            StreaksAfter = made.MetalAreaMm2 > 0 ? made.Result.StreaksAfterHu : null,
+            Outline = SliceOutline.Of(file.Dataset, made.Result.Regions),
+        };
+        var metalMm3 = made.MetalAreaMm2 * raw.Scan.Protocol.SliceSpacingMm;
+        return new Stored(report, image.SeriesInstanceUid, metalMm3, made.Warnings is [var first, ..] ? first : null);
+    }
+
+    private sealed record Stored(SliceReport Report, string SeriesUid, double MetalMm3, string? Warning);
 }

@@ -77,15 +77,16 @@ public sealed record RawDataObject(DicomDataset Header, MeasuredScan Scan)
     public static CtSlice ReadSlice(string path, int? frame = null)
     {
         var (scan, slice) = (Open(path).Scan, (frame ?? 1) - 1);
-        if (scan.Protocol.IsOneScan)
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)slice, (uint)scan.Protocol.Slices, nameof(frame));
+        var one = scan with
         {
-            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)slice, (uint)scan.Protocol.Slices, nameof(frame));
-            (scan, slice) = (scan with { Protocol = scan.Protocol with { Slices = 1, FirstSliceMm = scan.Protocol.PositionMm(slice) } }, 0);
-        }
-
-        var reconstructor = new ScanReconstructor(scan, pipeline: null, new MetalDetector());
-        reconstructor.Prepare(WorkLoops.OnThisThread);
-        return new CtSlice(reconstructor.Reconstruct(slice).Result.Hu);
+            Protocol = scan.Protocol with { Slices = 1, FirstSliceMm = scan.Protocol.PositionMm(slice) },
+            Open = (_, bin) => scan.Open(slice / scan.Protocol.SlicesPerPart, bin),
+        };
+        Image? hu = null;
+        new ScanReconstructor(one, pipeline: null, new MetalDetector())
+            .Reconstruct(0, WorkLoops.OnThisThread, (_, made) => hu = made.Result.Hu);
+        return new CtSlice(hu!);
     }
 
     /// <summary>A new object, whose UIDs follow from its contents and its patient.</summary>

@@ -18,6 +18,8 @@ public sealed class ReconstructedSeries
 
     private readonly DicomDataset _source;
     private readonly ScanProtocol _protocol;
+    private readonly Pipeline? _pipeline;
+    private readonly MetalDetector _detector;
     private readonly ScanReconstructor _reconstructor;
 
     /// <summary>Everything beside the source that decides the images; null for plain FBP.</summary>
@@ -32,6 +34,8 @@ public sealed class ReconstructedSeries
     {
         _source = source.Header;
         _protocol = source.Scan.Protocol;
+        _pipeline = pipeline;
+        _detector = detector;
         _reconstructor = new ScanReconstructor(source.Scan, pipeline, detector);
         _settings = pipeline is null ? null : DerivedHeader.Settings(pipeline, detector);
         var calibration = source.Scan.Calibration is null ? "" : CalibrationFile.Format(source.Scan.Calibration);
@@ -47,13 +51,41 @@ public sealed class ReconstructedSeries
     /// <summary>Whether an image was made by this class, corrected or not.</summary>
     public static bool Made(DicomDataset header) => header.GetString(Manufacturer) == Provenance.Product && header.Contains(DataCollectionDiameter);
 
-    /// <inheritdoc cref="ScanReconstructor.Check"/>
-    public void Check(int slice) => _reconstructor.Check(slice);
+    /// <summary>Throws what making a slice's image would, at a fraction of the cost.</summary>
+    public void Check(int slice) => Check(slice / _protocol.SlicesPerPart, WorkLoops.OnThisThread);
 
-    /// <exception cref="ProjectionDataException">The slice's data cannot give a true image.</exception>
-    public (DicomFile File, ReconstructedSlice Slice) CreateImage(int slice)
+    /// <summary>
+    /// Works through every part of some series, given by their numbers. Single slices share the loop's threads, and
+    /// a volume has them to itself.
+    /// </summary>
+    internal static void ForEachPart(
+        IReadOnlyList<ReconstructedSeries?> all, WorkLoop loop, Action<int, int, WorkLoop> work)
     {
-        var made = _reconstructor.Reconstruct(slice);
+        var parts = all.SelectMany(
+            (series, index) => Enumerable.Range(0, series?._protocol.Parts ?? 0).Select(part => (index, part)))
+            .ToLookup(item => all[item.index]!._protocol.IsOneScan);
+        var slices = parts[false].ToArray();
+        loop(slices.Length, turn => work(slices[turn].index, slices[turn].part, WorkLoops.OnThisThread));
+        foreach (var (index, part) in parts[true])
+        {
+            work(index, part, loop);
+        }
+    }
+
+    /// <returns>How many slices the part has.</returns>
+    /// <exception cref="ProjectionDataException">Its data cannot give a true image.</exception>
+    internal int Check(int part, WorkLoop loop)
+    {
+        _reconstructor.Check(part, loop);
+        return _protocol.SlicesPerPart;
+    }
+
+    /// <summary>Hands on each image of a part with its slice's number, from the loop's threads.</summary>
+    internal void CreateImages(int part, WorkLoop loop, Action<int, DicomFile, ReconstructedSlice> take) =>
+        _reconstructor.Reconstruct(part, loop, (slice, made) => take(slice, CreateImage(slice, made), made));
+
+    private DicomFile CreateImage(int slice, ReconstructedSlice made)
+    {
         var number = (Math.Clamp(_source.GetInt32(InstanceNumber) ?? 1, 1, 100_000) - 1) * Count + slice;
         var thicknessMm = _protocol.IsOneScan ? Math.Round(_protocol.Cone!.RowMmAtAxis, 4) : _protocol.SliceSpacingMm;
         var series = new NewCtSeries(_seed, "") { PatientName = "", PatientId = "", Kvp = _protocol.Kvp, SliceThicknessMm = thicknessMm };
@@ -70,25 +102,22 @@ public sealed class ReconstructedSeries
             image.Set(ImageComments, string.Join(' ', made.Warnings));
         }
 
-        if (_settings is not null)
+        if (_pipeline is not null)
         {
-            Label(image, made.Result.Action);
+            Label(image, Provenance.WhatRan(_pipeline, _detector, made.Result));
         }
 
         var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
         DicomTag[] identifying = [PatientID, PatientName, AccessionNumber, ImagePositionPatient, PixelSpacing];
         var identity = identifying.Select(tag => image.GetString(tag) ?? "");
         image.Set(SOPInstanceUID, DicomUID.Derive([_seed, _source.GetString(SOPInstanceUID) ?? "", pixels, .. identity]));
-        return (new DicomFile(image), made);
+        return new DicomFile(image);
     }
 
-    /// <inheritdoc cref="ScanReconstructor.Prepare"/>
-    internal void Prepare(WorkLoop loop) => _reconstructor.Prepare(loop);
-
     /// <summary>Plain FBP gets no such mark, so that it can still be corrected as an image.</summary>
-    private void Label(DicomDataset image, string action)
+    private void Label(DicomDataset image, string whatRan)
     {
-        Provenance.Record(image, $"metal artifact reduction from projections: {_settings}; {action}");
+        Provenance.Record(image, $"metal artifact reduction from projections: {whatRan}");
         image.Set(ImageType, "DERIVED", "SECONDARY", "AXIAL");
         if (_reconstructor.Kev is { } kev)
         {

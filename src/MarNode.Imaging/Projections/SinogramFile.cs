@@ -48,14 +48,15 @@ public static class SinogramFile
 
     internal static void ReadPart(MeasuredScan scan, int part, Span<byte> bytes)
     {
-        var (protocol, views) = (scan.Protocol, scan.Protocol.Geometry.Views);
-        if (protocol.IsOneScan)
+        var (protocol, rays) = (scan.Protocol, scan.Protocol.Rays);
+        var values = MemoryMarshal.Cast<byte, float>(bytes);
+        var views = values.Length / rays.RaysPerView;
+        var (sinogram, first) = Math.DivRem(part * views, rays.Views);
+        var source = scan.Open(sinogram / protocol.BinCount, sinogram % protocol.BinCount);
+        for (var view = 0; view < views; view++)
         {
-            scan.Views[part / views](part % views, 0, MemoryMarshal.Cast<byte, float>(bytes));
-            return;
+            source(first + view, 0, values.Slice(view * rays.RaysPerView, rays.RaysPerView));
         }
-
-        MemoryMarshal.AsBytes(scan.Read(part / protocol.BinCount, part % protocol.BinCount).Values.AsSpan()).CopyTo(bytes);
     }
 
     /// <summary>The scan that <paramref name="length"/> bytes in this layout hold, wherever they are kept.</summary>

@@ -42,7 +42,8 @@ internal static class TrajectoryKeys
             return protocol with { Geometry = fan with { StartDegrees = Start(fields) }, Reversed = protocol.Reversed | backwards };
         }
 
-        var cone = (fields.Has("Rows") ? ReadRows(fields, fan) : OneRow(fan)) with { StartDegrees = Start(fields), ArcDegrees = Arc(fields) };
+        var detector = fields.Has("Rows") ? ReadRows(fields, fan) : ConeGeometry.OneRow(fan);
+        var cone = detector with { StartDegrees = Start(fields), ArcDegrees = Arc(fields) };
         var fault = cone.ViewsPerTurn < FewestViewsPerTurn
             ? $"has {cone.ViewsPerTurn:0.#} views in a turn, and needs {FewestViewsPerTurn}. Views counts those of the whole scan."
             : new ConeCoverage(cone).Fault;
@@ -92,10 +93,7 @@ internal static class TrajectoryKeys
 
     private static double Arc(JsonFields fields) => fields.Number("ArcDegrees", -1e6, 1e6, fallback: 360);
 
-    private static bool IsParallel(FanGeometry fan) => fan.SourceToCentreMm == GeometryFile.FarSourceMm;
-
-    /// <summary>A slice's own sinogram, as a row that is level with the source. Its height plays no part.</summary>
-    private static ConeGeometry OneRow(FanGeometry fan) => new(fan, (fan as FlatGeometry)?.SourceToDetectorMm ?? fan.SourceToCentreMm, Rows: 1, RowMm: 1);
+    private static bool IsParallel(FanGeometry fan) => fan.SourceToCentreMm == ConeGeometry.FarSourceMm;
 
     private static ConeGeometry ReadRows(JsonFields fields, FanGeometry fan)
     {

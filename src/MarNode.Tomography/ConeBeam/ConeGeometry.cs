@@ -9,6 +9,9 @@ namespace MarNode.Tomography.ConeBeam;
 /// <param name="RowMm">The rows' pitch on the detector.</param>
 internal sealed record ConeGeometry(FanGeometry Fan, double SourceToDetectorMm, int Rows, double RowMm)
 {
+    /// <summary>Parallel beams are a fan whose source is this far away.</summary>
+    public const double FarSourceMm = 1L << 40;
+
     /// <summary>The fractional row that is level with the source.</summary>
     public double CentreRow { get; init; } = (Rows - 1) / 2.0;
 
@@ -41,6 +44,25 @@ internal sealed record ConeGeometry(FanGeometry Fan, double SourceToDetectorMm, 
     public double RowMmAtAxis => RowMm * SourceToCentreMm / SourceToDetectorMm;
 
     public double ChannelMmAtAxis => SourceToCentreMm * Math.Sin(Fan.FanAngleOf(Fan.CentreChannel + 1));
+
+    /// <summary>
+    /// A slice's sinogram, as a row that is level with the source at z = 0. Its height plays no part.
+    /// </summary>
+    public static ConeGeometry OneRow(ScanGeometry slice)
+    {
+        if (slice is FanGeometry fan)
+        {
+            var detectorMm = (fan as FlatGeometry)?.SourceToDetectorMm ?? fan.SourceToCentreMm;
+            return new ConeGeometry(fan, detectorMm, Rows: 1, RowMm: 1) { StartDegrees = fan.StartDegrees };
+        }
+
+        var beams = (ParallelGeometry)slice;
+        var far = new EquiangularGeometry(beams.Views, beams.Channels, FarSourceMm, beams.ChannelMm / FarSourceMm);
+        return OneRow(far with { CentreChannel = beams.CentreChannel }) with { ArcDegrees = 180 };
+    }
+
+    /// <summary>One slice that is as thick as a row.</summary>
+    public VolumeGrid SliceAt(ImageGrid plane, double zMm) => new(plane, 1, zMm, RowMmAtAxis);
 
     /// <summary>The angle β, in radians. The source stands at SourceToCentreMm·(−sin β, cos β).</summary>
     public double SourceAngleOf(double view) => double.DegreesToRadians(StartDegrees + ArcDegrees * view / Views);

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography.ConeBeam;
@@ -69,15 +70,15 @@ internal sealed class SparseColumns
 
     private static bool Mark(float[] pixels, bool[] isFilled)
     {
-        var any = false;
-        for (var pixel = 0; pixel < isFilled.Length; pixel++)
+        var first = MemoryMarshal.Cast<float, int>(pixels.AsSpan()).IndexOfAnyExcept(0);
+        for (var pixel = first; pixel >= 0 && pixel < isFilled.Length; pixel++)
         {
             if (pixels[pixel] != 0)
             {
-                any = isFilled[pixel] = true;
+                isFilled[pixel] = true;
             }
         }
 
-        return any;
+        return first >= 0;
     }
 }

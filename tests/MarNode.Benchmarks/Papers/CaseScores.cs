@@ -15,7 +15,7 @@ internal sealed class CaseScores : IBenchmark
         var cases = Require.Shared("cases");
         string[] all =
         [
-            .. PipelineCatalog.All.Select(definition => definition.Name).Where(name => PipelineCatalog.Create(name).WhyNotImages is null),
+            .. PipelineCatalog.All.Where(definition => definition.TakesImages).Select(definition => definition.Name),
             "auto --option Network=off", "nmar --option Prior=contours", "combined-prior --option Prior=fp-mar1", "combined-prior --option Prior=fp-mar2", "dual-threshold --option Interpolation=spline",
         ];
         Console.WriteLine("| pipeline | error | near | bone | ssim | harm% | metal% | worst error |\n|---|---:|---:|---:|---:|---:|---:|---:|");

@@ -24,7 +24,7 @@ internal sealed class MeasuredTrial
         Uncorrected = scanner.Projector.Reconstruct(sinogram).Map(Attenuation.ToHu);
         Reference = new Scanner(phantom, settings with { Photons = double.PositiveInfinity }).Truth();
         _thresholded = new MetalScan(new CtSlice(Uncorrected), Uncorrected.Where(hu => hu >= MetalDetector.DefaultThresholdHu), scanner.Projector, sinogram);
-        _outlined = new MetalScan(_thresholded.Slice, MetalContours.Segment(_thresholded, ChanVese.DefaultMu), scanner.Projector, sinogram);
+        _outlined = MetalContours.Outline(_thresholded, ChanVese.DefaultMu);
     }
 
     public Image Uncorrected { get; }
@@ -32,19 +32,22 @@ internal sealed class MeasuredTrial
     public Image Reference { get; }
 
     /// <summary>multi-prior finds that outline itself.</summary>
-    public Image Correct(string name, params string[] options) => Pipelines.Create(name, options).Run(name == "multi-prior" ? _thresholded : _outlined).Hu;
+    public Image Correct(string name, params string[] options) =>
+        Pipelines.Create(name, options).ForImages!.Correct(name == "multi-prior" ? _thresholded : _outlined).Hu;
 
     /// <summary>NMAR with the recursive contours of another method's result as its prior.</summary>
     public Image NormalizeBy(Image resultHu)
     {
-        var prior = RecursiveContours.Prior(TissuePrior.WithoutMetal(Attenuation.FromHu(resultHu), _outlined.Metal), ChanVese.DefaultMu);
-        return _outlined.ToHu(_outlined.Reconstruct(Inpaint.Normalized(_outlined.Sinogram, _outlined.Project(prior), _outlined.Trace)));
+        var prior = RecursiveContours.Prior(
+            TissuePrior.WithoutMetal(Attenuation.FromHu(resultHu), _outlined.Metal[0]), ChanVese.DefaultMu);
+        var change = _outlined.Replace((_, _) => [prior], Inpaint.Normalized);
+        return _outlined.Reconstruct(change, (slice, image, _) => slice.PutMetalBack(image, "nmar").Hu)[0];
     }
 
     /// <summary>Each result's MSE over the whole image but the metal, with its ratio to the first's.</summary>
     public IEnumerable<string> Errors(Image[] results)
     {
-        var region = _outlined.Metal.Or(Reference.Where(hu => hu >= Scanner.ImplantHu)).Invert();
+        var region = _outlined.Metal[0].Or(Reference.Where(hu => hu >= Scanner.ImplantHu)).Invert();
         var errors = Array.ConvertAll(results, result => RegionQuality.Of(result, Reference, region).Mse);
         return errors.Select(error => $"{error:0} ({error / errors[0]:0.00})");
     }

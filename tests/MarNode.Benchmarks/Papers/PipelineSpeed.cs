@@ -19,14 +19,14 @@ internal sealed class PipelineSpeed : IBenchmark
         string[] pipelines = ["li", "nmar", "nmar Prior contours", "fsmar", "combined-prior", "dual-threshold", "dual-threshold Interpolation spline", "multi-prior"];
         foreach (var words in pipelines.Select(text => text.Split(' ')))
         {
-            var pipeline = Pipelines.Create(words[0], words[1..]);
+            var pipeline = Pipelines.Create(words[0], words[1..]).ForImages!;
             Console.WriteLine($"| {string.Join(' ', words)} | {string.Join(" | ", slices.Select(slice => $"{Seconds(pipeline, slice):0.00}"))} |");
         }
 
         return Task.CompletedTask;
     }
 
-    private static double Seconds(Pipeline pipeline, CtSlice slice)
+    private static double Seconds(ImagePipeline pipeline, CtSlice slice)
     {
         var metal = Pipelines.Detect(slice);
         return Enumerable.Range(0, Runs).Select(_ =>

@@ -1,6 +1,7 @@
 using MarNode.Correction;
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
+using MarNode.Correction.Measured;
 using MarNode.Tomography;
 
 namespace MarNode.Benchmarks.Papers;
@@ -16,5 +17,20 @@ internal static class Pipelines
         return detector.Combine([detector.Examine(slice)], sliceSpacingMm: 2).Slices[0];
     }
 
-    public static Image Correct(Image hu, string name, params string[] options) => Create(name, options).Correct(new CtSlice(hu), Detect(new CtSlice(hu))).Hu;
+    /// <summary>All slices of a scan through a pipeline, or by plain FBP.</summary>
+    public static SliceCorrection[] Reconstruct(
+        MeasuredScan scan, Pipeline? pipeline, double thresholdHu = MetalDetector.DefaultThresholdHu)
+    {
+        var reconstructor = new ScanReconstructor(scan, pipeline, new MetalDetector(thresholdHu));
+        var slices = new SliceCorrection[scan.Protocol.Slices];
+        for (var part = 0; part < scan.Protocol.Parts; part++)
+        {
+            reconstructor.Reconstruct(part, WorkLoops.OnAllCores, (slice, made) => slices[slice] = made.Result);
+        }
+
+        return slices;
+    }
+
+    public static Image Correct(Image hu, string name, params string[] options) =>
+        Create(name, options).ForImages!.Correct(new CtSlice(hu), Detect(new CtSlice(hu))).Hu;
 }

@@ -73,7 +73,8 @@ internal sealed class VolumeExperiments : IBenchmark
         var protocol = VolumeTrial.ProtocolOf(cone, grid) with { Kvp = scanner.Kvp, Bins = calibration.Bins };
         var scan = VolumeTrial.Hold(protocol, scanner.Measure(CopperRods.Phantom, cone, 0), scanner.Measure(CopperRods.Phantom, cone, 1)) with { Calibration = calibration };
         string?[] methods = [null, "li", "nmar", "vmi-poly", "vmi-atable"];
-        var images = Array.ConvertAll(methods, method => VolumeTrial.Reconstruct(scan, method is null ? null : Pipelines.Create(method))[0].Hu);
+        var images = Array.ConvertAll(
+            methods, method => Pipelines.Reconstruct(scan, method is null ? null : Pipelines.Create(method))[0].Hu);
         var plastic = grid.Plane.Beyond(14).Invert().Except(images[^1].Where(hu => hu > 10_000).Dilate(1 / grid.Plane.PixelMm));
         double Spread(Image hu) => MathNet.Numerics.Statistics.Statistics.StandardDeviation(hu.Pixels.Where((_, i) => plastic[i]));
 

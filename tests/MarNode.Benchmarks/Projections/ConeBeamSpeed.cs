@@ -29,7 +29,7 @@ internal sealed class ConeBeamSpeed : IBenchmark
             Console.WriteLine($"plastimatch fdk: {peer}, which is {peer.Seconds / ours.Seconds:0.0} times as long");
         }
 
-        foreach (var pipeline in (options.Text("pipelines") ?? "nmar").Split(','))
+        foreach (var pipeline in (options.Text("pipelines") ?? "nmar,multi-prior,auto").Split(','))
         {
             Console.WriteLine($"{pipeline}: {await ReconstructAsync(pipeline)}");
         }

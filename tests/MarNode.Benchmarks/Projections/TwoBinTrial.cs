@@ -51,12 +51,12 @@ internal sealed class TwoBinTrial
     public Mask SoftTissue { get; }
 
     public static SliceCorrection Reconstruct(MeasuredScan scan, string? pipeline, double thresholdHu = MetalDetector.DefaultThresholdHu) =>
-        new ScanReconstructor(scan, pipeline is null ? null : Pipelines.Create(pipeline), new MetalDetector(thresholdHu)).Reconstruct(0).Result;
+        Pipelines.Reconstruct(scan, pipeline is null ? null : Pipelines.Create(pipeline), thresholdHu)[0];
 
     public SliceCorrection Reconstruct(string? pipeline) => Reconstruct(_scan, pipeline, MetalHu);
 
     public SliceCorrection Reconstruct(string pipeline, int kev) =>
-        new ScanReconstructor(_scan, Pipelines.Create(pipeline, "Kev", $"{kev}"), new MetalDetector(MetalHu)).Reconstruct(0).Result;
+        Pipelines.Reconstruct(_scan, Pipelines.Create(pipeline, "Kev", $"{kev}"), MetalHu)[0];
 
     private static Image Monochromatic(PhantomSlice slice, ScanProtocol protocol)
     {

@@ -37,7 +37,8 @@ internal sealed class ProjectorBenchmark : IBenchmark
             Console.WriteLine($"{instructions,-14} forward {forward,7:F1} ms   FBP {fbp,7:F1} ms   {string.Join(", ", ratios)}");
         }
 
-        var (pipeline, detector) = (PipelineCatalog.Create(PipelineCatalog.DefaultName), new MetalDetector());
+        var (pipeline, detector) =
+            (PipelineCatalog.Create(PipelineCatalog.DefaultName).ForImages!, new MetalDetector());
         foreach (var phantom in Phantom.All.Where(phantom => phantom.Name is "hip" or "spine" or "jaw" or "chest" or "clips"))
         {
             var slice = new CtSlice(new Scanner(phantom, new ScanSettings()).Scan(0));

@@ -77,7 +77,7 @@ public class AutoPipelineTests
         image.Row(5).Fill(-1024);
         image[0, 0] = -1200;
 
-        var scene = MaskedSlice.Of(new MetalScan(new CtSlice(image), new Mask(20, 20), ParallelGeometry.Covering(image.Grid).CreateProjector(image.Grid)));
+        var scene = MaskedSlice.Of(new MetalSlice(new CtSlice(image), new Mask(20, 20)));
 
         Assert.Equal(21, scene.Clipped.Count);
     }

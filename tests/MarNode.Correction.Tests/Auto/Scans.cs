@@ -7,7 +7,8 @@ namespace MarNode.Correction.Tests.Auto;
 
 internal static class Scans
 {
-    public static Pipeline Auto(string network) => PipelineCatalog.Create("auto", [new("Network", network)]);
+    public static ImagePipeline Auto(string network) =>
+        PipelineCatalog.Create("auto", [new("Network", network)]).ForImages!;
 
     public static SliceCorrection Correct(CtSlice slice, string network = "on") => Auto(network).Correct(slice, Detect(slice));
 

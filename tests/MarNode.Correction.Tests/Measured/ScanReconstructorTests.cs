@@ -15,7 +15,9 @@ public class ScanReconstructorTests
     /// <summary>The middle 24 mm of the rod phantom, in pixels finer than a channel. The rods are 25 mm from its centre.</summary>
     private static readonly ScanProtocol Zoomed = Protocol(Phantom.Rod) with { Grid = new ImageGrid(60, 60, 0.4) };
 
-    public static TheoryData<string> OneEnergyPipelines => [.. PipelineCatalog.All.Select(definition => definition.Name).Where(name => PipelineCatalog.Create(name).WhyNotImages is null)];
+    public static TheoryData<string> OneEnergyPipelines =>
+        [.. PipelineCatalog.All.Where(definition => definition.Takes.HasFlag(PipelineInputs.Rays))
+            .Select(definition => definition.Name)];
 
     [Theory]
     [InlineData("equiangular")]
@@ -54,17 +56,17 @@ public class ScanReconstructorTests
     public void Every_pipeline_leaves_a_scan_without_metal_as_it_is(string pipeline) => Assert.Equal(Scan(Zoomed, NoRods).Hu().Pixels, Scan(Zoomed, NoRods).Hu(pipeline).Pixels);
 
     [Theory]
-    [InlineData("titanium", "then trace inpainted from that")]
-    [InlineData("gold", "trace inpainted")]
-    public void Auto_does_no_worse_than_linear_interpolation_on_light_or_opaque_metal(string metal, string action)
+    [InlineData("titanium")]
+    [InlineData("gold")]
+    public void Auto_leaves_less_error_than_linear_interpolation_on_light_or_opaque_metal(string metal)
     {
         var whole = Protocol(Phantom.Rod);
         var (scan, truth) = (Scan(whole, Measure(Phantom.Rod with { Metal = Material.Metals.Single(material => material.Name == metal) })), Scan(whole, NoRods).Hu());
 
         var made = scan.Through("auto").Reconstruct(0).Result;
 
-        Assert.Contains(action, made.Action, StringComparison.Ordinal);
-        Assert.InRange((made.Hu - truth).Disc(18).Rms() / (scan.Hu("li") - truth).Disc(18).Rms(), 0, 1);
+        Assert.Contains("rays through metal mended", made.Action, StringComparison.Ordinal);
+        Assert.InRange((made.Hu - truth).Disc(18).Rms() / (scan.Hu("li") - truth).Disc(18).Rms(), 0, 0.7);
     }
 
     [Fact]

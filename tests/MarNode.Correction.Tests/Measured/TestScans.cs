@@ -24,6 +24,18 @@ internal static class TestScans
     public static ScanReconstructor Through(this MeasuredScan scan, string? pipeline, params (string Name, string Value)[] options) =>
         new(scan, pipeline is null ? null : PipelineCatalog.Create(pipeline, options.Select(option => KeyValuePair.Create(option.Name, option.Value))), new MetalDetector());
 
+    /// <summary>The slices of one part, which for a scan in three dimensions are all.</summary>
+    public static ReconstructedSlice[] Part(this ScanReconstructor reconstructor, int part = 0, WorkLoop? loop = null)
+    {
+        var slices = new ReconstructedSlice[reconstructor.Protocol.SlicesPerPart];
+        reconstructor.Reconstruct(
+            part, loop ?? WorkLoops.OnAllCores, (slice, made) => slices[slice % slices.Length] = made);
+        return slices;
+    }
+
+    public static ReconstructedSlice Reconstruct(this ScanReconstructor reconstructor, int slice) =>
+        reconstructor.Part(slice / reconstructor.Protocol.SlicesPerPart)[slice % reconstructor.Protocol.SlicesPerPart];
+
     public static Image Hu(this MeasuredScan scan, string? pipeline = null, params (string Name, string Value)[] options) => scan.Through(pipeline, options).Reconstruct(0).Result.Hu;
 
     /// <summary>The pixels within a radius of a point.</summary>

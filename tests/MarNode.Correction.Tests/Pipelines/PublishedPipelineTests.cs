@@ -26,10 +26,11 @@ public sealed class PublishedPipelineTests
         var cores = truth.Where(hu => hu >= Scanner.ImplantHu).Erode(1);
         foreach (var scan in new[] { Virtual(Hip.Reconstruct(measured)), Measured(Hip, measured) })
         {
-            var result = Create(pipeline).Run(scan).Hu;
+            var result = Create(pipeline).Correct(scan).Hu;
 
-            Assert.InRange(Error(result, truth) / Error(scan.Slice.Hu, truth), 0, 0.5);
-            Assert.All(Enumerable.Range(0, truth.Pixels.Length).Where(i => cores[i]), i => Assert.Equal(scan.Slice.Hu.Pixels[i], result.Pixels[i]));
+            Assert.InRange(Error(result, truth) / Error(scan.Slices[0].Hu, truth), 0, 0.5);
+            Assert.All(Enumerable.Range(0, truth.Pixels.Length).Where(i => cores[i]), i =>
+                Assert.Equal(scan.Slices[0].Hu.Pixels[i], result.Pixels[i]));
         }
     }
 
@@ -46,13 +47,14 @@ public sealed class PublishedPipelineTests
             (x, y) => x + y == 0 ? 0 : 3071,
         ];
         Assert.All(slices.Select(slice => Draw(48, 32, slice)).Append(Draw(1, 1, (_, _) => 3071)), hu =>
-            Assert.All(Create(pipeline).Run(Virtual(hu)).Hu.Pixels, value => Assert.InRange(value, -6000, 30000)));
+            Assert.All(Create(pipeline).Correct(Virtual(hu)).Hu.Pixels, value => Assert.InRange(value, -6000, 30000)));
     }
 
     [Theory]
     [MemberData(nameof(All))]
     public void A_slice_that_is_all_metal_stays_as_it_is(string pipeline) =>
-        Assert.All(Create(pipeline).Run(Virtual(Draw(32, 32, (_, _) => 3071))).Hu.Pixels, value => Assert.Equal(3071, value));
+        Assert.All(Create(pipeline).Correct(Virtual(Draw(32, 32, (_, _) => 3071))).Hu.Pixels, value =>
+            Assert.Equal(3071, value));
 
     [Theory]
     [InlineData("multi-prior MaxIterations=2", "stopped at MaxIterations in iteration 2")]
@@ -60,19 +62,21 @@ public sealed class PublishedPipelineTests
     [InlineData("multi-prior Tolerance=0 MaxIterations=100", "stopped improving")]
     [InlineData("dual-threshold UpperMm=1000", "unchanged: no ray exceeds UpperMm")]
     public void The_action_says_how_the_work_ended(string pipeline, string ending) =>
-        Assert.Contains(ending, Create(pipeline).Run(Virtual(Hip.Reconstruct(HipScan.Value.Measured))).Action, StringComparison.Ordinal);
+        Assert.Contains(ending, Create(pipeline).Correct(Virtual(Hip.Reconstruct(HipScan.Value.Measured)))
+            .Action, StringComparison.Ordinal);
 
     [Fact]
     public void The_prior_methods_beat_interpolation_on_measured_data_with_gold()
     {
         var scanner = new Scanner(Phantom.SheppLogan with { Metal = Material.Gold }, new ScanSettings { Matrix = 256, Kernel = ReconstructionKernel.Ramp, ExtendedScale = true });
         var (thresholded, truth) = (Measured(scanner, scanner.Measure()), scanner.Truth());
-        var outlined = new MetalScan(thresholded.Slice, MetalContours.Segment(thresholded, ChanVese.DefaultMu), scanner.Projector, thresholded.Sinogram);
-        var (implants, interpolated) = (truth.Where(hu => hu >= Scanner.ImplantHu).Count, Error(Create("li").Run(outlined).Hu, truth));
+        var outlined = MetalContours.Outline(thresholded, ChanVese.DefaultMu);
+        var (implants, interpolated) =
+            (truth.Where(hu => hu >= Scanner.ImplantHu).Count, Error(Create("li").Correct(outlined).Hu, truth));
 
-        Assert.True(thresholded.Metal.Count > 4 * implants && outlined.Metal.Count < 2 * implants);
-        Assert.InRange(Error(Create("multi-prior").Run(thresholded).Hu, truth), 0, 0.85 * interpolated);
-        Assert.InRange(Error(Create("combined-prior").Run(outlined).Hu, truth), 0, 0.85 * interpolated);
+        Assert.True(thresholded.Metal[0].Count > 4 * implants && outlined.Metal[0].Count < 2 * implants);
+        Assert.InRange(Error(Create("multi-prior").Correct(thresholded).Hu, truth), 0, 0.85 * interpolated);
+        Assert.InRange(Error(Create("combined-prior").Correct(outlined).Hu, truth), 0, 0.85 * interpolated);
     }
 
     [Fact]
@@ -80,7 +84,7 @@ public sealed class PublishedPipelineTests
     {
         var scan = Virtual(Draw(64, 64, (x, y) => double.Hypot(x - 20, y - 30) < 4 ? 30000 : double.Hypot(x - 45, y - 30) < 4 ? 6000 : 0));
 
-        Assert.Equal(scan.Metal.Runs(), MetalContours.Segment(scan, ChanVese.DefaultMu).Runs());
+        Assert.Equal(scan.Metal[0].Runs(), MetalContours.Outline(scan, ChanVese.DefaultMu).Metal[0].Runs());
     }
 
     [Fact]
@@ -91,7 +95,8 @@ public sealed class PublishedPipelineTests
         Assert.True(Contrast("fsmar") > Contrast("nmar") + 10);
         Assert.Equal(150, Contrast("fsmar SplitMm=5 ReachMm=100"), 15.0);
 
-        double Contrast(string pipeline) => Create(pipeline).Run(Virtual(hu)).Hu is var result ? result[32, 42] - result[30, 42] : 0;
+        double Contrast(string pipeline) =>
+            Create(pipeline).Correct(Virtual(hu)).Hu is var result ? result[32, 42] - result[30, 42] : 0;
     }
 
     [Theory]
@@ -102,8 +107,9 @@ public sealed class PublishedPipelineTests
     public void A_wrong_option_is_refused_with_what_is_allowed(string pipeline, string message) =>
         Assert.Contains(message, Assert.Throws<PipelineException>(() => Create(pipeline)).Message, StringComparison.Ordinal);
 
-    private static Pipeline Create(string text) =>
-        PipelineCatalog.Create(text.Split(' ')[0], text.Split(' ')[1..].Select(option => KeyValuePair.Create(option.Split('=')[0], option.Split('=')[1])));
+    private static ImagePipeline Create(string text) =>
+        PipelineCatalog.Create(text.Split(' ')[0], text.Split(' ')[1..]
+            .Select(option => KeyValuePair.Create(option.Split('=')[0], option.Split('=')[1]))).ForImages!;
 
     private static MetalScan Virtual(Image hu) => new(new CtSlice(hu), hu.Where(value => value >= 2800), ParallelGeometry.Covering(hu.Grid).CreateProjector(hu.Grid));
 

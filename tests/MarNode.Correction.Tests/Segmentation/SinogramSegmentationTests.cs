@@ -1,11 +1,13 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Measured;
+using MarNode.Correction.Rays;
 using MarNode.Correction.Segmentation;
 using MarNode.Correction.Steps;
 using MarNode.Correction.Tests.Measured;
 using MarNode.Simulation.Phantoms;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 using static MarNode.Correction.Tests.Measured.TestScans;
 
 namespace MarNode.Correction.Tests.Segmentation;
@@ -46,7 +48,8 @@ public class SinogramSegmentationTests
             region[30, view] = true;
         }
 
-        var votes = SinusoidHough.Vote(region, geometry, grid);
+        var votes = SinusoidHough.Vote(
+            new RaySet(ConeGeometry.OneRow(geometry), region.Runs()), grid, 0, point.Dilate(200));
         var peaks = SinusoidHough.Peaks(votes, fewest: 0.5);
 
         Assert.Equal(0.75, votes[95, 40], 0.02);
@@ -72,15 +75,6 @@ public class SinogramSegmentationTests
         Array.ForEach([.. Enumerable.Range(0, 60)], view => trace.Add(new PixelRun(view, 27, 33)));
 
         Assert.InRange((EdgeMatching.Replace(truth, trace) - truth).Values.Rms() / (Inpaint.Linear(truth, trace) - truth).Values.Rms(), 0, 0.7);
-    }
-
-    [Fact]
-    public void A_ray_and_its_opposite_measure_the_same_line()
-    {
-        var difference = (NoRods - OppositeRays.Of(NoRods, Whole.Geometry)).Values.Where(float.IsFinite).ToArray();
-
-        Assert.InRange(difference.Length, 0.98 * NoRods.Values.Length, NoRods.Values.Length);
-        Assert.InRange(difference.Rms(), 0, 0.02);
     }
 
     [Fact]
@@ -110,7 +104,8 @@ public class SinogramSegmentationTests
     {
         var (slice, truth, detector) = (new CtSlice(Scan(Whole, Rods).Hu()), Scan(Whole, NoRods).Hu(), new MetalDetector());
 
-        var corrected = PipelineCatalog.Create(Name).Correct(slice, detector.Combine([detector.Examine(slice)], 1).Slices[0]).Hu;
+        var corrected = PipelineCatalog.Create(Name)
+            .ForImages!.Correct(slice, detector.Combine([detector.Examine(slice)], 1).Slices[0]).Hu;
 
         Assert.InRange((corrected - truth).Disc(18).Rms() / (slice.Hu - truth).Disc(18).Rms(), 0, 0.4);
         Assert.Equal(slice.Hu.Disc(3, 25), corrected.Disc(3, 25));

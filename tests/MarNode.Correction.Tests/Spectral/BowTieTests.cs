@@ -45,7 +45,11 @@ public class BowTieTests
         var stored = Water with
         {
             Protocol = Water.Protocol with { Reversed = Reversals.Channels },
-            Read = (slice, bin) => new Sinogram(240, 192, [.. Water.Read(slice, bin).Values.Chunk(192).SelectMany(view => view.Reverse())]),
+            Open = (slice, bin) => (view, row, values) =>
+            {
+                Water.Open(slice, bin)(view, row, values);
+                values.Reverse();
+            },
             Calibration = lopsided with { Channels = [.. lopsided.Channels.Reverse().Select(own => own with { Channel = 191 - own.Channel })] },
         };
 

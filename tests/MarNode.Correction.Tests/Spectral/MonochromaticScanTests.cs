@@ -1,5 +1,4 @@
 using MarNode.Correction.Catalog;
-using MarNode.Correction.Detection;
 using MarNode.Correction.Measured;
 using MarNode.Correction.Spectral;
 using MarNode.Correction.Tests.Measured;
@@ -103,18 +102,18 @@ public class MonochromaticScanTests
             "voltage" => Water with { Protocol = protocol with { Kvp = 120 } },
             "threshold" => Water with { Protocol = protocol with { Bins = bins with { HighKev = 80 } } },
             "filter" => Water with { Protocol = protocol with { Bins = bins with { LowBlankCounts = 0.95 * bins.LowBlankCounts } } },
-            _ => Water with { Read = (slice, bin) => Water.Read(slice, 1 - bin) },
+            _ => Water with { Open = (slice, bin) => Water.Open(slice, 1 - bin) },
         };
 
         Assert.Contains(message, Assert.Throws<ProjectionDataException>(() => scan.Hu("vmi-atable")).Message, StringComparison.Ordinal);
     }
 
     [Fact]
-    public void An_image_is_refused()
+    public void A_monochromatic_pipeline_takes_two_energies_and_no_images()
     {
-        var (slice, detector) = (new CtSlice(Titanium.Hu()), new MetalDetector());
-
-        Assert.Throws<PipelineException>(() => PipelineCatalog.Create("vmi-poly").Correct(slice, detector.Combine([detector.Examine(slice)], 1).Slices[0]));
+        Assert.Equal(PipelineInputs.TwoEnergies, PipelineCatalog.Find("vmi-poly").Takes);
+        Assert.Null(PipelineCatalog.Create("vmi-poly").ForImages);
+        Assert.Contains("two-energy", PipelineCatalog.Create("vmi-poly").WhyNotImages, StringComparison.Ordinal);
     }
 
     private static MeasuredScan TwoBins(Phantom phantom, PhotonCountingScanner? scanner = null, FanGeometry? fan = null) =>

@@ -93,7 +93,10 @@ public class LayoutTests
     private static ReconstructedSlice Reconstruct(ScanProtocol protocol, Sinogram stored, string? pipeline = null)
     {
         var scan = SinogramFile.Over(protocol, stored.Values.Length * sizeof(float), (_, bytes) => MemoryMarshal.AsBytes(stored.Values.AsSpan()).CopyTo(bytes));
-        return new ScanReconstructor(scan, pipeline is null ? null : PipelineCatalog.Create(pipeline), new MetalDetector()).Reconstruct(0);
+        List<ReconstructedSlice> slices = [];
+        new ScanReconstructor(scan, pipeline is null ? null : PipelineCatalog.Create(pipeline), new MetalDetector())
+            .Reconstruct(0, WorkLoops.OnThisThread, (_, slice) => slices.Add(slice));
+        return slices[0];
     }
 
     private static void AssertDiscs(Image hu)

@@ -26,9 +26,10 @@ internal static class ChanVese
 
     /// <summary>Moves the outline of <paramref name="start"/>, which is a part of <paramref name="domain"/>, within that domain.</summary>
     /// <returns>The region, and by how much its energy is below that of the undivided domain.</returns>
-    public static (Mask Inside, double EnergySaved) Segment(Image image, Mask start, Mask domain, double mu, SliceStack? stack = null)
+    public static (Mask Inside, double EnergySaved) Segment(
+        Image image, Mask start, Mask domain, double mu, TallImage? stack = null)
     {
-        stack ??= SliceStack.Of(image);
+        stack ??= TallImage.Of(image);
 
         // A blur of width σ moves σ/√(2π) of a region across each unit of its outline.
         var stiffness = (float)(mu * Attenuation.Water * Attenuation.Water * Math.Sqrt(2 * Math.PI) / SigmaPixels);
@@ -80,7 +81,7 @@ internal static class ChanVese
         return (member.Above(image.Width, 0), 0);
     }
 
-    private static void Weigh(ReadOnlySpan<float> member, Mask domain, SliceStack stack, Span<float> balance)
+    private static void Weigh(ReadOnlySpan<float> member, Mask domain, TallImage stack, Span<float> balance)
     {
         using var space = new Workspace();
         var sides = space.Take(member.Length).Span;
@@ -90,7 +91,7 @@ internal static class ChanVese
     }
 
     /// <summary>How much of the rest of the domain the blur carries into the region. It overwrites <paramref name="scratch"/>.</summary>
-    private static double OutlineOf(ReadOnlySpan<float> member, Mask domain, SliceStack stack, Span<float> scratch)
+    private static double OutlineOf(ReadOnlySpan<float> member, Mask domain, TallImage stack, Span<float> scratch)
     {
         using var space = new Workspace();
         var rest = space.Take(member.Length).Span;

@@ -12,26 +12,44 @@ internal static class MetalContours
     /// <summary>The contour runs at half height and rounds corners off. A ray that clips a corner of gold must still be in the trace.</summary>
     private const double BlurPixels = 2;
 
-    /// <summary>The detector's pixels without the bright streaks, which beside gold or amalgam pass any fixed threshold.</summary>
-    public static Mask Segment(MetalScan scan, double mu) => Segment(
-        scan.Image, SliceStack.Of(scan.Image), scan.Metal, mu, metal => scan.Reconstruct(Inpaint.Linear(scan.Sinogram, Trace(scan, metal))));
+    /// <summary>The room around the metal that its contour needs, in pixels and in slices.</summary>
+    private const int Margin = 6;
 
-    /// <summary>The same for any number of slices.</summary>
+    /// <summary>
+    /// The scan with its metal less the bright streaks, which beside gold or amalgam pass any threshold.
+    /// </summary>
+    public static MetalScan Outline(MetalScan scan, double mu)
+    {
+        var first = Math.Max(scan.MetalSlices.First - Margin, 0);
+        var slab = scan.Slab(first, Math.Min(scan.MetalSlices.Last + Margin + 1, scan.Grid.Slices) - first);
+        var window = Window.Around(slab.Metal.Aggregate((all, slice) => all.Or(slice)), Margin, step: 1);
+        var stack = TallImage.Of(slab.Grid) with { Height = window.Height };
+        var image = TallImage.Join(scan.Projector.Loop.Make(stack.Slices, slice => window.Cut(slab[slice].Image)));
+        var outline = Segment(image, stack, TallImage.Join([.. slab.Metal.Select(window.Cut)]), mu, Interpolate);
+        Mask[] metal = [.. scan.Metal[..first], .. Paste(outline), .. scan.Metal[(first + stack.Slices)..]];
+        return outline.IsEmpty ? scan : scan with { Metal = metal };
+
+        Mask[] Paste(Mask tall) => [.. stack.Split(tall).Select(part => window.Paste(part, scan.Grid.Plane))];
+
+        Image Interpolate(Mask tall) => TallImage.Join(
+            slab.Reconstruct((slab with { Metal = Paste(tall) }).Interpolate(), (_, slice, _) => window.Cut(slice)));
+    }
+
     /// <param name="image">The uncorrected slices.</param>
     /// <param name="stack">How they lie in that image.</param>
     /// <param name="candidates">The detector's pixels.</param>
     /// <param name="mu">The cost of the contour's length.</param>
     /// <param name="interpolate">Gives the image with the trace of some metal interpolated.</param>
-    public static Mask Segment(Image image, SliceStack stack, Mask candidates, double mu, Func<Mask, Image> interpolate)
+    private static Mask Segment(Image image, TallImage stack, Mask candidates, double mu, Func<Mask, Image> interpolate)
     {
-        var metal = Outline(candidates);
+        var metal = Contour(candidates);
 
         // Beside denser metal, that contour can cut a lighter object in two, and interpolating its ends would then hide its middle.
         foreach (var runs in stack.Parts(candidates).Where(runs => IsCut(runs, metal)).ToArray())
         {
             var part = new Mask(metal.Width, metal.Height);
             part.Add(runs);
-            metal = metal.Or(Outline(part));
+            metal = metal.Or(Contour(part));
         }
 
         var others = candidates.Except(metal);
@@ -44,14 +62,12 @@ internal static class MetalContours
         var lowest = Math.Min(candidates.Indices().Min(i => image.Pixels[i]), Attenuation.FromHu((float)MetalDetector.DefaultThresholdHu));
         return metal.Or(others.And(stack.Dilate(interpolate(metal).AtLeast(lowest), 1)));
 
-        Mask Outline(Mask start)
+        Mask Contour(Mask start)
         {
             var inside = ChanVese.Segment(image, start, stack.Dilate(start, SurroundPixels), mu, stack).Inside;
             return stack.Dilate(inside.And(start), BlurPixels).And(start);
         }
     }
-
-    public static Mask Trace(MetalScan scan, Mask metal) => MetalTrace.Of(metal.Dilate(MetalTrace.RimPixels), scan.Projector);
 
     private static bool IsCut(PixelRun[] part, Mask by) => part.Sum(by.CountIn) is var inside and > 0 && inside < part.Sum(run => run.Length);
 }

@@ -11,7 +11,7 @@ internal static class RecursiveContours
     private const int MostSubregions = 8;
 
     /// <summary>Disjoint subregions that cover the image, each with its mean.</summary>
-    public static IReadOnlyList<(Mask Pixels, float Mean)> Segment(Image image, double mu, SliceStack? stack = null)
+    public static IReadOnlyList<(Mask Pixels, float Mean)> Segment(Image image, double mu, TallImage? stack = null)
     {
         var whole = new List<Mask>();
         var open = new PriorityQueue<(Mask Pixels, float Threshold), double>();

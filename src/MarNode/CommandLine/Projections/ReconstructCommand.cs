@@ -43,22 +43,29 @@ internal static class ReconstructCommand
             throw CommandException.Usage($"'{foreign}' exists and is not a result of reconstruct, so it is not replaced. Give another OUT.");
         }
 
-        // With a bad slice among many, nothing is written.
-        ForEach(series.Count > 1 ? series.Count : 0, SeriesStage.Reading, loop, series.Check);
+        var lines = new string[series.Count];
+        var warnings = new IReadOnlyList<string>[series.Count];
         using (var progress = new ProgressLine(""))
         {
-            progress.Write("Reconstructing");
-            series.Prepare(loop);
+            int read = 0, written = 0;
+            void Show(SeriesStage stage, int done) => progress.Show(new SeriesProgress(stage, done, series.Count));
+
+            // With a bad slice among many, nothing is written.
+            ReconstructedSeries.ForEachPart(series.Count > 1 ? [series] : [], loop, (_, part, threads) =>
+                Show(SeriesStage.Reading, Interlocked.Add(ref read, series.Check(part, threads))));
+            Show(SeriesStage.Correcting, 0);
+            ReconstructedSeries.ForEachPart([series], loop, (_, part, on) => series.CreateImages(part, on, Save));
+
+            void Save(int slice, DicomFile file, ReconstructedSlice made)
+            {
+                Directory.CreateDirectory(folder);
+                file.Save(paths[slice]);
+                lines[slice] = $"  {Path.GetFileName(paths[slice])}  {Describe(made)}";
+                warnings[slice] = made.Warnings;
+                Show(SeriesStage.Correcting, Interlocked.Increment(ref written));
+            }
         }
 
-        var (lines, warnings) = (new string[series.Count], new IReadOnlyList<string>[series.Count]);
-        ForEach(series.Count, SeriesStage.Correcting, loop, slice =>
-        {
-            var (file, made) = series.CreateImage(slice);
-            Directory.CreateDirectory(folder);
-            file.Save(paths[slice]);
-            (lines[slice], warnings[slice]) = ($"  {Path.GetFileName(paths[slice])}  {Describe(made)}", made.Warnings);
-        });
         Array.ForEach(lines, Console.WriteLine);
         foreach (var same in warnings.SelectMany((texts, slice) => texts.Select(text => (Text: text, Name: Path.GetFileName(paths[slice])))).GroupBy(warning => warning.Text))
         {
@@ -66,17 +73,6 @@ internal static class ReconstructCommand
         }
 
         Console.WriteLine($"Wrote {series.Count} {(series.Count == 1 ? "image" : "images")} to {folder}.");
-    }
-
-    private static void ForEach(int count, SeriesStage stage, WorkLoop loop, Action<int> work)
-    {
-        using var progress = new ProgressLine("");
-        var done = 0;
-        loop(count, slice =>
-        {
-            work(slice);
-            progress.Show(new SeriesProgress(stage, Interlocked.Increment(ref done), count));
-        });
     }
 
     private static string Describe(ReconstructedSlice slice) => slice.MetalAreaMm2 > 0

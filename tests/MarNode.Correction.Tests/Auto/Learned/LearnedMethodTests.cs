@@ -132,5 +132,5 @@ public class LearnedMethodTests
         }
     }
 
-    private static MaskedSlice SceneOf(Image hu) => MaskedSlice.Of(new MetalScan(new CtSlice(hu), hu.AtLeast(2800), ParallelGeometry.Covering(hu.Grid).CreateProjector(hu.Grid)));
+    private static MaskedSlice SceneOf(Image hu) => MaskedSlice.Of(new MetalSlice(new CtSlice(hu), hu.AtLeast(2800)));
 }

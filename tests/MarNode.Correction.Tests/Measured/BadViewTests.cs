@@ -1,12 +1,11 @@
 using MarNode.Correction.Measured;
-using MarNode.Correction.Tests.Measured;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
 using MarNode.Tomography.ConeBeam;
-using static MarNode.Correction.Tests.Volumes.VolumePipelineTests;
+using static MarNode.Correction.Tests.Measured.VolumePipelineTests;
 
-namespace MarNode.Correction.Tests.Volumes;
+namespace MarNode.Correction.Tests.Measured;
 
 public class BadViewTests
 {
@@ -34,12 +33,15 @@ public class BadViewTests
         var cone = Balls.Cone;
         var scan = fault switch
         {
-            "centre" => With(Balls.Scan, cone with { Fan = cone.Fan with { CentreChannel = cone.Fan.CentreChannel + 9 } }),
+            "centre" =>
+                With(Balls.Scan, cone with { Fan = cone.Fan with { CentreChannel = cone.Fan.CentreChannel + 9 } }),
             "counts" => Balls.Over([.. Balls.Values.Select(integral => 1e5f * MathF.Exp(-integral))]),
-            _ => Balls.Over([.. Balls.Values.Select((_, i) => Balls.Values[i - i % cone.RaysPerView + i % cone.Rows * cone.Channels + i % cone.RaysPerView / cone.Rows])]),
+            _ => Balls.Over([.. Balls.Values.Select(
+                (_, i) => Balls.Values[i - i % cone.RaysPerView + i % cone.Rows * cone.Channels + i % cone.RaysPerView / cone.Rows])]),
         };
 
-        Assert.Contains(message, Assert.Throws<ProjectionDataException>(() => scan.Through(null).Check(0)).Message, StringComparison.Ordinal);
+        Assert.Contains(message, Assert.Throws<ProjectionDataException>(
+            () => scan.Through(null).Check(0, WorkLoops.OnThisThread)).Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -55,7 +57,8 @@ public class BadViewTests
 
         var head = new SimulatedVolume(Phantom.Jaw, Trajectory.Helix, 64, 1, 2);
         Assert.Contains("direction of rotation", Assert.Throws<ProjectionDataException>(
-            () => With(head.Scan, head.Cone with { ArcDegrees = -head.Cone.ArcDegrees }).Through(null).Check(0)).Message, StringComparison.Ordinal);
+            () => With(head.Scan, head.Cone with { ArcDegrees = -head.Cone.ArcDegrees }).Through(null)
+                .Check(0, WorkLoops.OnThisThread)).Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -66,18 +69,22 @@ public class BadViewTests
         {
             for (var i = 0; i < values.Length; i++)
             {
-                values[i] = (firstRow + i / 400) % 2 * MathF.Sqrt(Math.Max(0, 1 - MathF.Pow((i % 400 - 199.5f) / 150, 2)));
+                values[i] = (firstRow + i / 400) % 2 * MathF.Sqrt(
+                    Math.Max(0, 1 - MathF.Pow((i % 400 - 199.5f) / 150, 2)));
             }
         }
 
-        var scan = MeasuredScan.InThreeDimensions(Balls.Protocol with { Cone = cone, Geometry = cone.Fan, Slices = 1, FirstSliceMm = 0 }, Discs);
+        var scan = MeasuredScan.InThreeDimensions(
+            Balls.Protocol with { Cone = cone, Geometry = cone.Fan, Slices = 1, FirstSliceMm = 0 }, Discs);
 
         Assert.Empty(scan.Through(null).Reconstruct(0).Warnings);
     }
 
     [Fact]
     public void A_blank_scan_is_air_and_says_so() =>
-        Assert.Equal([GeometryCheck.OnlyAir], Balls.Over(new float[Balls.Values.Length]).Through("auto").Reconstruct(0).Warnings);
+        Assert.Equal(
+            ["No ray is attenuated, so the image shows only air."],
+            Balls.Over(new float[Balls.Values.Length]).Through("auto").Reconstruct(0).Warnings);
 
     [Fact]
     public void The_wrong_direction_gets_a_warning_even_around_a_cylinder()
@@ -85,19 +92,22 @@ public class BadViewTests
         var backwards = With(Balls.WithoutMetal, Balls.Cone with { ArcDegrees = -360 });
 
         Assert.Empty(Balls.Scan.Through(null).Reconstruct(7).Warnings);
-        Assert.Contains(backwards.Through(null).Reconstruct(7).Warnings, warning => warning.Contains("sign of ArcDegrees", StringComparison.Ordinal));
+        Assert.Contains(backwards.Through(null).Reconstruct(7).Warnings, warning =>
+            warning.Contains("sign of ArcDegrees", StringComparison.Ordinal));
     }
 
     [Fact]
     public void A_slice_that_the_cone_covers_in_part_has_air_beyond_and_says_so()
     {
         var highestMm = new ConeCoverage(Balls.Cone).RangeWithin(30).HighestMm;
-        var made = (Balls.WithoutMetal with { Protocol = Balls.Protocol with { Slices = 1, FirstSliceMm = highestMm } }).Through(null).Reconstruct(0);
+        var made = (Balls.WithoutMetal with { Protocol = Balls.Protocol with { Slices = 1, FirstSliceMm = highestMm } })
+            .Through(null).Reconstruct(0);
 
         Assert.Equal(0, made.Result.Hu.Disc(8).Average(), 10.0);
         Assert.Equal([-1000], made.Result.Hu.Disc(5, 42).Distinct());
         Assert.Contains("covers only the middle", Assert.Single(made.Warnings), StringComparison.Ordinal);
     }
 
-    private static MeasuredScan With(MeasuredScan scan, ConeGeometry cone) => scan with { Protocol = scan.Protocol with { Cone = cone, Geometry = cone.Fan } };
+    private static MeasuredScan With(MeasuredScan scan, ConeGeometry cone) =>
+        scan with { Protocol = scan.Protocol with { Cone = cone, Geometry = cone.Fan } };
 }

@@ -4,9 +4,9 @@ using MarNode.Tomography;
 
 namespace MarNode.Correction.Tests.Steps;
 
-public class SliceStackTests
+public class TallImageTests
 {
-    private static readonly SliceStack Stack = new(Height: 24, Slices: 9, SpacingPixels: 1);
+    private static readonly TallImage Stack = new(Height: 24, Slices: 9, SpacingPixels: 1);
 
     [Fact]
     public void A_contour_in_three_dimensions_drops_a_faint_sheet_that_the_contour_of_its_slice_keeps()
@@ -15,9 +15,12 @@ public class SliceStackTests
         var square = new Mask(24, 24);
         square.Add(Enumerable.Range(4, 16).Select(y => new PixelRun(y, 4, 20)));
         sheet.Fill(square, 400);
-        var tall = SliceStack.Join([.. Enumerable.Range(0, 9).Select(slice => slice == 4 ? sheet : new Image(sheet.Grid))]);
-        var thick = SliceStack.Join([.. Enumerable.Range(0, 9).Select(slice => slice is >= 2 and <= 6 ? sheet : new Image(sheet.Grid))]);
-        int Kept(Image image, SliceStack? stack) => ChanVese.Segment(image, image.AtLeast(200), image.AtLeast(0), 0.2, stack).Inside.Count;
+        var tall = TallImage.Join(
+            [.. Enumerable.Range(0, 9).Select(slice => slice == 4 ? sheet : new Image(sheet.Grid))]);
+        var thick = TallImage.Join(
+            [.. Enumerable.Range(0, 9).Select(slice => slice is >= 2 and <= 6 ? sheet : new Image(sheet.Grid))]);
+        int Kept(Image image, TallImage? stack) =>
+            ChanVese.Segment(image, image.AtLeast(200), image.AtLeast(0), 0.2, stack).Inside.Count;
 
         Assert.InRange(Kept(sheet, null), 230, 256);
         Assert.Equal(0, Kept(tall, Stack));
@@ -30,6 +33,7 @@ public class SliceStackTests
         var mask = new Mask(8, 24 * 9) { [3, 23] = true, [3, 24] = true, [3, 47] = true };
 
         Assert.Equal([[23, 47], [24]], Stack.Parts(mask).Select(runs => runs.Select(run => run.Y).ToArray()));
-        Assert.Equal([1, 4, 1, 0], Stack.Split(Stack.Dilate(new Mask(8, 24 * 9) { [3, 24] = true }, 1))[..4].Select(slice => slice.Count));
+        Assert.Equal([1, 4, 1, 0], Stack.Split(Stack.Dilate(new Mask(8, 24 * 9) { [3, 24] = true }, 1))[..4]
+            .Select(slice => slice.Count));
     }
 }

@@ -1,18 +1,22 @@
 using System.Numerics.Tensors;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Correction.Steps;
 
 /// <summary>
-/// Slices held one below the other as one tall image. Steps that treat each pixel alone then serve a volume as they are, and this
-/// supplies those that need a pixel's neighbours.
+/// Slices held one below the other as one tall image. Steps that treat each pixel alone then serve a volume as they
+/// are, and this supplies those that need a pixel's neighbours.
 /// </summary>
 /// <param name="Height">The rows of one slice.</param>
 /// <param name="Slices">How many there are.</param>
 /// <param name="SpacingPixels">The distance between them.</param>
-internal sealed record SliceStack(int Height, int Slices, double SpacingPixels)
+internal sealed record TallImage(int Height, int Slices, double SpacingPixels)
 {
-    public static SliceStack Of(Image slice) => new(slice.Height, 1, 1);
+    public static TallImage Of(Image slice) => new(slice.Height, 1, 1);
+
+    public static TallImage Of(VolumeGrid grid) =>
+        new(grid.Plane.Height, grid.Slices, grid.SliceSpacingMm / grid.Plane.PixelMm);
 
     public static Image Join(IReadOnlyList<Image> slices)
     {
@@ -70,31 +74,40 @@ internal sealed record SliceStack(int Height, int Slices, double SpacingPixels)
     {
         var flat = Split(tall).SelectMany((slice, index) => Components.Of(slice)
             .Select(runs => Array.ConvertAll(runs, run => run with { Y = run.Y + index * Height }))).ToArray();
-        var byRow = flat.SelectMany((runs, part) => runs.Select(run => (Run: run, Part: part))).ToLookup(entry => entry.Run.Y);
+        var byRow = flat.SelectMany((runs, part) => runs.Select(run => (Run: run, Part: part)))
+            .ToLookup(entry => entry.Run.Y);
         var sets = new DisjointSets(flat.Length);
         foreach (var (run, part) in byRow.SelectMany(row => row))
         {
-            foreach (var above in byRow[run.Y - Height].Where(above => above.Run.Start < run.End && run.Start < above.Run.End))
+            foreach (var above in byRow[run.Y - Height]
+                .Where(above => above.Run.Start < run.End && run.Start < above.Run.End))
             {
                 sets.Join(part, above.Part);
             }
         }
 
-        return Enumerable.Range(0, flat.Length).GroupBy(sets.Find).Select(parts => parts.SelectMany(part => flat[part]).ToArray());
+        return Enumerable.Range(0, flat.Length).GroupBy(sets.Find)
+            .Select(parts => parts.SelectMany(part => flat[part]).ToArray());
     }
 
-    /// <summary>For each slice, the slices that a Gaussian blur spreads it to, with their shares. The end slices are repeated outwards.</summary>
+    /// <summary>
+    /// For each slice, the slices that a Gaussian blur spreads it to, with their shares. The end slices are repeated
+    /// outwards.
+    /// </summary>
     public (int Slice, float Share)[][] Spread(double sigmaPixels)
     {
         var sigma = sigmaPixels / SpacingPixels;
         var reach = Slices == 1 ? 0 : (int)Math.Ceiling(2.5 * sigma);
-        var taps = Enumerable.Range(-reach, 2 * reach + 1).Select(step => (Step: step, Height: Math.Exp(-0.5 * step * step / (sigma * sigma)))).ToArray();
+        var taps = Enumerable.Range(-reach, 2 * reach + 1)
+            .Select(step => (Step: step, Height: Math.Exp(-0.5 * step * step / (sigma * sigma)))).ToArray();
         var total = taps.Sum(tap => tap.Height);
         var bySource = Enumerable.Range(0, Slices)
-            .SelectMany(slice => taps.Select(tap => (Source: Math.Clamp(slice + tap.Step, 0, Slices - 1), Slice: slice, tap.Height)))
+            .SelectMany(slice =>
+                taps.Select(tap => (Source: Math.Clamp(slice + tap.Step, 0, Slices - 1), Slice: slice, tap.Height)))
             .ToLookup(term => term.Source);
         return [.. Enumerable.Range(0, Slices).Select(source => bySource[source]
-            .GroupBy(term => term.Slice, (slice, terms) => (slice, (float)(terms.Sum(term => term.Height) / total))).ToArray())];
+            .GroupBy(term => term.Slice, (slice, terms) => (slice, (float)(terms.Sum(term => term.Height) / total)))
+                .ToArray())];
     }
 
     /// <summary>A Gaussian blur in all three directions, into <paramref name="blurred"/>.</summary>
@@ -115,7 +128,8 @@ internal sealed record SliceStack(int Height, int Slices, double SpacingPixels)
             GaussianFilter.Apply(tall.Slice(source * length, length), length / Height, sigmaPixels, flat);
             foreach (var (slice, share) in targets)
             {
-                TensorPrimitives.MultiplyAddEstimate(flat, share, blurred.Slice(slice * length, length), blurred.Slice(slice * length, length));
+                TensorPrimitives.MultiplyAddEstimate(
+                    flat, share, blurred.Slice(slice * length, length), blurred.Slice(slice * length, length));
             }
         }
     }
