@@ -37,7 +37,8 @@ internal static class CorrectCommand
                 throw CommandException.Usage($"OUT must be a folder, and '{folder}' is not one.");
             }
 
-            var batch = series.Open(parsed);
+            using var media = series.OpenMedia(parsed, cancellation);
+            var batch = series.Open(parsed, media);
             Run(Correct, batch, folder, parsed.GetValue(preview), parsed.GetValue(outlines), cancellation);
 
             SeriesReport Correct(SeriesJob job) =>

@@ -19,7 +19,9 @@ internal static class DetectCommand
         };
         command.SetAction((parsed, cancellation) => Task.Run(() =>
         {
-            var (detector, batch) = (arguments.Detector(parsed), arguments.Open(parsed));
+            var detector = arguments.Detector(parsed);
+            using var media = arguments.OpenMedia(parsed, cancellation);
+            var batch = arguments.Open(parsed, media);
             var findings = new List<SeriesFinding>();
             foreach (var series in batch.Series)
             {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MarNode.Correction.Detection;
+using MarNode.Imaging.Sources;
 
 namespace MarNode.CommandLine.Images;
 
@@ -9,7 +10,10 @@ internal sealed class SeriesArguments
     private const double LowestThresholdHu = 500;
     private const double HighestThresholdHu = 30000;
 
-    public Argument<string> Input { get; } = new("IN") { Description = "A DICOM file, or a folder that is searched to any depth." };
+    public Argument<string> Input { get; } = new("IN")
+    {
+        Description = "A DICOM file, a folder that is searched to any depth, a DICOMDIR, or a zip file of a folder.",
+    };
 
     public Option<double> Threshold { get; } = new("--threshold")
     {
@@ -24,7 +28,25 @@ internal sealed class SeriesArguments
         ? new MetalDetector(threshold)
         : throw CommandException.Usage($"--threshold must be from {LowestThresholdHu} to {HighestThresholdHu} HU.");
 
-    public SeriesBatch Open(ParseResult parsed) => (parsed.GetValue(Threads) ?? Environment.ProcessorCount) is > 0 and var threads
-        ? new SeriesBatch(parsed.GetRequiredValue(Input), threads)
-        : throw CommandException.Usage("--threads must be 1 or more.");
+    public PatientMedia OpenMedia(ParseResult parsed, CancellationToken cancellation)
+    {
+        var input = parsed.GetRequiredValue(Input);
+        try
+        {
+            return Path.Exists(input)
+                ? PatientMedia.Open(input, cancellation)
+                : throw CommandException.Usage($"There is no file or folder '{input}'. Give the path of DICOM images.");
+        }
+        catch (InvalidDataException exception)
+        {
+            throw CommandException.Failure(
+                $"Cannot unpack '{input}'. {Terminal.Printable(exception.Message)}\n"
+                + "Unpack it yourself, and give the folder.");
+        }
+    }
+
+    public SeriesBatch Open(ParseResult parsed, PatientMedia media) =>
+        (parsed.GetValue(Threads) ?? Environment.ProcessorCount) is > 0 and var threads
+            ? new SeriesBatch(media, parsed.GetRequiredValue(Input), threads)
+            : throw CommandException.Usage("--threads must be 1 or more.");
 }

@@ -11,15 +11,10 @@ internal sealed class SeriesBatch
     private readonly int _threads;
     private readonly List<string> _problems;
 
-    public SeriesBatch(string input, int threads)
+    public SeriesBatch(PatientMedia media, string input, int threads)
     {
-        if (!Path.Exists(input))
-        {
-            throw CommandException.Usage($"There is no file or folder '{input}'. Give the path of DICOM images.");
-        }
-
-        var found = CtFolder.Scan(input);
-        _root = Directory.Exists(input) ? Path.GetFullPath(input) : Path.GetDirectoryName(Path.GetFullPath(input))!;
+        var found = CtFolder.Scan(media.Path);
+        _root = Directory.Exists(media.Path) ? media.Path : Path.GetDirectoryName(media.Path)!;
         (_threads, Series, _problems) = (threads, found.Series, [.. found.Unreadable.Select(Describe)]);
         if (Series.Count == 0)
         {
