@@ -12,7 +12,13 @@ public class DemoTests
         Directory.CreateDirectory(folder["marnode-demo/pacs"]);
         File.WriteAllText(folder["marnode-demo/.marnode-demo"], "");
         File.WriteAllText(folder["marnode-demo/pacs/earlier.dcm"], "");
-        var start = new ProcessStartInfo(ProcessResult.MarNodePath, "demo") { WorkingDirectory = folder.Path, Environment = { ["MarNode__Listener__Port"] = "ignored" } };
+        var (port, dashboardPort) = (Loopback.FreePort(), Loopback.FreePort());
+        var start = new ProcessStartInfo(
+            ProcessResult.MarNodePath, $"demo --port {port} --dashboard-port {dashboardPort}")
+        {
+            WorkingDirectory = folder.Path,
+            Environment = { ["MarNode__Listener__Port"] = "ignored" },
+        };
 
         var result = (await ProcessResult.RunAsync(start)).Succeeded();
 
@@ -24,7 +30,21 @@ public class DemoTests
             received.Order(StringComparer.Ordinal));
         Assert.Equal(["hip.png", "jaw.png"], Directory.GetFiles(folder["marnode-demo/pictures"]).Select(Path.GetFileName).Order());
         Assert.Contains(Path.Combine("marnode-demo", "pictures"), result.Output);
-        Assert.Matches(@"http://127\.0\.0\.1:\d+/login\?key=[0-9a-f]{32}", result.Output);
+        Assert.Contains($"MARNODE@127.0.0.1:{port},", result.Output);
+        Assert.Matches($@"http://127\.0\.0\.1:{dashboardPort}/login\?key=[0-9a-f]{{32}}", result.Output);
+    }
+
+    [Fact]
+    public async Task Demo_names_the_option_whose_port_is_taken()
+    {
+        using var folder = new TempFolder();
+        using var other = new ScriptedPacs();
+
+        var result = await ProcessResult.MarNodeAsync(
+            "demo", "--out", folder.Path, "--dashboard-port", $"{other.Port}");
+
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("Give another --dashboard-port.", result.Error);
     }
 
     [Fact]

@@ -27,17 +27,44 @@ internal static class DemoCommand
             Description = "Serve the dashboard until Ctrl+C. This is the default on a terminal.",
             DefaultValueFactory = _ => !Console.IsInputRedirected && !Console.IsOutputRedirected,
         };
-        var command = new Command("demo", "Send simulated scans through a real node to a built-in PACS, and show the results.") { output, keepRunning };
-        command.SetAction((parsed, cancellation) => RunAsync(parsed.GetRequiredValue(output), parsed.GetValue(keepRunning), cancellation));
+        var port = PortOption("--port", "The node's DICOM port.", UsualDicomPort);
+        var dashboardPort = PortOption("--dashboard-port", "The dashboard's port.", UsualDashboardPort);
+        var command = new Command(
+            "demo", "Send simulated scans through a real node to a built-in PACS, and show the results.")
+        {
+            output, keepRunning, port, dashboardPort,
+        };
+        command.SetAction((parsed, cancellation) =>
+        {
+            var stays = parsed.GetValue(keepRunning);
+            var ports = (Choose(port, UsualDicomPort), Choose(dashboardPort, UsualDashboardPort));
+            return RunAsync(parsed.GetRequiredValue(output), stays, ports, cancellation);
+
+            int Choose(Option<int?> option, int usual) => parsed.GetValue(option) switch
+            {
+                null => stays && IsFree(usual) ? usual : 0,
+                < 0 or > IPEndPoint.MaxPort => throw CommandException.Usage($"{option.Name} must be from 0 to 65535."),
+                int named when IsFree(named) => named,
+                int named => throw CommandException.Usage(
+                    $"Port {named} is in use, or not allowed. Give another {option.Name}."),
+            };
+        });
         return command;
     }
 
-    private static async Task RunAsync(string path, bool keepRunning, CancellationToken cancellation)
+    private static Option<int?> PortOption(string name, string description, int usual) => new(name)
+    {
+        Description = $"{description} 0 picks a free one. [default: {usual} if it is free and the demo keeps running]",
+        HelpName = "PORT",
+    };
+
+    private static async Task RunAsync(
+        string path, bool keepRunning, (int Dicom, int Dashboard) ports, CancellationToken cancellation)
     {
         using var folder = new DemoFolder(path);
         var pacs = new DemoPacs(folder.Pacs);
         await using var pacsListener = DicomListener.Start(new DicomListenerOptions { EndPoint = new IPEndPoint(IPAddress.Loopback, 0) }, pacs);
-        await File.WriteAllTextAsync(folder.Configuration, Configuration(pacsListener.Port, keepRunning), cancellation);
+        await File.WriteAllTextAsync(folder.Configuration, Configuration(pacsListener.Port, ports), cancellation);
 
         // No environment variable applies: those of a real installation must not lead phantoms into its PACS.
         await using var host = await NodeHost.StartAsync(new LiveSettings(new SettingsFile(folder.Configuration, new Hashtable())), cancellation);
@@ -71,33 +98,32 @@ internal static class DemoCommand
         }
     }
 
-    private static string Configuration(int pacsPort, bool keepRunning) => $$"""
+    private static string Configuration(int pacsPort, (int Dicom, int Dashboard) ports) => $$"""
         {
           "MarNode": {
-            "Listener": { "Port": {{(keepRunning ? IfFree(UsualDicomPort) : 0)}} },
+            "Listener": { "Port": {{ports.Dicom}} },
             "Destinations": { "pacs": { "AeTitle": "PACS", "Host": "127.0.0.1", "Port": {{pacsPort}} } },
             "Routes": [{ "Name": "demo", "ForwardTo": ["pacs"], "SendCorrectedTo": ["pacs"] }],
             "Series": { "QuietSeconds": 1 },
             "Node": { "Name": "demo" },
-            "Dashboard": { "Url": "http://127.0.0.1:{{(keepRunning ? IfFree(UsualDashboardPort) : 0)}}" },
+            "Dashboard": { "Url": "http://127.0.0.1:{{ports.Dashboard}}" },
             "Logs": { "Level": "Warning" }
           }
         }
 
         """;
 
-    /// <summary>The port, or else 0, which lets the system choose.</summary>
-    private static int IfFree(int port)
+    private static bool IsFree(int port)
     {
         try
         {
             using var probe = new TcpListener(IPAddress.Loopback, port);
             probe.Start();
-            return port;
+            return true;
         }
         catch (SocketException)
         {
-            return 0;
+            return false;
         }
     }
 
