@@ -11,10 +11,10 @@ internal static partial class ServiceEnvironment
     private const string DropInFolder = "/etc/systemd/system/marnode.service.d";
 
     /// <summary>Where the installers put the service's configuration.</summary>
-    public static string ConfigurationFile => OperatingSystem.IsWindows()
+    public static string ConfigurationFile(string root = "/") => OperatingSystem.IsWindows()
         ? Path.Join(
             Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "MarNode", "appsettings.json")
-        : "/etc/marnode/appsettings.json";
+        : Path.Join(root, "etc/marnode/appsettings.json");
 
     /// <param name="root">On Linux, the tree that the service is installed in.</param>
     public static Dictionary<string, string> Read(string root) => OperatingSystem.IsWindows() ? OfWindows() : OfSystemd(root);

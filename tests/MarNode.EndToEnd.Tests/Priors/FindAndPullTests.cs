@@ -88,6 +88,32 @@ public sealed class FindAndPullTests
             });
     }
 
+    [SkippableFact]
+    public async Task As_the_service_a_command_takes_its_configuration_and_its_variables()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "On Windows the variables are in the registry.");
+        using var root = new TempFolder();
+        using var pacs = new ScriptedPacs();
+        new ScriptedArchive(Hip).Serve(pacs);
+        await using var node = await new ServedNode(root["etc/marnode"], pacs.Port).StartAsync();
+        var variables = root["etc/marnode/environment"];
+        File.WriteAllText(variables, $"MarNode__Dashboard__Url={node.DashboardUrl}");
+        node.Settings["Dashboard"]!["Url"] = $"http://127.0.0.1:{Loopback.FreePort()}";
+        node.Save();
+
+        var asShell = await RunAsync(node, "find", "pacs", "--accession", "A1");
+        var found = await ProcessResult.MarNodeAsync("find", "pacs", "--accession", "A1", "--as-service", root.Path);
+        var pulled = await ProcessResult.MarNodeAsync(
+            "pull", "pacs", "--accession", "A1", "--no-wait", "--as-service", root.Path);
+        File.WriteAllText(variables, $"MarNode__PostgreSql=Host=127.0.0.1\nMarNode__DataDirectory={root["elsewhere"]}");
+        var moved = await ProcessResult.MarNodeAsync("move-ledger", "--as-service", root.Path);
+
+        Assert.Contains("cannot be reached", asShell.Error);
+        Assert.Contains(StudyUid, found.Succeeded().Output);
+        Assert.Contains("Pulling 1 CT series", pulled.Succeeded().Output);
+        Assert.Contains($"There is no SQLite ledger in {root["elsewhere"]}", moved.Error);
+    }
+
     private static Task<ProcessResult> RunAsync(ServedNode node, params string[] arguments) =>
         ProcessResult.MarNodeAsync([.. arguments, "--config", node.ConfigFile]);
 }

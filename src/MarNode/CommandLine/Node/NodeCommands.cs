@@ -10,46 +10,37 @@ internal static class NodeCommands
 {
     public static IEnumerable<Command> Create() =>
     [
-        Configured("serve", "Run the node: receive, forward and correct, until it is stopped.", (file, _, cancellation) => NodeService.RunAsync(file, cancellation)),
-        CheckConfig(),
-        Configured("move-ledger", "Move a stopped node's SQLite ledger, with its pending work, to the database that PostgreSql names.", (file, _, _) => MoveLedgerAsync(new LiveSettings(file))),
+        Configured(
+            new("serve", "Run the node: receive, forward and correct, until it is stopped."),
+            NodeService.RunAsync,
+            offersService: false),
+        Configured(
+            new("check-config", "Check the configuration, and name each bad setting."),
+            (file, _) => CheckAsync(new LiveSettings(file))),
+        Configured(
+            new(
+                "move-ledger",
+                "Move a stopped node's SQLite ledger, with its pending work, to the database that PostgreSql names."),
+            (file, _) => MoveLedgerAsync(new LiveSettings(file))),
         WorkerCommand.Create(),
     ];
 
-    private static Command Configured(string name, string description, Func<SettingsFile, ParseResult, CancellationToken, Task> run)
+    private static Command Configured(
+        Command command, Func<SettingsFile, CancellationToken, Task> run, bool offersService = true)
     {
-        var config = new Option<string>("--config") { HelpName = "FILE", Description = "The configuration file. By default appsettings.json, here or beside the program." };
-        var command = new Command(name, description) { config };
+        var config = new ConfigOptions(
+            command, "The configuration file. By default appsettings.json, here or beside the program.", offersService);
         command.SetAction(async (parsed, cancellation) =>
         {
             try
             {
-                await run(SettingsFile.Locate(parsed.GetValue(config)), parsed, cancellation);
+                await run(config.Named(parsed) ?? SettingsFile.Locate(null), cancellation);
             }
             catch (ConfigurationException exception)
             {
                 throw CommandException.Usage(exception.Message);
             }
         });
-        return command;
-    }
-
-    private static Command CheckConfig()
-    {
-        var asService = new Option<string?>("--as-service")
-        {
-            Arity = ArgumentArity.ZeroOrOne,
-            HelpName = "ROOT",
-            Description = "Take the installed service's environment variables instead of this shell's. Give ROOT if it was installed under another folder than /.",
-        };
-        var command = Configured("check-config", "Check the configuration, and name each bad setting.", (file, parsed, _) =>
-        {
-            var seen = parsed.GetResult(asService) is null
-                ? file
-                : new SettingsFile(file.FullPath, ServiceEnvironment.Read(parsed.GetValue(asService) ?? "/"));
-            return CheckAsync(new LiveSettings(seen));
-        });
-        command.Options.Add(asService);
         return command;
     }
 

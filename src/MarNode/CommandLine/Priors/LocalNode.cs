@@ -13,14 +13,14 @@ internal sealed class LocalNode(MarNodeSettings settings)
     public bool UsesPasswordFile => settings.Dashboard.UsesPasswordFile;
 
     /// <exception cref="ConfigurationException">The configuration cannot be used.</exception>
-    public static LocalNode Of(string? config)
+    public static LocalNode Of(SettingsFile? config)
     {
         var files = Files(config);
         return new LocalNode((files.FirstOrDefault(file => File.Exists(file.FullPath)) ?? files[0]).Load());
     }
 
     /// <summary>The nodes whose dashboard is at <paramref name="url"/>. No other may be shown their password.</summary>
-    public static IEnumerable<LocalNode> At(Uri url, string? config) => Files(config)
+    public static IEnumerable<LocalNode> At(Uri url, SettingsFile? config) => Files(config)
         .Select(file => config is null ? TryLoad(file) : new LocalNode(file.Load()))
         .OfType<LocalNode>()
         .Where(node => node.Serves(url));
@@ -52,17 +52,16 @@ internal sealed class LocalNode(MarNodeSettings settings)
     }
 
     /// <summary>The named file; or else the one that <c>serve</c> would read, and the installed service's.</summary>
-    private static SettingsFile[] Files(string? config) => config is null
-        ? [Locate(null), Locate(ServiceEnvironment.ConfigurationFile)]
-        : [Locate(config)];
+    private static SettingsFile[] Files(SettingsFile? config) => config is null
+        ? [Seen(SettingsFile.Locate(null)), Seen(SettingsFile.Locate(ServiceEnvironment.ConfigurationFile()))]
+        : [Seen(config)];
 
     /// <summary>The service's variables may hold its secrets, or name another data directory.</summary>
-    private static SettingsFile Locate(string? path)
+    private static SettingsFile Seen(SettingsFile file)
     {
-        var file = SettingsFile.Locate(path);
         try
         {
-            var isServices = file.FullPath == ServiceEnvironment.ConfigurationFile;
+            var isServices = file.FullPath == ServiceEnvironment.ConfigurationFile();
             return isServices ? new SettingsFile(file.FullPath, ServiceEnvironment.Read("/")) : file;
         }
         catch (UnauthorizedAccessException)

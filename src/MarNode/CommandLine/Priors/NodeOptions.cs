@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Security.Authentication;
+using MarNode.CommandLine.Node;
 using MarNode.Dicom.Network;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Settings;
@@ -12,19 +13,16 @@ internal sealed class NodeOptions
     private const string PasswordVariable = "MARNODE_PASSWORD";
     private const string Trust = "--trust";
 
-    private readonly Option<string> _config = new("--config")
-    {
-        Description = "The node's configuration file, for its dashboard's URL and password. "
-            + "By default appsettings.json, here or beside the program, or the installed service's.",
-        HelpName = "FILE",
-    };
-
+    private readonly ConfigOptions _config;
     private readonly Option<string> _node = new("--node") { Description = "The URL of the node's dashboard, in place of the configured one.", HelpName = "URL" };
     private readonly Option<string> _user = new("--user") { Description = $"A user of the dashboard. The password comes from {PasswordVariable}.", HelpName = "NAME" };
 
     public NodeOptions(Command command)
     {
-        command.Options.Add(_config);
+        _config = new ConfigOptions(
+            command,
+            "The node's configuration file, for its dashboard's URL and password. "
+            + "By default appsettings.json, here or beside the program, or the installed service's.");
         command.Options.Add(_node);
         command.Options.Add(_user);
         if (!command.Options.Any(option => option.Name == Trust))
@@ -41,7 +39,7 @@ internal sealed class NodeOptions
     {
         try
         {
-            var config = parsed.GetValue(_config);
+            var config = _config.Named(parsed);
             var named = parsed.GetValue(_node) is { } address ? ParseUrl(address) : null;
             var nodes = named is null ? [LocalNode.Of(config)] : LocalNode.At(named, config).ToArray();
             var url = named ?? nodes[0].DashboardUrl();
