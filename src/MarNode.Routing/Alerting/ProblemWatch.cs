@@ -72,6 +72,11 @@ internal sealed class ProblemWatch(
     {
         var seen = problems.Select(problem => new OpenProblem { Subject = problem.Subject, Summary = problem.Summary, Severity = $"{problem.Severity}" });
         OpenProblems.See(session, seen, (long)After.TotalMilliseconds).ForEach(problem => Queue(AlertStatus.Firing, problem));
+        foreach (var covered in problems.Select(problem => problem.Covers).OfType<string>())
+        {
+            OpenProblems.Keep(session, covered);
+        }
+
         if (mayEnd)
         {
             OpenProblems.End(session, (long)(LooksUntilEnded * Interval.TotalMilliseconds)).ForEach(problem => Queue(AlertStatus.Resolved, problem));

@@ -8,7 +8,8 @@ namespace MarNode.Routing.Monitoring;
 /// <summary>Says what an administrator should know about a node's state, and what to do.</summary>
 internal static class Diagnosis
 {
-    private const int MostOutdated = 20;
+    private const int MostOfAKind = 20;
+    private const string NearlyFull = "The disk is nearly full.";
 
     public static IEnumerable<Problem> OfDisk(NodeStatus status)
     {
@@ -24,13 +25,17 @@ internal static class Diagnosis
             yield return new(
                 Health.Unhealthy,
                 "The disk is full.",
-                "Senders are refused and keep their objects. Free some space, restore any failing destination, or review the series that are held.");
+                "Senders are refused and keep their objects. Free some space, restore any failing destination, "
+                + "or review the series that are held.")
+            {
+                Covers = NearlyFull,
+            };
         }
         else if (disk.IsTight)
         {
             yield return new(
                 Health.Degraded,
-                "The disk is nearly full.",
+                NearlyFull,
                 "Delivered objects are removed before their retention time is over. Senders will be refused if it fills further.");
         }
     }
@@ -41,7 +46,8 @@ internal static class Diagnosis
         {
             yield return new(Health.Degraded, "The edited configuration is invalid, so the old one stays in force.", error);
         }
-        else if (settings.AwaitingRestart.Count > 0)
+
+        if (settings.AwaitingRestart.Count > 0)
         {
             yield return new(
                 Health.Degraded,
@@ -53,17 +59,25 @@ internal static class Diagnosis
     public static IEnumerable<Problem> OfDestination(DestinationStatus destination)
     {
         var name = destination.Name;
+        if (destination is { FailingSince: not null, State: not DestinationState.Removed })
+        {
+            var outlook = destination switch
+            {
+                { State: DestinationState.Paused } => "It is not tried while it is paused.",
+                { Waiting: 0 } => "This ends when it answers again.",
+                _ => "The node keeps trying.",
+            };
+            yield return new(
+                Health.Degraded,
+                $"{name} is failing, with {Plural.Of(destination.Waiting, "object")} waiting.",
+                $"{destination.LastError} {outlook}")
+            {
+                Subject = $"{name} is failing",
+            };
+        }
+
         switch (destination.State)
         {
-            case DestinationState.Failing:
-                yield return new(
-                    Health.Degraded,
-                    $"{name} is failing, with {Plural.Of(destination.Waiting, "object")} waiting.",
-                    $"{destination.LastError} The node keeps trying.")
-                {
-                    Subject = $"{name} is failing",
-                };
-                break;
             case DestinationState.Paused:
                 yield return new(
                     Health.Degraded,
@@ -94,12 +108,15 @@ internal static class Diagnosis
         }
     }
 
-    public static IEnumerable<Problem> OfReplaced(int lastDay)
+    public static IEnumerable<Problem> OfReplaced(int series)
     {
-        if (lastDay > 0)
+        if (series > 0)
         {
-            var summary = $"{lastDay} series came again under another patient or study in the last day.";
-            yield return new(Health.Degraded, summary, "What was sent under the old one, with any MAR series, stays in the PACS. Check it there.")
+            yield return new(
+                Health.Degraded,
+                $"{series:N0} series came again under another patient or study.",
+                "What was sent under the old one stays in the PACS. Check it there, "
+                + "and press Acknowledge on the series' page.")
             {
                 Subject = "series were replaced",
                 Series = SeriesFilter.Attention,
@@ -107,9 +124,8 @@ internal static class Diagnosis
         }
     }
 
-    /// <summary>Each is a problem of its own, so that each raises an alert. The rest of a flood show as these are acknowledged.</summary>
     public static IEnumerable<Problem> OfOutdated(ILookup<long, string> destinationsBySeries) =>
-        destinationsBySeries.TakeLast(MostOutdated).Select(series => new Problem(
+        OneByOne("series have sent an outdated MAR series", [.. destinationsBySeries.Select(series => new Problem(
             Health.Degraded,
             $"An outdated MAR series of series {series.Key} has gone to {string.Join(" and ", series)}.",
             "Its source has since come with other content, or under another patient or study. "
@@ -117,7 +133,17 @@ internal static class Diagnosis
         {
             Subject = $"series {series.Key} is outdated",
             Series = SeriesFilter.Attention,
-        });
+        })]);
+
+    public static IEnumerable<Problem> OfPulls(List<FailedPull> failed) =>
+        OneByOne("pulls have failed", failed.ConvertAll(pull => new Problem(
+            Health.Degraded,
+            $"Pull {pull.LatestId} from {pull.Destination} has failed.",
+            "The series was not corrected. Pull it again once the cause is removed, or acknowledge the failure.")
+        {
+            Subject = $"pull {pull.FirstId} has failed",
+            Pull = pull.LatestId,
+        }));
 
     public static IEnumerable<Problem> OfRoom(long? neededBytes)
     {
@@ -183,4 +209,16 @@ internal static class Diagnosis
             }
         }
     }
+
+    /// <summary>
+    /// Each raises an alert of its own, but for the latest of a flood, which show as the others end. So none that has
+    /// had its alert is pushed out, and told as ended.
+    /// </summary>
+    private static IEnumerable<Problem> OneByOne(string what, List<Problem> oldestFirst) =>
+        oldestFirst.Count <= MostOfAKind ? oldestFirst : oldestFirst.Take(MostOfAKind).Append(oldestFirst[^1] with
+        {
+            Summary = $"{oldestFirst.Count - MostOfAKind:N0} more {what}.",
+            Detail = "They are listed here as the others are dealt with.",
+            Subject = $"more {what}",
+        });
 }

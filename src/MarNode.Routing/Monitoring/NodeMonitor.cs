@@ -32,6 +32,9 @@ internal sealed class NodeMonitor(
     /// <summary>Whether patients' names and IDs are withheld, and left out of searches.</summary>
     public bool HidesPatients => live.Current.Dashboard.HidePatientNames;
 
+    private DateTimeOffset SettingsEditedAt =>
+        live.File is { } file ? File.GetLastWriteTimeUtc(file.FullPath) : DateTimeOffset.MinValue;
+
     public async Task<NodeStatus> StatusAsync()
     {
         var listener = live.Current.Listener;
@@ -63,7 +66,7 @@ internal sealed class NodeMonitor(
     }
 
     public Task<SeriesPage> SearchAsync(SeriesQuery query) =>
-        ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients));
+        ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients, clock.LocalTimeZone));
 
     /// <summary>Null if there is no such series.</summary>
     public Task<SeriesDetail?> SeriesAsync(long id) =>
@@ -104,11 +107,12 @@ internal sealed class NodeMonitor(
                     Problems =
                     [
                         .. status.Destinations.SelectMany(Diagnosis.OfDestination),
-                        .. Diagnosis.OfReplaced(StatusQueries.ReplacedLastDay(session)),
+                        .. Diagnosis.OfReplaced(StatusQueries.Replaced(session)),
+                        .. Diagnosis.OfPulls(StatusQueries.FailedPulls(session)),
                         .. Diagnosis.OfOutdated(StatusQueries.OutdatedAndSent(session)),
                         .. Diagnosis.OfRoom(JobQueue.RoomNeeded(session)),
-                        .. Diagnosis.OfLoop(StatusQueries.Recent(session, "Loop")),
-                        .. Diagnosis.OfWork(status, StatusQueries.Recent(session, "Refused")),
+                        .. Diagnosis.OfLoop(StatusQueries.Recent(session, "Loop").FirstOrDefault().Detail),
+                        .. Diagnosis.OfWork(status, StatusQueries.StandingRefusal(session, SettingsEditedAt)),
                         .. AlertQueue.Failing(session).Select(Diagnosis.OfAlerts),
                     ],
                 };

@@ -21,6 +21,12 @@ public sealed record Problem(Health Severity, string Summary, string Detail)
     /// <summary>The series that it is about, if any.</summary>
     public SeriesFilter? Series { get; init; }
 
+    /// <summary>The pull that it is about, if any.</summary>
+    public long? Pull { get; init; }
+
+    /// <summary>The subject of a lesser problem that it stands in for, and which therefore has not ended.</summary>
+    internal string? Covers { get; init; }
+
     /// <summary>The same on every node for as long as the problem lasts. The summary serves, unless it holds a count.</summary>
     internal string Subject { get => field ?? Summary; init; }
 

@@ -7,6 +7,19 @@ namespace MarNode.Routing.Monitoring;
 /// <summary>One series that was asked for, and what has become of it.</summary>
 internal sealed record PullSummary(long Id, string Destination, string StudyUid, string SeriesUid, PullState State, string? Reason)
 {
+    public required PullStory Story { get; init; }
+
+    /// <summary>Whether it has failed, and is a problem until it is repeated or acknowledged.</summary>
+    public bool NeedsAttention { get; init; }
+
+    /// <summary>Null if patients are hidden.</summary>
+    public string? PatientName { get; init; }
+
+    /// <inheritdoc cref="PatientName"/>
+    public string? PatientId { get; init; }
+
+    public DateOnly? StudyDate { get; init; }
+
     public string AccessionNumber { get; init; } = "";
 
     public string Description { get; init; } = "";
@@ -49,9 +62,19 @@ internal sealed class PullMonitor(Ledger ledger, LiveSettings live)
     public Task<PullSummary?> FindAsync(long id) =>
         ledger.ReadAsync(session => PullQueue.Read(session, id) is { } pull ? Summary(session, pull) : null);
 
-    private PullSummary Summary(LedgerSession session, Pull pull) =>
-        new(pull.Id, pull.Destination, pull.StudyUid, pull.SeriesUid, pull.State, pull.Reason)
+    /// <summary>The images have the last word on whose they are.</summary>
+    private PullSummary Summary(LedgerSession session, Pull pull)
+    {
+        var hidesPatients = live.Current.Dashboard.HidePatientNames;
+        var series = pull.SeriesId is { } id
+            ? SeriesQueries.Summaries(session, [id], hidesPatients).FirstOrDefault() : null;
+        return new(pull.Id, pull.Destination, pull.StudyUid, pull.SeriesUid, pull.State, pull.Reason)
         {
+            Story = PullStory.Of(session, pull, series),
+            NeedsAttention = pull.NeedsAttention,
+            PatientName = hidesPatients ? null : series?.PatientName ?? pull.PatientName,
+            PatientId = hidesPatients ? null : series?.PatientId ?? pull.PatientId,
+            StudyDate = series?.StudyDate ?? LedgerTime.Day(pull.StudyDate),
             AccessionNumber = pull.AccessionNumber,
             Description = pull.Description,
             Pipeline = pull.Pipeline,
@@ -60,8 +83,7 @@ internal sealed class PullMonitor(Ledger ledger, LiveSettings live)
             FinishedAt = LedgerTime.Of(pull.FinishedAt),
             Expected = pull.Expected,
             Tries = pull.Tries,
-            Series = PulledSeries.Find(session, pull) is { } seriesId
-                ? SeriesQueries.Summaries(session, [seriesId], live.Current.Dashboard.HidePatientNames).FirstOrDefault()
-                : null,
+            Series = series,
         };
+    }
 }

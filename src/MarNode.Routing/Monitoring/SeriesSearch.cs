@@ -1,3 +1,4 @@
+using System.Globalization;
 using Dapper;
 using MarNode.Routing.Storage;
 
@@ -6,17 +7,13 @@ namespace MarNode.Routing.Monitoring;
 /// <summary>Pages through series by their ID, so that a late page costs no more than the first and arrivals shift none.</summary>
 internal static class SeriesSearch
 {
-    public static SeriesPage Find(LedgerSession session, SeriesQuery query, bool hidePatients)
+    public static SeriesPage Find(LedgerSession session, SeriesQuery query, bool hidePatients, TimeZoneInfo zone)
     {
         var parameters = new DynamicParameters(new { query.Before, query.After });
         var upwards = query.After is not null;
         List<string> conditions = [Condition(query.Filter), upwards ? "id > @After" : query.Before is null ? "TRUE" : "id < @Before"];
-        foreach (var (index, word) in Words(query.Text).Index())
-        {
-            parameters.Add($"word{index}", $"%{word.Replace("!", "!!").Replace("%", "!%").Replace("_", "!_")}%");
-            conditions.Add(
-                $"(search_text LIKE @word{index} ESCAPE '!'{(hidePatients ? "" : $" OR patient_text LIKE @word{index} ESCAPE '!'")})");
-        }
+        conditions.AddRange(SearchTerm.Parse(query.Text)
+            .Select(term => $"({string.Join(" OR ", Matches(term, parameters, hidePatients, zone))})"));
 
         var limit = Math.Clamp(query.Limit, 1, SeriesQuery.MaxLimit);
         var order = upwards ? "ASC" : "DESC";
@@ -33,15 +30,47 @@ internal static class SeriesSearch
             series, upwards || hasMore ? ids.Min() : null, (upwards ? hasMore : query.Before is not null) ? ids.Max() : null);
     }
 
-    private static string[] Words(string? text) =>
-        LedgerText.Clean(text ?? "").ToLowerInvariant()
-            .Split([' ', ',', '^'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    /// <summary>A date is that of the study, of the patient's birth, or of the series' arrival.</summary>
+    private static IEnumerable<string> Matches(
+        SearchTerm term, DynamicParameters parameters, bool hidePatients, TimeZoneInfo zone)
+    {
+        foreach (var spelling in term.Spellings)
+        {
+            var pattern = Parameter($"%{spelling.Replace("!", "!!").Replace("%", "!%").Replace("_", "!_")}%");
+            var like = $"LIKE {pattern} ESCAPE '!'";
+            yield return hidePatients ? $"search_text {like}" : $"search_text {like} OR patient_text {like}";
+            if (term.MayBeUid)
+            {
+                yield return $"id IN (SELECT series_id FROM mar_series WHERE uid {like})";
+            }
+        }
+
+        foreach (var day in term.Days)
+        {
+            var date = Parameter(day.ToString("yyyyMMdd", CultureInfo.InvariantCulture));
+            yield return hidePatients ? $"study_date = {date}" : $"study_date = {date} OR patient_birth_date = {date}";
+            yield return $"first_received_at BETWEEN {StartMs(day)} AND {StartMs(day.AddDays(1)) - 1}";
+        }
+
+        string Parameter(string value)
+        {
+            var name = $"term{parameters.ParameterNames.Count()}";
+            parameters.Add(name, value);
+            return $"@{name}";
+        }
+
+        long StartMs(DateOnly day)
+        {
+            var midnight = day.ToDateTime(TimeOnly.MinValue);
+            return new DateTimeOffset(midnight, zone.GetUtcOffset(midnight)).ToUnixTimeMilliseconds();
+        }
+    }
 
     /// <summary>To serve a plain UNION in order, SQLite would read every delivery rather than the partial indexes.</summary>
     private static string Condition(SeriesFilter filter) => filter switch
     {
         SeriesFilter.Attention => $"""
-            id IN (SELECT id FROM series WHERE state = 'Failed' UNION ALL SELECT id FROM series WHERE replaced_at IS NOT NULL
+            id IN (SELECT id FROM series WHERE state = 'Failed' UNION ALL {Replacements.Unacknowledged}
                    UNION ALL SELECT series_id FROM deliveries WHERE state = 'Parked'
                    UNION ALL SELECT series_id FROM ({MarSeriesRows.OutdatedAndSent}) outdated)
             """,

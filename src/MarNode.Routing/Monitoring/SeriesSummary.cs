@@ -26,7 +26,7 @@ public sealed record SeriesQuery
     public const int MaxLimit = 200;
     public const int MaxTextLength = 200;
 
-    /// <summary>Words, each of which must occur somewhere in the series' texts.</summary>
+    /// <summary>Words and dates, each of which must fit the series.</summary>
     public string? Text { get; init; }
 
     public SeriesFilter Filter { get; init; }
@@ -67,6 +67,9 @@ public sealed record SeriesSummary
 
     public string StudyDescription { get; init; } = "";
 
+    /// <summary>Null if the images have none, or came before the ledger recorded it.</summary>
+    public DateOnly? StudyDate => LedgerTime.Day(StudyDay);
+
     public string CallingAeTitle { get; init; } = "";
 
     public string Route { get; init; } = "";
@@ -89,6 +92,9 @@ public sealed record SeriesSummary
     /// <summary>The series in which its objects came again, under another patient or study. Null if they have not.</summary>
     public long? ReplacedBy { get; init; }
 
+    /// <summary>Whether it was replaced, and nobody has said that this is dealt with.</summary>
+    public bool ReplacementUnacknowledged { get; init; }
+
     /// <summary>Held while any corrected images are, or else the latest verdict. Null if nothing needed a review.</summary>
     public ReviewState? Review { get; init; }
 
@@ -103,6 +109,8 @@ public sealed record SeriesSummary
     public DateTimeOffset LastReceivedAt => LedgerTime.Of(LastReceivedMs);
 
     public IReadOnlyList<DeliveryTally> Deliveries { get; init; } = [];
+
+    internal string StudyDay { get; init; } = "";
 
     internal long FirstReceivedMs { get; init; }
 

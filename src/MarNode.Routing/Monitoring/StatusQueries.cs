@@ -17,16 +17,51 @@ internal static class StatusQueries
         """,
         new { since = session.Now() - (long)TimeSpan.FromDays(1).TotalMilliseconds })!;
 
-    public static int ReplacedLastDay(LedgerSession session) =>
-        session.First<int>("SELECT count(*) FROM series WHERE replaced_at > now_ms() - 86400000");
+    public static int Replaced(LedgerSession session) =>
+        session.First<int>($"SELECT count(*) FROM series WHERE {Replacements.IsOpen}");
 
-    /// <summary>The node's last event of a kind, if that was within the hour.</summary>
-    public static string? Recent(LedgerSession session, string kind) => session.First<string>(
+    /// <summary>One for each series, the oldest first.</summary>
+    public static List<FailedPull> FailedPulls(LedgerSession session) => session.Query<(long, long, string)>(
         """
-        SELECT detail FROM (SELECT id, kind, detail, happened_at FROM events WHERE series_id IS NULL ORDER BY series_id DESC, id DESC LIMIT 100) latest
-        WHERE kind = @kind AND happened_at > now_ms() - 3600000 ORDER BY id DESC LIMIT 1
+        SELECT min(id), max(id), destination FROM pulls WHERE needs_attention
+        GROUP BY destination, series_uid ORDER BY 1
+        """)
+        .ConvertAll(row => new FailedPull(row.Item1, row.Item2, row.Item3));
+
+    /// <summary>The node's events of a kind within the last hour, the latest first.</summary>
+    public static List<(string Detail, long At)> Recent(
+        LedgerSession session, string kind) => session.Query<(string, long)>(
+        """
+        SELECT detail, happened_at
+        FROM (SELECT id, kind, detail, happened_at FROM events WHERE series_id IS NULL
+              ORDER BY series_id DESC, id DESC LIMIT 100) latest
+        WHERE kind = @kind AND happened_at > now_ms() - 3600000 ORDER BY id DESC
         """,
         new { kind });
+
+    /// <summary>
+    /// The latest refusal of the last hour whose sender has stored nothing since. A sender's other objects say nothing
+    /// of one that no route took, unless the configuration was edited in between.
+    /// </summary>
+    public static string? StandingRefusal(LedgerSession session, DateTimeOffset editedAt)
+    {
+        if (Recent(session, "Refused") is not { Count: > 0 } refusals)
+        {
+            return null;
+        }
+
+        var senders = session.Query<(string Title, long StoredAt)>(
+            """
+            SELECT calling_ae, max(last_received_at) FROM series
+            WHERE first_received_at > now_ms() - 7200000 GROUP BY calling_ae
+            """);
+        return refusals.Find(refusal => !IsOver(refusal.Detail, refusal.At)).Detail;
+
+        bool IsOver(string detail, long at) =>
+            senders.Exists(sender => sender.StoredAt > at
+                && detail.StartsWith($"{sender.Title} at ", StringComparison.Ordinal))
+            && (editedAt > LedgerTime.Of(at) || !detail.Contains(": No route takes", StringComparison.Ordinal));
+    }
 
     public static ILookup<long, string> OutdatedAndSent(LedgerSession session) =>
         session.Query<(long SeriesId, string Destination)>($"{MarSeriesRows.OutdatedAndSent} ORDER BY 1, 2")

@@ -50,11 +50,8 @@ internal sealed class DestinationActions(
         var took = clock.GetElapsedTime(started);
         return await RunAsync("Echo", name, asker with { Seen = null }, (session, key) =>
         {
-            if (failure is null)
-            {
-                DestinationRows.RecordEcho(session, key, error: null);
-            }
-
+            DestinationRows.RecordEcho(
+                session, key, failure is null ? null : $"{destination.EchoName} failed. {failure}");
             return failure is null
                 ? ActionOutcome.Done($"{key} answered {destination.EchoName} in {took.TotalMilliseconds:F0} ms.")
                 : new(ActionStatus.Failed, $"{destination.EchoName} to {key} failed. {failure}");

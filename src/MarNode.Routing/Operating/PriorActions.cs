@@ -46,14 +46,15 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
         {
             var study = await search.ResolveAsync(request, cancellation);
             var wanted = study.Series!.Where(series => series.WhyNot is null).ToList();
-            var others = study.Series!.Count - wanted.Count;
+            var leftOut = string.Concat(study.Series!.Where(series => series.WhyNot is not null)
+                .CountBy(series => series.WhyNot!)
+                .Select(reason => $" Leaving out {reason.Value:N0}: {reason.Key.TrimEnd('.')}."));
             return session =>
             {
                 pulls = wanted.ConvertAll(series => PullQueue.Add(session, NewPull(key, study, series, request.Pipeline, actor)));
                 var numbers = $"{(pulls.Count == 1 ? "pull" : "pulls")} {string.Join(", ", pulls)}";
-                var leftOut = others == 0 ? "" : $" Leaving out {others:N0} of another modality.";
                 var pause = PullQueue.IsPaused(session, key) ? $" Nothing is fetched until {key} is resumed." : "";
-                return $"Pulling {wanted.Count:N0} CT series from {key}, as {numbers}.{leftOut}{pause}";
+                return $"Pulling {wanted.Count:N0} CT series from {key}, as {numbers}.{pause}{leftOut}";
             };
         });
         return (outcome, pulls);
@@ -67,6 +68,24 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
         _ => ActionOutcome.Refused($"Pull {pullId} has finished."),
     });
 
+    /// <summary>Ends the problem of a failed pull that is not to be repeated.</summary>
+    public Task<ActionOutcome> AcknowledgeAsync(long pullId, string actor) => ledger.WriteAsync(session =>
+    {
+        if (PullQueue.Read(session, pullId) is not { } pull)
+        {
+            return new ActionOutcome(ActionStatus.NotFound, $"There is no pull {pullId}.");
+        }
+
+        if (!pull.NeedsAttention || !PullResults.Acknowledge(session, pull))
+        {
+            return ActionOutcome.Refused($"Pull {pullId} does not wait for that.");
+        }
+
+        var message = $"The failure of pull {pullId} is noted as dealt with.";
+        session.AddEvent("Acknowledge", seriesId: null, message, pull.Destination, actor);
+        return ActionOutcome.Done(message);
+    });
+
     private static Pull NewPull(string destination, FoundStudy study, FoundSeries series, string? pipeline, string actor) => new()
     {
         Destination = destination,
@@ -74,6 +93,9 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
         StudyUid = study.StudyUid,
         SeriesUid = series.SeriesUid,
         AccessionNumber = study.AccessionNumber,
+        PatientName = study.PatientName ?? "",
+        PatientId = study.PatientId ?? "",
+        StudyDate = $"{study.Date:yyyyMMdd}",
         Description = series.Description,
         Pipeline = pipeline is null ? null : RouteDefaults.PipelineName(pipeline),
         RequestedBy = actor,

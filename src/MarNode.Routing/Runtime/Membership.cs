@@ -19,6 +19,7 @@ internal sealed class Membership(Ledger ledger, Spool spool, LiveSettings live, 
         await ledger.MigrateAsync(session =>
         {
             SpoolIdentity.Check(session, directory);
+            SearchTexts.Upgrade(session);
             if (!ledger.IsShared)
             {
                 session.Execute("DELETE FROM nodes");

@@ -72,7 +72,7 @@ internal static class DashboardApp
             .AddSingleton<Sessions>()
             .AddSingleton<FormTokens>()
             .AddSingleton<SlicePictures>()
-            .AddScoped<PriorSearch>()
+            .AddSingleton<PriorSearches>()
             .AddScoped<Visit>();
 
         var app = builder.Build();

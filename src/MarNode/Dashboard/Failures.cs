@@ -1,4 +1,5 @@
 using MarNode.Dashboard.Pages;
+using MarNode.Dashboard.Security;
 using MarNode.Routing.Storage;
 using Microsoft.AspNetCore.WebUtilities;
 
@@ -9,12 +10,29 @@ internal sealed class Failures(RequestDelegate next, ILogger<Failures> logger, T
 {
     private static readonly TimeSpan StartPatience = TimeSpan.FromSeconds(10);
 
-    public static Task WriteAsync(HttpContext context, int status, string message) => Result(context, status, message).ExecuteAsync(context);
+    public static Task WriteAsync(HttpContext context, int status, string message, string? title = null) =>
+        Result(context, status, message, title).ExecuteAsync(context);
 
-    public static IResult Result(HttpContext context, int status, string message) =>
-        context.Request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal) && !context.Request.Path.StartsWithSegments("/api")
-            ? Page.Of<FailurePage>(new { Title = ReasonPhrases.GetReasonPhrase(status), Message = message }, status)
-            : Results.Json(new { Message = message }, statusCode: status);
+    public static IResult Result(HttpContext context, int status, string message, string? title = null)
+    {
+        var request = context.Request;
+        if (!request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal)
+            || request.Path.StartsWithSegments("/api"))
+        {
+            return Results.Json(new { Message = message }, statusCode: status);
+        }
+
+        var isForm = HttpMethods.IsPost(request.Method);
+        return Page.Of<FailurePage>(
+            new
+            {
+                Title = title ?? ReasonPhrases.GetReasonPhrase(status),
+                Message = message,
+                Back = isForm ? LoginEndpoints.PageBefore(request) : null,
+                IsPassing = !isForm && status == StatusCodes.Status503ServiceUnavailable,
+            },
+            status);
+    }
 
     public async Task InvokeAsync(HttpContext context)
     {

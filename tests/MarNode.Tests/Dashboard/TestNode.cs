@@ -63,7 +63,7 @@ internal sealed class TestNode : IAsyncDisposable
         }
 
         node.Save();
-        node.Host = await NodeHost.StartAsync(new LiveSettings(new SettingsFile(node.Folder["appsettings.json"], new Hashtable())), CancellationToken.None);
+        await node.StartHostAsync();
         node.Http.BaseAddress = node.Host.DashboardUrl is { } url ? new Uri(url) : null;
         return node;
     }
@@ -74,6 +74,15 @@ internal sealed class TestNode : IAsyncDisposable
         settings["Routes"]![0]!["Pipeline"] = "none";
         configure?.Invoke(settings);
     });
+
+    /// <summary>The dashboard comes back at the same address.</summary>
+    public async Task RestartAsync()
+    {
+        Settings["Dashboard"]!["Url"] = Host.DashboardUrl;
+        await Host.DisposeAsync();
+        Save();
+        await StartHostAsync();
+    }
 
     public void Save() => File.WriteAllText(Folder["appsettings.json"], $$"""{ "MarNode": {{Settings.ToJsonString()}} }""");
 
@@ -121,4 +130,7 @@ internal sealed class TestNode : IAsyncDisposable
         Pacs.Dispose();
         Folder.Dispose();
     }
+
+    private async Task StartHostAsync() => Host = await NodeHost.StartAsync(
+        new LiveSettings(new SettingsFile(Folder["appsettings.json"], new Hashtable())), CancellationToken.None);
 }

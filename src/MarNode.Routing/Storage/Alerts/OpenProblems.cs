@@ -27,6 +27,14 @@ internal static class OpenProblems
     public static List<OpenProblem> See(LedgerSession session, IEnumerable<OpenProblem> seen, long afterMs) =>
         [.. seen.OrderBy(problem => problem.Subject, StringComparer.Ordinal).SelectMany(problem => See(session, problem, afterMs))];
 
+    /// <summary>Keeps a problem from ending, if it is open.</summary>
+    public static void Keep(LedgerSession session, string subject) => session.Execute(
+        $"""
+        UPDATE problems SET seen_at = now_ms()
+        WHERE subject IN (SELECT subject FROM problems WHERE subject = @subject {session.SkipLocked})
+        """,
+        new { subject });
+
     /// <summary>Removes those that no node has seen for a while, and returns the ones among them that had an alert.</summary>
     public static List<OpenProblem> End(LedgerSession session, long unseenMs) => session.Query<OpenProblem>(
         $"""

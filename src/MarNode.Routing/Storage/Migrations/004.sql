@@ -159,3 +159,28 @@ CREATE TABLE upkeep (
     residue  INTEGER NOT NULL -- a Residue
 );
 INSERT INTO upkeep SELECT now_ms(), CASE WHEN EXISTS (SELECT 1 FROM spool) THEN 2 ELSE 0 END;
+
+-- The spelling that the search texts of "series" have. The node brings them up to date at its start.
+ALTER TABLE upkeep ADD COLUMN search_version INTEGER NOT NULL DEFAULT 0;
+-- As DICOM writes it. Earlier schemas did not record it.
+ALTER TABLE series ADD COLUMN study_date TEXT NOT NULL DEFAULT '';
+
+-- The replaced_at of the last replacement that somebody has dealt with. Earlier releases reported one for a day.
+ALTER TABLE series ADD COLUMN acknowledged_replacement BIGINT NOT NULL DEFAULT 0;
+UPDATE series SET acknowledged_replacement = replaced_at WHERE replaced_at < now_ms() - 86400000;
+
+-- Whose study a pull is for, as the destination described it.
+ALTER TABLE pulls ADD COLUMN patient_name TEXT NOT NULL DEFAULT '';
+ALTER TABLE pulls ADD COLUMN patient_id TEXT NOT NULL DEFAULT '';
+ALTER TABLE pulls ADD COLUMN study_date TEXT NOT NULL DEFAULT '';
+
+-- The correction that it has queued.
+ALTER TABLE pulls ADD COLUMN job_id BIGINT;
+UPDATE pulls SET job_id = (
+    SELECT min(j.id) FROM jobs j
+    WHERE j.series_id = pulls.series_id AND j.requested_by = pulls.requested_by AND j.created_at >= pulls.finished_at)
+WHERE state = 'Retrieved';
+
+-- It has failed, and neither has a later pull fetched the series, nor has anybody acknowledged that.
+ALTER TABLE pulls ADD COLUMN needs_attention BOOLEAN NOT NULL DEFAULT FALSE;
+CREATE INDEX pulls_needing_attention ON pulls (id) WHERE needs_attention;

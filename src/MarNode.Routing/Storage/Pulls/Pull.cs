@@ -34,6 +34,13 @@ internal sealed record Pull
 
     public string AccessionNumber { get; init; } = "";
 
+    public string PatientName { get; init; } = "";
+
+    public string PatientId { get; init; } = "";
+
+    /// <summary>As DICOM writes it.</summary>
+    public string StudyDate { get; init; } = "";
+
     public string Description { get; init; } = "";
 
     public string? Pipeline { get; init; }
@@ -52,6 +59,11 @@ internal sealed record Pull
     public int Failures { get; init; }
 
     public string? Lease { get; init; }
+
+    /// <summary>The correction that it has queued.</summary>
+    public long? JobId { get; init; }
+
+    public bool NeedsAttention { get; init; }
 
     public long CreatedAt { get; init; }
 

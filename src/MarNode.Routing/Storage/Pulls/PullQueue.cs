@@ -18,9 +18,9 @@ internal static class PullQueue
         ?? session.First<long>(
             """
             INSERT INTO pulls (destination, route, study_uid, series_uid, accession_number, description, pipeline, requested_by,
-                               state, expected, due_at, created_at)
+                               patient_name, patient_id, study_date, state, expected, due_at, created_at)
             VALUES (@Destination, @Route, @StudyUid, @SeriesUid, @AccessionNumber, @Description, @Pipeline, @RequestedBy,
-                    'Waiting', @Expected, now_ms(), now_ms())
+                    @PatientName, @PatientId, @StudyDate, 'Waiting', @Expected, now_ms(), now_ms())
             RETURNING id
             """,
             pull);

@@ -14,6 +14,9 @@ internal static class PullResults
         {
             var schedule = new JobSchedule(priority, series.Now, series.InstanceCount);
             JobQueue.Add(session, seriesId, plan, schedule, pull.RequestedBy);
+            session.Execute(
+                "UPDATE pulls SET job_id = (SELECT max(id) FROM jobs WHERE series_id = @seriesId) WHERE id = @Id",
+                new { pull.Id, seriesId });
             if (series.MayBePartial)
             {
                 SeriesJobs.Continue(session, seriesId, schedule);
@@ -60,8 +63,21 @@ internal static class PullResults
         }
     }
 
-    public static void Forget(LedgerSession session, long cutoff) =>
-        session.Execute("DELETE FROM pulls WHERE finished_at < @cutoff", new { cutoff });
+    /// <summary>Ends the problem of the failed pulls of a pull's series. False if there was none.</summary>
+    public static bool Acknowledge(LedgerSession session, Pull pull) => session.Execute(
+        """
+        UPDATE pulls SET needs_attention = FALSE
+        WHERE series_uid = @SeriesUid AND destination = @Destination AND needs_attention
+        """,
+        new { pull.SeriesUid, pull.Destination }) > 0;
+
+    public static void Forget(LedgerSession session, long cutoff)
+    {
+        if (session.Execute("DELETE FROM pulls WHERE finished_at < @cutoff", new { cutoff }) > 0)
+        {
+            Upkeep.NoteDeletion(session);
+        }
+    }
 
     /// <summary>Returns the pull's series, locked. Null if nothing of it has come, or the lease is lost.</summary>
     private static long? End(LedgerSession session, Pull pull, PullState outcome, string reason)
@@ -72,6 +88,15 @@ internal static class PullResults
             new { pull.Id, pull.Lease, state = outcome.ToString(), reason = LedgerText.Clean(reason) }) == 0)
         {
             return null;
+        }
+
+        if (outcome == PullState.Failed)
+        {
+            session.Execute("UPDATE pulls SET needs_attention = TRUE WHERE id = @Id", new { pull.Id });
+        }
+        else if (outcome != PullState.Cancelled)
+        {
+            Acknowledge(session, pull);
         }
 
         Announce(session, pull, $"Pull{outcome}", seriesId, reason);

@@ -128,10 +128,11 @@ internal sealed class SeriesAssignment
             $"""
             INSERT INTO series (uid, route, variant, study_uid, modality, series_number, description, study_description, accession_number,
                                 patient_name, patient_id, patient_id_issuer, patient_birth_date, patient_sex, calling_ae, search_text,
-                                patient_text, priority, state, reason, first_received_at, last_received_at, retained_from)
+                                patient_text, priority, state, reason, first_received_at, last_received_at,
+                                retained_from, study_date)
             VALUES (@Uid, @route, @variant, @StudyUid, @Modality, @SeriesNumber, @Description, @StudyDescription, @AccessionNumber,
                     @PatientName, @PatientId, @Issuer, @BirthDate, @Sex, @CallingAe, @SearchText,
-                    @PatientText, @Priority, 'NotCorrected', @reason, now_ms(), now_ms(), now_ms())
+                    @PatientText, @Priority, 'NotCorrected', @reason, now_ms(), now_ms(), now_ms(), @StudyDate)
             RETURNING {SeriesRow.Columns}
             """,
             parameters)!;
@@ -147,6 +148,7 @@ internal sealed class SeriesAssignment
             label.SeriesNumber,
             label.Description,
             label.StudyDescription,
+            label.StudyDate,
             label.CallingAe,
             label.SearchText,
             label.PatientText,

@@ -15,11 +15,16 @@ internal sealed record SeriesLabel(
     string CallingAe,
     string CalledAe)
 {
-    public string SearchText =>
-        string.Join('\n', Uid, Identity.StudyUid, Modality, Description, StudyDescription, Identity.AccessionNumber, CallingAe).ToLowerInvariant();
+    /// <summary>As DICOM writes it. Empty if the object has none.</summary>
+    public string StudyDate { get; init; } = "";
 
-    public string PatientText =>
-        $"{Identity.PatientName}\n{Identity.PatientName.Replace('^', ' ')}\n{Identity.PatientId}".ToLowerInvariant();
+    public string SearchText => SearchSpelling.Fold(string.Join(
+        '\n', Uid, Identity.StudyUid, Modality, Description, StudyDescription, Identity.AccessionNumber, CallingAe));
+
+    public string PatientText => string.Join('\n', [
+        .. SearchSpelling.OfName(Identity.PatientName),
+        SearchSpelling.Fold(Identity.PatientName.Replace('^', ' ')),
+        SearchSpelling.Fold(Identity.PatientId)]);
 
     /// <summary>An object without a Series Instance UID is a series of its own.</summary>
     public static SeriesLabel Of(DicomDataset header, StoredObject stored, DicomPeer peer)
@@ -40,7 +45,11 @@ internal sealed record SeriesLabel(
             Text(DicomTag.SeriesDescription),
             Text(DicomTag.StudyDescription),
             LedgerText.Clean(peer.CallingAeTitle),
-            LedgerText.Clean(peer.CalledAeTitle));
+            LedgerText.Clean(peer.CalledAeTitle))
+        {
+            // ACR-NEMA wrote 2024.05.31, and old scanners still do.
+            StudyDate = Text(DicomTag.StudyDate).Replace(".", ""),
+        };
 
         string Text(DicomTag tag) => LedgerText.Clean(header.GetString(tag) ?? "");
     }

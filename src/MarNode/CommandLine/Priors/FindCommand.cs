@@ -12,7 +12,7 @@ internal static class FindCommand
     public static Command Create()
     {
         var source = new Argument<string>("DESTINATION") { Description = "A destination of the running node by its name, or any peer as AE@HOST:PORT." };
-        var name = new Option<string>("--patient-name") { Description = "The start of the patient's name, as \"Family, Given\".", HelpName = "NAME" };
+        var name = new Option<string>("--patient-name") { Description = "The patient's names, or their starts, in any order.", HelpName = "NAME" };
         var id = new Option<string>("--patient-id") { Description = "The patient's ID.", HelpName = "ID" };
         var accession = new Option<string>("--accession") { Description = "The study's accession number.", HelpName = "NUMBER" };
         var date = new Option<string>("--date") { Description = "The day of the study, or with --until the first day.", HelpName = "YYYY-MM-DD" };
@@ -82,13 +82,22 @@ internal static class FindCommand
         {
             Console.WriteLine();
             PrintTable(
-                ["number", "modality", "objects", "description", "series UID"],
-                all.Select(series => new[] { $"{series.Number}", series.Modality, $"{series.Objects}", series.Description, series.SeriesUid }));
+                ["number", "modality", "objects", "description", "series UID", "not pulled, because"],
+                all.Select(series => new[]
+                {
+                    $"{series.Number}", series.Modality, $"{series.Objects}", series.Description, series.SeriesUid,
+                    series.WhyNot ?? "",
+                }));
         }
 
         if (found is { HasMore: true } or { Studies.Count: 0 })
         {
             throw CommandException.Failure(found.Message);
+        }
+
+        if (found.MayLackSpellings)
+        {
+            Console.Error.WriteLine(found.Message);
         }
     }
 

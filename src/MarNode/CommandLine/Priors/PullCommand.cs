@@ -3,7 +3,6 @@ using MarNode.CommandLine.Images;
 using MarNode.Dashboard.Parts;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Retrieving;
-using MarNode.Routing.Storage;
 
 namespace MarNode.CommandLine.Priors;
 
@@ -71,7 +70,7 @@ internal static class PullCommand
             foreach (var id in open)
             {
                 var pull = await client.GetAsync<PullSummary>($"pulls/{id}", cancellation);
-                var progress = ProgressOf(pull);
+                var progress = ProgressOf(pull.Story);
                 if (progress.Text is not null && progress.Text != latest.GetValueOrDefault(id)?.Text)
                 {
                     Console.WriteLine(Terminal.Printable($"Pull {id}{(pull.Description == "" ? "" : $", {pull.Description}")}: {progress.Text}"));
@@ -87,29 +86,15 @@ internal static class PullCommand
         }
     }
 
-    private static Progress ProgressOf(PullSummary pull) => pull switch
-    {
-        { State: PullState.Waiting or PullState.Running } => new(pull.Reason),
-        { State: PullState.Failed or PullState.Cancelled } => new(pull.Reason, HasEnded: true, HasFailed: true),
-        { State: PullState.Retrieved, Series.State: CorrectionState.Waiting or CorrectionState.Running } => new(pull.Reason),
-        { State: PullState.Retrieved, Series: { Review: ReviewState.Held } series } =>
-            new($"Corrected. It waits for a review on the dashboard, as series {series.Id}.", HasEnded: true),
-        { State: PullState.Retrieved, Series: { State: CorrectionState.Corrected } series } => DeliveryOf(series, pull.Destination),
-        { State: PullState.Retrieved, Series: { } series } =>
-            new(Wording.Sentence(series.Reason), HasEnded: true, HasFailed: series.State == CorrectionState.Failed),
-        _ => new(pull.Reason, HasEnded: true),
-    };
-
-    private static Progress DeliveryOf(Routing.Monitoring.SeriesSummary series, string destination) =>
-        series.Deliveries.FirstOrDefault(tally => tally.Corrected && tally.Destination == destination) switch
-        {
-            { Parked: > 0 } tally => new($"Corrected, but {destination} does not take the result. {tally.Reason}", HasEnded: true, HasFailed: true),
-            { Waiting: > 0 } tally => new(tally.Reason),
-            { } => new($"{Wording.Sentence(series.Reason)} The MAR series is at {destination}.", HasEnded: true),
-            null => new($"{Wording.Sentence(series.Reason)} Nothing new was sent.", HasEnded: true),
-        };
+    /// <summary>A review may take days, so the command does not wait for it.</summary>
+    private static Progress ProgressOf(PullStory story) => new(
+        Wording.Sentence(story.Detail),
+        HasEnded: story.Stage is not (
+            PullStage.Waiting or PullStage.Fetching or PullStage.Correcting or PullStage.Delivering),
+        HasFailed: story.Stage is PullStage.Failed or PullStage.Cancelled or PullStage.NotDelivered
+            or PullStage.Outdated);
 
     private sealed record Queued(string Message, IReadOnlyList<long> Pulls);
 
-    private sealed record Progress(string? Text, bool HasEnded = false, bool HasFailed = false);
+    private sealed record Progress(string? Text, bool HasEnded, bool HasFailed);
 }

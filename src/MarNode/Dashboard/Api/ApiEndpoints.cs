@@ -39,7 +39,8 @@ internal static class ApiEndpoints
 
     private static IResult Found(object? value) => value is null ? Results.NotFound() : Results.Ok(value);
 
-    private static IResult Answer(ActionOutcome outcome) => Results.Json(new { outcome.Message }, statusCode: StatusOf(outcome));
+    public static IResult Answer(ActionOutcome outcome) =>
+        Results.Json(new { outcome.Message }, statusCode: StatusOf(outcome));
 
     public static int StatusOf(ActionOutcome outcome) => outcome.Status switch
     {

@@ -16,10 +16,9 @@ internal static class PriorEndpoints
         api.MapGet("/pulls/{id:long}", async (long id, PullMonitor pulls) =>
             await pulls.FindAsync(id) is { } pull ? Results.Ok(pull) : Results.NotFound());
         api.MapPost("/pulls/{id:long}/cancel", async (long id, PriorActions priors, Visit visit) =>
-        {
-            var outcome = await priors.CancelAsync(id, visit.Actor);
-            return Results.Json(new { outcome.Message }, statusCode: ApiEndpoints.StatusOf(outcome));
-        });
+            ApiEndpoints.Answer(await priors.CancelAsync(id, visit.Actor)));
+        api.MapPost("/pulls/{id:long}/acknowledge", async (long id, PriorActions priors, Visit visit) =>
+            ApiEndpoints.Answer(await priors.AcknowledgeAsync(id, visit.Actor)));
     }
 
     private static async Task<IResult> FindAsync(
@@ -28,7 +27,7 @@ internal static class PriorEndpoints
         criteria ??= new StudyCriteria();
         Refuse(criteria.Problem());
         var (outcome, found) = await priors.FindAsync(ActionArguments.DestinationName(name), criteria, visit.Actor, cancellation);
-        return found is null ? Results.Json(new { outcome.Message }, statusCode: ApiEndpoints.StatusOf(outcome)) : Results.Ok(found);
+        return found is null ? ApiEndpoints.Answer(outcome) : Results.Ok(found);
     }
 
     private static async Task<IResult> PullAsync(

@@ -1,5 +1,6 @@
 using MarNode.Dicom;
 using MarNode.Imaging.Pictures;
+using MarNode.Imaging.Projections;
 using MarNode.Routing.Monitoring;
 
 namespace MarNode.Dashboard.Api;
@@ -8,6 +9,7 @@ namespace MarNode.Dashboard.Api;
 internal sealed class SlicePictures(NodeMonitor monitor) : IDisposable
 {
     private readonly SemaphoreSlim _turns = new(2);
+    private readonly ReconstructedSlices _reconstructed = new((path, frame) => ViewedSlice.Read(path, frame));
 
     public Task<IResult> DrawAsync(
         IReadOnlyList<(long Id, int? Frame)> images, Func<ViewedSlice[], byte[]> draw, CancellationToken cancellation) =>
@@ -25,7 +27,7 @@ internal sealed class SlicePictures(NodeMonitor monitor) : IDisposable
         await _turns.WaitAsync(cancellation);
         try
         {
-            return answer([.. paths.Zip(images, (path, image) => ViewedSlice.Read(path!, image.Frame))]);
+            return answer([.. paths.Zip(images, (path, image) => Read(path!, image.Frame))]);
         }
         catch (Exception exception) when (exception is DicomFormatException or ArgumentException or IOException)
         {
@@ -37,5 +39,13 @@ internal sealed class SlicePictures(NodeMonitor monitor) : IDisposable
         }
     }
 
-    public void Dispose() => _turns.Dispose();
+    public void Dispose()
+    {
+        _reconstructed.Dispose();
+        _turns.Dispose();
+    }
+
+    private ViewedSlice Read(string path, int? frame) => RawDataObject.IsOurs(DicomFile.OpenHeader(path).Dataset)
+        ? _reconstructed.Read(path, frame ?? 1)
+        : ViewedSlice.Read(path, frame);
 }

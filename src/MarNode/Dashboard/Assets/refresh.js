@@ -2,6 +2,16 @@
 const main = document.querySelector("main");
 const stale = document.getElementById("stale");
 const patienceMs = 20_000;
+const readingMs = 8000;
+
+const states = () => [...main.querySelectorAll(".badge, .verdict :is(h1, h2)")].map(mark => mark.textContent).join();
+const firstStates = states();
+
+// The outcome of an action goes once there has been time to read it. A failure stays until the page shows another state.
+function dropOldNotice() {
+  const notice = document.getElementById("outcome-notice");
+  if (performance.now() > readingMs && (notice?.matches(".good") || states() !== firstStates)) notice?.remove();
+}
 
 function fits(old, fresh) {
   return old.nodeName === fresh.nodeName && old.id === fresh.id && old.dataset?.key === fresh.dataset?.key;
@@ -51,6 +61,7 @@ async function refresh() {
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       patch(main, page.querySelector("main"));
       document.title = page.title;
+      dropOldNotice();
     }
 
     stale.hidden = response.ok;
@@ -58,6 +69,8 @@ async function refresh() {
     stale.hidden = false;
   }
 }
+
+if (main.dataset.address) history.replaceState(null, "", main.dataset.address);
 
 while (main.dataset.refresh) {
   await new Promise(resolve => setTimeout(resolve, main.dataset.refresh * 1000));

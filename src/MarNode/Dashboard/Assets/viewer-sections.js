@@ -2,6 +2,8 @@
 // size in mm, the HU before and after, the regions' labels, and the directions of its rows and columns in the patient, if known.
 export const missing = -32768;
 
+const maxRows = 4096;
+
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 
@@ -18,16 +20,23 @@ export function cutsAlongRows(planeName, { orientation }) {
   return (planeName === "coronal") === rowsRunSideways;
 }
 
-// The slice for each row of a cut, with the head at the top. Rows are a usual step apart, and none is made up for a gap.
+// The slice for each row of a cut, with the head at the top. Rows are as far apart as the closest slices, so every slice has
+// one, and those that lie further apart take several. None is made up for a gap: a step much longer than those beside it.
 export function layOut(reports, indices, { orientation, thicknessMm }) {
   const normal = orientation && cross(orientation.slice(0, 3), orientation.slice(3));
   const sign = normal?.[2] < 0 ? 1 : -1;
   const depth = index => sign * reports[index].positionMm;
   const sorted = indices.toSorted((a, b) => depth(a) - depth(b));
   const steps = sorted.slice(1).map((index, previous) => depth(index) - depth(sorted[previous]));
-  const stepMm = steps.toSorted((a, b) => a - b)[(steps.length - 1) >> 1] || thicknessMm;
-  const rows = [];
-  for (const index of sorted) rows[Math.min(Math.round((depth(index) - depth(sorted[0])) / stepMm), 8191)] = index;
+  const lengthMm = depth(sorted.at(-1)) - depth(sorted[0]);
+  const stepMm = lengthMm > 0 ? Math.max(Math.min(...steps), lengthMm / maxRows) : thicknessMm;
+  const rows = [sorted[0]];
+  steps.forEach((step, at) => {
+    const [from, to] = [rows.length - 1, Math.max(rows.length, Math.round((depth(sorted[at + 1]) - depth(sorted[0])) / stepMm))];
+    const isGap = step > 1.5 * Math.max(steps[at - 1] ?? 0, steps[at + 1] ?? 0, thicknessMm, stepMm);
+    for (let row = from + 1; row < to && !isGap; row++) rows[row] = sorted[row - from <= to - row ? at : at + 1];
+    rows[to] = sorted[at + 1];
+  });
   return { rows, stepMm, down: normal?.map(part => sign * part) };
 }
 

@@ -16,9 +16,14 @@ internal static class Notices
             return Page.Of<FailurePage>(new { Title = "Something has changed", outcome.Message, Back = page }, StatusCodes.Status409Conflict);
         }
 
+        Set(context, outcome);
+        return Results.LocalRedirect(page);
+    }
+
+    public static void Set(HttpContext context, ActionOutcome outcome)
+    {
         var text = string.Concat(outcome.Message.EnumerateRunes().Take(MaxLength));
         context.Response.Cookies.Append(Cookie, $"{(outcome.Status == ActionStatus.Done ? '+' : '-')}{text}", Sessions.CookieRules(context));
-        return Results.LocalRedirect(page);
     }
 
     /// <summary>The script's own refreshes leave the notice to the page that the person is about to see.</summary>

@@ -10,19 +10,24 @@ internal static class PriorPageEndpoints
 
     public static void MapPriorPages(this IEndpointRouteBuilder pages)
     {
-        pages.MapGet(Home, (long? before) => Page.Of<PriorsPage>(new { Before = before }));
+        pages.MapGet(Home, (long? before, string? search, PriorSearches searches, Visit visit) => Page.Of<PriorsPage>(
+            new { Before = before, Search = search is null ? new PriorSearch() : searches.Find(search, visit.Actor) }));
         pages.MapPost(Home, FindAsync);
         pages.MapPost("/priors/pull", PullAsync);
         pages.MapPost("/pulls/{id:long}/cancel", async (long id, HttpContext context, PriorActions priors, Visit visit) =>
             Notices.Leave(context, await priors.CancelAsync(id, visit.Actor), Home));
+        pages.MapPost(
+            "/pulls/{id:long}/acknowledge",
+            async (long id, HttpContext context, PriorActions priors, Visit visit) =>
+                Notices.Leave(context, await priors.AcknowledgeAsync(id, visit.Actor), Home));
     }
 
-    /// <summary>Answers with the page itself. A redirect would put the patient's name into the URL and the browser's history.</summary>
-    private static async Task<IResult> FindAsync(HttpContext context, PriorActions priors, PriorSearch search, Visit visit)
+    private static async Task<IResult> FindAsync(
+        HttpContext context, PriorActions priors, PriorSearches searches, Visit visit)
     {
         var form = context.Request.Form;
-        search.Destination = form["destination"].ToString();
-        search.Criteria = new StudyCriteria
+        var destination = form["destination"].ToString();
+        var criteria = new StudyCriteria
         {
             PatientName = form["patientName"],
             PatientId = form["patientId"],
@@ -31,17 +36,17 @@ internal static class PriorPageEndpoints
             Until = form["until"],
             StudyUid = form["studyUid"],
         };
-        if (search.Criteria.Problem() is { } problem)
+        var (outcome, found) = criteria.Problem() is { } problem
+            ? (ActionOutcome.Refused(problem), null)
+            : await priors.FindAsync(destination, criteria, visit.Actor, context.RequestAborted);
+        var search = new PriorSearch
         {
-            visit.Notice = (false, problem);
-        }
-        else
-        {
-            (var outcome, search.Found) = await priors.FindAsync(search.Destination, search.Criteria, visit.Actor, context.RequestAborted);
-            visit.Notice = search.Found is { HasMore: false } ? null : (false, outcome.Message);
-        }
-
-        return Page.Of<PriorsPage>(new { });
+            Destination = destination,
+            Criteria = criteria,
+            Found = found,
+            Problem = found is { HasMore: false, MayLackSpellings: false } ? null : outcome.Message,
+        };
+        return Results.LocalRedirect($"{Home}?search={searches.Keep(search, visit.Actor)}");
     }
 
     private static async Task<IResult> PullAsync(HttpContext context, PriorActions priors, Visit visit)

@@ -2,13 +2,16 @@ using MarNode.Routing.Retrieving;
 
 namespace MarNode.Dashboard.Pages;
 
-/// <summary>The search behind the request at hand, for the parts of the page of priors.</summary>
-internal sealed class PriorSearch
+/// <summary>A search of a destination, and its answer.</summary>
+public sealed class PriorSearch
 {
-    public string? Destination { get; set; }
+    internal string? Destination { get; init; }
 
-    public StudyCriteria Criteria { get; set; } = new();
+    internal StudyCriteria Criteria { get; init; } = new();
 
     /// <summary>Null unless the destination has answered.</summary>
-    public StudyList? Found { get; set; }
+    internal StudyList? Found { get; init; }
+
+    /// <summary>Why there is no answer, or only part of one.</summary>
+    internal string? Problem { get; init; }
 }

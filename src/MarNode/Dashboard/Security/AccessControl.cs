@@ -1,5 +1,7 @@
 using System.Net.Http.Headers;
 using System.Text;
+using MarNode.Dashboard.Pages;
+using MarNode.Routing.Operating;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http.Extensions;
 
@@ -43,9 +45,9 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
         }
 
         visit.Actor = visit.User ?? $"anonymous at {context.Connection.RemoteIpAddress}";
-        if (await ForgeryRefusalAsync(context) is var (status, message))
+        if (await ForgeryRefusalAsync(context) is { } refusal)
         {
-            await Failures.WriteAsync(context, status, message);
+            await refusal.ExecuteAsync(context);
             return;
         }
 
@@ -73,8 +75,14 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
 
     private static void RedirectToLogin(HttpContext context)
     {
-        var wanted = IsReading(context.Request) ? context.Request.GetEncodedPathAndQuery() : "/";
-        context.Response.Redirect(wanted == "/" ? "/login" : $"/login{QueryString.Create("next", wanted)}");
+        var request = context.Request;
+        if (!IsReading(request) && request.Path != "/logout")
+        {
+            Notices.Set(context, ActionOutcome.Refused("You were no longer signed in, so nothing was done."));
+        }
+
+        var wanted = IsReading(request) ? request.GetEncodedPathAndQuery() : LoginEndpoints.PageBefore(request);
+        context.Response.Redirect(LoginEndpoints.AddressFor(wanted));
     }
 
     private static (string Name, string Password)? BasicCredentials(HttpRequest request)
@@ -90,7 +98,7 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
         return text.Split(':', 2) is [var name, var password] ? (name, password) : null;
     }
 
-    private async Task<(int Status, string Message)?> ForgeryRefusalAsync(HttpContext context)
+    private async Task<IResult?> ForgeryRefusalAsync(HttpContext context)
     {
         if (IsReading(context.Request))
         {
@@ -102,12 +110,24 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
             // A page of another site cannot send this type without a CORS preflight, which is never granted.
             return context.Request.HasJsonContentType()
                 ? null
-                : (StatusCodes.Status415UnsupportedMediaType, "Send the header Content-Type: application/json.");
+                : Failures.Result(
+                    context,
+                    StatusCodes.Status415UnsupportedMediaType,
+                    "Send the header Content-Type: application/json.");
         }
 
-        return await tokens.IsValidAsync(context)
-            ? null
-            : (StatusCodes.Status403Forbidden, "The form is out of date, so nothing was done. Load the page again.");
+        if (await tokens.IsValidAsync(context))
+        {
+            return null;
+        }
+
+        return context.Request is { Path.Value: "/login", HasFormContentType: true }
+            ? LoginEndpoints.AskAgain(context.Request.Form)
+            : Failures.Result(
+                context,
+                StatusCodes.Status403Forbidden,
+                "The form was loaded before a restart of the node, or another sign-in, so nothing was done.",
+                title: "The page was out of date");
     }
 
     /// <summary>The user's name, or null once the request has been refused.</summary>

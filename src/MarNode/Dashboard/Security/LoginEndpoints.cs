@@ -36,6 +36,28 @@ internal static class LoginEndpoints
         });
     }
 
+    public static string AddressFor(string next) =>
+        next == "/" ? "/login" : $"/login{QueryString.Create("next", next)}";
+
+    /// <summary>The page of this site that a form was on, or else the first.</summary>
+    public static string PageBefore(HttpRequest request) =>
+        request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } referer
+        && referer.Host.Equals(request.Host.Host, StringComparison.OrdinalIgnoreCase)
+            ? Local(referer.PathAndQuery)
+            : "/";
+
+    /// <summary>
+    /// Answers a form whose token is of an earlier run with a fresh one. Its password is not looked at.
+    /// </summary>
+    public static IResult AskAgain(IFormCollection form) => Page.Of<LoginPage>(
+        new
+        {
+            Next = Local(form["next"]),
+            Name = form["name"].ToString(),
+            Refusal = "This form was out of date, as after a restart of the node. Enter the password again.",
+        },
+        StatusCodes.Status403Forbidden);
+
     private static IResult ShowOrFollowLink(
         string? next, string? key, HttpContext context, Logins logins, Sessions sessions, Visit visit)
     {
@@ -45,6 +67,7 @@ internal static class LoginEndpoints
         }
         else if (logins.AreRequired && visit.User is null)
         {
+            Notices.Take(context);
             return Page.Of<LoginPage>(new { Next = Local(next) });
         }
 

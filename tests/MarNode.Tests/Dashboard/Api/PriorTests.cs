@@ -5,8 +5,43 @@ using MarNode.Dicom;
 
 namespace MarNode.Tests.Dashboard.Api;
 
-public sealed class PriorTests
+[Collection(nameof(Ledgers))]
+public sealed class PriorTests(Ledgers ledgers)
 {
+    [SkippableTheory, MemberData(nameof(Ledgers.Both), MemberType = typeof(Ledgers))]
+    public async Task Each_pull_keeps_its_own_end_and_a_failure_is_a_problem_until_it_is_acknowledged(string ledger)
+    {
+        const string request = """{"accessionNumber":"A1","pipeline":"li"}""";
+        await using var node = await TestNode.StartForwardingAsync(await ledgers.UseAsync(ledger));
+        var archive = node.Archive(Scans.Hip(image => image.Set(DicomTag.AccessionNumber, "A1")));
+        await node.PostAsync("/api/destinations/pacs/pull", request);
+        await UntilAsync(1, "Delivered");
+
+        archive.MovePort = () => null;
+        foreach (var pull in new[] { 2, 3 })
+        {
+            await node.PostAsync("/api/destinations/pacs/pull", request);
+            await UntilAsync(pull, "Failed");
+        }
+
+        Assert.Equal(
+            ["Pull 3 from pacs has failed."], (await node.GetAsync("/api/status"))["problems"].Each("summary"));
+        Assert.Equal(HttpStatusCode.OK, (await node.PostAsync("/api/pulls/3/acknowledge")).Status);
+        Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/pulls/2/acknowledge")).Status);
+        Assert.Equal("Healthy", (await node.GetAsync("/api/status")).Text("health"));
+
+        await node.PostAsync("/api/destinations/pacs/pause");
+        await node.PostAsync("/api/series/1/correct", """{"pipeline":"nmar"}""");
+        await node.PostAsync("/api/destinations/pacs/pull", request);
+        var pulls = (await node.GetAsync("/api/pulls"))["pulls"]!;
+        Assert.Equal(["Waiting", "Failed", "Failed", "Delivered"], pulls.Each("story/stage"));
+        Assert.Equal("It waits until pacs is resumed.", pulls.Text("0/story/detail"));
+        Assert.All(pulls.Each("patientName"), name => Assert.Equal("Phantom^MarNode", name));
+
+        Task UntilAsync(int pull, string stage) =>
+            node.UntilAsync($"/api/pulls/{pull}", found => found.Text("story/stage") == stage);
+    }
+
     [Fact]
     public async Task A_pull_is_posted_followed_and_recorded_and_hidden_patients_appear_nowhere()
     {

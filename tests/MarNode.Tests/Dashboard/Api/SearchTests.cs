@@ -1,5 +1,6 @@
 using System.Net;
 using MarNode.Dicom;
+using MarNode.Routing.Storage;
 
 namespace MarNode.Tests.Dashboard.Api;
 
@@ -24,6 +25,69 @@ public sealed class SearchTests(Ledgers ledgers)
     }
 
     [SkippableTheory, MemberData(nameof(Ledgers.Both), MemberType = typeof(Ledgers))]
+    public async Task A_series_is_found_as_people_type_also_if_an_earlier_release_stored_it(string ledger)
+    {
+        await using var node = await TestNode.StartForwardingAsync(await ledgers.UseAsync(ledger));
+        string[] names =
+        [
+            "Müller^Jörg", "Παπαδόπουλος^Νίκος", "Doe^John^Michael", "O'Neill^Seán", "Nguyễn^Đức", "Weiß^Łukasz",
+            "SCHROEDER^EVA", "Smith Jones^Ann", "Rene\u0301e^Zoe\u0308", "IŞIK^İPEK",
+        ];
+        await node.SendAsync(names.SelectMany((name, index) => Scans.Plain($"{index}", name, customize: image => image
+            .Set(DicomTag.StudyDate, index == 0 ? "20240531" : "20230403")
+            .Set(DicomTag.PatientBirthDate, index == 2 ? "19470203" : ""))));
+        var arrival = DateTimeOffset.Parse(
+            (await node.GetAsync("/api/series/1")).Text("series/firstReceivedAt")!, null);
+        (string Found, string[] Queries)[] cases =
+        [
+            ("0", ["muller", "MÜLLER", "Mueller", "jorg muller", "Mu\u0308ller",
+                $"muller {arrival.ToLocalTime():d.M.yyyy}"]),
+            ("0", ["2024-05-31", "20240531", "31.5.2024", "31. 5. 2024", "31/05/24", "5/31/2024", "31 May 2024",
+                "may 31, 2024"]),
+            ("1", ["ΠΑΠΑΔΟΠΟΥΛΟΣ", "παπαδοπουλος", "νίκος"]),
+            ("2", ["Doe, John Michael", "john michael doe", "John M. Doe", "doe 3.2.47", "doe 3-Apr-2023",
+                "doe 04/03/2023"]),
+            ("3", ["oneill", "O’Neill sean"]),
+            ("4", ["nguyen duc"]),
+            ("5", ["weiss lukasz"]),
+            ("6", ["Schröder"]),
+            ("7", ["smith-jones"]),
+            ("8", ["Renée Zoë", "renee zoe"]),
+            ("9", ["ışık ipek"]),
+            ("", ["muller 30.5.2024", "31.13.2024", "doe jörg", "0001-01-01", "9999-12-31"]),
+        ];
+        await AssertFoundAsync();
+
+        await node.Host.Node.Part<Ledger>().WriteAsync(session => session.Execute(
+            "UPDATE series SET patient_text = @text WHERE description = @index; UPDATE upkeep SET search_version = 0",
+            names.Select((name, index) => new { text = name.ToLowerInvariant(), index = $"{index}" })));
+        Assert.Empty((await node.GetAsync("/api/series?q=muller"))["series"]!.AsArray());
+        await node.RestartAsync();
+        await AssertFoundAsync();
+
+        async Task AssertFoundAsync()
+        {
+            foreach (var (found, query) in cases.SelectMany(one => one.Queries.Select(query => (one.Found, query))))
+            {
+                var page = await node.GetAsync($"/api/series?q={Uri.EscapeDataString(query)}");
+                Assert.Equal((query, found), (query, string.Concat(page["series"].Each("description"))));
+            }
+        }
+    }
+
+    [Fact]
+    public async Task The_UID_of_a_MAR_series_finds_its_source()
+    {
+        await using var node = await TestNode.StartAsync();
+        await node.SendAsync([.. Scans.Hip(), .. Scans.Plain("Other")]);
+        await node.IdleAsync();
+
+        var uid = (await node.GetAsync("/api/series/1")).Text("corrections/0/derivedSeriesInstanceUid");
+
+        Assert.Equal(["Hip"], (await node.GetAsync($"/api/series?q={uid}"))["series"].Each("description"));
+    }
+
+    [SkippableTheory, MemberData(nameof(Ledgers.Both), MemberType = typeof(Ledgers))]
     public async Task Pages_neither_skip_nor_repeat_while_series_arrive(string ledger)
     {
         await using var node = await TestNode.StartForwardingAsync(await ledgers.UseAsync(ledger));
@@ -44,7 +108,8 @@ public sealed class SearchTests(Ledgers ledgers)
     public async Task Hidden_patients_are_in_no_answer_and_cannot_be_searched_for()
     {
         await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["HidePatientNames"] = true);
-        await node.SendAsync(Scans.Plain("Head", "Secretson^Sam", "SECRET-7", image => image.Set(DicomTag.AccessionNumber, "ACC42")));
+        await node.SendAsync(Scans.Plain("Head", "Secretson^Sam", "SECRET-7", image => image
+            .Set(DicomTag.AccessionNumber, "ACC42").Set(DicomTag.PatientBirthDate, "19470203")));
 
         foreach (var path in new[] { "/", "/series", "/series/1", "/api/series", "/api/series/1", "/api/series?q=acc42" })
         {
@@ -54,6 +119,7 @@ public sealed class SearchTests(Ledgers ledgers)
         }
 
         Assert.Empty((await node.GetAsync("/api/series?q=secret"))["series"]!.AsArray());
+        Assert.Empty((await node.GetAsync("/api/series?q=1947-02-03"))["series"]!.AsArray());
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json.Nodes;
+using MarNode.Dicom.Network;
 
 namespace MarNode.Tests.Dashboard.Api;
 
@@ -31,6 +32,32 @@ public sealed class StatusTests(Ledgers ledgers)
     }
 
     [Fact]
+    public async Task A_disk_that_fills_further_is_not_told_as_no_longer_nearly_full()
+    {
+        await using var chat = await ScriptedWebServer.StartAsync();
+        var freeMegabytes = new DriveInfo(Path.GetTempPath()).AvailableFreeSpace >> 20;
+        await using var node = await TestNode.StartForwardingAsync(settings =>
+        {
+            settings["Spool"] = new JsonObject { ["MinFreeMegabytes"] = freeMegabytes * 3 / 4 };
+            settings["Alerts"] = new JsonObject { ["WebhookUrl"] = chat.Url, ["AfterSeconds"] = 0 };
+        });
+        await node.PostAsync("/api/destinations/pacs/pause");
+        await UntilToldAsync("problem: The disk is nearly full.");
+        await UntilToldAsync("problem: pacs is paused");
+
+        node.Settings["Spool"]!["MinFreeMegabytes"] = int.MaxValue;
+        await node.RestartAsync();
+        await UntilToldAsync("problem: The disk is full.");
+        await node.PostAsync("/api/destinations/pacs/resume");
+        await UntilToldAsync("problem ended: pacs is paused");
+
+        Assert.DoesNotContain(chat.Received, alert => alert.Text.Contains("ended: The disk"));
+
+        Task UntilToldAsync(string text) =>
+            Loopback.UntilAsync(() => Task.FromResult(chat.Received.Exists(alert => alert.Text.Contains(text))), text);
+    }
+
+    [Fact]
     public async Task A_refused_sender_and_a_backlog_without_a_destination_are_reported()
     {
         await using var node = await TestNode.StartForwardingAsync(settings => settings["Routes"]![0]!["Match"] = new JsonObject { ["SeriesDescription"] = "wanted" });
@@ -49,6 +76,36 @@ public sealed class StatusTests(Ledgers ledgers)
         await node.UntilAsync("/api/status", status => status.Text("destinations/0/state") == "Working");
         await node.PostAsync("/api/destinations/pacs/dismiss");
         Assert.Equal(["renamed"], (await node.GetAsync("/api/status"))["destinations"].Each("name"));
+    }
+
+    [Fact]
+    public async Task A_refusal_is_a_problem_until_its_cause_is_removed_and_the_sender_gets_through()
+    {
+        const string refused = "A sender was refused in the last hour.";
+        await using var node = await TestNode.StartForwardingAsync(
+            settings => settings["Routes"]![0]!["Match"] = new JsonObject { ["SeriesDescription"] = "wanted" });
+        node.CalledAeTitle = "MISTYPED";
+        await Assert.ThrowsAsync<DicomNetworkException>(() => node.SendAsync(Scans.Plain("wanted")));
+        await node.UntilAsync("/health", health => health.Text("problems/0") == refused);
+
+        (node.CallingAeTitle, node.CalledAeTitle) = ("OTHER", "MARNODE");
+        Assert.Equal(refused, await ProblemAfterAsync("wanted"));
+        node.CallingAeTitle = "SCANNER";
+        Assert.Null(await ProblemAfterAsync("wanted"));
+
+        Assert.Equal(refused, await ProblemAfterAsync("other"));
+        Assert.Equal(refused, await ProblemAfterAsync("wanted"));
+        node.Settings["Routes"]![0]!["Match"]!["SeriesDescription"] = "other";
+        node.Save();
+        await node.UntilAsync(
+            "/api/configuration", view => view.Text("settings/Routes/0/Match/SeriesDescription/0") == "other");
+        Assert.Null(await ProblemAfterAsync("other"));
+
+        async Task<string?> ProblemAfterAsync(string description)
+        {
+            await node.SendAsync(Scans.Plain(description));
+            return (await node.GetAsync("/health")).Text("problems/0");
+        }
     }
 
     [Fact]

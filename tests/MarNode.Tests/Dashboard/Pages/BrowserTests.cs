@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using MarNode.Dashboard;
 using MarNode.Dicom;
@@ -84,7 +85,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
             await page.GotoAsync(node.Host.DashboardUrl + path);
             var text = await page.Locator("main").InnerTextAsync();
             Assert.Equal((path, showsSeries, showsSeries), (path, text.Contains(markup), text.Contains("Müller, Jörg")));
-            Assert.Equal((path, 360), (path, await page.EvaluateAsync<int>("document.documentElement.scrollWidth")));
+            await page.AssertFitsAsync();
         }
 
         Assert.Empty(chromium.Complaints);
@@ -106,6 +107,40 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
 
         await Expect(page.Locator("tbody tr")).ToContainTextAsync(new Regex(@"C-ECHO pacs\s*admin"));
         await Expect(page.GetByRole(AriaRole.Status)).ToHaveCountAsync(0);
+    }
+
+    [SkippableFact]
+    public async Task Forms_from_before_a_restart_say_what_happened_and_a_removed_user_is_out_at_once()
+    {
+        await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Users"] = TestNode.Users);
+        var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/");
+        await page.GetByLabel("Name").FillAsync("admin");
+
+        await node.RestartAsync();
+        await page.GetByLabel("Password").PressSequentiallyAsync($"{TestNode.Password}\n");
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Enter the password again.");
+        await page.AssertFitsAsync();
+        await page.GetByLabel("Password").PressSequentiallyAsync($"{TestNode.Password}\n");
+        await Expect(page.Locator("h1")).ToHaveTextAsync("All is well");
+        await page.GoBackAsync();
+        await Expect(page.Locator("h1")).ToHaveTextAsync("All is well");
+
+        // A page that refreshes would notice the restart before its form is sent.
+        await page.RouteAsync(
+            "**/refresh.js", route => route.FulfillAsync(new() { ContentType = "text/javascript", Body = "" }));
+        await page.GotoAsync($"{node.Host.DashboardUrl}/priors");
+        await node.RestartAsync();
+        await page.Button("Search").ClickAsync();
+        await Expect(page.GetByRole(AriaRole.Status)).ToHaveTextAsync(
+            "You were no longer signed in, so nothing was done.");
+        await page.UnrouteAllAsync();
+        await page.GetByLabel("Name").FillAsync("admin");
+        await page.GetByLabel("Password").PressSequentiallyAsync($"{TestNode.Password}\n");
+        await Expect(page.Locator("h1")).ToHaveTextAsync("Priors");
+
+        node.Settings["Dashboard"]!["Users"] = new JsonObject { ["anna"] = TestNode.Users["admin"]!.DeepClone() };
+        node.Save();
+        await Expect(page.Locator("h1")).ToHaveTextAsync("Sign in");
     }
 
     private static async Task TabToAsync(IPage page, string selector, string key)

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using MarNode.Dicom;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
@@ -7,43 +8,76 @@ namespace MarNode.Tests.Dashboard.Pages;
 public sealed class PriorsPageTests(Chromium chromium) : IClassFixture<Chromium>
 {
     [SkippableFact]
-    public async Task A_person_finds_a_prior_on_a_phone_and_follows_its_correction()
+    public async Task A_person_finds_a_prior_on_a_phone_and_follows_it_through_a_failure_and_a_review_to_the_PACS()
     {
         const string markup = "<img src=x onerror=alert(1)>\"'&amp;WWWWWWWWWWWWWWWWWWWWWWWWWWWW";
-        await using var node = await TestNode.StartAsync();
-        var archive = node.Archive(Scans.Hip(image => image
-            .Set(DicomTag.PatientName, "Müller^Jörg").Set(DicomTag.StudyDescription, markup).Set(DicomTag.SeriesDescription, markup)));
-        archive.MovePort = () => archive.Queries.Count(query => query.GetString(DicomTag.QueryRetrieveLevel) == "IMAGE") > 1 ? node.Host.Node.Port : null;
-        var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/priors", new() { ViewportSize = new() { Width = 360, Height = 740 } });
-        ILocator Button(string name) => page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
-        async Task ShowsAsync(string part, params string[] texts)
+        await using var chat = await ScriptedWebServer.StartAsync();
+        await using var node = await TestNode.StartAsync(settings =>
         {
-            foreach (var text in texts)
-            {
-                await Expect(page.Locator(part)).ToContainTextAsync(text);
-            }
+            settings["Routes"]![0]!["Review"] = true;
+            settings["Alerts"] = new JsonObject { ["WebhookUrl"] = chat.Url, ["AfterSeconds"] = 0 };
+        });
+        var scan = Scans.Hip(image => image.Set(DicomTag.PatientName, "Müller^Jörg").Set(DicomTag.StudyDate, "20240531")
+            .Set(DicomTag.AccessionNumber, "A17").Set(DicomTag.StudyDescription, markup)
+            .Set(DicomTag.SeriesDescription, markup));
+        var report = new DicomFile(
+            scan[0].Dataset.Clone().Set(DicomTag.Modality, "SR").Set(DicomTag.SeriesInstanceUID, "2.25.1"));
+        var archive = node.Archive([.. scan, report]);
+        archive.MovePort = () => null;
+        var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/priors", Screens.Phone);
 
-            Assert.Equal((part, 360), (part, await page.EvaluateAsync<int>("document.documentElement.scrollWidth")));
-        }
-
-        await Button("Search").ClickAsync();
-        await ShowsAsync(".notice[role=status]", "Give a patient's name or ID");
+        await page.Button("Search").ClickAsync();
+        await ShowsAsync(page, "#search-problem", "Give a patient's name or ID");
         await page.GetByLabel("Patient's name").FillAsync("Müller");
         await page.Keyboard.PressAsync("Enter");
-        await ShowsAsync("#studies", markup, "Müller, Jörg");
-        Assert.EndsWith("/priors", page.Url);
+        await ShowsAsync(page, "#studies", markup, "Müller, Jörg");
+        Assert.Matches(@"/priors\?search=[0-9a-f]{32}$", page.Url);
 
-        await Button("Show series").ClickAsync();
-        await ShowsAsync("#series", markup);
+        await page.Button("Show series").ClickAsync();
+        await ShowsAsync(page, "#series", markup, "It is SR, not CT.");
         await page.GetByLabel("Pipeline").SelectOptionAsync("nmar");
-        await Button("Correct series").ClickAsync();
-        await ShowsAsync("#pull-1", "Failed", "move destination unknown");
-        await Button("Pull again").ClickAsync();
-        await ShowsAsync("#pull-2", markup, "Corrected", "Delivered");
+        await page.Button("Correct series").ClickAsync();
+        await ShowsAsync(page, "#pull-1", "Failed", "move destination unknown", "Müller, Jörg", "2024-05-31 · A17");
+        await UntilToldAsync("MarNode problem: Pull 1 from pacs has failed.");
+
+        var queries = archive.Queries.Count;
+        await page.GoBackAsync();
+        await ShowsAsync(page, "#series", markup);
+        await page.GoBackAsync();
+        await Expect(page.Button("Show series")).ToBeVisibleAsync();
+        Assert.Equal(queries, archive.Queries.Count);
+
+        archive.MovePort = () => node.Host.Node.Port;
+        await page.Button("Pull again").ClickAsync();
+        await Expect(page.Locator("#pull-2")).ToBeVisibleAsync();
+        await page.GoBackAsync();
+        await ShowsAsync(page, "#pull-2", markup, "To review");
+        await node.PostAsync("/api/series/1/reject");
+        await ShowsAsync(page, "#pull-2", "Rejected");
+        node.Pacs.Answer = _ => null;
+        await node.PostAsync("/api/series/1/release", """{ "correction": 1 }""");
+        await ShowsAsync(page, "#pull-2", "Delivering", "0 of 3 corrected images delivered. The peer closed");
+        node.Pacs.Answer = _ => 0;
+        await ShowsAsync(page, "#pull-2", "Delivered", "The MAR series is at pacs.");
+        await UntilToldAsync("MarNode problem ended: Pull 1 from pacs has failed.");
 
         await page.Locator("#pull-2 a").ClickAsync();
         await Expect(page.Locator(".after figcaption")).ToHaveTextAsync("Corrected, nmar");
-        Assert.Equal(3, node.Pacs.Received.Count);
+        Assert.Equal(3, node.Pacs.Received.Count(image => image.Status == 0));
+        Assert.All(chat.Received, alert => Assert.DoesNotContain("ller", alert.Text));
         Assert.Empty(chromium.Complaints);
+
+        Task UntilToldAsync(string text) =>
+            Loopback.UntilAsync(() => Task.FromResult(chat.Received.Exists(alert => alert.Text.Contains(text))), text);
+    }
+
+    private static async Task ShowsAsync(IPage page, string part, params string[] texts)
+    {
+        foreach (var text in texts)
+        {
+            await Expect(page.Locator(part)).ToContainTextAsync(text);
+        }
+
+        await page.AssertFitsAsync();
     }
 }

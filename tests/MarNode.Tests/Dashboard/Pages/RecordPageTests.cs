@@ -1,6 +1,5 @@
 using System.Net;
 using MarNode.Dicom;
-using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
 namespace MarNode.Tests.Dashboard.Pages;
@@ -20,10 +19,11 @@ public sealed class RecordPageTests(Chromium chromium) : IClassFixture<Chromium>
         var seen = (await node.GetAsync("/api/series/1")).Text("stamp");
         await node.PostAsync("/api/series/1/reject");
 
-        var answer = await page.RunAndWaitForResponseAsync(() => Button(page, "Release").ClickAsync(), "**/release*");
+        var answer = await page.RunAndWaitForResponseAsync(() => page.Button("Release").ClickAsync(), "**/release*");
 
         Assert.Equal(409, answer.Status);
         await Expect(page.Locator("main")).ToContainTextAsync("Rejected the held images");
+        await page.AssertFitsAsync();
         Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/release", $$"""{ "correction": 1, "stamp": "{{seen}}" }""")).Status);
         Assert.Equal("3", (await node.GetAsync("/api/series/1")).Text("series/deliveries/1/withdrawn"));
     }
@@ -33,7 +33,7 @@ public sealed class RecordPageTests(Chromium chromium) : IClassFixture<Chromium>
     [InlineData("/")]
     public async Task Dismiss_says_first_that_the_PACS_will_hold_part_of_a_series_and_then_shows_that(string from)
     {
-        await using var node = await TestNode.StartAsync();
+        await using var node = await TestNode.StartAsync(settings => settings["Destinations"]!["pacs"]!["EchoSeconds"] = 0);
         List<string> objects = [];
         node.Pacs.Answer = request =>
         {
@@ -46,16 +46,17 @@ public sealed class RecordPageTests(Chromium chromium) : IClassFixture<Chromium>
 
         await page.GetByText("Dismiss…").ClickAsync();
         await Expect(page.Locator("#dismissal")).ToContainTextAsync("pacs will hold only part of a MAR series of series 1: it has 2 of 3");
-        await Button(page, "Dismiss").ClickAsync();
+        await page.AssertFitsAsync();
+        await page.Button("Dismiss").ClickAsync();
         await Expect(page.Locator(".notice[role=status]")).ToContainTextAsync("Gave up");
         await page.GotoAsync($"{node.Host.DashboardUrl}/series/1");
 
         await Expect(page.Locator("#outcome")).ToContainTextAsync("2 of 3 corrected images delivered to pacs, 1 dismissed.");
-        await Expect(page.Locator("#outcome .warn")).ToHaveTextAsync("1 dismissed");
+        await Expect(page.Locator("#outcome header .warn")).ToHaveTextAsync("1 dismissed");
     }
 
     [SkippableFact]
-    public async Task An_outdated_MAR_series_that_has_left_is_a_problem_until_it_is_acknowledged()
+    public async Task An_outdated_MAR_series_or_a_replaced_series_is_a_problem_until_it_is_acknowledged()
     {
         await using var node = await TestNode.StartAsync();
         var scan = Scans.Hip();
@@ -67,11 +68,23 @@ public sealed class RecordPageTests(Chromium chromium) : IClassFixture<Chromium>
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/series/1");
 
         await Expect(page.Locator("#outdated")).ToContainTextAsync("is outdated, and has gone to pacs");
-        await Button(page, "Acknowledge").ClickAsync();
+        await page.AssertFitsAsync();
+        await page.Button("Acknowledge").ClickAsync();
 
         await Expect(page.Locator(".notice[role=status]")).ToContainTextAsync("dealt with");
         Assert.Equal("Healthy", (await node.IdleAsync()).Text("health"));
-    }
 
-    private static ILocator Button(IPage page, string name) => page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
+        await node.SendAsync([.. scan.Select(slice => new DicomFile(slice.Dataset.Set(DicomTag.PatientID, "RIGHT")))]);
+        Assert.Contains(
+            "1 series came again under another patient or study.", (await node.IdleAsync())["problems"].Each("summary"));
+        await page.ReloadAsync();
+        await Expect(page.Locator("#outdated")).ToContainTextAsync("as series 2");
+        await page.AssertFitsAsync();
+        await page.Button("Acknowledge").ClickAsync();
+
+        await Expect(page.Locator("#replaced")).ToContainTextAsync("as series 2");
+        await Expect(page.Locator("#outdated")).ToHaveCountAsync(0);
+        Assert.Equal("Healthy", (await node.IdleAsync()).Text("health"));
+        Assert.Empty((await node.GetAsync("/api/series?show=attention"))["series"]!.AsArray());
+    }
 }

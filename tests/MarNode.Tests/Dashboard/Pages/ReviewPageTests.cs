@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text.Json.Nodes;
-using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
 namespace MarNode.Tests.Dashboard.Pages;
@@ -20,12 +19,12 @@ public sealed class ReviewPageTests(Chromium chromium) : IClassFixture<Chromium>
         await page.Locator("#held a").ClickAsync();
         await Expect(page.Locator("#series-1")).ToContainTextAsync("To review");
         await page.Locator("#series-1 a").First.ClickAsync();
-        await Button(page, "Reject").ClickAsync();
+        await page.Button("Reject").ClickAsync();
         await Expect(page.Locator("#rejected")).ToContainTextAsync("are not sent");
         Assert.Equal(HttpStatusCode.Conflict, (await node.PostAsync("/api/series/1/release")).Status);
         Assert.Equal(scan.Length, node.Pacs.Received.Count);
 
-        await Button(page, "Release after all").ClickAsync();
+        await page.Button("Release after all").ClickAsync();
         await Expect(page.Locator(".notice[role=status]")).ToContainTextAsync("Released");
         await node.IdleAsync();
         Assert.Equal(2 * scan.Length, node.Pacs.Received.Count);
@@ -57,12 +56,10 @@ public sealed class ReviewPageTests(Chromium chromium) : IClassFixture<Chromium>
         await using var node = await TestNode.StartAsync(settings => settings["Alerts"] = new JsonObject { ["WebhookUrl"] = $"{chat.Url}/s3cret" });
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/configuration");
 
-        await Button(page, "Send a test alert").ClickAsync();
+        await page.Button("Send a test alert").ClickAsync();
 
         await Expect(page.Locator(".notice[role=status]")).ToContainTextAsync("The test by webhook was accepted.");
         Assert.Equal("/s3cret", Assert.Single(chat.Received).Target);
         Assert.DoesNotContain("s3cret", await page.ContentAsync());
     }
-
-    private static ILocator Button(IPage page, string name) => page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
 }

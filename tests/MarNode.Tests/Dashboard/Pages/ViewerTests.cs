@@ -74,6 +74,31 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>
         await Expect(page.Locator("dd.pointer")).ToContainTextAsync("uncertain");
     }
 
+    [SkippableFact]
+    public async Task A_reformat_shows_every_slice_of_an_uneven_stack_in_its_place_and_leaves_a_gap_empty()
+    {
+        double[] positionsMm = [0, 1, 2, 5, 8, 11, 14, 26, 29];
+        var series = new NewCtSeries("uneven", "Uneven") { SliceThicknessMm = 1 };
+        await using var node = await TestNode.StartAsync();
+        await node.SendAsync(positionsMm.Select((position, index) => new DicomFile(series
+            .CreateSlice(new Image(Grid, [.. Enumerable.Repeat(index + 1f, 100 * 100)]), index).Dataset
+            .Set(DicomTag.ImagePositionPatient, 0, 0, position))));
+        await node.IdleAsync();
+        var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/series/1");
+        await Expect(page.Locator("output")).ToContainTextAsync("of 9");
+
+        await page.GetByText("Coronal").ClickAsync();
+        await Expect(page.Locator("output")).ToContainTextAsync("from 9 of 9 slices");
+
+        Assert.Equal("1 mm: 9988...........776665554443321", await page.EvaluateAsync<string>("""
+            () => {
+              const { before, width, mmY } = document.querySelector("slice-viewer").section;
+              const column = [...before.filter((_, at) => at % width === 50)];
+              return `${mmY} mm: ${column.map(hu => hu > 0 ? hu : ".").join("")}`;
+            }
+            """));
+    }
+
     private static Image Slice(bool withMetal) => new(Grid, [.. Enumerable.Range(0, 100 * 100).Select(i => (i % 100, i / 100) switch
     {
         ( < 10 or >= 90, _) or (_, < 10 or >= 90) => -1000f,

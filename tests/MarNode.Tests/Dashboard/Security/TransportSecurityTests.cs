@@ -1,5 +1,7 @@
 using System.Net;
+using System.Text;
 using System.Text.Json.Nodes;
+using MarNode.Dashboard.Security;
 using MarNode.Dicom.Network;
 
 namespace MarNode.Tests.Dashboard.Security;
@@ -44,6 +46,33 @@ public sealed class TransportSecurityTests
 
         Assert.Equal(expected, await StatusAsync(node.Http, "/login", ("X-Forwarded-For", "198.51.100.7"), ("X-Forwarded-Proto", scheme)));
         Assert.Equal(HttpStatusCode.OK, await StatusAsync(node.Http, "/health", ("X-Forwarded-For", "198.51.100.7"), ("X-Forwarded-Proto", scheme)));
+    }
+
+    [Fact]
+    public async Task Behind_two_proxies_each_browser_has_its_own_limit_on_wrong_passwords()
+    {
+        await using var node = await TestNode.StartForwardingAsync(settings =>
+        {
+            settings["Dashboard"]!["TrustedProxies"] = new JsonArray("127.0.0.1", "192.0.2.1");
+            settings["Dashboard"]!["Users"] = TestNode.Users;
+        });
+
+        for (var attempt = 0; attempt < Logins.MaxPerAddressAndName; attempt++)
+        {
+            Assert.Equal(HttpStatusCode.Unauthorized, await SignInAsync("198.51.100.7", "wrong"));
+        }
+
+        Assert.Equal(HttpStatusCode.TooManyRequests, await SignInAsync("198.51.100.7", TestNode.Password));
+        Assert.Equal(
+            HttpStatusCode.TooManyRequests, await SignInAsync("198.51.100.8, 198.51.100.7", TestNode.Password));
+        Assert.Equal(HttpStatusCode.OK, await SignInAsync("198.51.100.8", TestNode.Password));
+
+        Task<HttpStatusCode> SignInAsync(string browser, string password) => StatusAsync(
+            node.Http,
+            "/api/status",
+            ("X-Forwarded-For", $"{browser}, 192.0.2.1"),
+            ("X-Forwarded-Proto", "https"),
+            ("Authorization", $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"admin:{password}"))}"));
     }
 
     private static async Task<HttpStatusCode> StatusAsync(HttpClient http, string path, params (string Name, string Value)[] headers)
