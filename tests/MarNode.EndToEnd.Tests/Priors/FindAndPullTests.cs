@@ -49,7 +49,7 @@ public sealed class FindAndPullTests
         await node.StartAsync();
         var unknownTitle = await RunAsync(node, "pull", "pacs", "--accession", "A1");
         var noMatch = await RunAsync(node, "find", "pacs", "--accession", "A2");
-        var badDate = await RunAsync(node, "find", "pacs", "--date", "31.5.2024");
+        var badDate = await RunAsync(node, "find", "pacs", "--date", "31.13.2024");
 
         Assert.Equal([1, 1, 1, 2], new[] { stopped, unknownTitle, noMatch, badDate }.Select(result => result.ExitCode));
         Assert.Contains("Check that 'marnode serve' is running", stopped.Error);

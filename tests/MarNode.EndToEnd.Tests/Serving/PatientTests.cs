@@ -52,8 +52,11 @@ public sealed class PatientTests : IDisposable
         .Select(patients => string.Join(' ', patients))
         .Order();
 
-    private Task<ServedNode> StartAsync(StoreScp pacs) =>
-        new ServedNode(_folder["node"], pacs.Port, settings => settings["Routes"]![0]!["Pipeline"] = "li").StartAsync();
+    private Task<ServedNode> StartAsync(StoreScp pacs) => new ServedNode(_folder["node"], pacs.Port, settings =>
+    {
+        settings["Routes"]![0]!["Pipeline"] = "li";
+        settings["Dashboard"]!["Login"] = "None";
+    }).StartAsync();
 
     private async Task StoreAsync(ServedNode node, IEnumerable<DicomDataset> slices)
     {
