@@ -29,7 +29,7 @@ internal static class WorkLoops
     /// </summary>
     public static WorkLoop Tidy(this WorkLoop loop)
     {
-        const long largeHeapBytes = 256 << 20, garbageBytes = 48 << 20;
+        const long largeHeapBytes = 256 << 20, garbageBytes = 24 << 20;
         var collectedAt = GC.GetTotalAllocatedBytes();
         return (count, body) => loop(count, index =>
         {

@@ -11,10 +11,8 @@ namespace MarNode.Correction.Pipelines;
 /// <summary>Multiple prior images by recursive active contours (Nam and Baek 2017).</summary>
 internal sealed class MultiPriorPipeline(OptionValues options) : ImagePipeline
 {
-    /// <summary>
-    /// Contours need several copies of a volume, so one with more voxels is worked on with half as many.
-    /// </summary>
-    private const double MostVoxels = 1 << 24;
+    /// <summary>Contours need several copies of a volume, so a larger one is worked on in coarser voxels.</summary>
+    private const double MostVoxels = 1 << 24, CoarseVoxels = 1 << 22;
 
     private static readonly NumberOption Mu = new("Mu", "The cost of contour length. Less finds fainter and smaller regions.", ChanVese.DefaultMu, 0, 10);
     private static readonly NumberOption Alpha = new("Alpha", "The weight of the gradient at the trace's boundary in the fit.", 0.1, 0, 1000);
@@ -31,7 +29,7 @@ internal sealed class MultiPriorPipeline(OptionValues options) : ImagePipeline
     {
         var outlined = MetalContours.Outline(scan, options.Get(Mu));
         var working = outlined.Grid.Voxels > MostVoxels
-            ? outlined.Coarser(Math.Cbrt(2 * outlined.Grid.Voxels / MostVoxels))
+            ? outlined.Coarser(Math.Cbrt(outlined.Grid.Voxels / CoarseVoxels))
             : outlined;
         var sample = new RaySample(working);
         var change = working.Interpolate();

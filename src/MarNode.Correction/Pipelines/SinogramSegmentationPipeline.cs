@@ -52,8 +52,8 @@ internal sealed class SinogramSegmentationPipeline(
     }
 
     /// <summary>
-    /// The curves of the points that win the vote, and what the contour itself found at the metal: a helix sees its
-    /// ends in too few views for a vote.
+    /// The curves of the points that win the vote. A volume adds what the contour itself found at the metal, whose
+    /// ends too few views see for a vote.
     /// </summary>
     private RaySet FindTrace(MetalScan scan)
     {
@@ -64,8 +64,9 @@ internal sealed class SinogramSegmentationPipeline(
                 region, grid.Plane, grid.ZMm(slice), metal.Dilate(ReachMm / grid.Plane.PixelMm)), metal)
             : scan.Metal[slice]);
         var curves = scan.Projector.Shadow(points);
+        var found = grid.Slices > 1 ? region : curves;
         return scan.Find(scan.Trace, sheet =>
-            sheet.Cut(region).Dilate(1).And(sheet.Cut(scan.Trace)).Or(TraceOutline.Smooth(sheet.Cut(curves))));
+            sheet.Cut(found).Dilate(1).And(sheet.Cut(scan.Trace)).Or(TraceOutline.Smooth(sheet.Cut(curves))));
     }
 
     private Mask Contour(Sinogram sinogram, double channelMm) =>
