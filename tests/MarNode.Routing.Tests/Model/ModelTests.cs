@@ -11,7 +11,7 @@ namespace MarNode.Routing.Tests.Model;
 /// </summary>
 public sealed class ModelTests(Databases databases, ITestOutputHelper output) : IClassFixture<Databases>
 {
-    private const int Players = 4;
+    private const int Players = 6;
 
     [SkippableTheory]
     [InlineData(LedgerKind.Sqlite, 150)]
@@ -31,14 +31,16 @@ public sealed class ModelTests(Databases databases, ITestOutputHelper output) : 
 
         async Task PlayAllAsync()
         {
+            // Dapper compiles its queries anew for each connection string, so a player keeps its path and its database.
+            using var folder = new TempFolder();
             var database = server is null ? null : await server.CreateDatabaseAsync();
             while (failures.IsEmpty && seeds.TryDequeue(out var next))
             {
                 var steps = Step.Sequences.Single(_ => true, next);
                 try
                 {
-                    await EmptyAsync(database);
-                    await using var play = new Play(database);
+                    await EmptyAsync(folder["data"], database);
+                    await using var play = new Play(folder["data"], database);
                     (await play.RunAsync(steps)).ForEach(kind => covered.AddOrUpdate(kind, 1, (_, times) => times + 1));
                 }
                 catch (Exception exception)
@@ -49,8 +51,9 @@ public sealed class ModelTests(Databases databases, ITestOutputHelper output) : 
         }
     }
 
-    private static async Task EmptyAsync(string? database)
+    private static async Task EmptyAsync(string dataDirectory, string? database)
     {
+        Directory.CreateDirectory(dataDirectory).Delete(recursive: true);
         if (database is not null)
         {
             await using var source = NpgsqlDataSource.Create($"{database};GssEncryptionMode=Disable");

@@ -25,12 +25,17 @@ internal sealed class Play : IAsyncDisposable
     private bool _hasDismissed;
     private bool _hasRejected;
 
-    public Play(string? postgreSql)
+    public Play(string dataDirectory, string? postgreSql)
     {
-        _site = new Site(postgreSql, timerSpeed: 15);
+        _site = new Site(postgreSql, gathersWork: false);
         _site.SetDestination("pacs", _site.Settings.Destinations["pacs"] with { Retrieve = RetrieveMethod.Get, EchoSeconds = 0 });
         _site.SetDestination("archive", Site.Destination("ARCHIVE", _archive.Port) with { EchoSeconds = 0 });
-        _site.Settings = _site.Settings with { Delivery = new() { FirstRetrySeconds = 0.02, MaxRetrySeconds = 0.04 }, Workers = 1 };
+        _site.Settings = _site.Settings with
+        {
+            DataDirectory = dataDirectory,
+            Delivery = new() { FirstRetrySeconds = 0.02, MaxRetrySeconds = 0.1 },
+            Workers = 1,
+        };
         _ = new ModelPacs("archive", _archive, _truth);
 
         // A PACS that was never given the newer version would turn the change round by a pull, and be right to.
@@ -196,14 +201,14 @@ internal sealed class Play : IAsyncDisposable
         var pulls = _pacs.Mode == PacsMode.Up ? "finished_at IS NULL AND failures < 1 AND tries < 3" : "finished_at IS NULL AND tries = 0";
         await UntilAsync(async () =>
         {
-            var isBusy = await _site.CountAsync($"pulls WHERE state = 'Running' OR ({pulls})") > 0;
-            if (await _site.CountAsync("jobs WHERE state = 'Waiting' AND due_at > now_ms()") > 0)
-            {
-                await _site.PassQuietTimeAsync();
-            }
-
-            isBusy |= await _site.CountAsync("jobs WHERE finished_at IS NULL") + await _site.CountAsync($"deliveries WHERE {undone}") > 0;
-            return isBusy
+            var (open, resting) = (await _site.QueryAsync<(int, int)>(
+                $"""
+                SELECT (SELECT count(*) FROM pulls WHERE state = 'Running' OR ({pulls})) + (SELECT count(*) FROM jobs WHERE finished_at IS NULL)
+                     + (SELECT count(*) FROM deliveries WHERE {undone}),
+                       (SELECT count(*) FROM jobs WHERE state = 'Waiting' AND due_at > now_ms())
+                """))[0];
+            await (resting > 0 ? _site.PassQuietTimeAsync() : Task.CompletedTask);
+            return open > 0
                 ? ["the node has not settled"]
                 : new Invariants(_truth, (await Monitor.SearchAsync(new SeriesQuery())).Series, await Monitor.StatusAsync()).Breaches();
         });
@@ -240,7 +245,7 @@ internal sealed class Play : IAsyncDisposable
 
     private static async Task UntilAsync(Func<Task<List<string>>> breaches)
     {
-        for (var waited = Stopwatch.StartNew(); await breaches() is { Count: > 0 } found; await Task.Delay(10))
+        for (var waited = Stopwatch.StartNew(); await breaches() is { Count: > 0 } found; await Task.Delay(20))
         {
             Assert.True(waited.Elapsed < Patience, string.Join('\n', found));
         }

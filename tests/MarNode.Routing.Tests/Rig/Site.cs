@@ -4,6 +4,7 @@ using MarNode.Dicom.Network;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
 using MarNode.Routing.Nodes;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -19,10 +20,10 @@ internal sealed class Site : IAsyncDisposable
     private readonly LogLines _log = new();
 
     /// <param name="postgreSql">Null for SQLite.</param>
-    /// <param name="timerSpeed">How many times as fast as real time the nodes poll and pause.</param>
-    public Site(string? postgreSql = null, int timerSpeed = 1)
+    /// <param name="gathersWork">False spares the nodes their short pauses, in which work that trickles in is gathered.</param>
+    public Site(string? postgreSql = null, bool gathersWork = true)
     {
-        _clock = new ShiftedClock(timerSpeed);
+        _clock = new ShiftedClock(gathersWork);
         Settings = new MarNodeSettings
         {
             DataDirectory = Folder["data"],
@@ -163,16 +164,14 @@ internal sealed class Site : IAsyncDisposable
         Folder.Dispose();
     }
 
-    private sealed class ShiftedClock(int speed) : TimeProvider
+    private sealed class ShiftedClock(bool gathersWork) : TimeProvider
     {
         public TimeSpan Shift { get; set; }
 
         public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Shift;
 
-        public override long GetTimestamp() => base.GetTimestamp() * speed;
-
         public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) =>
-            base.CreateTimer(callback, state, dueTime > TimeSpan.Zero ? dueTime / speed : dueTime, period);
+            base.CreateTimer(callback, state, gathersWork || dueTime != Loops.GatheringTime ? dueTime : TimeSpan.FromMilliseconds(3), period);
     }
 
     private sealed class LogLines : ILogger
