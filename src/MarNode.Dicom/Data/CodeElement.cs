@@ -25,7 +25,9 @@ internal sealed record CodeElement(string Term, string Escape, int CodePage)
 
     public bool IsDoubleByte => Escape.StartsWith('$');
 
-    public Encoding Encoding => CodePagesEncodingProvider.Instance.GetEncoding(CodePage) ?? Encoding.GetEncoding(CodePage);
+    public Encoding Encoding => CodePage == Latin1.CodePage
+        ? Encoding.Latin1
+        : CodePagesEncodingProvider.Instance.GetEncoding(CodePage) ?? Encoding.GetEncoding(CodePage);
 
     /// <summary>The number of bytes in the character that <paramref name="text"/> starts with.</summary>
     public int CharacterLength(ReadOnlySpan<byte> text)

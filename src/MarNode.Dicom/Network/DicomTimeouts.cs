@@ -11,4 +11,10 @@ public sealed record DicomTimeouts
 
     /// <summary>For a response, for the next PDU within a message, and for the peer to take what is sent.</summary>
     public TimeSpan Response { get; init; } = TimeSpan.FromMinutes(2);
+
+    /// <summary>
+    /// For this long, a read waits on its own thread. A peer in mid-series sends within it, which saves two changes of thread for each
+    /// read. It takes a pool with a thread to spare for each association.
+    /// </summary>
+    public TimeSpan BlockingRead { get; init; }
 }

@@ -84,6 +84,10 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {
+        // Each association holds a thread while it is read and its object is synced, and the pool would add threads only slowly.
+        ThreadPool.GetMinThreads(out var workerThreads, out var ioThreads);
+        ThreadPool.SetMinThreads(Math.Max(workerThreads, _live.Current.Listener.MaxAssociations + 16), ioThreads);
+
         await JoinAsync(cancellationToken);
         await Part<ClockWatch>().LookAsync();
         await ScrubAsync();
@@ -186,8 +190,10 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         var routes = Part<LiveRoutes>();
         try
         {
-            var options = NetworkOptions.Listener(settings, title => routes.Current.AnswersTo(title)) with
+            var options = NetworkOptions.Listener(settings, title => routes.Current.AnswersTo(title));
+            options = options with
             {
+                Timeouts = Peers.WithBlockingReads(options.Timeouts),
                 AwaitsCommitmentReportTo = title => routes.Current.AsksForCommitmentAs(title),
             };
             var listener = DicomListener.Start(options, Part<DicomServices>());

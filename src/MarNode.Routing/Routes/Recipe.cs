@@ -34,5 +34,5 @@ internal sealed record Recipe(string Pipeline, IReadOnlyDictionary<string, strin
     /// <summary>Another pipeline changes nothing about which series the route allows to be corrected.</summary>
     public Recipe ReplacedBy(Recipe other) => other with { CorrectMeasuredSeries = CorrectMeasuredSeries };
 
-    public string ToJson() => JsonSerializer.Serialize(this);
+    public string ToJson() => PlanJson.Of(this);
 }

@@ -40,5 +40,5 @@ internal sealed record Route(string Name, int Priority, IReadOnlyList<string> Fo
 
     public static Route FromJson(string json) => JsonSerializer.Deserialize<Route>(json)!;
 
-    public string ToJson() => JsonSerializer.Serialize(this);
+    public string ToJson() => PlanJson.Of(this);
 }

@@ -13,7 +13,14 @@ internal sealed class Peers(IDicomSender sender, DicomWebClients webClients, Liv
     /// <summary>The title that a destination sends to.</summary>
     public string OwnAeTitle => live.Current.Listener.AeTitle;
 
-    public DicomDestination AddressOf(DestinationSettings destination) => NetworkOptions.Destination(destination, live.Current.Listener);
+    /// <summary>The node gives its pool a thread for each association.</summary>
+    public static DicomTimeouts WithBlockingReads(DicomTimeouts timeouts) => timeouts with { BlockingRead = TimeSpan.FromMilliseconds(25) };
+
+    public DicomDestination AddressOf(DestinationSettings destination)
+    {
+        var address = NetworkOptions.Destination(destination, live.Current.Listener);
+        return address with { Timeouts = WithBlockingReads(address.Timeouts) };
+    }
 
     public DicomWebClient WebClient(DestinationSettings destination) => webClients.Create(destination);
 }

@@ -9,7 +9,7 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
 {
     public const string HourFormat = "yyyyMMddHH";
 
-    private const int ReadBufferBytes = 64 << 10;
+    private const int ReadBufferBytes = 256 << 10;
 
     private volatile string? _syncedHour;
 
@@ -46,7 +46,7 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
     public static string DigestOfRest(Stream file)
     {
         var digest = new XxHash128();
-        var buffer = ArrayPool<byte>.Shared.Rent(ReadBufferBytes * 4);
+        var buffer = ArrayPool<byte>.Shared.Rent(ReadBufferBytes);
         for (int count; (count = file.Read(buffer)) > 0;)
         {
             digest.Append(buffer.AsSpan(0, count));
@@ -56,14 +56,7 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         return Convert.ToHexStringLower(digest.GetCurrentHash());
     }
 
-    public static FileStream OpenRead(string path) =>
-        new(
-            path,
-            FileMode.Open,
-            FileAccess.Read,
-            FileShare.ReadWrite | FileShare.Delete,
-            ReadBufferBytes,
-            FileOptions.SequentialScan);
+    public static FileStream OpenRead(string path) => new SpoolFileStream(path);
 
     /// <summary>Throws unless a file can be written in each of the folders that an arriving object passes through.</summary>
     public void Probe()

@@ -23,10 +23,6 @@ internal sealed class NodeHost(IHost app) : IAsyncDisposable
     /// <summary>Returns once the listener and the dashboard answer, and tells systemd so if it started the process.</summary>
     public static async Task<NodeHost> StartAsync(LiveSettings settings, CancellationToken cancellation)
     {
-        // Each association holds a thread while its object is synced, and the pool would add threads only slowly.
-        ThreadPool.GetMinThreads(out var workerThreads, out var ioThreads);
-        ThreadPool.SetMinThreads(Math.Max(workerThreads, settings.Current.Listener.MaxAssociations + 16), ioThreads);
-
         // The empty builder reads no variable and no second appsettings.json: the node's settings are the only ones.
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ApplicationName = "marnode", ContentRootPath = AppContext.BaseDirectory });
         AddSystemdNotifier(builder.Services);

@@ -50,7 +50,7 @@ internal sealed class IncomingConnection(Socket socket, DicomListenerOptions opt
             };
         }
 
-        var transport = new Transport(socket);
+        var transport = new Transport(socket, options.Timeouts.BlockingRead);
         await using var link = new UpperLayer(transport, isRequestor: false, options.MaxPduBytes, options.Timeouts);
         var request = await ReceiveRequestAsync(transport, link, draining);
         _peer = _peer with { CallingAeTitle = request.CallingAeTitle, CalledAeTitle = request.CalledAeTitle };

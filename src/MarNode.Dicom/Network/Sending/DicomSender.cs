@@ -57,7 +57,7 @@ public sealed class DicomSender : IDicomSender
             await Transport.GuardAsync($"connecting to {destination}", destination.Timeouts.Association, async token =>
             {
                 await socket.ConnectAsync(destination.Host, destination.Port, token);
-                transport = new Transport(socket);
+                transport = new Transport(socket, destination.Timeouts.BlockingRead);
             }, cancellation);
             return transport!;
         }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
@@ -11,13 +12,15 @@ namespace MarNode.Dicom.Network;
 internal sealed class Transport : IDisposable
 {
     private readonly Socket _socket;
+    private readonly TimeSpan _blockingWait;
     private Stream _stream;
     private byte[] _buffer = ArrayPool<byte>.Shared.Rent(4096);
     private int _start;
     private int _end;
 
-    public Transport(Socket socket)
+    public Transport(Socket socket, TimeSpan blockingWait)
     {
+        _blockingWait = blockingWait;
         _socket = socket;
         socket.NoDelay = true;
         _stream = new NetworkStream(socket, ownsSocket: true);
@@ -31,10 +34,15 @@ internal sealed class Transport : IDisposable
         string activity, TimeSpan timeout, Func<CancellationToken, ValueTask> wait, CancellationToken cancellation)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(timeout);
         try
         {
-            await wait(deadline.Token);
+            var waiting = wait(deadline.Token);
+            if (!waiting.IsCompleted)
+            {
+                deadline.CancelAfter(timeout);
+            }
+
+            await waiting;
         }
         catch (Exception exception) when (exception is OperationCanceledException or IOException or SocketException or AuthenticationException or ObjectDisposedException)
         {
@@ -56,16 +64,21 @@ internal sealed class Transport : IDisposable
     }
 
     /// <summary>The next <paramref name="count"/> bytes, without consuming them. They are valid until the next call.</summary>
-    public async ValueTask<ReadOnlyMemory<byte>> PeekAsync(
-        int count, string activity, TimeSpan timeout, CancellationToken cancellation)
+    public ValueTask<ReadOnlyMemory<byte>> PeekAsync(int count, string activity, TimeSpan timeout, CancellationToken cancellation)
     {
         if (_end - _start < count)
         {
             MakeRoom(count);
-            await GuardAsync(activity, timeout, token => FillAsync(count, token), cancellation);
+            FillOnThisThread(count, timeout < _blockingWait ? timeout : _blockingWait, cancellation);
         }
 
-        return _buffer.AsMemory(_start, count);
+        return _end - _start < count ? WaitAsync() : new(_buffer.AsMemory(_start, count));
+
+        async ValueTask<ReadOnlyMemory<byte>> WaitAsync()
+        {
+            await GuardAsync(activity, timeout, token => FillAsync(count, token), cancellation);
+            return _buffer.AsMemory(_start, count);
+        }
     }
 
     public void Consume(int count) => _start += count;
@@ -90,6 +103,30 @@ internal sealed class Transport : IDisposable
     {
         _stream.Dispose();
         ArrayPool<byte>.Shared.Return(Interlocked.Exchange(ref _buffer, []));
+    }
+
+    /// <summary>Takes what comes within a moment. An end or a failure is left for <see cref="FillAsync"/> to meet and to name.</summary>
+    private void FillOnThisThread(int count, TimeSpan patience, CancellationToken cancellation)
+    {
+        var began = Stopwatch.GetTimestamp();
+        try
+        {
+            while (_end - _start < count && _stream is NetworkStream && !cancellation.IsCancellationRequested
+                && patience - Stopwatch.GetElapsedTime(began) is { Ticks: > 0 } rest)
+            {
+                AcknowledgeAtOnce();
+                var read = _socket.Poll(rest, SelectMode.SelectRead) ? _socket.Receive(_buffer.AsSpan(_end), SocketFlags.None, out _) : 0;
+                if (read <= 0)
+                {
+                    return;
+                }
+
+                _end += read;
+            }
+        }
+        catch (Exception exception) when (exception is SocketException or ObjectDisposedException)
+        {
+        }
     }
 
     private async ValueTask FillAsync(int count, CancellationToken cancellation)

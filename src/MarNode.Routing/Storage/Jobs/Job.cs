@@ -32,6 +32,8 @@ internal sealed record Job
 
     public int Priority { get; init; }
 
+    public long DueAt { get; init; }
+
     public long DeadlineAt { get; init; }
 
     public int Failures { get; init; }
@@ -60,5 +62,6 @@ internal sealed record Job
     public JobPlan Plan => JobPlan.FromColumns(Recipe, Destinations, Output);
 
     /// <summary>Whether it makes the same images, for at least the same destinations.</summary>
-    public bool Covers(JobPlan plan) => Recipe == plan.Recipe.ToJson() && !plan.Destinations.Except(Plan.Destinations).Any();
+    public bool Covers(JobPlan plan) =>
+        Recipe == plan.Recipe.ToJson() && (Destinations == PlanJson.Of(plan.Destinations) || !plan.Destinations.Except(Plan.Destinations).Any());
 }

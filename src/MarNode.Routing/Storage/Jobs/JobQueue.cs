@@ -1,4 +1,3 @@
-using System.Text.Json;
 using MarNode.Imaging.Sources;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Settings;
@@ -21,8 +20,8 @@ internal static class JobQueue
                 seriesId,
                 plan.Recipe.Pipeline,
                 recipe = plan.Recipe.ToJson(),
-                destinations = JsonSerializer.Serialize(plan.Destinations),
-                output = JsonSerializer.Serialize(plan.Output),
+                destinations = PlanJson.Of(plan.Destinations),
+                output = PlanJson.Of(plan.Output),
                 requestedBy,
                 schedule.Priority,
                 schedule.DeadlineAt,

@@ -19,7 +19,7 @@ internal static class SeriesJobs
     public static void Schedule(LedgerSession session, SeriesRow series, JobPlan? routed, JobSchedule schedule, long? knownAs)
     {
         var jobs = Live(session, series.Id);
-        if (jobs.Exists(job => job.State == CorrectionState.Waiting))
+        if (jobs.Exists(job => job.State == CorrectionState.Waiting && job.DueAt != schedule.DueAt))
         {
             JobQueue.Postpone(session, series.Id, schedule);
         }
@@ -100,7 +100,7 @@ internal static class SeriesJobs
     /// <summary>The jobs that are open, or whose result still stands.</summary>
     private static List<Job> Live(LedgerSession session, long seriesId) => session.Query<Job>(
         """
-        SELECT j.state, j.recipe, j.destinations, j.output, j.mar_id, j.seen_id FROM jobs j
+        SELECT j.state, j.recipe, j.destinations, j.output, j.mar_id, j.seen_id, j.due_at FROM jobs j
         WHERE j.series_id = @seriesId AND (
             j.state IN ('Waiting', 'Running', 'NoMetal') OR (SELECT state FROM mar_series WHERE id = j.mar_id) = 'Current')
         ORDER BY j.id

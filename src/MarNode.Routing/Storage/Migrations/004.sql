@@ -4,6 +4,10 @@ DROP INDEX series_by_uid;
 CREATE INDEX series_by_uid ON series (uid);
 CREATE INDEX series_by_study ON series (study_uid);
 
+-- The totals of the last days read nothing else.
+DROP INDEX series_by_arrival;
+CREATE INDEX series_by_arrival ON series (first_received_at, state, instance_count);
+
 -- It grows when a known slice comes with other content, or under another identity.
 ALTER TABLE series ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE instances ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;

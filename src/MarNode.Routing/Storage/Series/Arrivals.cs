@@ -27,6 +27,9 @@ internal abstract record Receipt
 /// </summary>
 internal sealed class Arrivals(LedgerSession session, Arrival arrival, string file, ObjectHistory history)
 {
+    /// <summary>Times that each slice would move are kept to this, so that most slices write none of their pages.</summary>
+    private const long CoarseMs = 100;
+
     public static Receipt Record(LedgerSession session, Arrival arrival, string file)
     {
         session.LockSeriesUid(arrival.Label.Uid);
@@ -60,7 +63,7 @@ internal sealed class Arrivals(LedgerSession session, Arrival arrival, string fi
         }
 
         Count(series, versions, routed);
-        var schedule = new JobSchedule(routed.Route.Priority, series.Now + arrival.QuietMs, series.InstanceCount + 1);
+        var schedule = new JobSchedule(routed.Route.Priority, ((series.Now + arrival.QuietMs) / CoarseMs + 1) * CoarseMs, series.InstanceCount + 1);
         var former = versions.FindLast(version => version.IsLatest);
         var isSame = former is not null && history.HasContentOf(former, arrival);
         if (former is not null && !isSame && (former.WhyNot is null || arrival.WhyNot is null))
@@ -116,7 +119,7 @@ internal sealed class Arrivals(LedgerSession session, Arrival arrival, string fi
         session.Execute(
             """
             UPDATE series SET instance_count = instance_count + @added, repeat_count = repeat_count + @repeated,
-                              changed_count = changed_count + @changed, last_received_at = @Now, retained_from = @Now
+                              changed_count = changed_count + @changed, last_received_at = @Now
             WHERE id = @Id
             """,
             new
@@ -127,6 +130,11 @@ internal sealed class Arrivals(LedgerSession session, Arrival arrival, string fi
                 repeated = isRepeat ? 1 : 0,
                 changed = versions.Count > 0 && !isRepeat ? 1 : 0,
             });
+        if (series.RetainedFrom / CoarseMs != series.Now / CoarseMs)
+        {
+            session.Execute("UPDATE series SET retained_from = @Now WHERE id = @Id", new { series.Id, series.Now });
+        }
+
         if (series.InstanceCount == 0)
         {
             session.AddEvent("Received", series.Id, $"The first object came from {arrival.Label.CallingAe} and took the route {routed.Route.Name}.");

@@ -34,7 +34,8 @@ internal static class Sendings
             && (sending?.FirstUid == arrival.Stored.SopUid || Math.Abs(series.Now - series.LastReceivedAt) > arrival.QuietMs);
         if (sending is not null && !isSentAgain && sending.ChosenBy >= arrival.Rank)
         {
-            return new Routed(WithDestinationsThatExist(Routes.Route.FromJson(sending.Route), arrival), IsChosenNow: false);
+            var chosen = sending.Route == arrival.Route?.ToJson() ? arrival.Route : Routes.Route.FromJson(sending.Route);
+            return new Routed(WithDestinationsThatExist(chosen, arrival), IsChosenNow: false);
         }
 
         if (arrival.Route is not { } route)

@@ -5,7 +5,7 @@ internal sealed record SeriesRow
 {
     public const string Columns = """
         id, route, variant, priority, state, instance_count, replaced_by, patient_id, study_uid, patient_name, accession_number,
-        patient_id_issuer, patient_birth_date, patient_sex, revision, may_be_partial, last_received_at, now_ms() AS now
+        patient_id_issuer, patient_birth_date, patient_sex, revision, may_be_partial, last_received_at, retained_from, now_ms() AS now
         """;
 
     public long Id { get; init; }
@@ -21,6 +21,8 @@ internal sealed record SeriesRow
     public bool MayBePartial { get; init; }
 
     public long LastReceivedAt { get; init; }
+
+    public long? RetainedFrom { get; init; }
 
     /// <summary>When the row was read.</summary>
     public long Now { get; init; }
