@@ -117,7 +117,7 @@ internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spoo
         {
             DataOffset = delivery.DataOffset,
             MustPad = delivery.Failure == DeliveryFailure.OddLength,
-            Replaces = delivery.IsChange,
+            Replaces = delivery.Replaces,
         };
     }
 

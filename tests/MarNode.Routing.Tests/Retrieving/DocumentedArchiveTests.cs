@@ -63,6 +63,21 @@ public sealed class DocumentedArchiveTests
     }
 
     [Fact]
+    public async Task A_changed_object_whose_first_try_meets_an_outage_still_replaces_the_old_one()
+    {
+        await using var archive = new AzureArchive();
+        await using var site = await StartAsync(archive);
+        await site.SendAsync([Hip[0]]);
+        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 1);
+        archive.Troubles.Enqueue(424);
+
+        await site.SendAsync([Hip[0].With(DicomTag.PatientName, "Right^Name")]);
+        await site.DeliveredAsync();
+
+        Assert.Equal("Right^Name", archive.Held.Single().Dataset.GetString(DicomTag.PatientName));
+    }
+
+    [Fact]
     public async Task Other_pixels_that_an_archive_ignores_are_shown_as_not_delivered()
     {
         await using var archive = new Dcm4cheeArchive();

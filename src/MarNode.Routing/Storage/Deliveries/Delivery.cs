@@ -81,7 +81,13 @@ internal sealed record Delivery : SpoolEntry
     public bool OthersPassed { get; init; }
 
     /// <summary>Whether it must replace an object with other content, which the destination may have under the same UID.</summary>
-    public bool IsChange { get; init; }
+    public bool Replaces { get; init; }
+
+    /// <summary>Whether an earlier try may have stored it, though no answer said so.</summary>
+    public bool MayHaveArrived { get; init; }
+
+    /// <summary>Whether "duplicate" can only mean that the destination keeps the older object.</summary>
+    public bool IsChange => Replaces && !MayHaveArrived;
 
     public string SopClassUid { get; init; } = "";
 

@@ -76,10 +76,10 @@ internal static class Outbox
             SELECT d.id, d.series_id, d.mar_id, d.state, now_ms() AS claimed_at, d.failures, d.times_parked, d.failure,
                    d.refused_at IS NOT NULL AS was_refused,
                    coalesce(d.refused_at <= (SELECT stored_at FROM destinations WHERE name = d.destination), FALSE) AS others_passed,
-                   NOT d.may_have_arrived AND EXISTS (
+                   d.may_have_arrived, EXISTS (
                        SELECT 1 FROM deliveries ahead JOIN instances older ON older.id = ahead.instance_id
                        WHERE ahead.id = d.after_id AND (older.series_id <> i.series_id OR older.revision < i.revision
-                           OR (i.why_not IS NOT NULL AND older.transfer_syntax = i.transfer_syntax))) AS is_change,
+                           OR (i.why_not IS NOT NULL AND older.transfer_syntax = i.transfer_syntax))) AS replaces,
                    i.sop_class_uid, i.sop_uid, i.transfer_syntax, i.file, i.bytes, i.data_offset, i.digest
             FROM deliveries d JOIN instances i ON i.id = d.instance_id
             WHERE d.lease = @lease ORDER BY d.priority DESC, d.mar_id IS NOT NULL, d.id
