@@ -12,6 +12,12 @@ internal sealed class DimseArchive(IDicomSender sender, Func<DicomDestination> a
     private const ushort MoveDestinationUnknown = 0xA801;
     private const ushort Cancelled = 0xFE00;
 
+    /// <summary>
+    /// For how many time limits Pending responses alone keep a C-MOVE alive. An archive may be fetching from tape, but
+    /// some send them for ever.
+    /// </summary>
+    private const int MaxPendingTimeouts = 30;
+
     /// <summary>A scanner may put its dose report into the series of the slices, hence Secondary Capture.</summary>
     private static readonly string[] StoredClasses =
     [
@@ -166,15 +172,29 @@ internal sealed class DimseArchive(IDicomSender sender, Func<DicomDestination> a
         var patience = address().Timeouts.Response;
         await using var association = await ConnectAsync([DicomContext.Move], "C-MOVE", "Set its Retrieve to Get.", cancellation);
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        var moving = association.MoveAsync(identifier, title, ended.Token);
-        var silence = target.UntilSilentAsync(patience, ended.Token);
-        var first = await Task.WhenAny(moving, silence);
+        var signsOfLife = 0;
+        var moving =
+            association.MoveAsync(identifier, title, () => Interlocked.Increment(ref signsOfLife), ended.Token);
+        var lifeless = UntilLifelessAsync();
+        var fruitless = target.UntilSilentAsync(patience * MaxPendingTimeouts, ended.Token);
+        var first = await Task.WhenAny(moving, lifeless, fruitless);
         await ended.CancelAsync();
-        await Task.WhenAll(moving, silence).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(moving, lifeless, fruitless).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await first;
+        var waited = first == fruitless ? patience * MaxPendingTimeouts : patience;
         return first == moving
             ? await moving
-            : throw new RetrievalException(RetrievalFailure.CutShort, $"C-MOVE brought nothing for {patience.TotalSeconds} s.");
+            : throw new RetrievalException(
+                RetrievalFailure.CutShort, $"C-MOVE brought nothing for {waited.TotalSeconds} s.");
+
+        async Task UntilLifelessAsync()
+        {
+            do
+            {
+                await target.UntilSilentAsync(patience, ended.Token);
+            }
+            while (Interlocked.Exchange(ref signsOfLife, 0) > 0);
+        }
     }
 
     private async Task<RetrieveResult> GetAsync(DicomDataset identifier, IRetrievalTarget target, CancellationToken cancellation)

@@ -111,6 +111,32 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
     }
 
     [Theory]
+    [InlineData(20, 70, false)]
+    [InlineData(300, int.MaxValue, true)]
+    public async Task Pending_responses_keep_a_move_alive_but_not_for_ever(int speed, int responses, bool isGivenUp)
+    {
+        // At 20 times the speed, 70 responses last for more than two of the node's time limits.
+        await using var site = new Site(timerSpeed: speed);
+        var archive = await site.StartWithArchiveAsync(RetrieveMethod.Move, Hip);
+        var pendings = 0L;
+        archive.Decide = async (retrieval, _) =>
+        {
+            if (retrieval > 0 || ++pendings > responses)
+            {
+                return Fate.Sent;
+            }
+
+            await Task.Delay(100);
+            return Fate.Pending;
+        };
+
+        await site.PullAsync("A1");
+
+        Assert.Equal((isGivenUp, isGivenUp), (archive.Retrievals > 1, site.Log.Contains("C-MOVE brought nothing")));
+        site.AssertCorrectedOnce(Hip);
+    }
+
+    [Theory]
     [InlineData("PACS", false)]
     [InlineData("PACS_STORE", true)]
     public async Task The_objects_of_a_move_are_known_by_their_sender_or_originator_while_a_scanners_are_still_forwarded(string title, bool namesOriginator)

@@ -14,6 +14,9 @@ public enum Fate
     /// <summary>Neither sent nor counted.</summary>
     Forgotten,
 
+    /// <summary>Not yet: the archive sends a pending response, and decides again.</summary>
+    Pending,
+
     /// <summary>The archive drops its connections.</summary>
     HangUp,
 }
@@ -148,7 +151,7 @@ public sealed class ScriptedArchive(IEnumerable<DicomFile> files)
         }
     }
 
-    /// <summary>It sends no pending response, which the standard allows.</summary>
+    /// <summary>Unasked, it sends no pending response, which the standard allows.</summary>
     private async Task<bool> RetrieveAsync(ScriptedPeer peer, WireMessage request, ScriptedPeer target, byte context)
     {
         var retrieval = Interlocked.Increment(ref _retrievals) - 1;
@@ -156,7 +159,13 @@ public sealed class ScriptedArchive(IEnumerable<DicomFile> files)
         var (completed, failed) = (0, 0);
         foreach (var (index, file) in Matching(Parse(request.Dataset)).Index())
         {
-            switch (await Decide(retrieval, index))
+            Fate fate;
+            while ((fate = await Decide(retrieval, index)) == Fate.Pending)
+            {
+                await peer.SendAsync(Response(request, 0xFF00, null));
+            }
+
+            switch (fate)
             {
                 case Fate.HangUp:
                     return false;

@@ -54,12 +54,27 @@ internal sealed class QueryRetrieveScu(MessageReader reader, MessageWriter write
     }
 
     public async Task<RetrieveResult> MoveAsync(
-        AcceptedContext context, DicomDataset identifier, string moveDestination, CancellationToken cancellation)
+        AcceptedContext context,
+        DicomDataset identifier,
+        string moveDestination,
+        Action pending,
+        CancellationToken cancellation)
     {
         var request = writer.NewRequest(context, CommandField.Move);
         request.Fields.Set(DicomTag.MoveDestination, moveDestination);
         await SendAsync(request, identifier, cancellation);
-        return await AwaitResultAsync(request, () => ReadAsync(Timeout.InfiniteTimeSpan, cancellation), cancellation);
+        return await AwaitResultAsync(request, NextResponseAsync, cancellation);
+
+        async Task<DimseCommand> NextResponseAsync()
+        {
+            var response = await ReadAsync(Timeout.InfiniteTimeSpan, cancellation);
+            if (IsPending(response.Status))
+            {
+                pending();
+            }
+
+            return response;
+        }
     }
 
     public async Task<RetrieveResult> GetAsync(

@@ -49,9 +49,10 @@ public interface IDicomAssociation : IAsyncDisposable
 
     /// <summary>
     /// Needs <see cref="DicomContext.Move"/>. It waits without a time limit, as a peer may say nothing until it has sent all: the
-    /// caller sees whether objects arrive, and cancels.
+    /// caller sees whether objects arrive, is told of each <paramref name="pending"/> response, and cancels.
     /// </summary>
-    Task<RetrieveResult> MoveAsync(DicomDataset identifier, string moveDestination, CancellationToken cancellation) =>
+    Task<RetrieveResult> MoveAsync(
+        DicomDataset identifier, string moveDestination, Action pending, CancellationToken cancellation) =>
         throw new NotSupportedException();
 
     /// <summary>

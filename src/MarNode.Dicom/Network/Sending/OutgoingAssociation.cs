@@ -57,8 +57,10 @@ internal sealed class OutgoingAssociation(UpperLayer link, Dictionary<DicomConte
         return QueryAsync(user => user.FindAsync(Agreed(DicomContext.Find), identifier, limit, cancellation));
     }
 
-    public Task<RetrieveResult> MoveAsync(DicomDataset identifier, string moveDestination, CancellationToken cancellation) =>
-        QueryAsync(user => user.MoveAsync(Agreed(DicomContext.Move), identifier, moveDestination, cancellation));
+    public Task<RetrieveResult> MoveAsync(
+        DicomDataset identifier, string moveDestination, Action pending, CancellationToken cancellation) =>
+        QueryAsync(
+            user => user.MoveAsync(Agreed(DicomContext.Move), identifier, moveDestination, pending, cancellation));
 
     public Task<RetrieveResult> GetAsync(
         DicomDataset identifier, long maxObjectBytes, Func<DicomFileMeta, Stream, Task> store, CancellationToken cancellation) =>
