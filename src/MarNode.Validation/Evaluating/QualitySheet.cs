@@ -1,8 +1,8 @@
 using MarNode.Correction;
 using MarNode.Imaging.Pictures;
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Patients;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Validation.Evaluating;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using MarNode.Tomography;
 
-namespace MarNode.Simulation.Metrics;
+namespace MarNode.Validation.Metrics;
 
 /// <summary>4π·area / perimeter², which is 1 for a disc and π/4 for a square.</summary>
 public static class Circularity

@@ -1,4 +1,4 @@
-namespace MarNode.Simulation.Metrics;
+namespace MarNode.Validation.Metrics;
 
 /// <summary>Running sums of a sample. Figures of an empty one are NaN.</summary>
 internal struct Moments

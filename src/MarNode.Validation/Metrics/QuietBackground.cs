@@ -1,6 +1,6 @@
 using MarNode.Tomography;
 
-namespace MarNode.Simulation.Metrics;
+namespace MarNode.Validation.Metrics;
 
 public static class QuietBackground
 {

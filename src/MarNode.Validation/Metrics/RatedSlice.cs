@@ -1,6 +1,6 @@
 using MarNode.Tomography;
 
-namespace MarNode.Simulation.Metrics;
+namespace MarNode.Validation.Metrics;
 
 /// <summary>A slice with its truth, if there is one, and the map of their structural similarity (Wang et al. 2004), which all regions share.</summary>
 public sealed class RatedSlice(Image hu, Image? truth, double rangeHu)

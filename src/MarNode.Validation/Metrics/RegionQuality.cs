@@ -1,6 +1,6 @@
 using MarNode.Tomography;
 
-namespace MarNode.Simulation.Metrics;
+namespace MarNode.Validation.Metrics;
 
 /// <summary>Image quality in one region, pooled over the slices added. A figure that lacks its truth or its background is NaN.</summary>
 /// <param name="rangeHu">The peak signal of PSNR, by convention the truth's highest value less its lowest.</param>

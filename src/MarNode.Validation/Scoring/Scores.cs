@@ -1,7 +1,7 @@
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
-using MarNode.Simulation.Metrics;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Validation.Scoring;
 

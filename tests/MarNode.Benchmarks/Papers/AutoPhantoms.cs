@@ -1,7 +1,7 @@
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Benchmarks.Papers;
 

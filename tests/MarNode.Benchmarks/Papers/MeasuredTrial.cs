@@ -3,10 +3,10 @@ using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
 using MarNode.Correction.Steps.Contours;
 using MarNode.Simulation.Materials;
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Benchmarks.Papers;
 

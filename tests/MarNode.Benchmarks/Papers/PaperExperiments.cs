@@ -1,8 +1,8 @@
 using MarNode.Simulation.Materials;
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Benchmarks.Papers;
 

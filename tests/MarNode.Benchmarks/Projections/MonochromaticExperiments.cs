@@ -2,10 +2,10 @@ using MarNode.Benchmarks.Papers;
 using MarNode.CommandLine.Projections;
 using MarNode.Correction.Steps;
 using MarNode.Simulation.Materials;
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.PhotonCounting;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Benchmarks.Projections;
 

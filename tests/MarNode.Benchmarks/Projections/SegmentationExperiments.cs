@@ -2,11 +2,11 @@ using MarNode.Benchmarks.Papers;
 using MarNode.Correction.Measured;
 using MarNode.Imaging.Projections;
 using MarNode.Simulation.Materials;
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.TestSupport;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Benchmarks.Projections;
 

@@ -1,10 +1,10 @@
 using MarNode.Correction.Catalog;
 using MarNode.Correction.Steps.Contours;
 using MarNode.Simulation.Materials;
-using MarNode.Simulation.Metrics;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.Correction.Tests.Pipelines;
 

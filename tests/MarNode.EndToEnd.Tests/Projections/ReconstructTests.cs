@@ -1,6 +1,6 @@
 using MarNode.Imaging.Sources;
-using MarNode.Simulation.Metrics;
 using MarNode.Tomography;
+using MarNode.Validation.Metrics;
 
 namespace MarNode.EndToEnd.Tests.Projections;
 
