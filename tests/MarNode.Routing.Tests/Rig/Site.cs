@@ -20,10 +20,11 @@ internal sealed class Site : IAsyncDisposable
     private readonly LogLines _log = new();
 
     /// <param name="postgreSql">Null for SQLite.</param>
+    /// <param name="timerSpeed">How many times as fast as real time the nodes poll and pause.</param>
     /// <param name="gathersWork">False spares the nodes their short pauses, in which work that trickles in is gathered.</param>
-    public Site(string? postgreSql = null, bool gathersWork = true)
+    public Site(string? postgreSql = null, int timerSpeed = 1, bool gathersWork = true)
     {
-        _clock = new ShiftedClock(gathersWork);
+        _clock = new ShiftedClock(timerSpeed, gathersWork);
         Settings = new MarNodeSettings
         {
             DataDirectory = Folder["data"],
@@ -164,14 +165,19 @@ internal sealed class Site : IAsyncDisposable
         Folder.Dispose();
     }
 
-    private sealed class ShiftedClock(bool gathersWork) : TimeProvider
+    private sealed class ShiftedClock(int speed, bool gathersWork) : TimeProvider
     {
         public TimeSpan Shift { get; set; }
 
         public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Shift;
 
-        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) =>
-            base.CreateTimer(callback, state, gathersWork || dueTime != Loops.GatheringTime ? dueTime : TimeSpan.FromMilliseconds(3), period);
+        public override long GetTimestamp() => base.GetTimestamp() * speed;
+
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
+        {
+            var due = gathersWork || dueTime != Loops.GatheringTime ? dueTime : TimeSpan.FromMilliseconds(3);
+            return base.CreateTimer(callback, state, due > TimeSpan.Zero ? due / speed : due, period);
+        }
     }
 
     private sealed class LogLines : ILogger
