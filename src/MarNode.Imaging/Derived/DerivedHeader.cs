@@ -12,6 +12,8 @@ namespace MarNode.Imaging.Derived;
 /// <summary>Turns a copy of a source's header into that of its corrected image. It reads no clock, so a retry gives the same bytes.</summary>
 internal static class DerivedHeader
 {
+    public const string Estimated = "Tissue is estimated by metal artifact reduction.";
+
     /// <summary>The length of an LO value (PS3.5 6.2).</summary>
     private const int MaxDescriptionLength = 64;
 
@@ -93,7 +95,7 @@ internal static class DerivedHeader
         byte[] quoted = description.IsEmpty ? [] : [.. " \""u8, .. shortened, .. "\""u8];
         byte[] own =
         [
-            .. "Tissue is estimated by metal artifact reduction. Read beside the original series"u8,
+            .. Encoding.ASCII.GetBytes($"{Estimated} Read beside the original series"),
             .. Encoding.ASCII.GetBytes(number), .. quoted, .. Encoding.ASCII.GetBytes($"{uid}."),
         ];
         var earlier = source.GetBytes(ImageComments).Span.TrimEnd(" \0"u8);

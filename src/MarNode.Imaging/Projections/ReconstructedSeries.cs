@@ -97,9 +97,10 @@ public sealed class ReconstructedSeries
             .Set(DataCollectionDiameter, Math.Round(ScanField.DiameterMm(_protocol.Geometry), 1))
             .Set(SeriesNumber, Math.Clamp(_source.GetInt32(SeriesNumber) ?? 0, 0, int.MaxValue / 2) + naming.NumberOffset)
             .SetBytes(SeriesDescription, DicomVR.LO, Description(naming));
-        if (made.Warnings.Count > 0)
+        string[] comments = _pipeline is null ? [.. made.Warnings] : [DerivedHeader.Estimated, .. made.Warnings];
+        if (comments.Length > 0)
         {
-            image.Set(ImageComments, string.Join(' ', made.Warnings));
+            image.Set(ImageComments, string.Join(' ', comments));
         }
 
         if (_pipeline is not null)

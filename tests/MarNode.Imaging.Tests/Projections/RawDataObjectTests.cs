@@ -92,6 +92,7 @@ public sealed class RawDataObjectTests : IDisposable
             Assert.Equal("Hüfte MAR", image.GetString(DicomTag.SeriesDescription));
             Assert.Equal(report.DerivedSeriesInstanceUid, image.GetString(DicomTag.SeriesInstanceUID));
             Assert.True(Provenance.IsOwnOutput(image));
+            Assert.StartsWith("Tissue is estimated by metal artifact reduction.", image.GetString(DicomTag.ImageComments));
         });
         Assert.Empty(await Validator.ErrorsAsync(images[0]));
     }
