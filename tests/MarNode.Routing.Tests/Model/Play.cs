@@ -3,6 +3,7 @@ using MarNode.Dicom;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
 using MarNode.Routing.Retrieving;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
 
@@ -124,6 +125,8 @@ internal sealed class Play : IAsyncDisposable
                 await _site.Node.Part<PriorActions>().PullAsync("pacs", new PullRequest { AccessionNumber = "A1" }, "admin", default);
                 break;
             case Step.StepClock(var hours):
+                // The steps before stand for time that has passed, in which a node would have noted the clock.
+                await _site.Node.Part<ClockWatch>().LookAsync();
                 await _site.AdvanceAsync(TimeSpan.FromHours(hours));
                 break;
             case Step.Restart:
