@@ -134,7 +134,8 @@ internal sealed class Site : IAsyncDisposable
             $"CREATE OR REPLACE FUNCTION now_ms() RETURNS BIGINT LANGUAGE sql STABLE AS 'SELECT (extract(epoch FROM statement_timestamp()) * 1000)::BIGINT + {(long)_clock.Shift.TotalMilliseconds}'"));
     }
 
-    public Task PassQuietTimeAsync() => AdvanceAsync(TimeSpan.FromSeconds(Settings.Series.QuietSeconds));
+    /// <summary>The ledger rounds its end up to a tenth of a second.</summary>
+    public Task PassQuietTimeAsync() => AdvanceAsync(TimeSpan.FromSeconds(Settings.Series.QuietSeconds + 0.1));
 
     /// <summary>Lets the quiet time pass, and waits until nothing is left to correct or to send.</summary>
     public async Task SettleAsync()
