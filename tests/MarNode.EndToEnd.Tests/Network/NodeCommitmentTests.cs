@@ -10,7 +10,7 @@ public sealed class NodeCommitmentTests : IDisposable
     private readonly TempFolder _folder = new();
 
     [SkippableFact]
-    public async Task Orthanc_as_a_scanner_is_told_what_the_node_holds_and_what_it_does_not()
+    public async Task Orthanc_as_a_scanner_is_told_what_the_PACS_has_once_it_has_it()
     {
         using var fullPacs = new ScriptedPacs { Answer = _ => 0xA700 };
         await using var scanner = await Orthanc.StartAsync(_folder["scanner"], configure: settings => settings["DicomAet"] = "CT1");
@@ -27,7 +27,10 @@ public sealed class NodeCommitmentTests : IDisposable
             ["DicomInstances"] = new JsonArray(new JsonArray(Objects.SopClass, "1.1"), new JsonArray(DicomUID.CTImageStorage, "1.2"), new JsonArray(Objects.SopClass, "1.3")),
         });
 
-        JsonNode report = asked;
+        var report = await scanner.GetAsync($"storage-commitment/{asked["ID"]}");
+        Assert.Equal("Pending", (string?)report["Status"]);
+
+        fullPacs.Answer = _ => 0;
         await Loopback.UntilAsync(async () => (string?)(report = await scanner.GetAsync($"storage-commitment/{asked["ID"]}"))["Status"] != "Pending", "the report");
         Assert.Equal(["1.1"], report["Success"]!.AsArray().Select(item => (string?)item!["SOPInstanceUID"]));
         Assert.Equal([("1.2", 0x0119), ("1.3", 0x0112)], report["Failures"]!.AsArray().Select(item => ((string?)item!["SOPInstanceUID"], (int)item["FailureReason"]!)));
@@ -101,12 +104,16 @@ public sealed class NodeCommitmentTests : IDisposable
     [SkippableFact]
     public async Task Orthanc_as_a_scanner_gets_no_commitment_for_a_spool_file_that_is_cut_short_or_changed()
     {
+        using var pacs = new ScriptedPacs();
         await using var scanner = await Orthanc.StartAsync(_folder["scanner"], configure: settings => settings["DicomAet"] = "CT1");
-        await using var node = await new ServedNode(_folder["node"], Loopback.FreePort(), settings =>
+        await using var node = await new ServedNode(_folder["node"], pacs.Port, settings =>
             settings["Destinations"]!["ct1"] = new JsonObject { ["AeTitle"] = "CT1", ["Host"] = "127.0.0.1", ["Port"] = scanner.Port }).StartAsync();
         await scanner.AddModalityAsync("node", ServedNode.AeTitle, node.Port);
         string[] uids = ["1.1", "1.2", "1.3"];
-        (await Dcmtk.StoreAsync(node.Port, ServedNode.AeTitle, [.. uids.Select(uid => Objects.Capture(uid).Save(_folder[uid]))])).Succeeded();
+        (await Dcmtk.StoreAsync(node.Port, ServedNode.AeTitle, Objects.Capture("1.1").Save(_folder["1.1"]))).Succeeded();
+        await new LedgerProbe(_folder["node/data"]).UntilEmptyAsync();
+        pacs.Answer = _ => 0xA700;
+        (await Dcmtk.StoreAsync(node.Port, ServedNode.AeTitle, [.. uids[1..].Select(uid => Objects.Capture(uid).Save(_folder[uid]))])).Succeeded();
         var files = Directory.GetFiles(_folder["node/data/spool"], "*.dcm", SearchOption.AllDirectories).ToDictionary(path => DicomFile.OpenHeader(path).Meta.SopInstanceUid);
         File.WriteAllBytes(files["1.2"], File.ReadAllBytes(files["1.2"])[..^2]);
         File.WriteAllBytes(files["1.3"], [.. File.ReadAllBytes(files["1.3"])[..^2], 0, 0]);
