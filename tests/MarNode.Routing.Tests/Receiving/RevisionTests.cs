@@ -1,7 +1,9 @@
 using MarNode.Dicom;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
+using MarNode.Routing.Retrieving;
 using MarNode.Routing.Runtime;
+using MarNode.Routing.Settings;
 using MarNode.Routing.Tests.Retrieving;
 
 namespace MarNode.Routing.Tests.Receiving;
@@ -34,6 +36,34 @@ public sealed class RevisionTests(Databases databases) : IClassFixture<Databases
         Assert.Equal(["RIGHT", "RIGHT", "RIGHT"], site.Derived.Select(image => image.GetString(DicomTag.PatientID)));
         Assert.True(await site.MarTalliesAsync() is [{ Outdated: true, Delivered: 0, Withdrawn: 3 }]);
         Assert.DoesNotContain(Alert, await site.ProblemsAsync());
+    }
+
+    [Fact]
+    public async Task A_pull_that_began_before_the_patient_was_put_right_does_not_turn_that_round()
+    {
+        await using var site = new Site();
+        DicomFile[] held = [.. Hip], right = Hip.With(DicomTag.PatientID, "RIGHT");
+        var archive = await site.StartWithArchiveAsync(RetrieveMethod.Get, held);
+        await site.SendAsync(Hip);
+        await site.DeliveredAsync();
+        archive.Decide = async (retrieval, index) =>
+        {
+            if ((retrieval, index) == (0, 0))
+            {
+                await site.SendAsync(right);
+                await site.DeliveredAsync();
+                right.CopyTo(held, 0);
+            }
+
+            return Fate.Sent;
+        };
+
+        await site.QueueAsync(new PullRequest { AccessionNumber = "A1" });
+        await site.UntilNoneAsync("pulls WHERE finished_at IS NULL");
+        await site.SettleAsync();
+
+        Assert.Equal(1, await site.CountAsync("events WHERE kind = 'Replaced'"));
+        Assert.Equal(["RIGHT"], site.Derived.Select(image => image.GetString(DicomTag.PatientID)).Distinct());
     }
 
     [Fact]

@@ -188,3 +188,6 @@ WHERE state = 'Retrieved';
 -- It has failed, and neither has a later pull fetched the series, nor has anybody acknowledged that.
 ALTER TABLE pulls ADD COLUMN needs_attention BOOLEAN NOT NULL DEFAULT FALSE;
 CREATE INDEX pulls_needing_attention ON pulls (id) WHERE needs_attention;
+
+-- When its latest try began. That try may bring what the destination has replaced since.
+ALTER TABLE pulls ADD COLUMN claimed_at BIGINT;

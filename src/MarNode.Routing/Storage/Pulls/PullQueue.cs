@@ -36,11 +36,16 @@ internal static class PullQueue
     /// <summary>Takes the destination's oldest pull that is due, or whose lease has run out.</summary>
     public static Pull? Claim(LedgerSession session, string destination, string lease, long leaseMs) => session.First<Pull>(
         $"""
-        UPDATE pulls SET state = 'Running', lease = @lease, due_at = now_ms() + @leaseMs, tries = tries + 1
+        UPDATE pulls SET state = 'Running', lease = @lease, due_at = now_ms() + @leaseMs, tries = tries + 1, claimed_at = now_ms()
         WHERE id = (SELECT id FROM pulls WHERE destination = @destination AND {IsDue} ORDER BY id LIMIT 1 {session.SkipLocked})
         RETURNING *
         """,
         new { destination, lease, leaseMs });
+
+    /// <summary>Whether a try that is still fetching a series had begun by then.</summary>
+    public static bool WasRunning(LedgerSession session, string seriesUid, long at) => session.First<int>(
+        "SELECT count(*) FROM pulls WHERE series_uid = @seriesUid AND finished_at IS NULL AND state = 'Running' AND claimed_at <= @at",
+        new { seriesUid, at }) > 0;
 
     public static bool Renew(LedgerSession session, Pull pull, long leaseMs) => session.Execute(
         "UPDATE pulls SET due_at = now_ms() + @leaseMs WHERE id = @Id AND lease = @Lease", new { pull.Id, pull.Lease, leaseMs }) > 0;

@@ -107,7 +107,8 @@ internal sealed class Arrivals(LedgerSession session, Arrival arrival, string fi
         var isOnItsWay = arrival.SenderDestinations.Select(latest.DeliveryTo).Any(delivery => delivery switch
         {
             { State: DeliveryState.Pending or DeliveryState.Parked, FinishedAt: null } => true,
-            { FinishedAt: { } at } => !arrival.IsPulled && Math.Abs(series.Now - at) < Forwarding.EchoWindowMs,
+            { FinishedAt: { } at } when arrival.IsPulled => PullQueue.WasRunning(session, arrival.Label.Uid, at),
+            { FinishedAt: { } at } => Math.Abs(series.Now - at) < Forwarding.EchoWindowMs,
             _ => false,
         });
         return isOnItsWay && versions.Exists(version => !version.IsLatest && history.HasContentOf(version, arrival));
