@@ -19,7 +19,7 @@ internal static class Parking
     private static bool IsToBlame(DeliveryResult result, bool wasOutage)
     {
         var delivery = result.Delivery;
-        
+
         // After a Retry there may be no other object left whose passing would show that the destination works.
         var isParked = delivery.State == DeliveryState.Parked || delivery.TimesParked > 0;
         var hasHadItsTries = delivery.Failures + 1 >= MaxTries;
