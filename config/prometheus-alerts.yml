@@ -45,9 +45,9 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "An outdated MAR series has been sent. Delete it in the PACS, and press Acknowledge in the dashboard." }
       - alert: MarNodeCorrectionsFailed
-        expr: max(marnode_corrections_failed_last_day) > 0
+        expr: max(marnode_corrections_failed) > 0
         labels: { severity: info }
-        annotations: { summary: "Some series could not be corrected. Their originals were forwarded." }
+        annotations: { summary: "Some series could not be corrected. Their originals were forwarded. Press Retry or Acknowledge in the dashboard." }
       - alert: MarNodeReviewOverdue
         expr: max(marnode_corrections_held) > 0
         for: 24h

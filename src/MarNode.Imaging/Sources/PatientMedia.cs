@@ -59,7 +59,7 @@ public sealed class PatientMedia : IDisposable
         try
         {
             var folder = temporary.CreateSubdirectory(new FileInfo(zip).Name).FullName;
-            ZippedMedia.Unpack(zip, folder, cancellation);
+            ZippedMedia.Unpack(zip, folder, new DriveInfo(folder).AvailableFreeSpace, cancellation);
             return new PatientMedia(folder, temporary);
         }
         catch

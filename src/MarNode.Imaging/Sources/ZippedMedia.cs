@@ -22,10 +22,10 @@ internal static class ZippedMedia
     }
 
     /// <exception cref="InvalidDataException">It is damaged, encrypted or too large.</exception>
-    public static void Unpack(string zip, string folder, CancellationToken cancellation)
+    public static void Unpack(string zip, string folder, long freeBytes, CancellationToken cancellation)
     {
         using var archive = ZipFile.OpenRead(zip);
-        if (Obstacle(archive, folder) is { } obstacle)
+        if (Obstacle(archive, freeBytes) is { } obstacle)
         {
             throw new InvalidDataException(obstacle);
         }
@@ -46,7 +46,7 @@ internal static class ZippedMedia
         }
     }
 
-    private static string? Obstacle(ZipArchive archive, string folder)
+    private static string? Obstacle(ZipArchive archive, long freeBytes)
     {
         var bytes = archive.Entries.Sum(entry => (double)(ulong)entry.Length);
         return archive.Entries switch
@@ -54,7 +54,7 @@ internal static class ZippedMedia
             { Count: > MaxEntries } => $"It holds more than {MaxEntries:N0} files.",
             _ when bytes > MaxBytes => $"It holds more than {MaxBytes >> 30} GB.",
             var entries when entries.Any(entry => entry.IsEncrypted) => "It is encrypted.",
-            _ when bytes > new DriveInfo(folder).AvailableFreeSpace => "The temporary folder has no room for it.",
+            _ when bytes > freeBytes => "The temporary folder has no room for it.",
             _ => null,
         };
     }

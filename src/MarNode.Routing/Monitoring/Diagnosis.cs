@@ -179,12 +179,13 @@ internal static class Diagnosis
 
     public static IEnumerable<Problem> OfWork(NodeStatus status, string? recentRefusal)
     {
-        if (status.Corrections.FailedLastDay > 0)
+        if (status.Corrections.Failed > 0)
         {
             yield return new(
                 Health.Degraded,
-                $"{status.Corrections.FailedLastDay} series could not be corrected in the last day.",
-                "The forwarding of originals is not affected.")
+                $"{status.Corrections.Failed:N0} series could not be corrected.",
+                "The originals are not affected. Each series' page says why: press Retry there once the cause is removed, "
+                + "or Acknowledge to do without the MAR series.")
             {
                 Subject = "corrections failed",
                 Series = SeriesFilter.Attention,

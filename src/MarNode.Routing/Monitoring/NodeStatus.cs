@@ -70,6 +70,9 @@ public sealed record CorrectionLoad
 
     public int Running { get; init; }
 
+    /// <summary>Those whose correction has failed, until it is tried again or somebody acknowledges that.</summary>
+    public int Failed { get; init; }
+
     public int FailedLastDay { get; init; }
 
     /// <summary>Those whose corrected images wait for a review.</summary>

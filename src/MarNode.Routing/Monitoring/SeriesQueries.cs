@@ -16,6 +16,7 @@ internal static class SeriesQueries
             SELECT id, uid AS series_instance_uid, study_uid AS study_instance_uid, {(hidePatients ? "" : "patient_name, patient_id,")} accession_number, modality, series_number,
                    description, study_description, calling_ae AS calling_ae_title, route, instance_count AS objects, repeat_count AS repeats, changed_count AS changed,
                    study_date AS study_day, {Replacements.IsOpen} AS replacement_unacknowledged,
+                   {FailedCorrections.IsOpen} AS failure_unacknowledged,
                    state, reason, revision, replaced_by, retained_from IS NOT NULL AS in_spool, first_received_at AS first_received_ms, last_received_at AS last_received_ms,
                    (SELECT review FROM jobs WHERE series_id = series.id AND review IS NOT NULL
                       AND (SELECT state FROM mar_series WHERE id = mar_id) IS DISTINCT FROM 'Outdated'

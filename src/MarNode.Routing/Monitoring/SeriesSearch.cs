@@ -1,5 +1,5 @@
-using System.Globalization;
 using Dapper;
+using MarNode.Routing.Retrieving;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Monitoring;
@@ -45,11 +45,11 @@ internal static class SeriesSearch
             }
         }
 
-        foreach (var day in term.Days)
+        foreach (var (first, last) in term.Dates)
         {
-            var date = Parameter(day.ToString("yyyyMMdd", CultureInfo.InvariantCulture));
-            yield return hidePatients ? $"study_date = {date}" : $"study_date = {date} OR patient_birth_date = {date}";
-            yield return $"first_received_at BETWEEN {StartMs(day)} AND {StartMs(day.AddDays(1)) - 1}";
+            var within = $"BETWEEN {Parameter(TypedDate.Written(first))} AND {Parameter(TypedDate.Written(last))}";
+            yield return hidePatients ? $"study_date {within}" : $"study_date {within} OR patient_birth_date {within}";
+            yield return $"first_received_at BETWEEN {StartMs(first)} AND {StartMs(last.AddDays(1)) - 1}";
         }
 
         string Parameter(string value)
@@ -70,7 +70,7 @@ internal static class SeriesSearch
     private static string Condition(SeriesFilter filter) => filter switch
     {
         SeriesFilter.Attention => $"""
-            id IN (SELECT id FROM series WHERE state = 'Failed' UNION ALL {Replacements.Unacknowledged}
+            id IN ({FailedCorrections.Unacknowledged} UNION ALL {Replacements.Unacknowledged}
                    UNION ALL SELECT series_id FROM deliveries WHERE state = 'Parked'
                    UNION ALL SELECT series_id FROM ({MarSeriesRows.OutdatedAndSent}) outdated)
             """,

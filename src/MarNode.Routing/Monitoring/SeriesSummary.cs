@@ -95,6 +95,9 @@ public sealed record SeriesSummary
     /// <summary>Whether it was replaced, and nobody has said that this is dealt with.</summary>
     public bool ReplacementUnacknowledged { get; init; }
 
+    /// <summary>Whether its correction has failed, and nobody has accepted that.</summary>
+    public bool FailureUnacknowledged { get; init; }
+
     /// <summary>Held while any corrected images are, or else the latest verdict. Null if nothing needed a review.</summary>
     public ReviewState? Review { get; init; }
 

@@ -12,6 +12,7 @@ internal static class StatusQueries
                (SELECT count(DISTINCT series_id) FROM ({MarSeriesRows.OutdatedAndSent}) sent) AS outdated_and_sent,
                (SELECT count(*) FROM series WHERE state = 'Running') AS running,
                (SELECT count(DISTINCT series_id) FROM jobs WHERE review = 'Held') AS held,
+               (SELECT count(*) FROM series WHERE {FailedCorrections.IsOpen}) AS failed,
                (SELECT count(*) FROM series s WHERE state = 'Failed'
                   AND EXISTS (SELECT 1 FROM jobs WHERE series_id = s.id AND finished_at > @since)) AS failed_last_day
         """,

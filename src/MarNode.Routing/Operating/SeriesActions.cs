@@ -26,13 +26,15 @@ internal sealed class SeriesActions(Audits audits, Ledger ledger, LiveRoutes rou
     public Task<ActionOutcome> DismissAsync(long seriesId, Asker asker) => audits.RunAsync(
         new Audit(Audits.Dismiss, asker, seriesId), session => DismissalPreview.Apply(session, Dismissal.OfSeries(session, seriesId)));
 
-    /// <summary>Ends the problem of what has left and is now wrong. The node cannot take it back.</summary>
+    /// <summary>Ends the problem of what has left and is now wrong, and that of a failed correction.</summary>
     public Task<ActionOutcome> AcknowledgeAsync(long seriesId, Asker asker) => audits.RunAsync(
         new Audit("Acknowledge", asker, seriesId),
         session => (MarSeriesRows.Acknowledge(session, seriesId), Replacements.Acknowledge(session, seriesId)) switch
         {
             (_, true) => ActionOutcome.Done("What was sent under the old patient or study is noted as dealt with."),
             ( > 0, _) => ActionOutcome.Done("The outdated MAR series is noted as dealt with."),
+            _ when FailedCorrections.AwaitsAcknowledgement(session, seriesId) =>
+                ActionOutcome.Done("The failed correction is noted as dealt with."),
             _ => ActionOutcome.Refused("Nothing of this series waits for that."),
         });
 

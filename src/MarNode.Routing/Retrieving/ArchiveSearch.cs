@@ -35,18 +35,17 @@ internal sealed class ArchiveSearch(IArchive archive)
 
     public async Task<StudyList> FindAsync(StudyCriteria criteria, CancellationToken cancellation)
     {
-        var keys = criteria.Keys();
-        var name = criteria.PatientName is { } typed ? new TypedName(typed) : null;
-        if (criteria.StudyUid is not { } uid)
+        List<StudyList> found = [];
+        foreach (var reading in criteria.Readings())
         {
-            keys[DicomTag.ModalitiesInStudy] = "CT";
-            var found = await StudiesAsync(keys, name, cancellation);
-            return found with { Studies = [.. found.Studies.Where(study => study.MayHoldCt())] };
+            found.Add(await FindOneReadingAsync(reading, cancellation));
         }
 
-        var study = (await StudiesAsync(keys, name, cancellation)).Studies
-            .FirstOrDefault(study => study.StudyUid == uid);
-        return new StudyList(study is null ? [] : [study with { Series = await SeriesAsync(uid, null, cancellation) }], HasMore: false);
+        var studies = found.SelectMany(list => list.Studies).DistinctBy(study => study.StudyUid);
+        return new StudyList([.. studies.OrderByDescending(study => study.Date)], found.Exists(list => list.HasMore))
+        {
+            MayLackSpellings = found.Exists(list => list.MayLackSpellings),
+        };
     }
 
     /// <summary>The one study that a pull names, with the series of it that the pull names.</summary>
@@ -102,6 +101,22 @@ internal sealed class ArchiveSearch(IArchive archive)
 
     private static RetrievalException NoMatch() => new(RetrievalFailure.NoMatch, "No match: the destination has no such study or series.");
 
+    private async Task<StudyList> FindOneReadingAsync(StudyCriteria criteria, CancellationToken cancellation)
+    {
+        var keys = criteria.Keys();
+        var name = criteria.PatientName is { } typed ? new TypedName(typed) : null;
+        if (criteria.StudyUid is not { } uid)
+        {
+            keys[DicomTag.ModalitiesInStudy] = "CT";
+            var found = await StudiesAsync(keys, name, cancellation);
+            return found with { Studies = [.. found.Studies.Where(study => study.MayHoldCt())] };
+        }
+
+        var study = (await StudiesAsync(keys, name, cancellation)).Studies
+            .FirstOrDefault(study => study.StudyUid == uid);
+        return new StudyList(study is null ? [] : [study with { Series = await SeriesAsync(uid, null, cancellation) }], HasMore: false);
+    }
+
     /// <summary>
     /// IDs are matched case by case, and most are in capitals. So those are tried if nothing is found.
     /// </summary>
@@ -122,8 +137,7 @@ internal sealed class ArchiveSearch(IArchive archive)
                 : await new NameSearch(archive, query, name).RunAsync(cancellation);
             var studies = answer.Matches.Select(FoundStudy.Of)
                 .Where(study => Query.IsUsableUid(study.StudyUid))
-                .DistinctBy(study => study.StudyUid)
-                .OrderByDescending(study => study.Date);
+                .DistinctBy(study => study.StudyUid);
             return new StudyList([.. studies], answer.HasMore) { MayLackSpellings = isPartial };
         }
     }

@@ -38,22 +38,28 @@ internal sealed record StudyCriteria
         _ when !IsUsableText(PatientName) || !IsUsableText(PatientId) || !IsUsableText(AccessionNumber) =>
             $"A name, ID or accession number has at most {MaxLength} characters, and no backslash.",
         _ when PatientName is not null && !new TypedName(PatientName).HasWords => "A name needs a letter or a digit.",
-        _ when (TypedDate.Problem(Date) ?? TypedDate.Problem(Until)) is { } problem => problem,
-        { Until: not null } when Date is null || TypedDate.Days(Until)?.Last < TypedDate.Days(Date)?.First =>
+        _ when (DateProblem(Date) ?? DateProblem(Until)) is { } problem => problem,
+        { Until: not null } when Date is null || StudyDates(Until)[0].Last < StudyDates(Date)[0].First =>
             "A range of dates needs a first day, which is not after its last.",
         { StudyUid: not null } when !Query.IsUsableUid(StudyUid) => "A study's UID is made of digits and dots.",
         _ => null,
     };
 
+    /// <summary>The same search for each day that <see cref="Date"/> may mean.</summary>
+    public IEnumerable<StudyCriteria> Readings() => StudyDates(Date) is [_, _, ..] days
+        ? days.Select(day => this with { Date = TypedDate.Written(day.First) })
+        : [this];
+
     /// <summary>The matching keys of PS3.4 C.2.2.2, but for the name, which takes several queries.</summary>
     public Dictionary<DicomTag, string> Keys()
     {
-        var (first, last) = (TypedDate.Days(Date)?.First, TypedDate.Days(Until ?? Date)?.Last);
+        var first = Date is null ? null : TypedDate.Written(StudyDates(Date)[0].First);
+        var last = Date is null ? null : TypedDate.Written(StudyDates(Until ?? Date)[0].Last);
         (DicomTag Tag, string? Value)[] keys =
         [
             (DicomTag.PatientID, PatientId),
             (DicomTag.AccessionNumber, AccessionNumber),
-            (DicomTag.StudyDate, first == last ? Written(first) : $"{Written(first)}-{Written(last)}"),
+            (DicomTag.StudyDate, first == last ? first : $"{first}-{last}"),
             (DicomTag.StudyInstanceUID, StudyUid),
         ];
         return keys.Where(key => key.Value is not null).ToDictionary(key => key.Tag, key => key.Value!);
@@ -77,5 +83,20 @@ internal sealed record StudyCriteria
     public static DateOnly? Day(string? text) =>
         DateOnly.TryParseExact(text, ["yyyy-MM-dd", "yyyyMMdd"], CultureInfo.InvariantCulture, DateTimeStyles.None, out var day) ? day : null;
 
-    private static string? Written(DateOnly? day) => day?.ToString("yyyyMMdd", CultureInfo.InvariantCulture);
+    /// <summary>There was no CT before 1970, which settles the century of a year with two digits.</summary>
+    private static TypedDate[] StudyDates(string? text) => TypedDate.Readings(text) switch
+    {
+        var readings when readings.DistinctBy(day => day.First.Year).Count() > 1 =>
+            [.. readings.Where(day => day.First.Year is >= 1970 and < 2070)],
+        var readings => readings,
+    };
+
+    private static string Long(TypedDate day) => day.First.ToString("d MMMM yyyy", CultureInfo.InvariantCulture);
+
+    private string? DateProblem(string? text) => StudyDates(text) switch
+    {
+        [] when text is not null => "Write a date as 2024-05-31. 31.5.2024, 31 May 2024, May 2024 and 2024 will do too.",
+        [var one, var other] when Until is not null => $"{text} may be {Long(one)} or {Long(other)}. In a range, write one of those.",
+        _ => null,
+    };
 }

@@ -3,49 +3,46 @@ using System.Text.RegularExpressions;
 
 namespace MarNode.Routing.Retrieving;
 
-/// <summary>A day, a month or a year as people write it. What could mean two days is refused, never guessed.</summary>
-internal static partial class TypedDate
+/// <summary>A day, a month or a year as people write it, in the search for series and in that for priors.</summary>
+internal readonly partial record struct TypedDate(DateOnly First, DateOnly Last)
 {
     private static readonly string[] DayForms =
         ["yyyy M d", "yyyyMMdd", "d M yyyy", "d MMM yyyy", "d MMMM yyyy", "MMM d yyyy", "MMMM d yyyy"];
 
     private static readonly string[] MonthForms = ["yyyy M", "M yyyy", "MMM yyyy", "MMMM yyyy"];
 
-    /// <summary>Null unless it has exactly one meaning.</summary>
-    public static (DateOnly First, DateOnly Last)? Days(string? text) => Meanings(text) is [var only] ? only : null;
-
-    /// <summary>Null if it is absent or understood.</summary>
-    public static string? Problem(string? text) => (text, Meanings(text)) switch
-    {
-        (null, _) or (_, [_]) => null,
-        (_, [var one, var other]) => $"{text} may be {Long(one.First)} or {Long(other.First)}. Write one of those.",
-        _ => "Write a date as 2024-05-31. 31.5.2024, 31 May 2024, May 2024 and 2024 will do too.",
-    };
-
-    private static (DateOnly First, DateOnly Last)[] Meanings(string? text)
+    /// <summary>None if it is no date, and several where 03/04/24 leaves the order or the century open.</summary>
+    public static TypedDate[] Readings(string? text)
     {
         var words = Separators().Replace(text ?? "", " ").Trim();
+        string[] centuries = words.Split(' ') is [{ Length: not 4 } first, var second, { Length: 2 } year]
+            ? [$"{first} {second} 19{year}", $"{first} {second} 20{year}"]
+            : [words];
 
         // With dots the day comes first everywhere. With slashes or dashes that depends on the country.
-        DateOnly?[] days = [Parse(words, DayForms), text?.Contains('.') == true ? null : Parse(words, "M d yyyy")];
+        var mayBeMonthFirst = text?.Contains('.') != true;
+        var days = centuries.SelectMany(one => new[] { Parse(one, DayForms), mayBeMonthFirst ? Parse(one, "M d yyyy") : null });
         if (days.OfType<DateOnly>().Distinct().ToList() is [_, ..] found)
         {
-            return [.. found.Select(day => (day, day))];
+            return [.. found.Select(day => new TypedDate(day, day))];
         }
 
         if (Parse(words, MonthForms) is { } month)
         {
-            return [(month, new DateOnly(month.Year, month.Month, DateTime.DaysInMonth(month.Year, month.Month)))];
+            return [new(month, month.AddMonths(1).AddDays(-1))];
         }
 
-        return Parse(words, "yyyy") is { } year ? [(year, new DateOnly(year.Year, 12, 31))] : [];
+        return Parse(words, "yyyy") is { } january ? [new(january, january.AddYears(1).AddDays(-1))] : [];
     }
 
-    private static DateOnly? Parse(string words, params string[] forms) =>
-        DateOnly.TryParseExact(
-            words, forms, CultureInfo.InvariantCulture, DateTimeStyles.None, out var day) ? day : null;
+    /// <summary>As DICOM writes a date.</summary>
+    public static string Written(DateOnly day) => day.ToString("yyyyMMdd", CultureInfo.InvariantCulture);
 
-    private static string Long(DateOnly day) => day.ToString("d MMMM yyyy", CultureInfo.InvariantCulture);
+    private static DateOnly? Parse(string words, params string[] forms) =>
+        DateOnly.TryParseExact(words, forms, CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
+        && day.Year is >= 1800 and < 2100
+            ? day
+            : null;
 
     [GeneratedRegex(@"(?:(?<=\d)(?:st|nd|rd|th))?[\s,./-]+", RegexOptions.IgnoreCase)]
     private static partial Regex Separators();

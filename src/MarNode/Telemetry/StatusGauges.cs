@@ -23,6 +23,7 @@ internal static class StatusGauges
             Set("corrections_waiting", "Series that wait to be complete, or for a worker.", status.Corrections.Waiting);
             Set("corrections_running", "Series that are being corrected.", status.Corrections.Running);
             Set("corrections_held", "Series whose corrected images wait for a review.", status.Corrections.Held);
+            Set("corrections_failed", "Series whose correction has failed, until that is retried or acknowledged.", status.Corrections.Failed);
             Set("corrections_failed_last_day", "Series that could not be corrected in the last day.", status.Corrections.FailedLastDay);
             Set("corrections_outdated", "Series with an outdated MAR series that has left, until that is acknowledged.", status.Corrections.OutdatedAndSent);
             Set("nodes", "Nodes that are alive on this ledger.", status.Nodes.Count(node => node.Alive));

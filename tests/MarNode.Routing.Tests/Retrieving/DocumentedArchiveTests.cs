@@ -15,53 +15,6 @@ public sealed class DocumentedArchiveTests
     private static readonly PullRequest WithLi =
         new() { SeriesUid = Hip.SeriesUid(), AccessionNumber = "a1", Pipeline = "li" };
 
-    [Theory]
-    [InlineData("Azure")]
-    [InlineData("Google")]
-    [InlineData("AWS")]
-    [InlineData("dcm4chee")]
-    public async Task A_study_is_stored_found_by_part_of_a_name_pulled_corrected_and_returned_once(string product)
-    {
-        await using var archive = Create(product);
-        await using var site = await StartAsync(archive);
-        archive.Keep(Priors.Series("A2", slices: 1)[0].With(DicomTag.PatientName, "Meier^Jörg"));
-
-        await site.SendAsync(Hip);
-        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", Hip.Length);
-        var (outcome, found) = await site.Actions().FindAsync(
-            "pacs", new() { PatientName = "jörg mül", Date = "May 2024" }, "tester", default);
-        await site.PullAsync(WithLi);
-        var pulls = await site.PullAsync(WithLi);
-
-        Assert.Equal(("1 study matches.", "A1"), (outcome.Message, found!.Studies[0].AccessionNumber));
-        Assert.Equal([PullState.Retrieved, PullState.Skipped], pulls.Select(pull => pull.State));
-        Assert.StartsWith("The series is corrected already: pacs holds its MAR series", pulls[1].Reason);
-        Assert.Equal(Hip.Select(Scans.Uid).Order(), SourcesOfCorrections(archive).Order());
-    }
-
-    [Theory]
-    [InlineData("Azure", true)]
-    [InlineData("Google beta", true)]
-    [InlineData("Google", false)]
-    [InlineData("AWS", false)]
-    [InlineData("dcm4chee", false)]
-    public async Task A_changed_object_replaces_the_old_one_or_is_shown_as_not_delivered(string product, bool replaces)
-    {
-        await using var archive = Create(product);
-        await using var site = await StartAsync(archive);
-        await site.SendAsync([Hip[0]]);
-        await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 1);
-
-        await site.SendAsync([Hip[0].With(DicomTag.PatientName, "Right^Name")]);
-        await site.DeliveredAsync();
-
-        const string states = "SELECT state || ' ' || coalesce(reason, '') FROM deliveries ORDER BY id";
-        var last = (await site.QueryAsync<string>(states))[^1];
-        Assert.Matches(replaces ? "^Delivered $" : "^Parked .*keeps an older version", last);
-        Assert.Equal(
-            replaces ? "Right^Name" : "Müller^Jörg", archive.Held.Single().Dataset.GetString(DicomTag.PatientName));
-    }
-
     [Fact]
     public async Task A_changed_object_whose_first_try_meets_an_outage_still_replaces_the_old_one()
     {

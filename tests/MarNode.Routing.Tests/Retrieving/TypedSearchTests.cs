@@ -78,6 +78,9 @@ public sealed class TypedSearchTests
     [InlineData("31 may 2024", "20240531")]
     [InlineData("3-AUG-2024", "20240803")]
     [InlineData("August 1st, 2024", "20240801")]
+    [InlineData("31/5/24", "20240531")]
+    [InlineData("3.5.99", "19990503")]
+    [InlineData("03/05/24", "20240503 20240305")]
     [InlineData("Feb 2024", "20240201-20240229")]
     [InlineData("2024-05", "20240501-20240531")]
     [InlineData("2024", "20240101-20241231")]
@@ -85,15 +88,16 @@ public sealed class TypedSearchTests
     {
         var criteria = new StudyCriteria { Date = typed };
 
-        Assert.Equal((null, key), (criteria.Problem(), criteria.Keys()[DicomTag.StudyDate]));
+        Assert.Null(criteria.Problem());
+        Assert.Equal(key, string.Join(' ', criteria.Readings().Select(reading => reading.Keys()[DicomTag.StudyDate])));
     }
 
     [Theory]
-    [InlineData("03/05/2024", "may be 3 May 2024 or 5 March 2024")]
-    [InlineData("30.2.2024", "Write a date")]
-    [InlineData("31/5/24", "Write a date")]
-    public void A_date_that_is_none_or_might_be_two_is_refused(string typed, string told) =>
-        Assert.Contains(told, new StudyCriteria { Date = typed }.Problem());
+    [InlineData("03/05/2024", "2025", "may be 3 May 2024 or 5 March 2024")]
+    [InlineData("30.2.2024", null, "Write a date")]
+    [InlineData("2024", "2023", "not after its last")]
+    public void A_date_that_is_none_or_a_range_that_might_be_two_is_refused(string date, string? until, string told) =>
+        Assert.Contains(told, new StudyCriteria { Date = date, Until = until }.Problem());
 
     /// <summary>Matches wildcards letter by letter, as PS3.4 C.2.2.2.4 allows.</summary>
     private sealed class StrictArchive(string[] patients) : IArchive

@@ -92,7 +92,9 @@ internal sealed class TestNode : IAsyncDisposable
     public async Task SendAsync(params IEnumerable<DicomFile> files)
     {
         var node = new DicomDestination(CalledAeTitle, "127.0.0.1", Host.Node.Port!.Value) { CallingAeTitle = CallingAeTitle };
-        await using var association = await new DicomSender().ConnectAsync(node, [new(DicomUID.CTImageStorage, DicomTransferSyntax.ExplicitVRLittleEndian)], CancellationToken.None);
+        DicomContext[] contexts =
+            [.. new[] { DicomUID.CTImageStorage, DicomUID.RawDataStorage }.Select(kind => new DicomContext(kind, DicomTransferSyntax.ExplicitVRLittleEndian))];
+        await using var association = await new DicomSender().ConnectAsync(node, contexts, CancellationToken.None);
         foreach (var file in files)
         {
             await using var dataset = file.EncodeDataset();

@@ -56,6 +56,13 @@ internal static class PriorPageEndpoints
         var outcome = request.Problem() is { } problem
             ? new ActionOutcome(ActionStatus.Refused, problem)
             : (await priors.PullAsync(form["destination"].ToString(), request, visit.Actor, context.RequestAborted)).Outcome;
-        return Notices.Leave(context, outcome, Home);
+
+        // What was found stays on the page, to be tried again.
+        return outcome.Status == ActionStatus.Done
+            ? Notices.Leave(context, outcome, Home)
+            : Notices.Leave(
+                context,
+                outcome with { Message = $"Nothing was pulled. {outcome.Message}" },
+                $"{Home}?search={Uri.EscapeDataString(form["search"].ToString())}");
     }
 }

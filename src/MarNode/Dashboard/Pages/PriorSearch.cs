@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using MarNode.Routing.Retrieving;
 
 namespace MarNode.Dashboard.Pages;
@@ -5,6 +6,8 @@ namespace MarNode.Dashboard.Pages;
 /// <summary>A search of a destination, and its answer.</summary>
 public sealed class PriorSearch
 {
+    internal string Key { get; } = RandomNumberGenerator.GetHexString(32, lowercase: true);
+
     internal string? Destination { get; init; }
 
     internal StudyCriteria Criteria { get; init; } = new();

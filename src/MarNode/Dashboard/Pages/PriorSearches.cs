@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-
 namespace MarNode.Dashboard.Pages;
 
 /// <summary>
@@ -14,18 +12,17 @@ internal sealed class PriorSearches(TimeProvider clock)
 
     private static readonly PriorSearch Expired = new() { Problem = "This search is no longer kept. Search again." };
 
-    private readonly List<(string Key, string Actor, long At, PriorSearch Search)> _kept = [];
+    private readonly List<(string Actor, long At, PriorSearch Search)> _kept = [];
 
     public string Keep(PriorSearch search, string actor)
     {
-        var key = RandomNumberGenerator.GetHexString(32, lowercase: true);
         lock (_kept)
         {
-            _kept.Add((key, actor, clock.GetTimestamp(), search));
+            _kept.Add((actor, clock.GetTimestamp(), search));
             _kept.RemoveRange(0, Math.Max(0, _kept.Count - MaxKept));
         }
 
-        return key;
+        return search.Key;
     }
 
     /// <summary>Only for the one who made it, since that is who the record says has seen it.</summary>
@@ -34,7 +31,7 @@ internal sealed class PriorSearches(TimeProvider clock)
         lock (_kept)
         {
             _kept.RemoveAll(entry => clock.GetElapsedTime(entry.At) > Lifetime);
-            return _kept.Find(entry => entry.Key == key && entry.Actor == actor).Search ?? Expired;
+            return _kept.Find(entry => entry.Search.Key == key && entry.Actor == actor).Search ?? Expired;
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using MarNode.Dicom;
+using MarNode.Routing.Storage;
 
 namespace MarNode.Tests.Dashboard.Api;
 
@@ -98,16 +99,23 @@ public sealed class ActionTests(Ledgers ledgers)
         Task<byte[]> PictureAsync(string image) => node.Http.GetByteArrayAsync($"/api/images/{slices.Text(image)}");
     }
 
-    [Fact]
-    public async Task A_failed_correction_is_reported_and_can_be_tried_again()
+    [SkippableTheory, MemberData(nameof(Ledgers.Both), MemberType = typeof(Ledgers))]
+    public async Task A_failed_correction_is_a_problem_however_old_until_that_failure_is_acknowledged(string ledger)
     {
-        await using var node = await TestNode.StartAsync();
+        await using var node = await TestNode.StartAsync(await ledgers.UseAsync(ledger));
         await node.SendAsync(Scans.Plain("short pixels", customize: image => image.Set(DicomTag.Rows, 256)));
-        Assert.Equal(["1 series could not be corrected in the last day."], (await node.IdleAsync())["problems"].Each("summary"));
+        await node.IdleAsync();
+        await node.Host.Node.Part<Ledger>().WriteAsync(session => session.Execute("UPDATE jobs SET finished_at = 1"));
+        Assert.Equal(["1 series could not be corrected."], (await node.IdleAsync())["problems"].Each("summary"));
+        Assert.Contains("/series/1/acknowledge", await node.Http.GetStringAsync("/series/1"));
         Assert.Equal(HttpStatusCode.UnprocessableEntity, (await node.Http.GetAsync("/api/images/1")).StatusCode);
 
+        Assert.Equal(HttpStatusCode.OK, (await node.PostAsync("/api/series/1/acknowledge")).Status);
+        Assert.Equal("Healthy", (await node.IdleAsync()).Text("health"));
+        Assert.Empty((await node.GetAsync("/api/series?show=attention"))["series"]!.AsArray());
+
         Assert.Equal((HttpStatusCode.OK, "Trying the correction again."), await node.PostAsync("/api/series/1/retry"));
-        await node.IdleAsync();
+        Assert.Equal("Degraded", (await node.IdleAsync()).Text("health"));
         Assert.Equal(["Failed", "Failed"], (await node.GetAsync("/api/series/1"))["corrections"].Each("state"));
     }
 

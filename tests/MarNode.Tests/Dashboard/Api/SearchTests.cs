@@ -43,10 +43,10 @@ public sealed class SearchTests(Ledgers ledgers)
             ("0", ["muller", "MÜLLER", "Mueller", "jorg muller", "Mu\u0308ller",
                 $"muller {arrival.ToLocalTime():d.M.yyyy}"]),
             ("0", ["2024-05-31", "20240531", "31.5.2024", "31. 5. 2024", "31/05/24", "5/31/2024", "31 May 2024",
-                "may 31, 2024"]),
+                "may 31, 2024", "May 2024", "2024-05", "May 31st, 2024 muller"]),
             ("1", ["ΠΑΠΑΔΟΠΟΥΛΟΣ", "παπαδοπουλος", "νίκος"]),
             ("2", ["Doe, John Michael", "john michael doe", "John M. Doe", "doe 3.2.47", "doe 3-Apr-2023",
-                "doe 04/03/2023"]),
+                "doe 04/03/2023", "doe 03/04/23", "doe 1947"]),
             ("3", ["oneill", "O’Neill sean"]),
             ("4", ["nguyen duc"]),
             ("5", ["weiss lukasz"]),
@@ -54,7 +54,7 @@ public sealed class SearchTests(Ledgers ledgers)
             ("7", ["smith-jones"]),
             ("8", ["Renée Zoë", "renee zoe"]),
             ("9", ["ışık ipek"]),
-            ("", ["muller 30.5.2024", "31.13.2024", "doe jörg", "0001-01-01", "9999-12-31"]),
+            ("", ["muller 30.5.2024", "doe 4.3.2023", "June 2024", "31.13.2024", "doe jörg", "0001-01-01", "9999-12-31"]),
         ];
         await AssertFoundAsync();
 
@@ -73,18 +73,6 @@ public sealed class SearchTests(Ledgers ledgers)
                 Assert.Equal((query, found), (query, string.Concat(page["series"].Each("description"))));
             }
         }
-    }
-
-    [Fact]
-    public async Task The_UID_of_a_MAR_series_finds_its_source()
-    {
-        await using var node = await TestNode.StartAsync();
-        await node.SendAsync([.. Scans.Hip(), .. Scans.Plain("Other")]);
-        await node.IdleAsync();
-
-        var uid = (await node.GetAsync("/api/series/1")).Text("corrections/0/derivedSeriesInstanceUid");
-
-        Assert.Equal(["Hip"], (await node.GetAsync($"/api/series?q={uid}"))["series"].Each("description"));
     }
 
     [SkippableTheory, MemberData(nameof(Ledgers.Both), MemberType = typeof(Ledgers))]

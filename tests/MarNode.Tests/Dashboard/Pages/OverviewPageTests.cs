@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using MarNode.Dashboard.Security;
 using MarNode.Dicom;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
@@ -18,6 +19,7 @@ public sealed class OverviewPageTests(Chromium chromium) : IClassFixture<Chromiu
         });
         await node.SendAsync(Scans.Plain("Knee", "Müller^Jörg", customize: image => image
             .Set(DicomTag.AccessionNumber, "A17").Set(DicomTag.StudyDate, "20240531").Set(DicomTag.SeriesNumber, 302)));
+        await node.SendAsync(Scans.Plain("Head", "Παππάς^Νίκος"));
         await node.IdleAsync();
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/", Screens.Phone);
         await Expect(page.Locator("h1")).ToHaveTextAsync("All is well");
@@ -52,6 +54,9 @@ public sealed class OverviewPageTests(Chromium chromium) : IClassFixture<Chromiu
         await Expect(page.Locator("h1")).ToHaveTextAsync("Series");
         await Expect(page.Locator("#series-1 > *")).ToContainTextAsync(["no. 302", "Müller, Jörg", "2024-05-31 · A17"]);
         await page.AssertFitsAsync();
+        await page.GetByRole(AriaRole.Searchbox).FillAsync("ΠΑΠΠΑΣ");
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("tbody a")).ToHaveTextAsync(["Head"]);
 
         await page.GetByRole(AriaRole.Link, new() { Name = "Configuration" }).ClickAsync();
         foreach (var (setting, meaning) in
@@ -65,5 +70,34 @@ public sealed class OverviewPageTests(Chromium chromium) : IClassFixture<Chromiu
 
         Task UntilToldAsync(int alerts) =>
             Loopback.UntilAsync(() => Task.FromResult(chat.Received.Count >= alerts), "an alert");
+    }
+
+    [SkippableFact]
+    public async Task Behind_two_proxies_one_browsers_wrong_passwords_keep_no_other_from_the_first_page()
+    {
+        await using var node = await TestNode.StartForwardingAsync(settings =>
+        {
+            settings["Dashboard"]!["TrustedProxies"] = new JsonArray("127.0.0.1", "192.0.2.1");
+            settings["Dashboard"]!["Users"] = TestNode.Users;
+        });
+        var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/health");
+        foreach (var password in Enumerable.Repeat("wrong", Logins.MaxPerAddressAndName).Append(TestNode.Password))
+        {
+            await SignInAsync("198.51.100.7", password);
+        }
+
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Too many wrong attempts.");
+        await SignInAsync("198.51.100.8", TestNode.Password);
+        await Expect(page.Locator("h1")).ToHaveTextAsync("All is well");
+
+        async Task SignInAsync(string browser, string password)
+        {
+            await page.SetExtraHTTPHeadersAsync([new("X-Forwarded-For", $"{browser}, 192.0.2.1"), new("X-Forwarded-Proto", "https")]);
+            await page.GotoAsync($"{node.Host.DashboardUrl}/login");
+            await page.GetByLabel("Name").FillAsync("admin");
+            await page.GetByLabel("Password").FillAsync(password);
+            await page.RunAndWaitForResponseAsync(() => page.Keyboard.PressAsync("Enter"), response => response.Request.Method == "POST");
+            await page.WaitForLoadStateAsync();
+        }
     }
 }

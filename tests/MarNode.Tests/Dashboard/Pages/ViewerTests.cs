@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Tomography;
@@ -40,7 +41,7 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>
         await page.Mouse.DownAsync();
         await PointAsync(page, 0.9, 0.3);
         await page.Mouse.UpAsync();
-        await Expect(page.Locator("dd.region")).ToContainTextAsync(new System.Text.RegularExpressions.Regex(@"^original (9\.[5-9]|10\.[0-5]) ± 10\.0 HU"));
+        await Expect(page.Locator("dd.region")).ToContainTextAsync(new Regex(@"^original (9\.[5-9]|10\.[0-5]) ± 10\.0 HU"));
         await Expect(page.Locator(".stamp")).ToHaveTextAsync("Study of 2024-05-31 Not for diagnosis");
         Assert.Empty(chromium.Complaints);
     }
@@ -75,7 +76,7 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>
     }
 
     [SkippableFact]
-    public async Task A_reformat_shows_every_slice_of_an_uneven_stack_in_its_place_and_leaves_a_gap_empty()
+    public async Task A_reformat_shows_every_slice_of_an_uneven_stack_in_its_place_and_projections_are_shown_as_slices()
     {
         double[] positionsMm = [0, 1, 2, 5, 8, 11, 14, 26, 29];
         var series = new NewCtSeries("uneven", "Uneven") { SliceThicknessMm = 1 };
@@ -97,6 +98,17 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>
               return `${mmY} mm: ${column.map(hu => hu > 0 ? hu : ".").join("")}`;
             }
             """));
+
+        await node.SendAsync(Scans.Projections(node.Folder["rays.dcm"]));
+        await node.IdleAsync();
+        await page.GotoAsync($"{node.Host.DashboardUrl}/series/2");
+        foreach (var (key, slice) in new[] { ("ArrowUp", "1 of 2"), ("ArrowDown", "2 of 2") })
+        {
+            await page.Locator(".stage").PressAsync(key);
+            await Expect(page.Locator("output")).ToContainTextAsync(slice);
+            await PointAsync(page, 0.5, 0.12);
+            await Expect(page.Locator("dd.pointer")).ToContainTextAsync(new Regex(@"^original −(9\d\d|10\d\d) HU"));
+        }
     }
 
     private static Image Slice(bool withMetal) => new(Grid, [.. Enumerable.Range(0, 100 * 100).Select(i => (i % 100, i / 100) switch
