@@ -7,7 +7,7 @@ namespace MarNode.Routing.Settings;
 internal static class DashboardRules
 {
     public static IEnumerable<(string Setting, string Text)> Check(DashboardSettings dashboard) =>
-        CheckAddress(dashboard).Concat(CheckLists(dashboard));
+        CheckAddress(dashboard).Concat(CheckLists(dashboard)).Concat(DirectoryRules.Check(dashboard));
 
     private static IEnumerable<(string, string)> CheckAddress(DashboardSettings dashboard)
     {

@@ -23,6 +23,14 @@ public sealed record DashboardSettings : IValidatableObject
     /// <summary>By name, which ignores letter case. With none, the node makes one of its own.</summary>
     public IReadOnlyDictionary<string, UserSettings> Users { get; init; } = new Dictionary<string, UserSettings>();
 
+    public OidcSettings? Oidc { get; init; }
+
+    public LdapSettings? Ldap { get; init; }
+
+    /// <summary>How often a directory is asked again about a user who is signed in.</summary>
+    [Range(0.0, 3600)]
+    public double RecheckSeconds { get; init; } = 120;
+
     public TlsSettings? Tls { get; init; }
 
     /// <summary>The addresses or networks of reverse proxies that serve the dashboard over HTTPS.</summary>
@@ -33,7 +41,7 @@ public sealed record DashboardSettings : IValidatableObject
 
     public bool HidePatientNames { get; init; }
 
-    /// <summary>Whether the one user is <c>admin</c>, with the password that the node keeps in a file.</summary>
+    /// <summary>Whether the one local user is <c>admin</c>, with the password that the node keeps in a file.</summary>
     internal bool UsesPasswordFile => Enabled && Login == DashboardLogin.Password && Users.Count == 0;
 
     /// <summary>A host name stands for every address of the machine.</summary>
@@ -54,4 +62,6 @@ public sealed record UserSettings
     /// <summary>What <c>marnode hash-password</c> prints.</summary>
     [Required, Secret]
     public string PasswordHash { get; init; } = "";
+
+    public UserRole Role { get; init; } = UserRole.Admin;
 }

@@ -11,6 +11,7 @@ using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Nodes;
 using MarNode.Routing.Operating;
+using MarNode.Routing.Storage;
 using MarNode.Telemetry;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 
@@ -48,6 +49,7 @@ internal static class DashboardApp
         });
 
         builder.Services.AddRoutingCore()
+            .AddSecurity(live.Current, logs)
             .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2))
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
             .ConfigureHttpJsonOptions(json => json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(allowIntegerValues: false)))
@@ -58,6 +60,7 @@ internal static class DashboardApp
             .AddSingleton(TimeProvider.System)
             .AddSingleton(live)
             .AddSingleton(settings)
+            .AddSingleton(node.Part<Ledger>())
             .AddSingleton(node.Part<NodeMonitor>())
             .AddSingleton(node.Part<SeriesActions>())
             .AddSingleton(node.Part<DestinationActions>())
@@ -67,13 +70,8 @@ internal static class DashboardApp
             .AddSingleton(node.Part<PullMonitor>())
             .AddSingleton(new HostNames(settings, tls?.ServerCertificateContext?.TargetCertificate))
             .AddSingleton<RunCounters>()
-            .AddSingleton(new AdminPassword(AdminPassword.PathOf(live.Current), logs.CreateLogger<AdminPassword>()))
-            .AddSingleton<Logins>()
-            .AddSingleton<Sessions>()
-            .AddSingleton<FormTokens>()
             .AddSingleton<SlicePictures>()
-            .AddSingleton<PriorSearches>()
-            .AddScoped<Visit>();
+            .AddSingleton<PriorSearches>();
 
         var app = builder.Build();
         // It must be listening before the node counts anything.
@@ -81,11 +79,12 @@ internal static class DashboardApp
         app.UseTransportSecurity(settings);
         app.UseMiddleware<Failures>(nodeStarted);
         app.UseRouting();
+        app.UseAuthentication();
         app.UseMiddleware<AccessControl>();
         app.MapProbes();
         app.MapApi();
         app.MapAssets();
-        app.MapLogin();
+        app.MapLogin(settings);
         app.MapPages();
         return app;
     }

@@ -17,9 +17,11 @@ internal sealed class DashboardServer(LiveSettings settings, RoutingNode node, I
     /// <summary>Where a browser on this machine finds it, with the port that it was given. Null if it is switched off.</summary>
     public string? Address { get; private set; }
 
+    public IReadOnlyList<Endpoint> Endpoints => _app!.Services.GetRequiredService<EndpointDataSource>().Endpoints;
+
     /// <summary>A link that signs in whoever follows it, for as long as this process runs.</summary>
     public string CreateSignInLink() =>
-        $"{Address}/login?key={_app!.Services.GetRequiredService<Logins>().CreateLinkKey()}";
+        $"{Address}/login?key={_app!.Services.GetRequiredService<LocalUsers>().CreateLinkKey()}";
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {

@@ -8,6 +8,8 @@ namespace MarNode.Dashboard;
 /// <summary>Answers whatever goes wrong with one sentence: as JSON to a program, and as a page to a person.</summary>
 internal sealed class Failures(RequestDelegate next, ILogger<Failures> logger, Task nodeStarted)
 {
+    public const string LedgerUnavailable = "The ledger is unavailable. The node recovers by itself when it is back.";
+
     private static readonly TimeSpan StartPatience = TimeSpan.FromSeconds(10);
 
     public static Task WriteAsync(HttpContext context, int status, string message, string? title = null) =>
@@ -57,7 +59,8 @@ internal sealed class Failures(RequestDelegate next, ILogger<Failures> logger, T
             {
                 BadHttpRequestException bad => (bad.StatusCode, bad.Message),
                 InvalidDataException => (StatusCodes.Status400BadRequest, "The form cannot be read."),
-                LedgerException => (StatusCodes.Status503ServiceUnavailable, "The ledger is unavailable. The node recovers by itself when it is back."),
+                LedgerException => (StatusCodes.Status503ServiceUnavailable, LedgerUnavailable),
+                DirectoryUnavailableException => (StatusCodes.Status503ServiceUnavailable, exception.Message),
                 _ => (StatusCodes.Status500InternalServerError, "The dashboard failed. The node's log has the cause."),
             };
             if (status == StatusCodes.Status500InternalServerError)

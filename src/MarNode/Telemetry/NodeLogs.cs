@@ -25,6 +25,9 @@ internal static partial class NodeLogs
         configuration.MinimumLevel.Is(level)
             // Below this level the web server logs each URL, and a search may be for a patient.
             .MinimumLevel.Override("Microsoft", level > LogEventLevel.Warning ? level : LogEventLevel.Warning)
+            // A stale cookie is no error, and the dashboard says in its own words why a sign-in failed.
+            .MinimumLevel.Override("Microsoft.AspNetCore.Antiforgery", LogEventLevel.Fatal)
+            .MinimumLevel.Override("Microsoft.AspNetCore.Authentication", LogEventLevel.Fatal)
             // A failure to start reaches the user as the command's one message.
             .MinimumLevel.Override("Microsoft.Extensions.Hosting.Internal.Host", LogEventLevel.Fatal);
         if (logs.Console)

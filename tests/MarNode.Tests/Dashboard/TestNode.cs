@@ -30,6 +30,10 @@ internal sealed class TestNode : IAsyncDisposable
     /// <summary>One user, "admin", with a hash that is quick to check.</summary>
     public static JsonObject Users => new() { ["admin"] = new JsonObject { ["PasswordHash"] = PasswordHashes.Create(Password, iterations: 1000) } };
 
+    /// <summary>A user for each role, named like it.</summary>
+    public static JsonObject UsersByRole => new(Enum.GetNames<UserRole>().Select(role => KeyValuePair.Create<string, JsonNode?>(
+        role, new JsonObject { ["PasswordHash"] = PasswordHashes.Create(Password, iterations: 1000), ["Role"] = role })));
+
     public TempFolder Folder { get; } = new();
 
     public ScriptedPacs Pacs { get; } = new();

@@ -6,7 +6,7 @@ namespace MarNode.Routing.Storage;
 /// </summary>
 internal static class Schema
 {
-    public const int Version = 4;
+    public const int Version = 5;
 
     public static void Migrate(Database database, LedgerSession session)
     {

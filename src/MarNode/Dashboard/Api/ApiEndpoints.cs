@@ -3,6 +3,7 @@ using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
+using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Api;
 
@@ -12,29 +13,43 @@ internal static class ApiEndpoints
     public static void MapApi(this IEndpointRouteBuilder routes)
     {
         var api = routes.MapGroup("/api");
-        api.MapGet("/status", (NodeMonitor monitor) => monitor.StatusAsync());
-        api.MapGet("/activity", (long? before, NodeMonitor monitor) => monitor.ActivityAsync(before));
-        api.MapGet("/configuration", (LiveSettings live) => ConfigurationView.Of(live));
-        api.MapGet("/series", ([AsParameters] SearchArguments search, NodeMonitor monitor) => monitor.SearchAsync(search.ToQuery()));
-        api.MapGet("/series/{id:long}", async (long id, NodeMonitor monitor) => Found(await monitor.SeriesAsync(id)));
-        api.MapGet("/series/{id:long}/corrections/{correction:long}/slices", async (long id, long correction, NodeMonitor monitor) => Found(await monitor.SlicesAsync(id, correction)));
-        api.MapGet("/totals", (NodeMonitor monitor) => monitor.TotalsAsync());
+        api.MapGet("/status", (NodeMonitor monitor) => monitor.StatusAsync()).For(UserRole.Viewer, withoutLedger: true);
+        api.MapGet("/activity", (long? before, NodeMonitor monitor) => monitor.ActivityAsync(before)).For(UserRole.Viewer);
+        api.MapGet("/configuration", (LiveSettings live) => ConfigurationView.Of(live)).For(UserRole.Admin, withoutLedger: true);
+        api.MapGet("/series", ([AsParameters] SearchArguments search, NodeMonitor monitor) => monitor.SearchAsync(search.ToQuery()))
+            .For(UserRole.Viewer);
+        api.MapGet("/series/{id:long}", async (long id, NodeMonitor monitor) => Found(await monitor.SeriesAsync(id)))
+            .For(UserRole.Viewer);
+        api.MapGet("/series/{id:long}/corrections/{correction:long}/slices", async (long id, long correction, NodeMonitor monitor) =>
+            Found(await monitor.SlicesAsync(id, correction))).For(UserRole.Viewer);
+        api.MapGet("/totals", (NodeMonitor monitor) => monitor.TotalsAsync()).For(UserRole.Viewer);
         api.MapPictures();
         api.MapPriors();
+        api.MapActions();
+    }
 
+    private static void MapActions(this IEndpointRouteBuilder api)
+    {
         api.MapPost("/alerts/test", async (AlertTest test, Visit visit, CancellationToken cancellation) =>
-            Answer(await test.RunAsync(visit.Actor, cancellation)));
-        api.MapGet("/series/{id:long}/dismiss", (long id, SeriesActions series) => series.PreviewDismissalAsync(id));
+            Answer(await test.RunAsync(visit.Actor, cancellation))).For(UserRole.Admin);
+        api.MapGet("/series/{id:long}/dismiss", (long id, SeriesActions series) => series.PreviewDismissalAsync(id))
+            .For(UserRole.Admin);
         api.MapGet("/destinations/{name}/dismiss", (string name, DestinationActions destinations) =>
-            destinations.PreviewDismissalAsync(ActionArguments.DestinationName(name)));
-        api.MapPost(
-            "/series/{id:long}/{action}",
-            async (long id, string action, ActionArguments? arguments, SeriesActions series, ReviewActions review, Visit visit) =>
-                Answer(await (arguments ?? new()).RunAsync(series, review, id, action, visit.Actor)));
-        api.MapPost(
-            "/destinations/{name}/{action}",
-            async (string name, string action, ActionArguments? arguments, DestinationActions destinations, Visit visit) =>
-                Answer(await (arguments ?? new()).RunAsync(destinations, name, action, visit.Actor)));
+            destinations.PreviewDismissalAsync(ActionArguments.DestinationName(name))).For(UserRole.Admin);
+        foreach (var action in ActionCatalog.OfSeries)
+        {
+            api.MapPost($"/series/{{id:long}}/{action.Name}", async (long id, ActionArguments? arguments, HttpContext context) =>
+                Answer(await action.RunAsync(new(id, arguments ?? new(), context.RequestServices)))).For(action.Role);
+        }
+
+        foreach (var action in ActionCatalog.OfDestinations)
+        {
+            api.MapPost($"/destinations/{{name}}/{action.Name}", async (string name, ActionArguments? arguments, HttpContext context) =>
+                Answer(await action.RunAsync(new(ActionArguments.DestinationName(name), arguments ?? new(), context.RequestServices))))
+                .For(action.Role);
+        }
+
+        api.MapUnknownActions();
     }
 
     private static IResult Found(object? value) => value is null ? Results.NotFound() : Results.Ok(value);

@@ -1,6 +1,8 @@
 using System.Text.Json;
 using MarNode.Correction.Detection;
+using MarNode.Dashboard.Security;
 using MarNode.Imaging.Pictures;
+using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Api;
 
@@ -9,7 +11,7 @@ internal static class PictureEndpoints
 {
     public static void MapPictures(this IEndpointRouteBuilder api)
     {
-        var image = api.MapGroup("/images/{id:long}");
+        var image = api.MapGroup("/images/{id:long}").For(UserRole.Viewer);
         image.MapGet("/", (long id, int? frame, int? centre, int? width, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
             [(id, frame)], slices => SlicePng.Windowed(slices[0].Hu, new HuWindow(centre ?? HuWindow.SoftTissue.CentreHu, width ?? HuWindow.SoftTissue.WidthHu)), cancellation));
         image.MapGet("/difference/{corrected:long}", (long id, long corrected, int? frame, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(

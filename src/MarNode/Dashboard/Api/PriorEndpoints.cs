@@ -2,6 +2,7 @@ using MarNode.Dashboard.Security;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
 using MarNode.Routing.Retrieving;
+using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Api;
 
@@ -10,15 +11,15 @@ internal static class PriorEndpoints
 {
     public static void MapPriors(this IEndpointRouteBuilder api)
     {
-        api.MapPost("/destinations/{name}/find", FindAsync);
-        api.MapPost("/destinations/{name}/pull", PullAsync);
-        api.MapGet("/pulls", (long? before, PullMonitor pulls) => pulls.ListAsync(before));
+        api.MapPost("/destinations/{name}/find", FindAsync).For(UserRole.Reviewer);
+        api.MapPost("/destinations/{name}/pull", PullAsync).For(UserRole.Reviewer);
+        api.MapGet("/pulls", (long? before, PullMonitor pulls) => pulls.ListAsync(before)).For(UserRole.Viewer);
         api.MapGet("/pulls/{id:long}", async (long id, PullMonitor pulls) =>
-            await pulls.FindAsync(id) is { } pull ? Results.Ok(pull) : Results.NotFound());
+            await pulls.FindAsync(id) is { } pull ? Results.Ok(pull) : Results.NotFound()).For(UserRole.Viewer);
         api.MapPost("/pulls/{id:long}/cancel", async (long id, PriorActions priors, Visit visit) =>
-            ApiEndpoints.Answer(await priors.CancelAsync(id, visit.Actor)));
+            ApiEndpoints.Answer(await priors.CancelAsync(id, visit.Actor))).For(UserRole.Reviewer);
         api.MapPost("/pulls/{id:long}/acknowledge", async (long id, PriorActions priors, Visit visit) =>
-            ApiEndpoints.Answer(await priors.AcknowledgeAsync(id, visit.Actor)));
+            ApiEndpoints.Answer(await priors.AcknowledgeAsync(id, visit.Actor))).For(UserRole.Reviewer);
     }
 
     private static async Task<IResult> FindAsync(

@@ -55,8 +55,8 @@ function drop(node) {
 async function refresh() {
   try {
     const response = await fetch(location.href, { headers: { Accept: "text/html", "X-Refresh": "1" }, signal: AbortSignal.timeout(patienceMs) });
-    // The session has ended, or the series is gone.
-    if (response.redirected || response.status === 404) return location.reload();
+    // The session has ended, the role no longer reaches this page, or the series is gone.
+    if (response.redirected || [403, 404].includes(response.status)) return location.reload();
     if (response.ok) {
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       patch(main, page.querySelector("main"));

@@ -4,6 +4,7 @@ using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
+using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Pages;
 
@@ -18,43 +19,60 @@ internal static class PageEndpoints
             Notices.Take(invocation.HttpContext);
             return next(invocation);
         });
-        pages.MapGet("/", OverviewAsync);
+        pages.MapGet("/", OverviewAsync).For(UserRole.Viewer, withoutLedger: true);
         pages.MapGet("/series", async ([AsParameters] SearchArguments search, NodeMonitor monitor) =>
-            Page.Of<SearchPage>(new { Query = search.ToQuery(), Found = await monitor.SearchAsync(search.ToQuery()) }));
-        pages.MapGet("/series/{id:long}", SeriesAsync);
+            Page.Of<SearchPage>(new { Query = search.ToQuery(), Found = await monitor.SearchAsync(search.ToQuery()) }))
+            .For(UserRole.Viewer);
+        pages.MapGet("/series/{id:long}", SeriesAsync).For(UserRole.Viewer);
         pages.MapGet("/series/{id:long}/dismiss", async (long id, SeriesActions series) =>
-            Question(await series.PreviewDismissalAsync(id), $"/series/{id}", back: $"/series/{id}"));
+            Question(await series.PreviewDismissalAsync(id), $"/series/{id}", back: $"/series/{id}")).For(UserRole.Admin);
         pages.MapGet("/destinations/{name}/dismiss", async (string name, DestinationActions destinations) =>
         {
             name = ActionArguments.DestinationName(name);
             return Question(await destinations.PreviewDismissalAsync(name), $"/destinations/{Uri.EscapeDataString(name)}", back: "/");
-        });
+        }).For(UserRole.Admin);
         pages.MapPriorPages();
-        pages.MapGet("/activity", async (long? before, NodeMonitor monitor) => Page.Of<ActivityLogPage>(new { Activity = await monitor.ActivityAsync(before), IsFirst = before is null }));
-        pages.MapGet("/configuration", (LiveSettings live) => Page.Of<ConfigurationPage>(new { Configuration = ConfigurationView.Of(live) }));
+        pages.MapGet("/activity", async (long? before, NodeMonitor monitor) =>
+            Page.Of<ActivityLogPage>(new { Activity = await monitor.ActivityAsync(before), IsFirst = before is null }))
+            .For(UserRole.Viewer);
+        pages.MapGet("/configuration", (LiveSettings live) => Page.Of<ConfigurationPage>(new { Configuration = ConfigurationView.Of(live) }))
+            .For(UserRole.Admin, withoutLedger: true);
+        routes.MapForms();
+    }
 
+    private static void MapForms(this IEndpointRouteBuilder routes)
+    {
         routes.MapPost("/alerts/test", async (HttpContext context, AlertTest test, Visit visit) =>
-            Notices.Leave(context, await test.RunAsync(visit.Actor, context.RequestAborted), "/configuration"));
-        routes.MapPost(
-            "/series/{id:long}/{action}",
-            async (long id, string action, long? correction, HttpContext context, SeriesActions series, ReviewActions review, Visit visit) =>
+            Notices.Leave(context, await test.RunAsync(visit.Actor, context.RequestAborted), "/configuration")).For(UserRole.Admin);
+        foreach (var action in ActionCatalog.OfSeries)
+        {
+            routes.MapPost($"/series/{{id:long}}/{action.Name}", async (long id, long? correction, HttpContext context) =>
             {
                 var arguments = ActionArguments.Of(context.Request.Form, correction);
-                return Notices.Leave(context, await arguments.RunAsync(series, review, id, action, visit.Actor), $"/series/{id}");
-            });
-        routes.MapPost(
-            "/destinations/{name}/{action}",
-            async (string name, string action, HttpContext context, DestinationActions destinations, Visit visit) =>
-                Notices.Leave(context, await ActionArguments.Of(context.Request.Form).RunAsync(destinations, name, action, visit.Actor), "/"));
+                return Notices.Leave(context, await action.RunAsync(new(id, arguments, context.RequestServices)), $"/series/{id}");
+            }).For(action.Role);
+        }
+
+        foreach (var action in ActionCatalog.OfDestinations)
+        {
+            routes.MapPost($"/destinations/{{name}}/{action.Name}", async (string name, HttpContext context) =>
+            {
+                var call = new ActionCall<string>(
+                    ActionArguments.DestinationName(name), ActionArguments.Of(context.Request.Form), context.RequestServices);
+                return Notices.Leave(context, await action.RunAsync(call), "/");
+            }).For(action.Role);
+        }
+
+        routes.MapUnknownActions();
     }
 
     private static IResult Question(DismissalPreview preview, string subject, string back) =>
         Page.Of<DismissPage>(new { Preview = preview, Action = $"{subject}/dismiss", Back = back });
 
-    private static async Task<IResult> OverviewAsync(NodeMonitor monitor)
+    private static async Task<IResult> OverviewAsync(NodeMonitor monitor, Visit visit)
     {
         var status = await monitor.StatusAsync();
-        var latest = status.LedgerAvailable ? await monitor.SearchAsync(new SeriesQuery { Limit = LatestSeries }) : null;
+        var latest = status.LedgerAvailable && visit.IsVerified ? await monitor.SearchAsync(new SeriesQuery { Limit = LatestSeries }) : null;
         var totals = status.LedgerAvailable ? await monitor.TotalsAsync() : [];
         return Page.Of<OverviewPage>(new { Status = status, Latest = latest, Totals = totals });
     }

@@ -1,6 +1,7 @@
 using MarNode.Dashboard.Security;
 using MarNode.Routing.Operating;
 using MarNode.Routing.Retrieving;
+using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Pages;
 
@@ -11,15 +12,16 @@ internal static class PriorPageEndpoints
     public static void MapPriorPages(this IEndpointRouteBuilder pages)
     {
         pages.MapGet(Home, (long? before, string? search, PriorSearches searches, Visit visit) => Page.Of<PriorsPage>(
-            new { Before = before, Search = search is null ? new PriorSearch() : searches.Find(search, visit.Actor) }));
-        pages.MapPost(Home, FindAsync);
-        pages.MapPost("/priors/pull", PullAsync);
+            new { Before = before, Search = search is null ? new PriorSearch() : searches.Find(search, visit.Actor) }))
+            .For(UserRole.Viewer);
+        pages.MapPost(Home, FindAsync).For(UserRole.Reviewer);
+        pages.MapPost("/priors/pull", PullAsync).For(UserRole.Reviewer);
         pages.MapPost("/pulls/{id:long}/cancel", async (long id, HttpContext context, PriorActions priors, Visit visit) =>
-            Notices.Leave(context, await priors.CancelAsync(id, visit.Actor), Home));
+            Notices.Leave(context, await priors.CancelAsync(id, visit.Actor), Home)).For(UserRole.Reviewer);
         pages.MapPost(
             "/pulls/{id:long}/acknowledge",
             async (long id, HttpContext context, PriorActions priors, Visit visit) =>
-                Notices.Leave(context, await priors.AcknowledgeAsync(id, visit.Actor), Home));
+                Notices.Leave(context, await priors.AcknowledgeAsync(id, visit.Actor), Home)).For(UserRole.Reviewer);
     }
 
     private static async Task<IResult> FindAsync(

@@ -2,34 +2,41 @@ using System.Net.Http.Headers;
 using System.Text;
 using MarNode.Dashboard.Pages;
 using MarNode.Routing.Operating;
+using MarNode.Routing.Settings;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http.Extensions;
 
 namespace MarNode.Dashboard.Security;
 
-/// <summary>Authenticates each request, and lets no action through that another web site could have caused.</summary>
-internal sealed class AccessControl(RequestDelegate next, Logins logins, Sessions sessions, FormTokens tokens)
+/// <summary>
+/// Authenticates each request, holds its user's role against the endpoint's, and lets no action through that another web
+/// site could have caused.
+/// </summary>
+internal sealed class AccessControl(RequestDelegate next, Logins logins)
 {
     private const string FetchSite = "Sec-Fetch-Site";
     private const int MaxCredentialBytes = 2048;
 
     public async Task InvokeAsync(HttpContext context, Visit visit)
     {
-        if (sessions.Find(context) is { } session && session.Stamp == logins.StampOf(session.User))
-        {
-            context.User = session.Principal;
-            visit.User = session.User;
-        }
-
-        visit.IssueFormToken = () => tokens.Issue(context);
+        visit.IssueFormToken = () => FormTokens.Issue(context);
         if (!IsReading(context.Request) && IsCrossSite(context.Request))
         {
             await Failures.WriteAsync(context, StatusCodes.Status403Forbidden, "The request came from another site, so nothing was done.");
             return;
         }
 
-        var needsLogin = logins.AreRequired && context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is null;
-        if (needsLogin && visit.User is null)
+        var isOpen = context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is not null;
+        if (!logins.AreRequired)
+        {
+            visit.Role = UserRole.Admin;
+        }
+        else if (!isOpen || context.Request.Path == "/login")
+        {
+            await IdentifyAsync(context, visit, isOpen);
+        }
+
+        if (!isOpen && visit.Role is null)
         {
             if (!IsApi(context.Request))
             {
@@ -37,21 +44,58 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
                 return;
             }
 
-            visit.User = await AuthenticateBasicAsync(context);
-            if (visit.User is null)
+            if (await AuthenticateBasicAsync(context) is not { } account)
             {
                 return;
             }
+
+            (visit.User, visit.Role) = (account.Name, account.Role);
         }
 
         visit.Actor = visit.User ?? $"anonymous at {context.Connection.RemoteIpAddress}";
-        if (await ForgeryRefusalAsync(context) is { } refusal)
+        if (((isOpen ? null : RoleRefusal(context, visit)) ?? await ForgeryRefusalAsync(context)) is { } refusal)
         {
             await refusal.ExecuteAsync(context);
             return;
         }
 
         await next(context);
+    }
+
+    private static async Task IdentifyAsync(HttpContext context, Visit visit, bool isOpen)
+    {
+        try
+        {
+            // A program that sends no cookie need not wait while their protection is set up.
+            if (context.Request.Cookies.Count > 0
+                && await context.RequestServices.GetRequiredService<Sessions>().FindAsync(context) is { } session)
+            {
+                (visit.User, visit.Role, visit.IsVerified) = (session.Account.Name, session.Account.Role, session.IsVerified);
+            }
+        }
+        catch (DirectoryUnavailableException) when (isOpen)
+        {
+            // The browser may still sign in as a local user.
+        }
+    }
+
+    /// <summary>Routing's own answers, such as 404 and 405, are no route and need no role.</summary>
+    private static IResult? RoleRefusal(HttpContext context, Visit visit)
+    {
+        if (context.GetEndpoint() is not RouteEndpoint endpoint)
+        {
+            return null;
+        }
+
+        var access = endpoint.Metadata.GetMetadata<Access>()
+            ?? throw new InvalidOperationException($"{endpoint.DisplayName} names no role.");
+        if (!visit.IsVerified && !access.WithoutLedger)
+        {
+            return Failures.Result(context, StatusCodes.Status503ServiceUnavailable, Failures.LedgerUnavailable);
+        }
+
+        return visit.May(access.Role) ? null : Failures.Result(
+            context, StatusCodes.Status403Forbidden, $"This needs the role {access.Role}, and yours is {visit.Role}.");
     }
 
     private static bool IsReading(HttpRequest request) => HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
@@ -98,7 +142,7 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
         return text.Split(':', 2) is [var name, var password] ? (name, password) : null;
     }
 
-    private async Task<IResult?> ForgeryRefusalAsync(HttpContext context)
+    private static async Task<IResult?> ForgeryRefusalAsync(HttpContext context)
     {
         if (IsReading(context.Request))
         {
@@ -116,7 +160,7 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
                     "Send the header Content-Type: application/json.");
         }
 
-        if (await tokens.IsValidAsync(context))
+        if (await FormTokens.IsValidAsync(context))
         {
             return null;
         }
@@ -126,20 +170,19 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
             : Failures.Result(
                 context,
                 StatusCodes.Status403Forbidden,
-                "The form was loaded before a restart of the node, or another sign-in, so nothing was done.",
+                "The form was loaded before another sign-in, so nothing was done.",
                 title: "The page was out of date");
     }
 
-    /// <summary>The user's name, or null once the request has been refused.</summary>
-    private async Task<string?> AuthenticateBasicAsync(HttpContext context)
+    /// <summary>Null once the request has been refused.</summary>
+    private async Task<Account?> AuthenticateBasicAsync(HttpContext context)
     {
-        var credentials = BasicCredentials(context.Request);
-        var result = credentials is var (name, password)
-            ? await logins.CheckAsync(name, password, context.Connection.RemoteIpAddress!, context.RequestAborted)
-            : default;
-        if (result.User is not null)
+        var result = BasicCredentials(context.Request) is var (name, password)
+            ? await logins.CheckAsync(new LoginAttempt(name, context.Connection.RemoteIpAddress!), password, context.RequestAborted)
+            : LoginResult.Wrong with { Refusal = "Sign in, or send a user's name and password with HTTP Basic authentication." };
+        if (result.Account is not null)
         {
-            return result.User;
+            return result.Account;
         }
 
         // A browser whose session has ended would answer the challenge with a dialog of its own.
@@ -148,8 +191,7 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, Session
             context.Response.Headers.WWWAuthenticate = "Basic realm=\"MarNode\", charset=\"UTF-8\"";
         }
 
-        var message = credentials is null ? "Sign in, or send a user's name and password with HTTP Basic authentication." : result.Refusal;
-        await Failures.WriteAsync(context, result.Status, message);
+        await Failures.WriteAsync(context, result.Status, result.Refusal);
         return null;
     }
 }

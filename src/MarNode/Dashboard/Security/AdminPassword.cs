@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using System.Text;
 using MarNode.Routing.Settings;
 using MarNode.Routing.Spooling;
 
@@ -39,14 +38,18 @@ internal sealed class AdminPassword(string path, ILogger<AdminPassword> logger)
 
     public static string Read(string path) => File.ReadAllText(path).Trim();
 
+    /// <summary>Nobody would choose such a one. One of the node's own fails this test less than once in a million.</summary>
+    public static bool LooksGenerated(string password) =>
+        password.Length == Length && password.All(Letters.Contains) && password.Distinct().Count() >= 9;
+
     /// <summary>Reads the file, and makes it if it is absent. A fault closes the dashboard, but not the node.</summary>
     public void Refresh()
     {
         try
         {
-            if (!File.Exists(path))
+            if (SecretFile.CreateIfAbsent(path, RandomNumberGenerator.GetString(Letters, Length)))
             {
-                Create();
+                logger.LogInformation("A new password for {User} was written to {File}", User, path);
             }
 
             var password = Read(path);
@@ -75,32 +78,6 @@ internal sealed class AdminPassword(string path, ILogger<AdminPassword> logger)
     private static bool IsUsable(string password) =>
         password.Length is >= MinLength and <= MaxLength
         && !password.Any(letter => char.IsControl(letter) || letter == '\uFFFD');
-
-    /// <summary>The file appears whole or not at all, whenever the power fails or another node reads it.</summary>
-    private void Create()
-    {
-        var draft = $"{path}.{Guid.NewGuid():N}";
-        try
-        {
-            using (var file = PrivateFiles.CreateSecret(draft))
-            {
-                file.Write(Encoding.ASCII.GetBytes(RandomNumberGenerator.GetString(Letters, Length) + '\n'));
-                StableStorage.Sync(file.SafeFileHandle);
-            }
-
-            File.Move(draft, path);
-            StableStorage.SyncFolder(Path.GetDirectoryName(path)!);
-            logger.LogInformation("A new password for {User} was written to {File}", User, path);
-        }
-        catch (IOException) when (File.Exists(path))
-        {
-            // Another node was quicker.
-        }
-        finally
-        {
-            File.Delete(draft);
-        }
-    }
 
     private void Report(string? problem)
     {

@@ -1,39 +1,32 @@
+using MarNode.Dashboard.Directories;
 using MarNode.Dashboard.Pages;
+using MarNode.Routing.Settings;
 using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace MarNode.Dashboard.Security;
 
 internal static class LoginEndpoints
 {
-    public static void MapLogin(this IEndpointRouteBuilder routes)
+    public static void MapLogin(this IEndpointRouteBuilder routes, DashboardSettings settings)
     {
-        routes.MapGet("/login", ShowOrFollowLink).AllowAnonymous();
-
-        routes.MapPost("/login", async (HttpContext context, Logins logins, Sessions sessions, ILogger<Logins> logger) =>
+        routes.MapGet("/login", ShowOrFollowLinkAsync).AllowAnonymous();
+        routes.MapPost("/login", SignInAsync).AllowAnonymous();
+        if (settings.Oidc is not null)
         {
-            var form = context.Request.Form;
-            var address = context.Connection.RemoteIpAddress!;
-            if (!logins.AreRequired)
+            routes.MapGet("/login/oidc", (string? next, HttpContext context) => SingleSignOn.ChallengeAsync(context, Local(next)))
+                .AllowAnonymous();
+        }
+
+        routes.MapPost("/logout", async (HttpContext context, Sessions sessions) =>
+        {
+            if (settings.Oidc is not null)
             {
-                return Results.LocalRedirect("/");
+                SingleSignOn.NoteSignOut(context);
             }
 
-            var result = await logins.CheckAsync(form["name"].ToString(), form["password"].ToString(), address, context.RequestAborted);
-            if (result.User is null)
-            {
-                return Page.Of<LoginPage>(new { Next = Local(form["next"]), Name = form["name"].ToString(), result.Refusal }, result.Status);
-            }
-
-            logger.LogInformation("{User} signed in from {Address}", result.User, address);
-            sessions.Begin(context, result.User, logins.StampOf(result.User) ?? "");
-            return Results.LocalRedirect(Local(form["next"]));
-        }).AllowAnonymous();
-
-        routes.MapPost("/logout", (HttpContext context, Sessions sessions) =>
-        {
-            sessions.End(context);
+            await sessions.EndAsync(context);
             return Results.LocalRedirect("/login");
-        });
+        }).For(UserRole.Viewer, withoutLedger: true);
     }
 
     public static string AddressFor(string next) =>
@@ -46,26 +39,43 @@ internal static class LoginEndpoints
             ? Local(referer.PathAndQuery)
             : "/";
 
-    /// <summary>
-    /// Answers a form whose token is of an earlier run with a fresh one. Its password is not looked at.
-    /// </summary>
-    public static IResult AskAgain(IFormCollection form) => Page.Of<LoginPage>(
-        new
-        {
-            Next = Local(form["next"]),
-            Name = form["name"].ToString(),
-            Refusal = "This form was out of date, as after a restart of the node. Enter the password again.",
-        },
-        StatusCodes.Status403Forbidden);
+    /// <summary>Answers a form whose token no longer counts with a fresh one. Its password is not looked at.</summary>
+    public static IResult AskAgain(IFormCollection form) => Refusal(
+        new LoginResult(null, StatusCodes.Status403Forbidden, "This form was out of date. Enter the password again."),
+        form["next"],
+        form["name"].ToString());
 
-    private static IResult ShowOrFollowLink(
-        string? next, string? key, HttpContext context, Logins logins, Sessions sessions, Visit visit)
+    public static IResult Refusal(LoginResult result, string? next, string? name = null) =>
+        Page.Of<LoginPage>(new { Next = Local(next), Name = name, result.Refusal }, result.Status);
+
+    private static async Task<IResult> SignInAsync(HttpContext context, Logins logins, KnownBrowsers browsers, Sessions sessions)
     {
-        if (key is not null && logins.IsLinkKey(key))
+        if (!logins.AreRequired)
         {
-            sessions.Begin(context, AdminPassword.User, logins.StampOf(AdminPassword.User) ?? "");
+            return Results.LocalRedirect("/");
         }
-        else if (logins.AreRequired && visit.User is null)
+
+        var form = context.Request.Form;
+        var attempt = browsers.Recognize(context, new LoginAttempt(form["name"].ToString(), context.Connection.RemoteIpAddress!));
+        var result = await logins.CheckAsync(attempt, form["password"].ToString(), context.RequestAborted);
+        if (result.Account is null)
+        {
+            return Refusal(result, form["next"], attempt.Name);
+        }
+
+        await sessions.BeginAsync(context, result.Account);
+        browsers.Remember(context, attempt);
+        return Results.LocalRedirect(Local(form["next"]));
+    }
+
+    private static async Task<IResult> ShowOrFollowLinkAsync(
+        string? next, string? key, HttpContext context, LocalUsers users, Sessions sessions, Visit visit)
+    {
+        if (key is not null && users.FollowLink(key) is { } account)
+        {
+            await sessions.BeginAsync(context, account);
+        }
+        else if (visit.Role is null)
         {
             Notices.Take(context);
             return Page.Of<LoginPage>(new { Next = Local(next) });

@@ -1,134 +1,81 @@
-using System.Net;
-using System.Security.Cryptography;
-using System.Text;
+using MarNode.Dashboard.Directories;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Settings;
 
 namespace MarNode.Dashboard.Security;
 
-/// <summary>A user's name as the configuration spells it, or else whether the attempt was not even looked at.</summary>
-internal readonly record struct LoginResult(string? User, bool IsLockedOut = false)
+/// <summary>An account that has a role, or else why there is none.</summary>
+internal sealed record LoginResult(Account? Account, int Status = StatusCodes.Status200OK, string Refusal = "")
 {
-    public int Status => IsLockedOut ? StatusCodes.Status429TooManyRequests : StatusCodes.Status401Unauthorized;
+    public static readonly LoginResult Wrong =
+        new(null, StatusCodes.Status401Unauthorized, "The name or the password is wrong.");
 
-    public string Refusal => IsLockedOut ? $"Too many wrong attempts. Try again in {Logins.Window.TotalMinutes} minutes." : "The name or the password is wrong.";
+    public static readonly LoginResult LockedOut = new(
+        null,
+        StatusCodes.Status429TooManyRequests,
+        $"Too many wrong attempts. Try again in {LoginLimits.Window.TotalMinutes} minutes.");
+
+    public static readonly LoginResult NoRole = new(
+        null,
+        StatusCodes.Status403Forbidden,
+        "You are in no group that has a role here. Ask the node's administrator for one.");
 }
 
 /// <summary>Checks passwords, one at a time, so that guessing can neither outrun the limits nor take the processor from the node.</summary>
-internal sealed class Logins(LiveSettings live, AdminPassword admin, TimeProvider clock, ILogger<Logins> logger)
-    : IDisposable
+internal sealed class Logins(
+    LiveSettings live, LocalUsers users, LoginLimits limits, ILogger<Logins> logger, LdapDirectory? ldap = null) : IDisposable
 {
-    public const int MaxPerAddressAndName = 5;
-    public const int MaxPerAddress = 20;
-    public const int MaxPerName = 50;
+    private readonly SemaphoreSlim _localTurn = new(1);
 
-    public static readonly TimeSpan Window = TimeSpan.FromMinutes(5);
+    /// <summary>A directory that hangs must not keep the local users out.</summary>
+    private readonly SemaphoreSlim _directoryTurn = new(1);
 
-    private readonly SemaphoreSlim _oneAtATime = new(1);
-    private readonly List<(IPAddress Address, string Name, DateTimeOffset At)> _failures = [];
+    public bool AreRequired => live.Current.Dashboard.Login != DashboardLogin.None;
 
-    /// <summary>
-    /// By hash. A program sends its password with every request, and should not pay for the hash each time.
-    /// </summary>
-    private readonly Dictionary<string, byte[]> _verified = [];
-    private readonly byte[] _digestKey = RandomNumberGenerator.GetBytes(32);
-
-    private volatile string? _linkKey;
-
-    public bool AreRequired => Settings.Login != DashboardLogin.None;
-
-    private DashboardSettings Settings => live.Current.Dashboard;
-
-    /// <summary>Changes with the user's password, and is null once there is no such user. It reads no file.</summary>
-    public string? StampOf(string user) =>
-        SecretOf(user, Settings) is { } secret ? Convert.ToHexString(Digest(secret)) : null;
-
-    /// <summary>
-    /// A key that signs in as the node's own user for as long as this process runs. Only the demo makes one.
-    /// </summary>
-    public string CreateLinkKey() => _linkKey = RandomNumberGenerator.GetHexString(32, lowercase: true);
-
-    public bool IsLinkKey(string key) => _linkKey is { } known && Settings.UsesPasswordFile && AreEqual(known, key);
-
-    public async Task<LoginResult> CheckAsync(string name, string password, IPAddress address, CancellationToken cancellation)
+    public async Task<LoginResult> CheckAsync(LoginAttempt attempt, string password, CancellationToken cancellation)
     {
-        await _oneAtATime.WaitAsync(cancellation);
+        var directory = users.Spelling(attempt.Name.Trim()) is null ? ldap : null;
+        var turn = directory is null ? _localTurn : _directoryTurn;
+        await turn.WaitAsync(cancellation);
         try
         {
-            return Check(name.Trim().ToUpperInvariant(), password, address);
+            return await CheckAsync(attempt, password, directory);
+        }
+        catch (DirectoryUnavailableException exception)
+        {
+            return new LoginResult(null, StatusCodes.Status503ServiceUnavailable, exception.Message);
         }
         finally
         {
-            _oneAtATime.Release();
+            turn.Release();
         }
     }
 
-    public void Dispose() => _oneAtATime.Dispose();
-
-    private LoginResult Check(string name, string password, IPAddress address)
+    public void Dispose()
     {
-        var now = clock.GetUtcNow();
-        _failures.RemoveAll(failure => now - failure.At >= Window);
-        if (IsLockedOut(name, address))
+        _localTurn.Dispose();
+        _directoryTurn.Dispose();
+    }
+
+    private async Task<LoginResult> CheckAsync(LoginAttempt attempt, string password, LdapDirectory? directory)
+    {
+        var name = attempt.Name.Trim();
+        if (limits.IsLockedOut(attempt) && !users.IsBeyondGuessing(name, password))
         {
-            return new LoginResult(User: null, IsLockedOut: true);
+            return LoginResult.LockedOut;
         }
 
-        var settings = Settings;
-        var users = settings.UsesPasswordFile ? [AdminPassword.User] : settings.Users.Keys;
-        var user = users.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
-        if (settings.UsesPasswordFile ? IsInFile(password) && user is not null : FitsHash(user, password, settings))
+        var account = directory is null ? users.Check(name, password) : await directory.CheckAsync(name, password);
+        if (account is { Role: not null })
         {
-            _failures.RemoveAll(failure => failure.Address.Equals(address) && failure.Name == name);
-            return new LoginResult(user);
+            limits.NoteSuccess(attempt);
+            return new LoginResult(account);
         }
 
         // A name that is no user's may be a password typed into the wrong field.
-        logger.LogWarning("A login as {User} from {Address} failed", user ?? "an unknown user", address);
-        _failures.Add((address, name, now));
-        return new LoginResult(User: null);
+        var known = account?.Name ?? users.Spelling(name) ?? "an unknown user";
+        logger.LogWarning("A login as {User} from {Address} failed", known, attempt.Address);
+        limits.NoteFailure(attempt);
+        return account is null ? LoginResult.Wrong : LoginResult.NoRole;
     }
-
-    private bool IsLockedOut(string name, IPAddress address)
-    {
-        var fromAddress = _failures.FindAll(failure => failure.Address.Equals(address));
-        return fromAddress.Count >= MaxPerAddress
-            || fromAddress.Count(failure => failure.Name == name) >= MaxPerAddressAndName
-            || _failures.Count(failure => failure.Name == name) >= MaxPerName;
-    }
-
-    private string? SecretOf(string user, DashboardSettings settings) => settings.UsesPasswordFile
-        ? user == AdminPassword.User ? admin.Current : null
-        : settings.Users.GetValueOrDefault(user)?.PasswordHash;
-
-    private bool IsInFile(string password)
-    {
-        admin.Refresh();
-        return admin.Current is { } known && AreEqual(known, password.Trim());
-    }
-
-    private bool FitsHash(string? user, string password, DashboardSettings settings)
-    {
-        // An unknown name takes as long to refuse as a wrong password.
-        var hash = settings.Users[user ?? settings.Users.Keys.First()].PasswordHash;
-        var digest = Digest(password);
-        if (user is not null && _verified.TryGetValue(hash, out var verified)
-            && CryptographicOperations.FixedTimeEquals(verified, digest))
-        {
-            return true;
-        }
-
-        if (!PasswordHashes.Verify(password, hash) || user is null)
-        {
-            return false;
-        }
-
-        _verified[hash] = digest;
-        return true;
-    }
-
-    private bool AreEqual(string secret, string guess) =>
-        CryptographicOperations.FixedTimeEquals(Digest(secret), Digest(guess));
-
-    private byte[] Digest(string secret) => HMACSHA256.HashData(_digestKey, Encoding.UTF8.GetBytes(secret));
 }

@@ -1,29 +1,43 @@
 using System.Security.Claims;
-using System.Text.Encodings.Web;
+using System.Security.Cryptography;
+using System.Text.Json;
+using MarNode.Routing.Settings;
+using MarNode.Routing.Storage;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.DataProtection;
-using Microsoft.Extensions.Logging.Abstractions;
-using Microsoft.Extensions.Options;
 
 namespace MarNode.Dashboard.Security;
 
+/// <param name="Account">Who is signed in.</param>
+/// <param name="IsVerified">False while the ledger cannot say whether the session has ended.</param>
+internal sealed record Session(Account Account, bool IsVerified = true);
+
 /// <summary>
-/// Signs browsers in and out with ASP.NET Core's cookie authentication. The handler is made here, since AddAuthentication
-/// would bring a key ring on disk. Keys and tickets are in memory only, so none of its tasks ever has to wait.
+/// Signs browsers in and out. A session is a cookie and a row in the ledger, so it outlasts a restart, holds on every
+/// node, and ends for every copy of the cookie.
 /// </summary>
-internal sealed class Sessions
+internal sealed class Sessions(
+    Ledger ledger,
+    LocalUsers users,
+    IEnumerable<IAccountSource> directories,
+    DashboardSettings settings,
+    IDataProtectionProvider protection,
+    ILogger<Sessions> logger)
 {
     public static readonly TimeSpan Lifetime = TimeSpan.FromHours(12);
 
-    private readonly IOptionsMonitor<CookieAuthenticationOptions> _options;
+    private const string Scheme = CookieAuthenticationDefaults.AuthenticationScheme;
 
-    public Sessions(TimeProvider clock)
-    {
-        var keys = new PostConfigureCookieAuthenticationOptions(new EphemeralDataProtectionProvider());
-        var factory = new OptionsFactory<CookieAuthenticationOptions>([new Setup(clock)], [keys]);
-        _options = new OptionsMonitor<CookieAuthenticationOptions>(factory, [], new OptionsCache<CookieAuthenticationOptions>());
-    }
+    /// <summary>How long a directory's last word holds beyond its time while the directory does not answer.</summary>
+    private const long GraceMs = 8 * 60_000;
+
+    /// <summary>Longer than a directory may take to answer.</summary>
+    private const long ClaimMs = 30_000;
+
+    private static readonly TimeSpan LedgerPatience = TimeSpan.FromSeconds(4);
+
+    private readonly IDataProtector _protector = protection.CreateProtector(nameof(Sessions));
 
     /// <summary>The rules of the session's cookie, for the dashboard's other cookies.</summary>
     public static CookieOptions CookieRules(HttpContext context) => WithRules(new CookieBuilder()).Build(context);
@@ -36,54 +50,125 @@ internal sealed class Sessions
         return cookie;
     }
 
-    /// <param name="context">The request that signs in.</param>
-    /// <param name="user">Who does.</param>
-    /// <param name="stamp">What <see cref="Logins.StampOf"/> gives now. The session ends when that changes.</param>
-    public void Begin(HttpContext context, string user, string stamp)
+    /// <summary>Without the ledger, the cookie alone shows the Overview, which says what is wrong.</summary>
+    public async Task BeginAsync(HttpContext context, Account account)
     {
-        // The handler would otherwise give the new user the ticket of the earlier one, and so that one's cookie.
-        if (Find(context) is not null)
+        var earlier = context.User.FindFirstValue(ClaimTypes.Sid) ?? "";
+        var token = RandomNumberGenerator.GetHexString(64);
+        var stored = Protect(account);
+        try
         {
-            End(context);
+            await ledger.WriteAsync(session =>
+            {
+                SessionRows.Remove(session, earlier);
+                SessionRows.Add(session, token, stored, (long)Lifetime.TotalMilliseconds);
+            });
+        }
+        catch (LedgerException)
+        {
+            logger.LogWarning("The session of {User} ends when the ledger is back", account.Name);
         }
 
-        Claim[] claims = [new(ClaimTypes.Name, user), new(ClaimTypes.Hash, stamp)];
-        var identity = new ClaimsIdentity(claims, CookieAuthenticationDefaults.AuthenticationScheme);
-        Handler(context).SignInAsync(new ClaimsPrincipal(identity), properties: null).GetAwaiter().GetResult();
+        Claim[] claims =
+        [
+            new(ClaimTypes.Name, account.Name),
+            new(ClaimTypes.Sid, token),
+            .. account.Source == AccountSource.Local ? [new Claim(ClaimTypes.Hash, account.Proof)] : Array.Empty<Claim>(),
+        ];
+        await context.SignInAsync(Scheme, new ClaimsPrincipal(new ClaimsIdentity(claims, Scheme)));
+        logger.LogInformation(
+            "{User} signed in as {Role} from {Address}", account.Name, account.Role, context.Connection.RemoteIpAddress);
     }
 
-    public Session? Find(HttpContext context) =>
-        Handler(context).AuthenticateAsync().GetAwaiter().GetResult().Principal is { } principal ? new Session(principal) : null;
-
-    public void End(HttpContext context) => Handler(context).SignOutAsync(properties: null).GetAwaiter().GetResult();
-
-    /// <summary>Browsers share cookies between the ports of a host, and so between its nodes. Each port is a scheme of its own.</summary>
-    private CookieAuthenticationHandler Handler(HttpContext context)
+    /// <summary>Also sets the request's user, to whom its forms are tied.</summary>
+    /// <exception cref="DirectoryUnavailableException">The user's directory has been silent for too long.</exception>
+    public async Task<Session?> FindAsync(HttpContext context)
     {
-        var handler = new CookieAuthenticationHandler(_options, NullLoggerFactory.Instance, UrlEncoder.Default);
-        var scheme = new AuthenticationScheme($"marnode-session-{context.Connection.LocalPort}", displayName: null, handler.GetType());
-        handler.InitializeAsync(scheme, context).GetAwaiter().GetResult();
-        return handler;
-    }
-
-    internal sealed record Session(ClaimsPrincipal Principal)
-    {
-        public string User => Principal.Identity!.Name!;
-
-        public string Stamp => Principal.FindFirstValue(ClaimTypes.Hash)!;
-    }
-
-    private sealed class Setup(TimeProvider clock) : IConfigureNamedOptions<CookieAuthenticationOptions>
-    {
-        public void Configure(CookieAuthenticationOptions options) => Configure(Options.DefaultName, options);
-
-        public void Configure(string? name, CookieAuthenticationOptions options)
+        if ((await context.AuthenticateAsync(Scheme)).Principal is not { Identity.Name: { } name } principal)
         {
-            WithRules(options.Cookie).Name = name;
-            options.ExpireTimeSpan = Lifetime;
-            options.SlidingExpiration = false;
-            options.SessionStore = new MemoryTicketStore(clock);
-            options.TimeProvider = clock;
+            return null;
+        }
+
+        var proof = principal.FindFirstValue(ClaimTypes.Hash);
+        var local = proof is null ? null : users.Find(name);
+        if (local?.Proof != proof)
+        {
+            return null;
+        }
+
+        Session? found;
+        try
+        {
+            var account = await ConfirmedAsync(principal.FindFirstValue(ClaimTypes.Sid)!, local, context.RequestAborted);
+            found = account is null ? null : new Session(account);
+        }
+        catch (Exception exception) when (exception is LedgerException or TimeoutException)
+        {
+            // Only a directory's user has no local account, and then no role but the least can be taken on trust.
+            found = new Session(local ?? new Account(name, UserRole.Viewer, AccountSource.Ldap, ""), IsVerified: false);
+        }
+
+        context.User = found is null ? context.User : principal;
+        return found;
+    }
+
+    public async Task EndAsync(HttpContext context)
+    {
+        await context.SignOutAsync(Scheme);
+        var token = context.User.FindFirstValue(ClaimTypes.Sid) ?? "";
+        await ledger.WriteAsync(session => SessionRows.Remove(session, token));
+    }
+
+    private async Task<Account?> ConfirmedAsync(string token, Account? local, CancellationToken cancellation)
+    {
+        var recheckMs = (long)(settings.RecheckSeconds * 1000);
+        while (true)
+        {
+            var (stored, ageMs) = await ledger.ReadAsync(session => SessionRows.Read(session, token))
+                .WaitAsync(LedgerPatience, cancellation);
+            if (stored is null || local is not null)
+            {
+                return stored is null ? null : local;
+            }
+
+            var account = JsonSerializer.Deserialize<Account>(_protector.Unprotect(stored))!;
+            var isInGrace = ageMs < recheckMs + GraceMs;
+            if (ageMs >= recheckMs && await ledger.WriteLazilyAsync(session => SessionRows.Claim(session, token, stored, ClaimMs)))
+            {
+                try
+                {
+                    return await AskAgainAsync(token, account);
+                }
+                catch (DirectoryUnavailableException) when (isInGrace)
+                {
+                    return account;
+                }
+            }
+
+            if (isInGrace)
+            {
+                return account;
+            }
+
+            // Another request is asking.
+            await Task.Delay(TimeSpan.FromSeconds(0.2), cancellation);
         }
     }
+
+    private async Task<Account?> AskAgainAsync(string token, Account account)
+    {
+        var directory = directories.FirstOrDefault(directory => directory.Source == account.Source);
+        if (directory is not null && await directory.ConfirmAsync(account) is { Role: not null } present)
+        {
+            var stored = Protect(present);
+            await ledger.WriteAsync(session => SessionRows.Confirm(session, token, stored));
+            return present;
+        }
+
+        logger.LogInformation("{User} was signed out, since the directory no longer vouches for a role", account.Name);
+        await ledger.WriteAsync(session => SessionRows.Remove(session, token));
+        return null;
+    }
+
+    private string Protect(Account account) => _protector.Protect(JsonSerializer.Serialize(account));
 }

@@ -1,3 +1,5 @@
+using MarNode.Routing.Settings;
+
 namespace MarNode.Dashboard.Security;
 
 /// <summary>Who is behind the request at hand.</summary>
@@ -5,6 +7,12 @@ public sealed class Visit
 {
     /// <summary>Null without a login.</summary>
     public string? User { get; set; }
+
+    /// <summary>Null until the visitor is admitted.</summary>
+    public UserRole? Role { get; set; }
+
+    /// <summary>False while the ledger cannot say whether the session has ended. No patient is shown then.</summary>
+    public bool IsVerified { get; set; } = true;
 
     /// <summary>The name under which actions are recorded.</summary>
     public string Actor { get; set; } = "";
@@ -17,4 +25,6 @@ public sealed class Visit
 
     /// <summary>Is called only for a page with a form, so that other answers set no cookie.</summary>
     internal Func<string> IssueFormToken { get; set; } = () => "";
+
+    public bool May(UserRole needed) => Role >= needed;
 }

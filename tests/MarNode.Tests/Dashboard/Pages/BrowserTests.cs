@@ -110,13 +110,13 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     }
 
     [SkippableFact]
-    public async Task Forms_from_before_a_restart_say_what_happened_and_a_removed_user_is_out_at_once()
+    public async Task Forms_that_no_longer_count_say_what_happened_and_a_removed_user_is_out_at_once()
     {
         await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Users"] = TestNode.Users);
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/");
         await page.GetByLabel("Name").FillAsync("admin");
 
-        await node.RestartAsync();
+        await page.Context.ClearCookiesAsync();
         await page.GetByLabel("Password").PressSequentiallyAsync($"{TestNode.Password}\n");
         await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Enter the password again.");
         await page.AssertFitsAsync();
@@ -125,11 +125,11 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await page.GoBackAsync();
         await Expect(page.Locator("h1")).ToHaveTextAsync("All is well");
 
-        // A page that refreshes would notice the restart before its form is sent.
+        // A page that refreshes would notice the end of its session before its form is sent.
         await page.RouteAsync(
             "**/refresh.js", route => route.FulfillAsync(new() { ContentType = "text/javascript", Body = "" }));
         await page.GotoAsync($"{node.Host.DashboardUrl}/priors");
-        await node.RestartAsync();
+        await page.Context.ClearCookiesAsync();
         await page.Button("Search").ClickAsync();
         await Expect(page.GetByRole(AriaRole.Status)).ToHaveTextAsync(
             "You were no longer signed in, so nothing was done.");

@@ -81,7 +81,7 @@ public sealed class OverviewPageTests(Chromium chromium) : IClassFixture<Chromiu
             settings["Dashboard"]!["Users"] = TestNode.Users;
         });
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/health");
-        foreach (var password in Enumerable.Repeat("wrong", Logins.MaxPerAddressAndName).Append(TestNode.Password))
+        foreach (var password in Enumerable.Repeat("wrong", LoginLimits.MaxPerAddressAndName).Append(TestNode.Password))
         {
             await SignInAsync("198.51.100.7", password);
         }

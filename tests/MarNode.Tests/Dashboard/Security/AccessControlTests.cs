@@ -1,11 +1,8 @@
 using System.Net;
-using System.Net.Http.Headers;
-using System.Text;
-using System.Text.RegularExpressions;
 
 namespace MarNode.Tests.Dashboard.Security;
 
-public sealed partial class AccessControlTests
+public sealed class AccessControlTests
 {
     [Fact]
     public async Task Without_a_login_only_the_probes_and_the_assets_answer()
@@ -25,7 +22,7 @@ public sealed partial class AccessControlTests
         }
 
         Assert.Equal(HttpStatusCode.Unauthorized, (await node.PostAsync("/api/destinations/pacs/pause")).Status);
-        Assert.Equal("/login", (await SubmitAsync(node, "/destinations/pacs/pause", await TokenAsync(node, "/login"))).Headers.Location?.ToString());
+        Assert.Equal("/login", (await node.Http.SubmitAsync("/destinations/pacs/pause", await node.Http.TokenAsync("/login"))).Headers.Location?.ToString());
         Assert.Contains("marnode_destination_paused{destination=\"pacs\"} 0", await node.Http.GetStringAsync("/metrics"));
     }
 
@@ -34,18 +31,16 @@ public sealed partial class AccessControlTests
     {
         await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Users"] = TestNode.Users);
 
-        SignIn(TestNode.Password);
+        node.Http.As("admin");
         await node.PostAsync("/api/destinations/pacs/pause");
         Assert.Equal(["admin"], (await node.GetAsync("/api/activity"))["events"].Each("actor"));
         Assert.Equal("(hidden)", (await node.GetAsync("/api/configuration")).Text("settings/Dashboard/Users/admin/PasswordHash"));
 
-        SignIn("wrong password");
+        node.Http.As("admin", "wrong password");
         foreach (var status in Enumerable.Repeat(HttpStatusCode.Unauthorized, 5).Append(HttpStatusCode.TooManyRequests))
         {
             Assert.Equal(status, (await node.Http.GetAsync("/api/status")).StatusCode);
         }
-
-        void SignIn(string password) => node.Http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"admin:{password}")));
     }
 
     [Theory]
@@ -57,12 +52,12 @@ public sealed partial class AccessControlTests
     {
         await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Users"] = TestNode.Users);
 
-        var signedIn = await SubmitAsync(node, "/login", await TokenAsync(node, "/login"), ("name", "admin"), ("password", TestNode.Password), ("next", next));
-        var cookie = Assert.Single(signedIn.Headers.GetValues("Set-Cookie"));
+        var signedIn = await node.Http.SubmitAsync("/login", await node.Http.TokenAsync("/login"), ("name", "admin"), ("password", TestNode.Password), ("next", next));
+        var cookie = Assert.Single(signedIn.Headers.GetValues("Set-Cookie"), set => set.StartsWith("marnode-session", StringComparison.Ordinal));
         Assert.Equal(reached, signedIn.Headers.Location?.ToString());
         Assert.Contains("httponly", cookie);
 
-        await SubmitAsync(node, "/logout", await TokenAsync(node, "/"));
+        await node.Http.SubmitAsync("/logout", await node.Http.TokenAsync("/"));
         node.Http.DefaultRequestHeaders.Add("Cookie", cookie.Split(';')[0]);
         Assert.Equal(HttpStatusCode.Unauthorized, (await node.Http.GetAsync("/api/status")).StatusCode);
     }
@@ -72,29 +67,21 @@ public sealed partial class AccessControlTests
     {
         await using var node = await TestNode.StartForwardingAsync();
         const string pause = "/destinations/pacs/pause";
-        var token = await TokenAsync(node, "/");
+        var token = await node.Http.TokenAsync("/");
 
-        Assert.Equal(HttpStatusCode.Forbidden, (await SubmitAsync(node, pause, "")).StatusCode);
-        Assert.Equal(HttpStatusCode.UnsupportedMediaType, (await SubmitAsync(node, $"/api{pause}", token)).StatusCode);
+        Assert.Equal(HttpStatusCode.Forbidden, (await node.Http.SubmitAsync(pause, "")).StatusCode);
+        Assert.Equal(HttpStatusCode.UnsupportedMediaType, (await node.Http.SubmitAsync($"/api{pause}", token)).StatusCode);
         Assert.Equal(HttpStatusCode.MethodNotAllowed, (await node.Http.GetAsync($"/api{pause}")).StatusCode);
         foreach (var (header, value) in new[] { ("Origin", "http://example.org"), ("Origin", "null"), ("Origin", "http://127.0.0.1:1"), ("Sec-Fetch-Site", "same-site") })
         {
             node.Http.DefaultRequestHeaders.Add(header, value);
-            Assert.Equal(HttpStatusCode.Forbidden, (await SubmitAsync(node, pause, token)).StatusCode);
+            Assert.Equal(HttpStatusCode.Forbidden, (await node.Http.SubmitAsync(pause, token)).StatusCode);
             Assert.Equal(HttpStatusCode.Forbidden, (await node.PostAsync($"/api{pause}")).Status);
             node.Http.DefaultRequestHeaders.Clear();
         }
 
         Assert.Empty((await node.GetAsync("/api/activity"))["events"]!.AsArray());
         node.Http.DefaultRequestHeaders.Add("Origin", node.Host.DashboardUrl);
-        Assert.Equal(HttpStatusCode.Found, (await SubmitAsync(node, pause, token)).StatusCode);
+        Assert.Equal(HttpStatusCode.Found, (await node.Http.SubmitAsync(pause, token)).StatusCode);
     }
-
-    private static async Task<string> TokenAsync(TestNode node, string page) => Token().Match(await node.Http.GetStringAsync(page)).Groups[1].Value;
-
-    private static Task<HttpResponseMessage> SubmitAsync(TestNode node, string path, string token, params (string Name, string Value)[] fields) =>
-        node.Http.PostAsync(path, new FormUrlEncodedContent(fields.Append((Name: "token", Value: token)).Select(field => KeyValuePair.Create(field.Name, field.Value))));
-
-    [GeneratedRegex("name=\"token\" value=\"(\\w+)\"")]
-    private static partial Regex Token();
 }

@@ -1,14 +1,12 @@
 using System.Net;
-using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 using MarNode.Dashboard.Security;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace MarNode.Tests.Dashboard.Security;
 
-public sealed partial class AdminPasswordTests
+public sealed class AdminPasswordTests
 {
     private const string PasswordFile = "data/admin-password.txt";
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
@@ -145,21 +143,14 @@ public sealed partial class AdminPasswordTests
 
     private static async Task<HttpStatusCode> StatusAsync(HttpClient http, string name, string password)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, "/api/status");
-        var login = Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{password}"));
-        request.Headers.Authorization = new AuthenticationHeaderValue("Basic", login);
-        using var response = await http.SendAsync(request);
-        return response.StatusCode;
+        var status = await http.As(name, password).StatusAsync();
+        http.DefaultRequestHeaders.Authorization = null;
+        return status;
     }
 
     private static async Task SignInAsync(HttpClient http, string password)
     {
-        var token = Token().Match(await http.GetStringAsync("/login")).Groups[1].Value;
-        using var form = new FormUrlEncodedContent([new("token", token), new("name", "admin"), new("password", password)]);
-        await http.PostAsync("/login", form);
-        Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/api/status")).StatusCode);
+        await http.SignInAsync("admin", password);
+        Assert.Equal(HttpStatusCode.OK, await http.StatusAsync());
     }
-
-    [GeneratedRegex("name=\"token\" value=\"(\\w+)\"")]
-    private static partial Regex Token();
 }

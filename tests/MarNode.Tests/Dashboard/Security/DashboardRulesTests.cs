@@ -29,6 +29,13 @@ public sealed class DashboardRulesTests
     [InlineData(""" "Url": "http://*:8080" """, "Url")]
     [InlineData(""" "Url": "127.0.0.1:8080" """, "Url")]
     [InlineData(""" "Url": "http://127.0.0.1:8080/marnode" """, "Url")]
+    [InlineData(""" "Users": { "a": { "PasswordHash": "hunter2", "Role": "Boss" } } """, "Users:a:Role", "Users:a:PasswordHash")]
+    [InlineData(""" "Ldap": { "Url": "ldaps://dc.example.org", "BaseDn": "dc=org", "Roles": { "Admin": "cn=a,dc=org" } } """)]
+    [InlineData(
+        """ "Ldap": { "Url": "ldap://dc.example.org", "BaseDn": "dc=org", "BindDn": "cn=n", "UserFilter": "(uid=*)", "Roles": { "Admin": "a" } } """,
+        "Ldap:Url", "Ldap:BindPassword", "Ldap:UserFilter", "Ldap:Roles:Admin")]
+    [InlineData(""" "Oidc": { "Authority": "http://id.example.org", "ClientId": "a", "ClientSecret": "hunter2" } """, "Oidc:Authority", "Oidc:Roles")]
+    [InlineData(""" "Login": "None", "Oidc": { "Authority": "https://id.example.org", "ClientId": "a", "ClientSecret": "b" } """, "Login")]
     public void An_unsafe_or_senseless_dashboard_is_refused_by_its_setting(string dashboard, params string[] refused)
     {
         using var folder = new TempFolder();

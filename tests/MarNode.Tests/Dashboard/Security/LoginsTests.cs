@@ -2,7 +2,6 @@ using System.Net;
 using MarNode.Dashboard.Security;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Settings;
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
 
@@ -17,7 +16,7 @@ public sealed class LoginsTests : IDisposable
     {
         var users = new Dictionary<string, UserSettings> { ["Admin"] = new() { PasswordHash = PasswordHashes.Create("right", iterations: 1000) } };
         var live = new LiveSettings(new MarNodeSettings { Dashboard = new() { Users = users } });
-        _logins = new Logins(live, new AdminPassword("unused", NullLogger<AdminPassword>.Instance), _clock, NullLogger<Logins>.Instance);
+        _logins = new Logins(live, new LocalUsers(live, new AdminPassword("unused", NullLogger<AdminPassword>.Instance)), new LoginLimits(_clock), NullLogger<Logins>.Instance);
     }
 
     public void Dispose() => _logins.Dispose();
@@ -27,11 +26,11 @@ public sealed class LoginsTests : IDisposable
     {
         var results = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => Task.Run(() => TryAsync(guess % 2 == 0 ? "admin" : "ADMIN ", $"{guess}"))));
 
-        Assert.Equal(5, results.Count(result => !result.IsLockedOut));
-        Assert.True((await TryAsync("admin", "right")).IsLockedOut);
-        Assert.Equal("Admin", (await TryAsync("admin", "right", host: 2)).User);
-        _clock.Advance(Logins.Window);
-        Assert.Equal("Admin", (await TryAsync("admin", "right")).User);
+        Assert.Equal(5, results.Count(result => result != LoginResult.LockedOut));
+        Assert.Equal(LoginResult.LockedOut, await TryAsync("admin", "right"));
+        Assert.Equal("Admin", (await TryAsync("admin", "right", host: 2)).Account?.Name);
+        _clock.Advance(LoginLimits.Window);
+        Assert.Equal("Admin", (await TryAsync("admin", "right")).Account?.Name);
     }
 
     [Fact]
@@ -40,21 +39,8 @@ public sealed class LoginsTests : IDisposable
         var byName = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => TryAsync($"user{guess}", "right")));
         var byAddress = await Task.WhenAll(Enumerable.Range(2, 60).Select(host => TryAsync("admin", "wrong", host)));
 
-        Assert.All(byName, result => Assert.Null(result.User));
-        Assert.Equal((20, 50), (byName.Count(result => !result.IsLockedOut), byAddress.Count(result => !result.IsLockedOut)));
-    }
-
-    [Fact]
-    public void A_session_ends_after_twelve_hours()
-    {
-        var (sessions, context) = (new Sessions(_clock), new DefaultHttpContext());
-        sessions.Begin(context, "admin", "stamp");
-        context.Request.Headers.Cookie = context.Response.Headers.SetCookie.ToString().Split(';')[0];
-
-        _clock.Advance(TimeSpan.FromHours(11.9));
-        Assert.Equal("admin", sessions.Find(context)?.User);
-        _clock.Advance(TimeSpan.FromHours(0.1));
-        Assert.Null(sessions.Find(context));
+        Assert.All(byName, result => Assert.Null(result.Account));
+        Assert.Equal((20, 50), (byName.Count(result => result != LoginResult.LockedOut), byAddress.Count(result => result != LoginResult.LockedOut)));
     }
 
     [Fact]
@@ -69,5 +55,6 @@ public sealed class LoginsTests : IDisposable
         static Task<ProcessResult> HashAsync(string password) => ProcessResult.RunAsync("/bin/sh", "-c", "printf '%s\\r\\n' \"$1\" | \"$0\" hash-password", ProcessResult.MarNodePath, password);
     }
 
-    private Task<LoginResult> TryAsync(string name, string password, int host = 1) => _logins.CheckAsync(name, password, IPAddress.Parse($"192.0.2.{host}"), CancellationToken.None);
+    private Task<LoginResult> TryAsync(string name, string password, int host = 1) =>
+        _logins.CheckAsync(new LoginAttempt(name, IPAddress.Parse($"192.0.2.{host}")), password, CancellationToken.None);
 }

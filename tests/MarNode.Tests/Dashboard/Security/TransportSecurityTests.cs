@@ -57,7 +57,7 @@ public sealed class TransportSecurityTests
             settings["Dashboard"]!["Users"] = TestNode.Users;
         });
 
-        for (var attempt = 0; attempt < Logins.MaxPerAddressAndName; attempt++)
+        for (var attempt = 0; attempt < LoginLimits.MaxPerAddressAndName; attempt++)
         {
             Assert.Equal(HttpStatusCode.Unauthorized, await SignInAsync("198.51.100.7", "wrong"));
         }
