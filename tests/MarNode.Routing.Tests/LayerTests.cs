@@ -17,7 +17,7 @@ public sealed class LayerTests
         ["Spooling", "Routes", "DicomWeb"],
         ["Storage"],
         ["Runtime"],
-        ["Receiving", "Retrieving", "Correcting", "Delivering", "Commitment", "Retaining"],
+        ["Receiving", "Retrieving", "Correcting", "Delivering", "Commitment", "Retaining", "Auditing"],
         ["Monitoring", "Operating"],
         ["Alerting"],
         ["Nodes"],

@@ -7,9 +7,9 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Alerting;
 
 /// <summary>Sends a test through every channel at once, past the queue, and tells how each fared.</summary>
-internal sealed class AlertTest(Audits audits, LiveSettings live, NodeIdentity identity, TimeProvider clock)
+internal sealed class AlertTest(ActionRunner actions, LiveSettings live, NodeIdentity identity, TimeProvider clock)
 {
-    public async Task<ActionOutcome> RunAsync(string actor, CancellationToken cancellation)
+    public async Task<ActionOutcome> RunAsync(Asker asker, CancellationToken cancellation)
     {
         var channels = AlertChannel.Of(live.Current.Alerts);
         if (channels.Length == 0)
@@ -22,6 +22,6 @@ internal sealed class AlertTest(Audits audits, LiveSettings live, NodeIdentity i
         var sentences = channels.Zip(errors, (channel, error) =>
             error is null ? $"The test by {channel.Name} was accepted." : $"The test by {channel.Name} failed. {LedgerText.Clean(error)}");
         var outcome = new ActionOutcome(errors.All(error => error is null) ? ActionStatus.Done : ActionStatus.Failed, string.Join(' ', sentences));
-        return await audits.RunAsync(new Audit("AlertTest", new Asker(actor)), _ => outcome);
+        return await actions.RunAsync(new ActionRequest("AlertTest", asker), _ => outcome);
     }
 }

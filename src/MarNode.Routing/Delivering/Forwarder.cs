@@ -15,6 +15,7 @@ internal sealed class Forwarder(
     LiveRoutes routes,
     Leases leases,
     Loops loops,
+    AuditTrail trail,
     TimeProvider clock) : IAsyncDisposable
 {
     /// <summary>No more than <see cref="IDestination.MaxKinds"/>, so that any batch fits one connection.</summary>
@@ -138,6 +139,7 @@ internal sealed class Forwarder(
         var warnings = await ledger.WriteLazilyAsync(session =>
         {
             DeliveryResults.Finish(session, name, token, results, destination.RequireCommitment, routes.Current.Settings.Delivery);
+            trail.AddSent(session, name, results);
             if (worksAgain)
             {
                 DeliveryResults.RetryRefused(session, name);

@@ -177,6 +177,10 @@ internal static class Diagnosis
     public static Problem OfAlerts((string Channel, string Error) failing) =>
         new(Health.Degraded, $"Alerts by {failing.Channel} cannot be sent.", $"{failing.Error} The node keeps trying for a day.");
 
+    public static IEnumerable<Problem> OfSyslog(string? error) => error is null
+        ? []
+        : [new(Health.Degraded, "Audit messages cannot be sent to Audit:Syslog.", $"{error} They wait, and routing goes on.")];
+
     public static IEnumerable<Problem> OfWork(NodeStatus status, string? recentRefusal)
     {
         if (status.Corrections.Failed > 0)

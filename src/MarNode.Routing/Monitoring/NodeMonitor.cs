@@ -77,10 +77,20 @@ internal sealed class NodeMonitor(
         ledger.ReadAsync(session => SliceQueries.Slices(session, seriesId, correctionId));
 
     /// <summary>The spool file of an image that <see cref="SlicesAsync"/> names. Null if there is none, or none any more.</summary>
-    public async Task<string?> ImagePathAsync(long imageId) =>
-        await ledger.ReadAsync(session => session.First<string>("SELECT file FROM instances WHERE id = @imageId AND why_not IS NULL", new { imageId })) is { } file
-            ? spool.PathOf(file)
+    public async Task<(string Path, long SeriesId)?> ImageAsync(long imageId) =>
+        await ledger.ReadAsync(session => session.First<(string?, long)>(
+            "SELECT file, series_id FROM instances WHERE id = @imageId AND why_not IS NULL", new { imageId })) is ({ } file, var seriesId)
+            ? (spool.PathOf(file), seriesId)
             : null;
+
+    /// <summary>Where patients are hidden, it can be asked about one, but names none.</summary>
+    public async Task<AuditPage> AuditAsync(string? patientId, string? actor, long? before, int count)
+    {
+        var entries = await ledger.ReadAsync(session => AuditRows.Find(session, patientId, actor, before, count + 1));
+        return new AuditPage(
+            [.. entries.Take(count).Select(entry => HidesPatients ? entry with { PatientId = null } : entry)],
+            entries.Count > count ? entries[count - 1].Id : null);
+    }
 
     /// <summary>What people did, and whom the node refused, the latest first.</summary>
     public Task<ActivityPage> ActivityAsync(long? before) =>
@@ -114,6 +124,7 @@ internal sealed class NodeMonitor(
                         .. Diagnosis.OfLoop(StatusQueries.Recent(session, "Loop").FirstOrDefault().Detail),
                         .. Diagnosis.OfWork(status, StatusQueries.StandingRefusal(session, SettingsEditedAt)),
                         .. AlertQueue.Failing(session).Select(Diagnosis.OfAlerts),
+                        .. Diagnosis.OfSyslog(live.Current.Audit.Syslog is null ? null : SyslogQueue.Error(session)),
                     ],
                 };
             }).WaitAsync(LedgerPatience);

@@ -67,3 +67,6 @@ public sealed record LedgerEvent(
 
 /// <summary>Its mark is null where the list ends.</summary>
 public sealed record ActivityPage(IReadOnlyList<LedgerEvent> Events, long? Older);
+
+/// <summary>The latest first. Its mark is null where the list ends.</summary>
+public sealed record AuditPage(IReadOnlyList<AuditEntry> Entries, long? Older);

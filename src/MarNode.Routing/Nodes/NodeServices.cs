@@ -1,5 +1,6 @@
 using MarNode.Dicom.Network;
 using MarNode.Routing.Alerting;
+using MarNode.Routing.Auditing;
 using MarNode.Routing.Commitment;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
@@ -30,7 +31,7 @@ internal static class NodeServices
             .AddSingleton<SpoolDisk>().AddSingleton<LiveRoutes>()
             .AddSingleton<IDicomSender>(new DicomSender()).AddSingleton<DicomWebClients>().AddSingleton<Peers>()
             .AddSingleton<NodeIdentity>().AddSingleton<NodeMetrics>().AddSingleton<Loops>().AddSingleton<Leases>()
-            .AddSingleton<Membership>().AddSingleton<ClockWatch>()
+            .AddSingleton<Membership>().AddSingleton<ClockWatch>().AddSingleton<AuditTrail>().AddSingleton<AuditKeeper>()
             .AddSingleton<Intake>().AddSingleton<MovedObjects>().AddSingleton<RefusalLog>().AddSingleton<StorageScp>()
             .AddSingleton<RoutedIntake>(parts => parts.GetRequiredService<Intake>().TakePulledAsync)
             .AddSingleton<Archives>().AddSingleton<PullRunner>().AddSingleton<PullDispatcher>()
@@ -39,7 +40,7 @@ internal static class NodeServices
             .AddSingleton<CommitmentAssociations>().AddSingleton<StorageCommitmentScp>().AddSingleton<StorageCommitmentScu>()
             .AddSingleton<Retention>().AddSingleton<OrphanSweep>()
             .AddSingleton<StorageProbe>().AddSingleton<NodeMonitor>().AddSingleton<PullMonitor>()
-            .AddSingleton<Audits>().AddSingleton<SeriesActions>().AddSingleton<ReviewActions>().AddSingleton<PriorActions>()
+            .AddSingleton<ActionRunner>().AddSingleton<SeriesActions>().AddSingleton<ReviewActions>().AddSingleton<PriorActions>()
             .AddSingleton<DestinationActions>()
             .AddSingleton<AlertSender>().AddSingleton<LedgerOutage>().AddSingleton<ProblemWatch>().AddSingleton<AlertTest>()
             .AddSingleton<DicomServices>()

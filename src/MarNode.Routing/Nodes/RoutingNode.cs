@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using MarNode.Dicom.Network;
 using MarNode.Routing.Alerting;
+using MarNode.Routing.Auditing;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Correcting;
 using MarNode.Routing.DicomWeb;
@@ -219,6 +220,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         _loops.Add(loops.EveryAsync(TimeSpan.FromSeconds(0.5), "Watching the clock", Part<ClockWatch>().LookAsync, stopping));
         _loops.Add(loops.EveryAsync(TimeSpan.FromHours(12), "The search for stray files", () => sweep.RunAsync(stopping), stopping));
         _loops.Add(loops.RepeatAsync("Retention", retention.RemoveNextAsync, TimeSpan.FromSeconds(2), stopping));
+        _loops.Add(Part<AuditKeeper>().RunAsync(stopping));
         _loops.Add(Part<ProblemWatch>().RunAsync(_draining.Token));
         if (_live.File is not null)
         {

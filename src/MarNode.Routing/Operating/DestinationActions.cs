@@ -10,7 +10,7 @@ namespace MarNode.Routing.Operating;
 /// What an administrator can do to a destination. Each action is recorded with its actor, and holds for every node.
 /// </summary>
 internal sealed class DestinationActions(
-    Audits audits, VerificationScu verification, Ledger ledger, LiveRoutes routes, TimeProvider clock)
+    ActionRunner actions, VerificationScu verification, Ledger ledger, LiveRoutes routes, TimeProvider clock)
 {
     /// <summary>A batch that is under way still goes out.</summary>
     public Task<ActionOutcome> PauseAsync(string name, Asker asker) => RunAsync("Pause", name, asker, (session, key) =>
@@ -34,8 +34,8 @@ internal sealed class DestinationActions(
         DismissalPreview.Of(Stamps.OfDestination(session, KeyOf(name)), DismissalOf(session, KeyOf(name))));
 
     /// <summary>Also for a destination that is no longer in the configuration.</summary>
-    public Task<ActionOutcome> DismissAsync(string name, Asker asker) => audits.RunAsync(
-        new Audit(Audits.Dismiss, asker, Destination: KeyOf(name)),
+    public Task<ActionOutcome> DismissAsync(string name, Asker asker) => actions.RunAsync(
+        new ActionRequest(ActionRunner.Dismiss, asker, Destination: KeyOf(name)),
         session => DismissalPreview.Apply(session, DismissalOf(session, KeyOf(name))));
 
     public async Task<ActionOutcome> EchoAsync(string name, Asker asker)
@@ -68,7 +68,7 @@ internal sealed class DestinationActions(
     {
         var key = DestinationSettings.Key(name);
         return routes.Current.Destinations.ContainsKey(key)
-            ? await audits.RunAsync(new Audit(kind, asker, Destination: key), session => action(session, key))
+            ? await actions.RunAsync(new ActionRequest(kind, asker, Destination: key), session => action(session, key))
             : ActionOutcome.NoDestination(name);
     }
 }

@@ -12,10 +12,10 @@ namespace MarNode.Routing.Operating;
 /// Searches a destination, and has its series pulled and corrected. Whatever reaches the destination is recorded with its actor,
 /// however it ends. The criteria and requests that it is given must have no problem.
 /// </summary>
-internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes routes, ILogger logger)
+internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes routes, AuditTrail trail, ILogger logger)
 {
     public async Task<(ActionOutcome Outcome, StudyList? Found)> FindAsync(
-        string name, StudyCriteria criteria, string actor, CancellationToken cancellation)
+        string name, StudyCriteria criteria, Asker asker, CancellationToken cancellation)
     {
         var hidesPatients = routes.Current.Settings.Dashboard.HidePatientNames;
         if (hidesPatients && criteria.NamesPatient())
@@ -24,17 +24,26 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
         }
 
         StudyList? found = null;
-        var outcome = await AskAsync("Search", name, actor, $"By {criteria.Describe()}.", async (search, _) =>
+        var outcome = await AskAsync("Search", name, asker, $"By {criteria.Describe()}.", async (search, key) =>
         {
             found = await search.FindAsync(criteria, cancellation);
-            return _ => found.Message;
+            return session =>
+            {
+                trail.Add(session, asker.Entry(AuditKind.Search, $"Searched {key}, and was shown {found.Studies.Count}.") with { Destination = key });
+                foreach (var study in hidesPatients ? [] : found.Studies)
+                {
+                    trail.Add(session, About(study, asker.Entry(AuditKind.Listed, $"Saw the patient in a search of {key}.")));
+                }
+
+                return found.Message;
+            };
         });
         return (outcome, hidesPatients ? found?.WithoutPatients() : found);
     }
 
     /// <summary>Returns the pulls that it has queued, one for each CT series.</summary>
     public async Task<(ActionOutcome Outcome, IReadOnlyList<long> Pulls)> PullAsync(
-        string name, PullRequest request, string actor, CancellationToken cancellation)
+        string name, PullRequest request, Asker asker, CancellationToken cancellation)
     {
         if (WhyNotWith(request.Pipeline) is { } obstacle)
         {
@@ -42,7 +51,7 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
         }
 
         List<long> pulls = [];
-        var outcome = await AskAsync("Pull", name, actor, $"Asked for {request.Describe()}.", async (search, key) =>
+        var outcome = await AskAsync("Pull", name, asker, $"Asked for {request.Describe()}.", async (search, key) =>
         {
             var study = await search.ResolveAsync(request, cancellation);
             var wanted = study.Series!.Where(series => series.WhyNot is null).ToList();
@@ -51,38 +60,32 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
                 .Select(reason => $" Leaving out {reason.Value:N0}: {reason.Key.TrimEnd('.')}."));
             return session =>
             {
-                pulls = wanted.ConvertAll(series => PullQueue.Add(session, NewPull(key, study, series, request.Pipeline, actor)));
+                pulls = wanted.ConvertAll(series => PullQueue.Add(session, NewPull(key, study, series, request.Pipeline, asker.Name)));
                 var numbers = $"{(pulls.Count == 1 ? "pull" : "pulls")} {string.Join(", ", pulls)}";
                 var pause = PullQueue.IsPaused(session, key) ? $" Nothing is fetched until {key} is resumed." : "";
-                return $"Pulling {wanted.Count:N0} CT series from {key}, as {numbers}.{pause}{leftOut}";
+                var done = ActionOutcome.Done($"Pulling {wanted.Count:N0} CT series from {key}, as {numbers}.");
+                trail.Add(session, About(study, new ActionRequest("Pull", asker, Destination: key).Entry(done)));
+                return $"{done.Message}{pause}{leftOut}";
             };
         });
         return (outcome, pulls);
     }
 
-    public Task<ActionOutcome> CancelAsync(long pullId, string actor) => ledger.WriteAsync(session => PullQueue.Read(session, pullId) switch
-    {
-        null => new ActionOutcome(ActionStatus.NotFound, $"There is no pull {pullId}."),
-        var pull when PullResults.Cancel(session, pull with { RequestedBy = actor }, "The pull was cancelled, so nothing is corrected.") =>
-            ActionOutcome.Done($"Pull {pullId} is cancelled."),
-        _ => ActionOutcome.Refused($"Pull {pullId} has finished."),
-    });
+    public Task<ActionOutcome> CancelAsync(long pullId, Asker asker) => ActOnPullAsync("Cancel", pullId, asker, (session, pull) =>
+        PullResults.Cancel(session, pull with { RequestedBy = asker.Name }, "The pull was cancelled, so nothing is corrected.")
+            ? ActionOutcome.Done($"Pull {pullId} is cancelled.")
+            : ActionOutcome.Refused($"Pull {pullId} has finished."));
 
     /// <summary>Ends the problem of a failed pull that is not to be repeated.</summary>
-    public Task<ActionOutcome> AcknowledgeAsync(long pullId, string actor) => ledger.WriteAsync(session =>
+    public Task<ActionOutcome> AcknowledgeAsync(long pullId, Asker asker) => ActOnPullAsync("Acknowledge", pullId, asker, (session, pull) =>
     {
-        if (PullQueue.Read(session, pullId) is not { } pull)
-        {
-            return new ActionOutcome(ActionStatus.NotFound, $"There is no pull {pullId}.");
-        }
-
         if (!pull.NeedsAttention || !PullResults.Acknowledge(session, pull))
         {
             return ActionOutcome.Refused($"Pull {pullId} does not wait for that.");
         }
 
         var message = $"The failure of pull {pullId} is noted as dealt with.";
-        session.AddEvent("Acknowledge", seriesId: null, message, pull.Destination, actor);
+        session.AddEvent("Acknowledge", seriesId: null, message, pull.Destination, asker.Name);
         return ActionOutcome.Done(message);
     });
 
@@ -122,9 +125,26 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
         _ => new(ActionStatus.Failed, failure.Message),
     };
 
+    private static AuditEntry About(FoundStudy study, AuditEntry entry) =>
+        entry with { PatientId = study.PatientId ?? "", StudyUid = study.StudyUid };
+
+    private Task<ActionOutcome> ActOnPullAsync(string kind, long pullId, Asker asker, Func<LedgerSession, Pull, ActionOutcome> act) =>
+        ledger.WriteAsync(session =>
+        {
+            if (PullQueue.Read(session, pullId) is not { } pull)
+            {
+                return new ActionOutcome(ActionStatus.NotFound, $"There is no pull {pullId}.");
+            }
+
+            var outcome = act(session, pull);
+            var entry = new ActionRequest(kind, asker, Destination: pull.Destination).Entry(outcome);
+            trail.Add(session, entry with { PatientId = pull.PatientId, StudyUid = pull.StudyUid });
+            return outcome;
+        });
+
     /// <summary><paramref name="ask"/> talks to the destination, and returns what is left to do in the transaction that records it.</summary>
     private async Task<ActionOutcome> AskAsync(
-        string kind, string name, string actor, string question, Func<ArchiveSearch, string, Task<Func<LedgerSession, string>>> ask)
+        string kind, string name, Asker asker, string question, Func<ArchiveSearch, string, Task<Func<LedgerSession, string>>> ask)
     {
         var key = DestinationSettings.Key(name);
         if (!routes.Current.Destinations.TryGetValue(key, out var destination))
@@ -156,10 +176,16 @@ internal sealed class PriorActions(Archives archives, Ledger ledger, LiveRoutes 
         var outcome = await ledger.WriteAsync(session =>
         {
             var result = conclude(session);
-            session.AddEvent(kind, seriesId: null, $"{question} {result.Message}", key, actor);
+            session.AddEvent(kind, seriesId: null, $"{question} {result.Message}", key, asker.Name);
+            if (result.Status != ActionStatus.Done)
+            {
+                var entry = asker.Entry(kind == "Search" ? AuditKind.Search : AuditKind.Action, $"Asked {key} in vain.");
+                trail.Add(session, entry with { Action = kind == "Search" ? null : kind, Destination = key, Succeeded = false });
+            }
+
             return result;
         });
-        logger.LogInformation("{Actor} asked for {Action} of {Subject}: {Status}", actor, kind, key, outcome.Status);
+        logger.LogInformation("{Actor} asked for {Action} of {Subject}: {Status}", asker.Name, kind, key, outcome.Status);
         return outcome;
     }
 }

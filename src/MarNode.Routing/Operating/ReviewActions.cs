@@ -4,13 +4,13 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Operating;
 
 /// <summary>A reviewer's verdict on held images. It is about the correction that is named, or else about all that are held.</summary>
-internal sealed class ReviewActions(Audits audits)
+internal sealed class ReviewActions(ActionRunner actions)
 {
     private const string NothingHeld = "This series has no such images that wait for a review.";
 
     /// <summary>Images that were added after the named correction stay held. A rejection is taken back only by name.</summary>
     public Task<ActionOutcome> ReleaseAsync(long seriesId, long? correction, Asker asker) =>
-        audits.RunAsync(new Audit("Release", asker, seriesId), session =>
+        actions.RunAsync(new ActionRequest("Release", asker, seriesId), session =>
         {
             if (SeriesRow.Read(session, seriesId).ReplacedBy is { } replacement)
             {
@@ -30,7 +30,7 @@ internal sealed class ReviewActions(Audits audits)
         });
 
     public Task<ActionOutcome> RejectAsync(long seriesId, long? correction, Asker asker) =>
-        audits.RunAsync(new Audit("Reject", asker, seriesId), session =>
+        actions.RunAsync(new ActionRequest("Reject", asker, seriesId), session =>
         {
             var jobs = Chosen(session, seriesId, correction, rejectedToo: false);
             jobs.ForEach(job => Reviews.Reject(session, job));

@@ -14,21 +14,21 @@ internal enum ResendScope
 }
 
 /// <summary>What an administrator can do to a series. Each action is recorded with its actor.</summary>
-internal sealed class SeriesActions(Audits audits, Ledger ledger, LiveRoutes routes)
+internal sealed class SeriesActions(ActionRunner actions, Ledger ledger, LiveRoutes routes)
 {
     /// <summary>Takes up again whatever has failed: deliveries, and the correction.</summary>
     public Task<ActionOutcome> RetryAsync(long seriesId, Asker asker) =>
-        audits.RunAsync(new Audit("Retry", asker, seriesId), session => Retry(session, SeriesRow.Read(session, seriesId), asker.Name));
+        actions.RunAsync(new ActionRequest("Retry", asker, seriesId), session => Retry(session, SeriesRow.Read(session, seriesId), asker.Name));
 
     public Task<DismissalPreview> PreviewDismissalAsync(long seriesId) =>
         ledger.ReadAsync(session => DismissalPreview.Of(Stamps.OfSeries(session, seriesId), Dismissal.OfSeries(session, seriesId)));
 
-    public Task<ActionOutcome> DismissAsync(long seriesId, Asker asker) => audits.RunAsync(
-        new Audit(Audits.Dismiss, asker, seriesId), session => DismissalPreview.Apply(session, Dismissal.OfSeries(session, seriesId)));
+    public Task<ActionOutcome> DismissAsync(long seriesId, Asker asker) => actions.RunAsync(
+        new ActionRequest(ActionRunner.Dismiss, asker, seriesId), session => DismissalPreview.Apply(session, Dismissal.OfSeries(session, seriesId)));
 
     /// <summary>Ends the problem of what has left and is now wrong, and that of a failed correction.</summary>
-    public Task<ActionOutcome> AcknowledgeAsync(long seriesId, Asker asker) => audits.RunAsync(
-        new Audit("Acknowledge", asker, seriesId),
+    public Task<ActionOutcome> AcknowledgeAsync(long seriesId, Asker asker) => actions.RunAsync(
+        new ActionRequest("Acknowledge", asker, seriesId),
         session => (MarSeriesRows.Acknowledge(session, seriesId), Replacements.Acknowledge(session, seriesId)) switch
         {
             (_, true) => ActionOutcome.Done("What was sent under the old patient or study is noted as dealt with."),
@@ -47,8 +47,8 @@ internal sealed class SeriesActions(Audits audits, Ledger ledger, LiveRoutes rou
             return ActionOutcome.NoDestination(destination);
         }
 
-        var audit = new Audit("Resend", asker, seriesId, key);
-        return await audits.RunAsync(audit, session => SendAgain(session, SeriesRow.Read(session, seriesId), key, scope));
+        var request = new ActionRequest("Resend", asker, seriesId, key);
+        return await actions.RunAsync(request, session => SendAgain(session, SeriesRow.Read(session, seriesId), key, scope));
     }
 
     /// <summary>
@@ -66,8 +66,8 @@ internal sealed class SeriesActions(Audits audits, Ledger ledger, LiveRoutes rou
         try
         {
             var recipe = Recipe.Create(pipeline, new Dictionary<string, string>(), routes.Current.Settings.Detection.ThresholdHu);
-            var audit = new Audit("Correct", asker, seriesId);
-            return await audits.RunAsync(audit, session => Correct(session, SeriesRow.Read(session, seriesId), recipe, key, asker.Name));
+            var request = new ActionRequest("Correct", asker, seriesId);
+            return await actions.RunAsync(request, session => Correct(session, SeriesRow.Read(session, seriesId), recipe, key, asker.Name));
         }
         catch (PipelineException exception)
         {

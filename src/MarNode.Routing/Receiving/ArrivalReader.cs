@@ -42,6 +42,7 @@ internal static class ArrivalReader
             return new Arrival(stored, route, SeriesLabel.Of(header, stored, sender))
             {
                 SenderDestinations = route?.PulledFrom is { } source ? [source] : routes.DestinationsTitled(sender.CallingAeTitle),
+                SenderAddress = route?.PulledFrom is null ? sender.Address.ToString() : null,
                 IsConfigured = routes.Destinations.ContainsKey,
                 WhyNot = LedgerText.Clean(whyNot),
                 Rank = whyNot is null ? ObjectRank.Correctable : RankOf(header, place),

@@ -18,7 +18,14 @@ internal enum IntakeOutcome
 
 /// <summary>The one way into the node, whichever protocol brings an object.</summary>
 internal sealed class Intake(
-    Ledger ledger, Spool spool, SpoolDisk disk, LiveRoutes routes, MovedObjects moved, NodeMetrics metrics, ILogger logger)
+    Ledger ledger,
+    Spool spool,
+    SpoolDisk disk,
+    LiveRoutes routes,
+    MovedObjects moved,
+    NodeMetrics metrics,
+    AuditTrail trail,
+    ILogger logger)
 {
     private readonly PreallocatedFile _next = new(spool);
 
@@ -66,7 +73,7 @@ internal sealed class Intake(
     {
         try
         {
-            var receipt = await ledger.WriteAsync(session => Arrivals.Record(session, arrival, name));
+            var receipt = await ledger.WriteAsync(session => Record(session, arrival, name));
             if (receipt is not Receipt.NeedsContents(var versions))
             {
                 return receipt;
@@ -78,13 +85,24 @@ internal sealed class Intake(
                 .Prepend((arrival.Stored.Digest, File: name))
                 .DistinctBy(version => version.Digest)
                 .ToDictionary(version => version.Digest, version => ImageContent.Of(spool.PathOf(version.File)));
-            return await ledger.WriteAsync(session => Arrivals.Record(session, arrival with { Contents = contents }, name));
+            return await ledger.WriteAsync(session => Record(session, arrival with { Contents = contents }, name));
         }
         catch (LedgerException exception) when (!exception.MayHaveCommitted)
         {
             spool.Remove([name]);
             throw;
         }
+    }
+
+    private Receipt Record(LedgerSession session, Arrival arrival, string name)
+    {
+        var receipt = Arrivals.Record(session, arrival, name);
+        if (receipt is Receipt.Recorded { BeginsTransfer: true } recorded)
+        {
+            trail.AddReceived(session, recorded.SeriesId, arrival);
+        }
+
+        return receipt;
     }
 
     private void Log(Arrival arrival, Receipt.Recorded receipt)

@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging;
 namespace MarNode.Routing.Receiving;
 
 /// <summary>Tells the administrator of senders that were turned away, without a line for each of a thousand slices.</summary>
-internal sealed class RefusalLog(Ledger ledger, TimeProvider clock, ILogger logger)
+internal sealed class RefusalLog(Ledger ledger, AuditTrail trail, TimeProvider clock, ILogger logger)
 {
     private const int MaxPerMinute = 60;
 
@@ -22,8 +22,18 @@ internal sealed class RefusalLog(Ledger ledger, TimeProvider clock, ILogger logg
 
         try
         {
-            await ledger.WriteLazilyAsync(
-                session => session.AddEvent("Refused", null, $"{peer.CallingAeTitle} at {peer.Address}: {reason}"));
+            await ledger.WriteLazilyAsync(session =>
+            {
+                session.AddEvent("Refused", null, $"{peer.CallingAeTitle} at {peer.Address}: {reason}");
+                trail.Add(session, new AuditEntry
+                {
+                    Kind = AuditKind.Refused,
+                    Succeeded = false,
+                    Actor = peer.CallingAeTitle,
+                    Address = peer.Address.ToString(),
+                    Detail = reason,
+                });
+            });
         }
         catch (LedgerException)
         {

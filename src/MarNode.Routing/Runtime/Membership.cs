@@ -6,7 +6,8 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Runtime;
 
 /// <summary>This node's row in the ledger, and what is left of the nodes that died.</summary>
-internal sealed class Membership(Ledger ledger, Spool spool, LiveSettings live, NodeIdentity identity, Leases leases)
+internal sealed class Membership(
+    Ledger ledger, Spool spool, LiveSettings live, NodeIdentity identity, Leases leases, AuditTrail trail)
 {
     private const long DeadNodeShownMs = 86_400_000;
 
@@ -36,6 +37,7 @@ internal sealed class Membership(Ledger ledger, Spool spool, LiveSettings live, 
             _startedAt = session.Now();
             PrivateFiles.CreateFolder(spool.WorkFolder);
             Renew(session);
+            trail.Add(session, new AuditEntry { Kind = AuditKind.Started, Actor = identity.Name, Detail = "The node started." });
         });
         await RenewAsync();
     }
@@ -65,7 +67,11 @@ internal sealed class Membership(Ledger ledger, Spool spool, LiveSettings live, 
     {
         try
         {
-            await ledger.WriteLazilyAsync(session => session.Execute("DELETE FROM nodes WHERE id = @Id", new { identity.Id }));
+            await ledger.WriteLazilyAsync(session =>
+            {
+                session.Execute("DELETE FROM nodes WHERE id = @Id", new { identity.Id });
+                trail.Add(session, new AuditEntry { Kind = AuditKind.Stopped, Actor = identity.Name, Detail = "The node stopped." });
+            });
             Spool.Discard(spool.WorkFolder);
         }
         catch (LedgerException)

@@ -37,5 +37,7 @@ public sealed record MarNodeSettings
 
     public AlertSettings Alerts { get; init; } = new();
 
+    public AuditSettings Audit { get; init; } = new();
+
     public LogSettings Logs { get; init; } = new();
 }

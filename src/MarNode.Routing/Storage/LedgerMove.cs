@@ -15,7 +15,7 @@ public static class LedgerMove
     private static readonly string[] Tables =
     [
         "spool", "series", "jobs", "instances", "deliveries", "destinations", "commitment_requests", "events", "pulls", "derived_series",
-        "problems", "alerts", "sendings", "mar_series", "sessions",
+        "problems", "alerts", "sendings", "mar_series", "sessions", "audit", "erased_files",
     ];
 
     /// <summary>Returns the number of series, and of deliveries and jobs that are still to be done.</summary>

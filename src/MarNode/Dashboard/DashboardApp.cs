@@ -3,6 +3,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json.Serialization;
 using System.Text.Unicode;
 using MarNode.Dashboard.Api;
+using MarNode.Dashboard.Auditing;
 using MarNode.Dashboard.Pages;
 using MarNode.Dashboard.Security;
 using MarNode.Dicom.Network;
@@ -11,6 +12,7 @@ using MarNode.Routing.Configuration;
 using MarNode.Routing.Monitoring;
 using MarNode.Routing.Nodes;
 using MarNode.Routing.Operating;
+using MarNode.Routing.Runtime;
 using MarNode.Routing.Storage;
 using MarNode.Telemetry;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
@@ -70,6 +72,9 @@ internal static class DashboardApp
             .AddSingleton(node.Part<PullMonitor>())
             .AddSingleton(new HostNames(settings, tls?.ServerCertificateContext?.TargetCertificate))
             .AddSingleton<RunCounters>()
+            .AddSingleton(node.Part<AuditTrail>())
+            .AddSingleton<AuditRecorder>()
+            .AddScoped<PatientViews>()
             .AddSingleton<SlicePictures>()
             .AddSingleton<PriorSearches>();
 
@@ -83,6 +88,7 @@ internal static class DashboardApp
         app.UseMiddleware<AccessControl>();
         app.MapProbes();
         app.MapApi();
+        app.MapAudit();
         app.MapAssets();
         app.MapLogin(settings);
         app.MapPages();

@@ -111,7 +111,7 @@ public sealed class AlertTests(Databases databases) : IClassFixture<Databases>
         site.Settings = site.Settings with { Alerts = new AlertSettings { WebhookUrl = chat.Url, WebhookFormat = format } };
         await site.StartAsync();
 
-        var outcome = await site.Node.Part<AlertTest>().RunAsync("tester", CancellationToken.None);
+        var outcome = await site.Node.Part<AlertTest>().RunAsync(new("tester"), CancellationToken.None);
 
         var request = Assert.Single(chat.Received);
         Assert.Equal(ActionOutcome.Done("The test by webhook was accepted."), outcome);

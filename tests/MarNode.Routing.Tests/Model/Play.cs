@@ -122,7 +122,7 @@ internal sealed class Play : IAsyncDisposable
                 (_oldPage, _hasActedSince) = (await LoadPageAsync(), false);
                 break;
             case Step.Pull:
-                await _site.Node.Part<PriorActions>().PullAsync("pacs", new PullRequest { AccessionNumber = "A1" }, "admin", default);
+                await _site.Node.Part<PriorActions>().PullAsync("pacs", new PullRequest { AccessionNumber = "A1" }, new("admin"), default);
                 break;
             case Step.StepClock(var hours):
                 // The steps before stand for time that has passed, in which a node would have noted the clock.

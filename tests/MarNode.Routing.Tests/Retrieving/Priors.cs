@@ -38,7 +38,7 @@ internal static class Priors
     }
 
     public static async Task<ActionOutcome> AskAsync(this Site site, PullRequest request) =>
-        (await site.Actions().PullAsync("pacs", request, "tester", CancellationToken.None)).Outcome;
+        (await site.Actions().PullAsync("pacs", request, new("tester"), CancellationToken.None)).Outcome;
 
     public static async Task QueueAsync(this Site site, PullRequest request)
     {

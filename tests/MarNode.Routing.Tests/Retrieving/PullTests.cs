@@ -224,9 +224,9 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
         await site.QueueAsync(ByAccession);
         await site.UntilCountAsync("instances", 2);
 
-        Assert.Equal(ActionStatus.Done, (await site.Actions().CancelAsync(1, "admin")).Status);
+        Assert.Equal(ActionStatus.Done, (await site.Actions().CancelAsync(1, new("admin"))).Status);
         rest.SetResult(Fate.Sent);
-        Assert.Equal(ActionStatus.Refused, (await site.Actions().CancelAsync(1, "admin")).Status);
+        Assert.Equal(ActionStatus.Refused, (await site.Actions().CancelAsync(1, new("admin"))).Status);
         await site.Node.DisposeAsync();
         await site.StartAsync();
 
@@ -288,7 +288,7 @@ public sealed class PullTests(Databases databases) : IClassFixture<Databases>
         var archive = await site.StartWithArchiveAsync(
             RetrieveMethod.Move, [.. Enumerable.Range(1, studies).Select(number => Hip[0].With(DicomTag.StudyInstanceUID, $"1.{number}"))]);
 
-        var (outcome, found) = await site.Actions().FindAsync("pacs", new() { PatientName = "Müller" }, "tester", default);
+        var (outcome, found) = await site.Actions().FindAsync("pacs", new() { PatientName = "Müller" }, new("tester"), default);
 
         Assert.Equal((100, "Too many matches: only 100 are listed. Narrow the search."), (found!.Studies.Count, outcome.Message));
         Assert.Equal("ISO_IR 100", archive.Queries.Single().GetString(DicomTag.SpecificCharacterSet));

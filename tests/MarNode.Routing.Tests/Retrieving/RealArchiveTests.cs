@@ -55,7 +55,7 @@ public sealed class RealArchiveTests(RealArchiveTests.SharedOrthanc shared) : IC
             .. Priors.Series(first, slices: 2).With(DicomTag.PatientName, $"Ødegård{way}^Åse").With(DicomTag.StudyDate, "20190301"),
             .. Priors.Series(second, slices: 1).With(DicomTag.PatientName, $"Ødegård{way}^Ola").With(DicomTag.StudyDate, "20190320"),
         ]);
-        async Task<StudyList> FindAsync(StudyCriteria criteria) => (await site.Actions().FindAsync("PACS", criteria, "tester", default)).Found!;
+        async Task<StudyList> FindAsync(StudyCriteria criteria) => (await site.Actions().FindAsync("PACS", criteria, new("tester"), default)).Found!;
         async Task<string> NumbersAsync(StudyCriteria criteria) => string.Join(", ", (await FindAsync(criteria)).Studies.Select(study => study.AccessionNumber));
         var family = new StudyCriteria { PatientName = $"Ødegård{way}" };
 
@@ -98,7 +98,7 @@ public sealed class RealArchiveTests(RealArchiveTests.SharedOrthanc shared) : IC
             .. axial, .. Priors.Series("A1", "scout", 1).With(DicomTag.ImageType, "ORIGINAL", "PRIMARY", "LOCALIZER"), .. Priors.Series("A2", slices: 1),
         ]);
 
-        var (_, found) = await site.Actions().FindAsync("pacs", new() { Date = "2024-05-31" }, "tester", default);
+        var (_, found) = await site.Actions().FindAsync("pacs", new() { Date = "2024-05-31" }, new("tester"), default);
         var pulls = await site.PullAsync("A1");
 
         Assert.Equal(["A1", "A2"], found!.Studies.Select(study => study.AccessionNumber).Order());

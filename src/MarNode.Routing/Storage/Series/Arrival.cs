@@ -24,6 +24,8 @@ internal sealed record Arrival(StoredObject Stored, Route? Route, SeriesLabel La
     /// <summary>The destinations that it was pulled from or that have the sender's AE title, and so are taken to be the sender.</summary>
     public IReadOnlyList<string> SenderDestinations { get; init; } = [];
 
+    public string? SenderAddress { get; init; }
+
     public Func<string, bool> IsConfigured { get; init; } = _ => true;
 
     /// <summary>Null if it can be corrected.</summary>

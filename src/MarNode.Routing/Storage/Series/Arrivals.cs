@@ -17,6 +17,9 @@ internal abstract record Receipt
         /// <summary>The route of its series, if the object is the first.</summary>
         public string? NewSeriesRoute { get; init; }
 
+        /// <summary>Whether it is the first object of a sending, or the first after a pause.</summary>
+        public bool BeginsTransfer { get; init; }
+
         /// <summary>The series that it has shown to be under a wrong identity.</summary>
         public IReadOnlyList<long> ReplacedSeries { get; init; } = [];
     }
@@ -29,6 +32,8 @@ internal sealed class Arrivals(LedgerSession session, Arrival arrival, string fi
 {
     /// <summary>Times that each slice would move are kept to this, so that most slices write none of their pages.</summary>
     private const long CoarseMs = 100;
+
+    private const long PauseMs = 10_000;
 
     public static Receipt Record(LedgerSession session, Arrival arrival, string file)
     {
@@ -88,6 +93,7 @@ internal sealed class Arrivals(LedgerSession session, Arrival arrival, string fi
         return new Receipt.Recorded(series.Id, spareFile)
         {
             NewSeriesRoute = series.InstanceCount == 0 ? routed.Route.Name : null,
+            BeginsTransfer = series.InstanceCount == 0 || routed.IsChosenNow || series.Now - series.LastReceivedAt > PauseMs,
             ReplacedSeries = replaced,
         };
     }

@@ -7,7 +7,7 @@ namespace MarNode.Dashboard.Api;
 /// <summary>One request for an action on a series or a destination.</summary>
 internal sealed record ActionCall<TSubject>(TSubject Subject, ActionArguments Arguments, IServiceProvider Parts)
 {
-    public Asker Asker => new(Part<Visit>().Actor, Arguments.Stamp);
+    public Asker Asker => Part<Visit>().Asker with { Seen = Arguments.Stamp };
 
     public T Part<T>()
         where T : notnull => Parts.GetRequiredService<T>();

@@ -1,3 +1,4 @@
+using MarNode.Dashboard.Auditing;
 using MarNode.Dashboard.Security;
 using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
@@ -16,12 +17,12 @@ internal static class ApiEndpoints
         api.MapGet("/status", (NodeMonitor monitor) => monitor.StatusAsync()).For(UserRole.Viewer, withoutLedger: true);
         api.MapGet("/activity", (long? before, NodeMonitor monitor) => monitor.ActivityAsync(before)).For(UserRole.Viewer);
         api.MapGet("/configuration", (LiveSettings live) => ConfigurationView.Of(live)).For(UserRole.Admin, withoutLedger: true);
-        api.MapGet("/series", ([AsParameters] SearchArguments search, NodeMonitor monitor) => monitor.SearchAsync(search.ToQuery()))
+        api.MapGet("/series", ([AsParameters] SearchArguments search, PatientViews views) => views.SearchAsync(search.ToQuery()))
             .For(UserRole.Viewer);
-        api.MapGet("/series/{id:long}", async (long id, NodeMonitor monitor) => Found(await monitor.SeriesAsync(id)))
+        api.MapGet("/series/{id:long}", async (long id, PatientViews views) => Found(await views.SeriesAsync(id)))
             .For(UserRole.Viewer);
-        api.MapGet("/series/{id:long}/corrections/{correction:long}/slices", async (long id, long correction, NodeMonitor monitor) =>
-            Found(await monitor.SlicesAsync(id, correction))).For(UserRole.Viewer);
+        api.MapGet("/series/{id:long}/corrections/{correction:long}/slices", async (long id, long correction, PatientViews views) =>
+            Found(await views.SlicesAsync(id, correction))).For(UserRole.Viewer);
         api.MapGet("/totals", (NodeMonitor monitor) => monitor.TotalsAsync()).For(UserRole.Viewer);
         api.MapPictures();
         api.MapPriors();
@@ -31,7 +32,7 @@ internal static class ApiEndpoints
     private static void MapActions(this IEndpointRouteBuilder api)
     {
         api.MapPost("/alerts/test", async (AlertTest test, Visit visit, CancellationToken cancellation) =>
-            Answer(await test.RunAsync(visit.Actor, cancellation))).For(UserRole.Admin);
+            Answer(await test.RunAsync(visit.Asker, cancellation))).For(UserRole.Admin);
         api.MapGet("/series/{id:long}/dismiss", (long id, SeriesActions series) => series.PreviewDismissalAsync(id))
             .For(UserRole.Admin);
         api.MapGet("/destinations/{name}/dismiss", (string name, DestinationActions destinations) =>

@@ -12,14 +12,14 @@ internal static class PictureEndpoints
     public static void MapPictures(this IEndpointRouteBuilder api)
     {
         var image = api.MapGroup("/images/{id:long}").For(UserRole.Viewer);
-        image.MapGet("/", (long id, int? frame, int? centre, int? width, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
-            [(id, frame)], slices => SlicePng.Windowed(slices[0].Hu, new HuWindow(centre ?? HuWindow.SoftTissue.CentreHu, width ?? HuWindow.SoftTissue.WidthHu)), cancellation));
-        image.MapGet("/difference/{corrected:long}", (long id, long corrected, int? frame, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
-            [(id, frame), (corrected, null)], slices => SlicePng.Difference(slices[0].Hu, slices[1].Hu), cancellation));
-        image.MapGet("/metal", (long id, int? frame, int? threshold, SlicePictures pictures, CancellationToken cancellation) => pictures.DrawAsync(
-            [(id, frame)], slices => SlicePng.MetalMask(slices[0].Hu, threshold ?? (float)MetalDetector.DefaultThresholdHu), cancellation));
-        image.MapGet("/hu", (long id, int? frame, SlicePictures pictures, HttpResponse response, CancellationToken cancellation) =>
-            pictures.AnswerAsync([(id, frame)], slices => Numbers(slices[0], response), cancellation));
+        image.MapGet("/", (long id, int? frame, int? centre, int? width, SlicePictures pictures, HttpContext context) => pictures.DrawAsync(
+            [(id, frame)], slices => SlicePng.Windowed(slices[0].Hu, new HuWindow(centre ?? HuWindow.SoftTissue.CentreHu, width ?? HuWindow.SoftTissue.WidthHu)), context));
+        image.MapGet("/difference/{corrected:long}", (long id, long corrected, int? frame, SlicePictures pictures, HttpContext context) => pictures.DrawAsync(
+            [(id, frame), (corrected, null)], slices => SlicePng.Difference(slices[0].Hu, slices[1].Hu), context));
+        image.MapGet("/metal", (long id, int? frame, int? threshold, SlicePictures pictures, HttpContext context) => pictures.DrawAsync(
+            [(id, frame)], slices => SlicePng.MetalMask(slices[0].Hu, threshold ?? (float)MetalDetector.DefaultThresholdHu), context));
+        image.MapGet("/hu", (long id, int? frame, SlicePictures pictures, HttpContext context) =>
+            pictures.AnswerAsync([(id, frame)], slices => Numbers(slices[0], context.Response), context));
     }
 
     /// <summary>The JSON is all ASCII, as a header must be. Text from the image goes into it only as far as it is a date.</summary>

@@ -1,5 +1,5 @@
+using MarNode.Dashboard.Auditing;
 using MarNode.Dashboard.Security;
-using MarNode.Routing.Monitoring;
 using MarNode.Routing.Operating;
 using MarNode.Routing.Retrieving;
 using MarNode.Routing.Settings;
@@ -13,13 +13,13 @@ internal static class PriorEndpoints
     {
         api.MapPost("/destinations/{name}/find", FindAsync).For(UserRole.Reviewer);
         api.MapPost("/destinations/{name}/pull", PullAsync).For(UserRole.Reviewer);
-        api.MapGet("/pulls", (long? before, PullMonitor pulls) => pulls.ListAsync(before)).For(UserRole.Viewer);
-        api.MapGet("/pulls/{id:long}", async (long id, PullMonitor pulls) =>
-            await pulls.FindAsync(id) is { } pull ? Results.Ok(pull) : Results.NotFound()).For(UserRole.Viewer);
+        api.MapGet("/pulls", (long? before, PatientViews views) => views.PullsAsync(before)).For(UserRole.Viewer);
+        api.MapGet("/pulls/{id:long}", async (long id, PatientViews views) =>
+            await views.PullAsync(id) is { } pull ? Results.Ok(pull) : Results.NotFound()).For(UserRole.Viewer);
         api.MapPost("/pulls/{id:long}/cancel", async (long id, PriorActions priors, Visit visit) =>
-            ApiEndpoints.Answer(await priors.CancelAsync(id, visit.Actor))).For(UserRole.Reviewer);
+            ApiEndpoints.Answer(await priors.CancelAsync(id, visit.Asker))).For(UserRole.Reviewer);
         api.MapPost("/pulls/{id:long}/acknowledge", async (long id, PriorActions priors, Visit visit) =>
-            ApiEndpoints.Answer(await priors.AcknowledgeAsync(id, visit.Actor))).For(UserRole.Reviewer);
+            ApiEndpoints.Answer(await priors.AcknowledgeAsync(id, visit.Asker))).For(UserRole.Reviewer);
     }
 
     private static async Task<IResult> FindAsync(
@@ -27,7 +27,7 @@ internal static class PriorEndpoints
     {
         criteria ??= new StudyCriteria();
         Refuse(criteria.Problem());
-        var (outcome, found) = await priors.FindAsync(ActionArguments.DestinationName(name), criteria, visit.Actor, cancellation);
+        var (outcome, found) = await priors.FindAsync(ActionArguments.DestinationName(name), criteria, visit.Asker, cancellation);
         return found is null ? ApiEndpoints.Answer(outcome) : Results.Ok(found);
     }
 
@@ -36,7 +36,7 @@ internal static class PriorEndpoints
     {
         request ??= new PullRequest();
         Refuse(request.Problem());
-        var (outcome, pulls) = await priors.PullAsync(ActionArguments.DestinationName(name), request, visit.Actor, cancellation);
+        var (outcome, pulls) = await priors.PullAsync(ActionArguments.DestinationName(name), request, visit.Asker, cancellation);
         return Results.Json(new { outcome.Message, Pulls = pulls }, statusCode: ApiEndpoints.StatusOf(outcome));
     }
 

@@ -1,30 +1,31 @@
+using MarNode.Dashboard.Auditing;
 using MarNode.Dicom;
 using MarNode.Imaging.Pictures;
 using MarNode.Imaging.Projections;
-using MarNode.Routing.Monitoring;
 
 namespace MarNode.Dashboard.Api;
 
 /// <summary>Reads slices from the spool and draws them, two at a time, so that scrolling cannot crowd the node's own work out.</summary>
-internal sealed class SlicePictures(NodeMonitor monitor) : IDisposable
+internal sealed class SlicePictures : IDisposable
 {
     private readonly SemaphoreSlim _turns = new(2);
     private readonly ReconstructedSlices _reconstructed = new((path, frame) => ViewedSlice.Read(path, frame));
 
     public Task<IResult> DrawAsync(
-        IReadOnlyList<(long Id, int? Frame)> images, Func<ViewedSlice[], byte[]> draw, CancellationToken cancellation) =>
-        AnswerAsync(images, slices => Results.Bytes(draw(slices), "image/png"), cancellation);
+        IReadOnlyList<(long Id, int? Frame)> images, Func<ViewedSlice[], byte[]> draw, HttpContext context) =>
+        AnswerAsync(images, slices => Results.Bytes(draw(slices), "image/png"), context);
 
     public async Task<IResult> AnswerAsync(
-        IReadOnlyList<(long Id, int? Frame)> images, Func<ViewedSlice[], IResult> answer, CancellationToken cancellation)
+        IReadOnlyList<(long Id, int? Frame)> images, Func<ViewedSlice[], IResult> answer, HttpContext context)
     {
-        var paths = await Task.WhenAll(images.Select(image => monitor.ImagePathAsync(image.Id)));
-        if (!paths.All(File.Exists))
+        var views = context.RequestServices.GetRequiredService<PatientViews>();
+        var paths = await Task.WhenAll(images.Select(image => views.ImagePathAsync(image.Id)));
+        if (paths.Contains(null))
         {
             throw new BadHttpRequestException("The spool holds no such CT image.", StatusCodes.Status404NotFound);
         }
 
-        await _turns.WaitAsync(cancellation);
+        await _turns.WaitAsync(context.RequestAborted);
         try
         {
             return answer([.. paths.Zip(images, (path, image) => Read(path!, image.Frame))]);

@@ -80,7 +80,8 @@ internal static class SingleSignOn
             tokens.GetTokenValue("id_token")!, tokens.GetTokenValue("access_token"), tokens.GetTokenValue("refresh_token"));
         if (account is not { Role: not null })
         {
-            Logger(context).LogWarning("{User} signed on, but is in no group of Dashboard:Oidc:Roles", account?.Name);
+            await context.RequestServices.GetRequiredService<SignInLog>()
+                .FailedAsync(account?.Name ?? "an unknown user", context.Connection.RemoteIpAddress, LoginResult.NoRole);
             NoteSignOut(context);
             await LoginEndpoints.Refusal(LoginResult.NoRole, next: "/").ExecuteAsync(context);
             return;
@@ -93,10 +94,9 @@ internal static class SingleSignOn
 
     private static IResult Refusal(HttpContext context, Exception failure)
     {
-        Logger(context).LogWarning("Single sign-on failed. {Cause}", failure.GetBaseException().Message.ReplaceLineEndings(" "));
+        context.RequestServices.GetRequiredService<ILogger<OidcProvider>>()
+            .LogWarning("Single sign-on failed. {Cause}", failure.GetBaseException().Message.ReplaceLineEndings(" "));
         var result = new LoginResult(null, StatusCodes.Status502BadGateway, "Single sign-on failed. The node's log has the cause.");
         return LoginEndpoints.Refusal(result, next: "/");
     }
-
-    private static ILogger Logger(HttpContext context) => context.RequestServices.GetRequiredService<ILogger<OidcProvider>>();
 }

@@ -29,9 +29,10 @@ internal static class Notices
     /// <summary>The script's own refreshes leave the notice to the page that the person is about to see.</summary>
     public static void Take(HttpContext context)
     {
-        if (context.Request.Cookies[Cookie] is [var sign, .. var text] && !context.Request.Headers.ContainsKey("X-Refresh"))
+        var visit = context.RequestServices.GetRequiredService<Visit>();
+        if (context.Request.Cookies[Cookie] is [var sign, .. var text] && !visit.IsRefresh)
         {
-            context.RequestServices.GetRequiredService<Visit>().Notice = (sign == '+', text);
+            visit.Notice = (sign == '+', text);
             context.Response.Cookies.Delete(Cookie, Sessions.CookieRules(context));
         }
     }

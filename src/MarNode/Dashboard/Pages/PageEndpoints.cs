@@ -1,4 +1,5 @@
 using MarNode.Dashboard.Api;
+using MarNode.Dashboard.Auditing;
 using MarNode.Dashboard.Security;
 using MarNode.Routing.Alerting;
 using MarNode.Routing.Configuration;
@@ -20,8 +21,8 @@ internal static class PageEndpoints
             return next(invocation);
         });
         pages.MapGet("/", OverviewAsync).For(UserRole.Viewer, withoutLedger: true);
-        pages.MapGet("/series", async ([AsParameters] SearchArguments search, NodeMonitor monitor) =>
-            Page.Of<SearchPage>(new { Query = search.ToQuery(), Found = await monitor.SearchAsync(search.ToQuery()) }))
+        pages.MapGet("/series", async ([AsParameters] SearchArguments search, PatientViews views) =>
+            Page.Of<SearchPage>(new { Query = search.ToQuery(), Found = await views.SearchAsync(search.ToQuery()) }))
             .For(UserRole.Viewer);
         pages.MapGet("/series/{id:long}", SeriesAsync).For(UserRole.Viewer);
         pages.MapGet("/series/{id:long}/dismiss", async (long id, SeriesActions series) =>
@@ -43,7 +44,7 @@ internal static class PageEndpoints
     private static void MapForms(this IEndpointRouteBuilder routes)
     {
         routes.MapPost("/alerts/test", async (HttpContext context, AlertTest test, Visit visit) =>
-            Notices.Leave(context, await test.RunAsync(visit.Actor, context.RequestAborted), "/configuration")).For(UserRole.Admin);
+            Notices.Leave(context, await test.RunAsync(visit.Asker, context.RequestAborted), "/configuration")).For(UserRole.Admin);
         foreach (var action in ActionCatalog.OfSeries)
         {
             routes.MapPost($"/series/{{id:long}}/{action.Name}", async (long id, long? correction, HttpContext context) =>
@@ -69,23 +70,23 @@ internal static class PageEndpoints
     private static IResult Question(DismissalPreview preview, string subject, string back) =>
         Page.Of<DismissPage>(new { Preview = preview, Action = $"{subject}/dismiss", Back = back });
 
-    private static async Task<IResult> OverviewAsync(NodeMonitor monitor, Visit visit)
+    private static async Task<IResult> OverviewAsync(NodeMonitor monitor, PatientViews views, Visit visit)
     {
         var status = await monitor.StatusAsync();
-        var latest = status.LedgerAvailable && visit.IsVerified ? await monitor.SearchAsync(new SeriesQuery { Limit = LatestSeries }) : null;
+        var latest = status.LedgerAvailable && visit.IsVerified ? await views.SearchAsync(new SeriesQuery { Limit = LatestSeries }) : null;
         var totals = status.LedgerAvailable ? await monitor.TotalsAsync() : [];
         return Page.Of<OverviewPage>(new { Status = status, Latest = latest, Totals = totals });
     }
 
-    private static async Task<IResult> SeriesAsync(long id, long? correction, HttpContext context, NodeMonitor monitor)
+    private static async Task<IResult> SeriesAsync(long id, long? correction, HttpContext context, NodeMonitor monitor, PatientViews views)
     {
-        if (await monitor.SeriesAsync(id) is not { } detail)
+        if (await views.SeriesAsync(id) is not { } detail)
         {
             return Failures.Result(context, StatusCodes.Status404NotFound, $"There is no series {id}. Its history may have been removed after Spool:HistoryDays.");
         }
 
         var shown = detail.Corrections.Where(run => run.HasSlices).OrderByDescending(run => run.Id == correction).FirstOrDefault();
-        var slices = shown is null ? null : await monitor.SlicesAsync(id, shown.Id);
+        var slices = shown is null ? null : await views.SlicesAsync(id, shown.Id);
         return Page.Of<SeriesDetailPage>(new { Detail = detail, Shown = shown, Slices = slices, (await monitor.StatusAsync()).Destinations });
     }
 }

@@ -17,11 +17,11 @@ internal static class PriorPageEndpoints
         pages.MapPost(Home, FindAsync).For(UserRole.Reviewer);
         pages.MapPost("/priors/pull", PullAsync).For(UserRole.Reviewer);
         pages.MapPost("/pulls/{id:long}/cancel", async (long id, HttpContext context, PriorActions priors, Visit visit) =>
-            Notices.Leave(context, await priors.CancelAsync(id, visit.Actor), Home)).For(UserRole.Reviewer);
+            Notices.Leave(context, await priors.CancelAsync(id, visit.Asker), Home)).For(UserRole.Reviewer);
         pages.MapPost(
             "/pulls/{id:long}/acknowledge",
             async (long id, HttpContext context, PriorActions priors, Visit visit) =>
-                Notices.Leave(context, await priors.AcknowledgeAsync(id, visit.Actor), Home)).For(UserRole.Reviewer);
+                Notices.Leave(context, await priors.AcknowledgeAsync(id, visit.Asker), Home)).For(UserRole.Reviewer);
     }
 
     private static async Task<IResult> FindAsync(
@@ -40,7 +40,7 @@ internal static class PriorPageEndpoints
         };
         var (outcome, found) = criteria.Problem() is { } problem
             ? (ActionOutcome.Refused(problem), null)
-            : await priors.FindAsync(destination, criteria, visit.Actor, context.RequestAborted);
+            : await priors.FindAsync(destination, criteria, visit.Asker, context.RequestAborted);
         var search = new PriorSearch
         {
             Destination = destination,
@@ -57,7 +57,7 @@ internal static class PriorPageEndpoints
         var request = new PullRequest { StudyUid = form["studyUid"], SeriesUid = form["seriesUid"], Pipeline = form["pipeline"] };
         var outcome = request.Problem() is { } problem
             ? new ActionOutcome(ActionStatus.Refused, problem)
-            : (await priors.PullAsync(form["destination"].ToString(), request, visit.Actor, context.RequestAborted)).Outcome;
+            : (await priors.PullAsync(form["destination"].ToString(), request, visit.Asker, context.RequestAborted)).Outcome;
 
         // What was found stays on the page, to be tried again.
         return outcome.Status == ActionStatus.Done

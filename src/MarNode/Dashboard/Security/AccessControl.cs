@@ -1,8 +1,10 @@
 using System.Net.Http.Headers;
 using System.Text;
+using MarNode.Dashboard.Auditing;
 using MarNode.Dashboard.Pages;
 using MarNode.Routing.Operating;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Storage;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http.Extensions;
 
@@ -12,7 +14,7 @@ namespace MarNode.Dashboard.Security;
 /// Authenticates each request, holds its user's role against the endpoint's, and lets no action through that another web
 /// site could have caused.
 /// </summary>
-internal sealed class AccessControl(RequestDelegate next, Logins logins)
+internal sealed class AccessControl(RequestDelegate next, Logins logins, AuditRecorder recorder)
 {
     private const string FetchSite = "Sec-Fetch-Site";
     private const int MaxCredentialBytes = 2048;
@@ -20,6 +22,8 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins)
     public async Task InvokeAsync(HttpContext context, Visit visit)
     {
         visit.IssueFormToken = () => FormTokens.Issue(context);
+        visit.Address = context.Connection.RemoteIpAddress?.ToString();
+        visit.IsRefresh = context.Request.Headers.ContainsKey("X-Refresh");
         if (!IsReading(context.Request) && IsCrossSite(context.Request))
         {
             await Failures.WriteAsync(context, StatusCodes.Status403Forbidden, "The request came from another site, so nothing was done.");
@@ -50,10 +54,10 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins)
             }
 
             (visit.User, visit.Role) = (account.Name, account.Role);
+            await recorder.AddAsync(AuditRecorder.Hour, visit.Entry(AuditKind.SignIn, $"Used the API as {account.Role}."));
         }
 
-        visit.Actor = visit.User ?? $"anonymous at {context.Connection.RemoteIpAddress}";
-        if (((isOpen ? null : RoleRefusal(context, visit)) ?? await ForgeryRefusalAsync(context)) is { } refusal)
+        if (((isOpen ? null : await RoleRefusalAsync(context, visit)) ?? await ForgeryRefusalAsync(context)) is { } refusal)
         {
             await refusal.ExecuteAsync(context);
             return;
@@ -80,7 +84,7 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins)
     }
 
     /// <summary>Routing's own answers, such as 404 and 405, are no route and need no role.</summary>
-    private static IResult? RoleRefusal(HttpContext context, Visit visit)
+    private async Task<IResult?> RoleRefusalAsync(HttpContext context, Visit visit)
     {
         if (context.GetEndpoint() is not RouteEndpoint endpoint)
         {
@@ -94,8 +98,14 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins)
             return Failures.Result(context, StatusCodes.Status503ServiceUnavailable, Failures.LedgerUnavailable);
         }
 
-        return visit.May(access.Role) ? null : Failures.Result(
-            context, StatusCodes.Status403Forbidden, $"This needs the role {access.Role}, and yours is {visit.Role}.");
+        if (visit.May(access.Role))
+        {
+            return null;
+        }
+
+        var denial = visit.Entry(AuditKind.Denied, $"A {visit.Role} asked for {context.Request.Method} {endpoint.RoutePattern.RawText}.");
+        await recorder.AddAsync(AuditRecorder.Minute, denial with { Succeeded = false });
+        return Failures.Result(context, StatusCodes.Status403Forbidden, $"This needs the role {access.Role}, and yours is {visit.Role}.");
     }
 
     private static bool IsReading(HttpRequest request) => HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);

@@ -1,3 +1,4 @@
+using System.Net;
 using MarNode.Dashboard.Directories;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Settings;
@@ -21,9 +22,11 @@ internal sealed record LoginResult(Account? Account, int Status = StatusCodes.St
         "You are in no group that has a role here. Ask the node's administrator for one.");
 }
 
+internal delegate Task LoginFailure(string user, IPAddress? address, LoginResult result);
+
 /// <summary>Checks passwords, one at a time, so that guessing can neither outrun the limits nor take the processor from the node.</summary>
 internal sealed class Logins(
-    LiveSettings live, LocalUsers users, LoginLimits limits, ILogger<Logins> logger, LdapDirectory? ldap = null) : IDisposable
+    LiveSettings live, LocalUsers users, LoginLimits limits, LoginFailure noteFailure, LdapDirectory? ldap = null) : IDisposable
 {
     private readonly SemaphoreSlim _localTurn = new(1);
 
@@ -74,8 +77,9 @@ internal sealed class Logins(
 
         // A name that is no user's may be a password typed into the wrong field.
         var known = account?.Name ?? users.Spelling(name) ?? "an unknown user";
-        logger.LogWarning("A login as {User} from {Address} failed", known, attempt.Address);
+        var result = account is null ? LoginResult.Wrong : LoginResult.NoRole;
         limits.NoteFailure(attempt);
-        return account is null ? LoginResult.Wrong : LoginResult.NoRole;
+        await noteFailure(known, attempt.Address, result);
+        return result;
     }
 }

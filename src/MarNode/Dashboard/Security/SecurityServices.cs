@@ -44,6 +44,8 @@ internal static class SecurityServices
             .AddSingleton(new AdminPassword(AdminPassword.PathOf(settings), logs.CreateLogger<AdminPassword>()))
             .AddSingleton<LocalUsers>()
             .AddSingleton<LoginLimits>()
+            .AddSingleton<SignInLog>()
+            .AddSingleton<LoginFailure>(parts => parts.GetRequiredService<SignInLog>().FailedAsync)
             .AddSingleton<Logins>()
             .AddSingleton<KnownBrowsers>()
             .AddSingleton<Sessions>()

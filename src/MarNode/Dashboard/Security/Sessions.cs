@@ -1,3 +1,4 @@
+using System.Net;
 using System.Security.Claims;
 using System.Security.Cryptography;
 using System.Text.Json;
@@ -23,6 +24,7 @@ internal sealed class Sessions(
     IEnumerable<IAccountSource> directories,
     DashboardSettings settings,
     IDataProtectionProvider protection,
+    SignInLog log,
     ILogger<Sessions> logger)
 {
     public static readonly TimeSpan Lifetime = TimeSpan.FromHours(12);
@@ -76,8 +78,7 @@ internal sealed class Sessions(
             .. account.Source == AccountSource.Local ? [new Claim(ClaimTypes.Hash, account.Proof)] : Array.Empty<Claim>(),
         ];
         await context.SignInAsync(Scheme, new ClaimsPrincipal(new ClaimsIdentity(claims, Scheme)));
-        logger.LogInformation(
-            "{User} signed in as {Role} from {Address}", account.Name, account.Role, context.Connection.RemoteIpAddress);
+        await log.SignedInAsync(account, context.Connection.RemoteIpAddress);
     }
 
     /// <summary>Also sets the request's user, to whom its forms are tied.</summary>
@@ -99,7 +100,7 @@ internal sealed class Sessions(
         Session? found;
         try
         {
-            var account = await ConfirmedAsync(principal.FindFirstValue(ClaimTypes.Sid)!, local, context.RequestAborted);
+            var account = await ConfirmedAsync(principal.FindFirstValue(ClaimTypes.Sid)!, local, context);
             found = account is null ? null : new Session(account);
         }
         catch (Exception exception) when (exception is LedgerException or TimeoutException)
@@ -117,10 +118,15 @@ internal sealed class Sessions(
         await context.SignOutAsync(Scheme);
         var token = context.User.FindFirstValue(ClaimTypes.Sid) ?? "";
         await ledger.WriteAsync(session => SessionRows.Remove(session, token));
+        if (context.User.Identity?.Name is { } name)
+        {
+            await log.SignedOutAsync(name, context.Connection.RemoteIpAddress, "Signed out.");
+        }
     }
 
-    private async Task<Account?> ConfirmedAsync(string token, Account? local, CancellationToken cancellation)
+    private async Task<Account?> ConfirmedAsync(string token, Account? local, HttpContext context)
     {
+        var cancellation = context.RequestAborted;
         var recheckMs = (long)(settings.RecheckSeconds * 1000);
         while (true)
         {
@@ -137,7 +143,7 @@ internal sealed class Sessions(
             {
                 try
                 {
-                    return await AskAgainAsync(token, account);
+                    return await AskAgainAsync(token, account, context.Connection.RemoteIpAddress);
                 }
                 catch (DirectoryUnavailableException) when (isInGrace)
                 {
@@ -155,7 +161,7 @@ internal sealed class Sessions(
         }
     }
 
-    private async Task<Account?> AskAgainAsync(string token, Account account)
+    private async Task<Account?> AskAgainAsync(string token, Account account, IPAddress? address)
     {
         var directory = directories.FirstOrDefault(directory => directory.Source == account.Source);
         if (directory is not null && await directory.ConfirmAsync(account) is { Role: not null } present)
@@ -165,8 +171,8 @@ internal sealed class Sessions(
             return present;
         }
 
-        logger.LogInformation("{User} was signed out, since the directory no longer vouches for a role", account.Name);
         await ledger.WriteAsync(session => SessionRows.Remove(session, token));
+        await log.SignedOutAsync(account.Name, address, "The directory no longer vouches for a role.");
         return null;
     }
 

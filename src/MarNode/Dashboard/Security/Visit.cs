@@ -1,4 +1,6 @@
+using MarNode.Routing.Operating;
 using MarNode.Routing.Settings;
+using MarNode.Routing.Storage;
 
 namespace MarNode.Dashboard.Security;
 
@@ -15,7 +17,12 @@ public sealed class Visit
     public bool IsVerified { get; set; } = true;
 
     /// <summary>The name under which actions are recorded.</summary>
-    public string Actor { get; set; } = "";
+    public string Actor => User ?? $"anonymous at {Address}";
+
+    public string? Address { get; set; }
+
+    /// <summary>Whether a page that is open asks, and no person.</summary>
+    public bool IsRefresh { get; set; }
 
     /// <summary>What each form must send back, and no other site can know.</summary>
     public string FormToken => field ??= IssueFormToken();
@@ -26,5 +33,9 @@ public sealed class Visit
     /// <summary>Is called only for a page with a form, so that other answers set no cookie.</summary>
     internal Func<string> IssueFormToken { get; set; } = () => "";
 
+    internal Asker Asker => new(Actor) { Address = Address };
+
     public bool May(UserRole needed) => Role >= needed;
+
+    internal AuditEntry Entry(AuditKind kind, string detail) => Asker.Entry(kind, detail);
 }

@@ -16,7 +16,7 @@ public sealed class LoginsTests : IDisposable
     {
         var users = new Dictionary<string, UserSettings> { ["Admin"] = new() { PasswordHash = PasswordHashes.Create("right", iterations: 1000) } };
         var live = new LiveSettings(new MarNodeSettings { Dashboard = new() { Users = users } });
-        _logins = new Logins(live, new LocalUsers(live, new AdminPassword("unused", NullLogger<AdminPassword>.Instance)), new LoginLimits(_clock), NullLogger<Logins>.Instance);
+        _logins = new Logins(live, new LocalUsers(live, new AdminPassword("unused", NullLogger<AdminPassword>.Instance)), new LoginLimits(_clock), (_, _, _) => Task.CompletedTask);
     }
 
     public void Dispose() => _logins.Dispose();
