@@ -4,7 +4,7 @@ using static MarNode.Dicom.DicomTag;
 namespace MarNode.Imaging.Sources;
 
 /// <summary>Turns the frames of an enhanced or legacy-converted CT (PS3.3 A.38, A.70) into the headers of single CT images (A.3).</summary>
-internal sealed class EnhancedFrames
+public sealed class EnhancedFrames
 {
     private static readonly DicomTag[] RequiredEvenIfEmpty = [KVP, AcquisitionNumber, SliceThickness, Manufacturer, Laterality];
 
@@ -37,6 +37,10 @@ internal sealed class EnhancedFrames
 
     public static bool Holds(DicomDataset header) =>
         header.GetString(SOPClassUID) is DicomUID.EnhancedCTImageStorage or DicomUID.LegacyConvertedEnhancedCTImageStorage;
+
+    /// <summary>The header of the first frame. Null if the object has none.</summary>
+    public static DicomDataset? First(DicomDataset header) =>
+        Holds(header) && new EnhancedFrames(header) is { Count: > 0 } frames ? frames.Flatten(1) : null;
 
     /// <summary>
     /// The header of a frame, counted from 1. It keeps the SOP Class and Instance UID of the whole, and has an Instance

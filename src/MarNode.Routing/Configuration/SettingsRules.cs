@@ -67,6 +67,8 @@ internal static class SettingsRules
 
             CheckRoute(route, settings, $"{Root}:Routes:{index}", problems);
         }
+
+        MatchRules.Check(settings.Routes, $"{Root}:Routes", problems);
     }
 
     private static void CheckDestination(DestinationSettings destination, string path, SettingProblems problems)
@@ -82,20 +84,6 @@ internal static class SettingsRules
 
     private static void CheckRoute(RouteSettings route, MarNodeSettings settings, string path, SettingProblems problems)
     {
-        foreach (var (keyword, patterns) in route.Match)
-        {
-            if (!MatchKeywords.IsKnown(keyword))
-            {
-                problems.Add(
-                    $"{path}:Match:{keyword}",
-                    $"is not the keyword of a DICOM attribute.{Spelling.Suggest(keyword, MatchKeywords.All)}");
-            }
-            else if (patterns.Count == 0)
-            {
-                problems.Add($"{path}:Match:{keyword}", "is an empty list, which nothing matches.");
-            }
-        }
-
         foreach (var (setting, names) in new[] { (nameof(route.ForwardTo), route.ForwardTo), (nameof(route.SendCorrectedTo), route.SendCorrectedTo ?? []) })
         {
             foreach (var (index, name) in names.Index().Where(entry => !settings.Destinations.ContainsKey(entry.Item)))

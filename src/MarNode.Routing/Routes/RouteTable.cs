@@ -8,7 +8,7 @@ namespace MarNode.Routing.Routes;
 internal sealed class RouteTable(MarNodeSettings settings)
 {
     private readonly RouteCondition[][] _conditions =
-        [.. settings.Routes.Select(route => route.Match.Select(entry => RouteCondition.Create(entry.Key, entry.Value)!).ToArray())];
+        [.. settings.Routes.Select(route => route.Match.Select(entry => new RouteCondition(MatchRule.Parse(entry.Key, entry.Value))).ToArray())];
 
     public MarNodeSettings Settings => settings;
 
@@ -22,10 +22,17 @@ internal sealed class RouteTable(MarNodeSettings settings)
     public Route? Find(DicomPeer peer, DicomDataset header) =>
         All.Where((_, index) => _conditions[index].All(condition => condition.IsMetBy(peer, header))).FirstOrDefault();
 
-    /// <summary>Whether a route asks for this called AE title, which makes it one of the node's own.</summary>
+    /// <summary>Why each route before the first that matches does not, a line for each.</summary>
+    public IEnumerable<string> Misses(DicomPeer peer, DicomDataset header) => _conditions
+        .Select(conditions => conditions.Where(condition => !condition.IsMetBy(peer, header)).Select(condition =>
+            $"{condition.Rule}, but it is {(string.Join('\\', condition.Values(peer, header)) is { Length: > 0 } value ? $"\"{value}\"" : "empty")}").ToList())
+        .TakeWhile(unmet => unmet.Count > 0)
+        .Select((unmet, index) => $"not {All[index].Name}: it asks that {string.Join("; and that ", unmet)}");
+
+    /// <summary>Whether a route asks for this called AE title, which makes it one of the node's own. Ruling one out asks for no other.</summary>
     public bool AnswersTo(string calledAeTitle) =>
-        _conditions.SelectMany(conditions => conditions)
-            .Any(condition => condition.Keyword == MatchKeywords.Called && condition.Fits(calledAeTitle));
+        _conditions.SelectMany(conditions => conditions).Select(condition => condition.Rule)
+            .Any(rule => rule is { Keyword: MatchKeywords.Called, Wanted.Count: > 0 } && rule.IsMetBy([calledAeTitle]));
 
     /// <summary>
     /// Whether the node calls from this title when it asks a destination to commit, which then reports to it (PS3.4

@@ -31,7 +31,7 @@ internal static class RouteDefaults
     /// <summary>A line that says what a route takes and what it does.</summary>
     public static string Describe(RouteSettings route, int index)
     {
-        var conditions = route.Match.Select(entry => $"{MatchKeywords.Spell(entry.Key)} = {string.Join(" or ", entry.Value)}");
+        var conditions = route.Match.Select(entry => MatchRule.Parse(entry.Key, entry.Value));
         var takes = route.Match.Count == 0 ? "everything" : string.Join(" and ", conditions);
         var originals = route.ForwardTo.Count == 0
             ? "originals are not forwarded"

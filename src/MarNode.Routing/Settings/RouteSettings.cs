@@ -12,7 +12,7 @@ public sealed record RouteSettings
 
     public string? Name { get; init; }
 
-    /// <summary>Every keyword must match one of its patterns.</summary>
+    /// <summary>The patterns of a <see cref="MatchRule"/> by its keyword. All rules must be met.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<string>> Match { get; init; } = new Dictionary<string, IReadOnlyList<string>>();
 
     [Explicit("Write \"ForwardTo\": [\"NAME\"] with the destination of the originals, "

@@ -12,7 +12,9 @@ public sealed class RouteTests
     private static readonly DicomPeer Scanner = new("CT_EAST", "MARNODE", IPAddress.Loopback);
 
     private static readonly DicomDataset Header = new DicomDataset()
-        .Set(DicomTag.Modality, "CT").Set(DicomTag.ProtocolName, " Hip (MAR) 1.0 ").Set(DicomTag.ImageType, "ORIGINAL", "PRIMARY", "AXIAL").Set(DicomTag.Rows, 512);
+        .Set(DicomTag.Modality, "CT").Set(DicomTag.ProtocolName, " Hip (MAR) 1.0 ").Set(DicomTag.ImageType, "ORIGINAL", "PRIMARY", "AXIAL").Set(DicomTag.Rows, 512)
+        .Set(DicomTag.SliceThickness, "1.500").Set(DicomTag.ConvolutionKernel, "Br40", "3").Set(DicomTag.PixelSpacing, "0.50", "5.0E-1")
+        .Set(DicomTag.PatientAge, "018M").Set(DicomTag.KVP, "120,0").Set(DicomTag.SpiralPitchFactor, 0.6f);
 
     [Theory]
     [InlineData("CallingAeTitle", "ct_*", true)]
@@ -30,7 +32,59 @@ public sealed class RouteTests
     [InlineData("StationName", "?*", false)]
     [InlineData("Modality", "", false)]
     public void A_pattern_ignores_case_and_padding(string keyword, string pattern, bool matches) =>
-        Assert.Equal(matches, RouteCondition.Create(keyword, [pattern])!.IsMetBy(Scanner, Header));
+        Assert.Equal(matches, IsMet(Header, keyword, pattern));
+
+    [Theory]
+    [InlineData(true, "SliceThickness", "1.5")]
+    [InlineData(true, "SliceThickness", "<=1.5")]
+    [InlineData(false, "SliceThickness", "< 1.5")]
+    [InlineData(true, "SliceThickness", "<10")]
+    [InlineData(false, "SliceThickness", ">1.5")]
+    [InlineData(true, "SliceThickness", "≥1.5")]
+    [InlineData(false, "SliceThickness", "!=1.5")]
+    [InlineData(true, "SliceThickness", "1.*")]
+    [InlineData(true, "SliceThickness", "1|1.5")]
+    [InlineData(true, "SliceThickness", ">0.5", "<=1.5")]
+    [InlineData(false, "SliceThickness", ">0.5", "<=1")]
+    [InlineData(true, "SliceThickness", "<0.5", ">1")]
+    [InlineData(false, "SliceThickness", "<0.5|>2")]
+    [InlineData(true, "KVP", "120")]
+    [InlineData(true, "SpiralPitchFactor", "<=0.6")]
+    [InlineData(true, "PixelSpacing", @"0.5\0.5")]
+    [InlineData(false, "PixelSpacing", @"0.5\0.6")]
+    [InlineData(true, "PatientAge", "<2")]
+    [InlineData(false, "PatientAge", ">=018Y")]
+    [InlineData(false, "ExposureTime", "<=1.5")]
+    [InlineData(true, "ConvolutionKernel", "!LUNG")]
+    [InlineData(false, "ConvolutionKernel", "!br40")]
+    [InlineData(false, "ConvolutionKernel", "!LUNG", "!Br*")]
+    [InlineData(true, "ConvolutionKernel", "B*", "!Bl*")]
+    [InlineData(false, "ConvolutionKernel", "Q*", "!Bl*")]
+    [InlineData(true, "BodyPartExamined", "!CHEST")]
+    [InlineData(false, "BodyPartExamined", "!")]
+    [InlineData(true, "ProtocolName", "*knee* | *hip*")]
+    [InlineData(false, "Modality", "MR|PT")]
+    public void Numbers_choices_and_exceptions_mean_what_a_person_means(bool matches, string keyword, params string[] patterns) =>
+        Assert.Equal(matches, IsMet(Header, keyword, patterns));
+
+    [Fact]
+    public void An_enhanced_CT_is_matched_by_what_its_frames_hold()
+    {
+        var measures = new DicomDataset().Set(new DicomSequence(DicomTag.PixelMeasuresSequence, [new DicomDataset().Set(DicomTag.SliceThickness, 1)]));
+        var enhanced = new DicomDataset().Set(DicomTag.SOPClassUID, DicomUID.EnhancedCTImageStorage)
+            .Set(new DicomSequence(DicomTag.PerFrameFunctionalGroupsSequence, [measures]));
+
+        Assert.Equal((true, false), (IsMet(enhanced, "SliceThickness", "<=1.5"), IsMet(enhanced, "SliceThickness", ">1")));
+    }
+
+    [Fact]
+    public void Ruling_a_called_title_out_opens_the_listener_to_no_other()
+    {
+        RouteTable Table(string pattern) =>
+            new(new MarNodeSettings { Routes = [new() { Match = new Dictionary<string, IReadOnlyList<string>> { ["CalledAeTitle"] = [pattern] } }] });
+
+        Assert.Equal((false, true), (Table("!A").AnswersTo("B"), Table("A|B").AnswersTo("B")));
+    }
 
     [Fact]
     public void A_recipe_keeps_its_stored_JSON_unless_it_corrects_measured_series()
@@ -67,4 +121,7 @@ public sealed class RouteTests
 
         Assert.Equal(expected?.Replace("default", PipelineCatalog.DefaultName), plan is null ? null : $"{plan.Recipe.Pipeline} to {plan.Destinations.Single()}");
     }
+
+    private static bool IsMet(DicomDataset header, string keyword, params string[] patterns) =>
+        new RouteCondition(MatchRule.Parse(keyword, patterns)).IsMetBy(Scanner, header);
 }

@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using System.Net;
 using System.Net.Security;
 
@@ -33,4 +34,8 @@ public sealed record DicomListenerOptions
 
     /// <summary>When set, only TLS is spoken. See <see cref="DicomTls.Server"/>.</summary>
     public SslServerAuthenticationOptions? Tls { get; init; }
+
+    public bool Allows(string callingAeTitle) =>
+        AllowedCallingAeTitles.Count == 0
+        || AllowedCallingAeTitles.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern.Trim(), callingAeTitle));
 }

@@ -1,4 +1,3 @@
-using System.IO.Enumeration;
 using System.Text.RegularExpressions;
 
 namespace MarNode.Dicom.Network;
@@ -21,7 +20,7 @@ internal static partial class Negotiation
         _ when (request.ProtocolVersion & 1) == 0 => RejectPdu.ProtocolVersionNotSupported,
         { ApplicationContext: not DicomUID.ApplicationContext } => RejectPdu.ApplicationContextNotSupported,
         _ when !CallsThisEnd(request, options) && !BringsReport(request, options) => RejectPdu.CalledAeTitleNotRecognized,
-        _ when !MayCall(request.CallingAeTitle, options) => RejectPdu.CallingAeTitleNotRecognized,
+        _ when !options.Allows(request.CallingAeTitle) => RejectPdu.CallingAeTitleNotRecognized,
         _ => null,
     };
 
@@ -46,10 +45,6 @@ internal static partial class Negotiation
         };
         return (acceptance, accepted);
     }
-
-    private static bool MayCall(string title, DicomListenerOptions options) =>
-        options.AllowedCallingAeTitles.Count == 0
-        || options.AllowedCallingAeTitles.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern.Trim(), title));
 
     private static bool CallsThisEnd(AssociatePdu request, DicomListenerOptions options) =>
         options.AcceptsCalledAeTitle?.Invoke(request.CalledAeTitle) ?? true;

@@ -28,9 +28,11 @@ internal sealed class SeriesArguments
         ? new MetalDetector(threshold)
         : throw CommandException.Usage($"--threshold must be from {LowestThresholdHu} to {HighestThresholdHu} HU.");
 
-    public PatientMedia OpenMedia(ParseResult parsed, CancellationToken cancellation)
+    public PatientMedia OpenMedia(ParseResult parsed, CancellationToken cancellation) =>
+        OpenMedia(parsed.GetRequiredValue(Input), cancellation);
+
+    public static PatientMedia OpenMedia(string input, CancellationToken cancellation)
     {
-        var input = parsed.GetRequiredValue(Input);
         try
         {
             return Path.Exists(input)

@@ -12,21 +12,19 @@ internal static class NodeCommands
     [
         Configured(
             new("serve", "Run the node: receive, forward and correct, until it is stopped."),
-            NodeService.RunAsync,
+            (_, file, cancellation) => NodeService.RunAsync(file, cancellation),
             offersService: false),
-        Configured(
-            new("check-config", "Check the configuration, and name each bad setting."),
-            (file, _) => CheckAsync(new LiveSettings(file))),
+        CheckConfig(),
         Configured(
             new(
                 "move-ledger",
                 "Move a stopped node's SQLite ledger, with its pending work, to the database that PostgreSql names."),
-            (file, _) => MoveLedgerAsync(new LiveSettings(file))),
+            (_, file, _) => MoveLedgerAsync(new LiveSettings(file))),
         WorkerCommand.Create(),
     ];
 
-    private static Command Configured(
-        Command command, Func<SettingsFile, CancellationToken, Task> run, bool offersService = true)
+    public static Command Configured(
+        Command command, Func<ParseResult, SettingsFile, CancellationToken, Task> run, bool offersService = true)
     {
         var config = new ConfigOptions(
             command, "The configuration file. By default appsettings.json, here or beside the program.", offersService);
@@ -34,7 +32,7 @@ internal static class NodeCommands
         {
             try
             {
-                await run(config.Named(parsed) ?? SettingsFile.Locate(null), cancellation);
+                await run(parsed, config.Named(parsed) ?? SettingsFile.Locate(null), cancellation);
             }
             catch (ConfigurationException exception)
             {
@@ -44,7 +42,21 @@ internal static class NodeCommands
         return command;
     }
 
-    private static Task CheckAsync(LiveSettings settings)
+    private static Command CheckConfig()
+    {
+        var command = new Command("check-config", "Check the configuration, and name each bad setting.");
+        var trial = new SeriesTrial(command);
+        return Configured(command, (parsed, file, cancellation) => Task.Run(
+            () =>
+            {
+                var settings = new LiveSettings(file);
+                Describe(settings);
+                trial.Run(parsed, settings.Current, cancellation);
+            },
+            cancellation));
+    }
+
+    private static void Describe(LiveSettings settings)
     {
         var current = settings.Current;
         Console.WriteLine($"{settings.File!.FullPath} is valid.");
@@ -65,8 +77,6 @@ internal static class NodeCommands
         {
             Console.WriteLine($"Route {route}");
         }
-
-        return Task.CompletedTask;
 
         static string Secured(object? tls) => tls is null ? "" : " over TLS";
     }
