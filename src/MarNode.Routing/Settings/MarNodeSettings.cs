@@ -24,8 +24,8 @@ public sealed record MarNodeSettings
 
     public SeriesSettings Series { get; init; } = new();
 
-    [Range(1, 256)]
-    public int Workers { get; init; } = 2;
+    [Range(1, WorkerCount.Most)]
+    public int Workers { get; init; } = WorkerCount.OfThisMachine;
 
     public CorrectionSettings Correction { get; init; } = new();
 

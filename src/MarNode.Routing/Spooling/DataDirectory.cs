@@ -55,7 +55,7 @@ internal sealed class DataDirectory(string root)
     }
 
     /// <summary>Keeps every other process off the SQLite ledger until disposal or death.</summary>
-    public IDisposable LockSqlite()
+    public IDisposable LockSqlite(string cure = "Stop it, choose another DataDirectory, or set PostgreSql on both.")
     {
         var path = Path.Combine(Root, "ledger.lock");
         try
@@ -64,9 +64,7 @@ internal sealed class DataDirectory(string root)
         }
         catch (IOException) when (File.Exists(path))
         {
-            throw new IOException(
-                $"Another MarNode is using the data directory {Root}, and an SQLite ledger serves one node. "
-                + "Stop it, choose another DataDirectory, or set PostgreSql on both.");
+            throw new IOException($"Another MarNode is using the data directory {Root}, and an SQLite ledger serves one node. {cure}");
         }
     }
 

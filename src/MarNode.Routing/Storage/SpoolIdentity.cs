@@ -10,7 +10,7 @@ internal static class SpoolIdentity
 {
     public static void Check(LedgerSession session, DataDirectory directory)
     {
-        var inSpool = File.Exists(directory.IdentityFile) ? File.ReadAllText(directory.IdentityFile).Trim() : null;
+        var inSpool = Read(directory);
         var inLedger = session.First<string>("SELECT id FROM spool");
         if (inLedger is null && directory.HoldsObjects)
         {
@@ -21,7 +21,7 @@ internal static class SpoolIdentity
 
         if (inLedger is null)
         {
-            session.Execute("INSERT INTO spool VALUES (@id)", new { id = Stamp(directory) });
+            session.Execute("INSERT INTO spool VALUES (@id)", new { id = Stamp(directory, Guid.NewGuid().ToString("N")) });
         }
         else if (inLedger != inSpool)
         {
@@ -32,9 +32,11 @@ internal static class SpoolIdentity
     public static InvalidOperationException DifferentSpool(DataDirectory directory) => new(
         $"The ledger belongs to a different spool than the one in {directory.Root}. All nodes on one database must have the same shared volume as DataDirectory.");
 
-    private static string Stamp(DataDirectory directory)
+    public static string? Read(DataDirectory directory) =>
+        File.Exists(directory.IdentityFile) ? File.ReadAllText(directory.IdentityFile).Trim() : null;
+
+    public static string Stamp(DataDirectory directory, string id)
     {
-        var id = Guid.NewGuid().ToString("N");
         using var file = PrivateFiles.Open(directory.IdentityFile, FileMode.Create);
         file.Write(Encoding.ASCII.GetBytes(id + '\n'));
         StableStorage.Sync(file.SafeFileHandle);

@@ -64,6 +64,7 @@ public class SoakTests(ITestOutputHelper output)
         await using var webServer = await ScriptedWebServer.StartAsync();
         var web = new FickleWebArchive(webServer, pacs, site.Nodes);
         using var priors = new PriorRequests(site.Nodes, mishaps.Length, Seed);
+        using var drill = nodes == 1 ? new BackupDrill() : null;
         try
         {
             await Task.WhenAll(site.Nodes.Select(node => node.StartAsync()));
@@ -79,7 +80,17 @@ public class SoakTests(ITestOutputHelper output)
                 pacs.SetUp(moment == Moment.Delivering || round % 4 != 1);
                 pacs.IsFailing = moment != Moment.Delivering && round % 4 is 0 or 3;
                 var running = $"SELECT count(*) FROM jobs WHERE state = 'Running' AND started_at > {DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()}";
-                scanners.Release(batch);
+                if (drill is not null && round == mishaps.Length / 2)
+                {
+                    var wasFailing = pacs.IsFailing;
+                    await drill.TakeAsync(victim, scanners, pacs, batch);
+                    pacs.IsFailing = wasFailing;
+                }
+                else
+                {
+                    scanners.Release(batch);
+                }
+
                 await AwaitBrieflyAsync(moment switch
                 {
                     Moment.Receiving => () => scanners.Acknowledged >= acknowledged,
@@ -116,6 +127,10 @@ public class SoakTests(ITestOutputHelper output)
             var repeatedPulls = site.Ledger.Count("SELECT count(*) FROM pulls WHERE tries > 1");
             Assert.NotEqual(0, repeatedPulls);
             output.WriteLine($"{mishaps.Length} priors came back as {priors.Verify()} derived images. {repeatedPulls} pulls were repeated.");
+            if (drill is not null)
+            {
+                output.WriteLine(await drill.RestoreAsync(sent));
+            }
         }
         catch
         {

@@ -154,6 +154,7 @@ public sealed class SettingsFileTests
         var settings = Leaves(new MarNodeSettings(), "").ToDictionary();
 
         Assert.Equal(settings.Keys.Order(), rows.Keys.Order());
+        settings.Remove(nameof(MarNodeSettings.Workers));
         Assert.All(settings.Where(setting => setting.Value is string { Length: > 0 } or ValueType), setting =>
             Assert.Equal($"{setting.Key} `{(setting.Value is Enum ? setting.Value : JsonSerializer.Serialize(setting.Value).Trim('"'))}`".Replace("*:Port `0`", "*:Port required"), $"{setting.Key} {rows[setting.Key]}"));
 

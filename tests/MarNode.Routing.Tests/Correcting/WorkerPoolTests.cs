@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Globalization;
 using MarNode.Routing.Correcting;
+using MarNode.Routing.Settings;
 using MarNode.Routing.Storage;
 
 namespace MarNode.Routing.Tests.Correcting;
@@ -8,6 +9,15 @@ namespace MarNode.Routing.Tests.Correcting;
 public sealed class WorkerPoolTests
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+
+    [Theory]
+    [InlineData(16, 64, 16)]
+    [InlineData(16, 4, 5)]
+    [InlineData(2, 2, 2)]
+    [InlineData(8, 0.5, 1)]
+    [InlineData(384, 1024, 256)]
+    public void By_default_each_core_has_a_worker_as_far_as_the_memory_goes(int cores, double gigabytes, int workers) =>
+        Assert.Equal(workers, WorkerCount.For(cores, (long)(gigabytes * (1 << 30))));
 
     [Fact]
     public void One_series_uses_every_worker_and_no_more()

@@ -29,6 +29,7 @@ internal sealed class Site : IAsyncDisposable
         {
             DataDirectory = Folder["data"],
             PostgreSql = postgreSql,
+            Workers = 2,
             Listener = new ListenerSettings { Port = 0 },
             Destinations = new Dictionary<string, DestinationSettings> { ["pacs"] = Destination("PACS", Pacs.Port) },
             Routes = [new RouteSettings { Name = "ct", ForwardTo = ["pacs"], Pipeline = "li" }],

@@ -65,7 +65,7 @@ internal sealed partial class SettingsSchema
             {
                 required.Add(property.Name);
             }
-            else if (value is ValueType or string)
+            else if (value is ValueType or string && name != nameof(MarNodeSettings.Workers))
             {
                 schema["default"] = JsonSerializer.SerializeToNode(value, EnumsByName);
             }

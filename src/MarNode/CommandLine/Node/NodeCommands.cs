@@ -20,6 +20,7 @@ internal static class NodeCommands
                 "move-ledger",
                 "Move a stopped node's SQLite ledger, with its pending work, to the database that PostgreSql names."),
             (_, file, _) => MoveLedgerAsync(new LiveSettings(file))),
+        .. BackupCommands.Create(),
         WorkerCommand.Create(),
     ];
 
@@ -68,6 +69,7 @@ internal static class NodeCommands
         }
 
         Console.WriteLine($"Data: {current.DataDirectory}, with the ledger in {(current.PostgreSql is null ? "SQLite" : "PostgreSQL")}");
+        Console.WriteLine($"Workers: {current.Workers}");
         foreach (var (name, destination) in current.Destinations)
         {
             Console.WriteLine($"Destination {name}: {destination.Address}{Secured(destination.Tls)}");

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Threading.Channels;
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
@@ -17,15 +18,17 @@ internal sealed class Scanners : IAsyncDisposable
 
     private readonly Channel<SentObject> _waiting = Channel.CreateUnbounded<SentObject>();
     private readonly CancellationTokenSource _stop = new();
+    private readonly ConcurrentQueue<SentObject> _acknowledged = new();
     private readonly Task _sending;
     private int _released;
-    private int _acknowledged;
     private int _failedTries;
 
     /// <summary>Each association that fails is followed by one to the next port, as behind a load balancer.</summary>
     public Scanners(int associations, params int[] ports) => _sending = Task.WhenAll(Enumerable.Range(0, associations).Select(number => Task.Run(() => SendAsync(number, ports))));
 
-    public int Acknowledged => Volatile.Read(ref _acknowledged);
+    public int Acknowledged => _acknowledged.Count;
+
+    public SentObject[] AcknowledgedObjects => [.. _acknowledged];
 
     public int FailedTries => Volatile.Read(ref _failedTries);
 
@@ -53,7 +56,7 @@ internal sealed class Scanners : IAsyncDisposable
                 await using var association = await new DicomSender().ConnectAsync(node, Contexts, _stop.Token);
                 while ((await association.StoreAsync(next.Meta, new MemoryStream(next.Dataset), _stop.Token)).IsStored)
                 {
-                    Interlocked.Increment(ref _acknowledged);
+                    _acknowledged.Enqueue(next);
                     next = await _waiting.Reader.ReadAsync(_stop.Token);
                 }
             }
