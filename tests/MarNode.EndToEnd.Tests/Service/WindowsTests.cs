@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using System.Reflection.PortableExecutable;
 using System.Security.Cryptography;
+using System.Text.Json.Nodes;
 using MarNode.Dicom;
 using MarNode.EndToEnd.Tests.Serving;
 using static MarNode.EndToEnd.Tests.Service.WindowsPackage;
@@ -37,6 +39,24 @@ public sealed class WindowsTests(WindowsPackage package) : IClassFixture<Windows
         Assert.Contains("Microsoft.NETCore.App.Runtime.win-x64", notices);
         Assert.NotEmpty(Directory.GetFiles(Path.Combine(root, "licenses/Microsoft.ML.OnnxRuntime"), "ThirdParty*"));
         Assert.Matches(@"Cancer Imaging\s+Archive", await File.ReadAllTextAsync(Path.Combine(root, "models/CREDITS.md")));
+
+        // A library needs a Visual C++ runtime at least as new as the tools that linked it.
+        using var onnx = new PEReader(File.OpenRead(Path.Combine(root, "onnxruntime.dll")));
+        Assert.Contains(
+            $"(x64, {onnx.PEHeaders.PEHeader!.MajorLinkerVersion}.{onnx.PEHeaders.PEHeader.MinorLinkerVersion} or later)",
+            File.ReadAllText(Path.Combine(root, "docs/installation.md")));
+
+        // What the runtime loads is the measure of what the bill of materials must list.
+        var components = JsonNode.Parse(File.ReadAllText(Path.Combine(root, "marnode.cdx.json")))!["components"]!.AsArray()
+            .ToDictionary(component => (string)component!["bom-ref"]!);
+        var loaded = JsonNode.Parse(File.ReadAllText(Path.Combine(root, "marnode.deps.json")))!["targets"]!.AsObject().Last().Value!.AsObject()
+            .Where(library => (library.Value!["runtime"] ?? library.Value["native"]) is not null)
+            .Select(library => $"pkg:nuget/{library.Key.Replace("runtimepack.", "").Replace('/', '@')}")
+            .Where(purl => !purl.StartsWith("pkg:nuget/MarNode", StringComparison.OrdinalIgnoreCase));
+        Assert.Equal(loaded.Order(), components.Values.Select(component => (string?)component!["purl"]).OfType<string>().Order());
+        Assert.Equal("Apache-2.0", (string?)components.Single(entry => entry.Key.Contains("/Dapper@")).Value!["licenses"]![0]!["expression"]);
+        Assert.All(Directory.GetFiles(Path.Combine(root, "models"), "*.onnx"), network => Assert.Equal(
+            Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(network))), (string?)components[Path.GetFileName(network)]!["hashes"]![0]!["content"]));
     }
 
     [SkippableFact]
