@@ -31,7 +31,6 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
     private readonly LiveSettings _live;
     private readonly ILogger _logger;
     private readonly ServiceProvider _parts;
-    private readonly CancellationTokenSource _draining = new();
     private readonly CancellationTokenSource _stopping = new();
     private readonly CancellationTokenSource _aborting = new();
     private readonly List<Task> _loops = [];
@@ -102,7 +101,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 
         if (roles.Contains(NodeRole.Correct))
         {
-            _correcting = Part<JobDispatcher>().RunAsync(_draining.Token, _aborting.Token);
+            _correcting = Part<JobDispatcher>().RunAsync(Identity.Draining, _aborting.Token);
         }
 
         if (roles.Contains(NodeRole.Deliver))
@@ -132,7 +131,6 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         await _ledger.DisposeAsync();
         await _parts.DisposeAsync();
         _sqliteLock?.Dispose();
-        _draining.Dispose();
         _stopping.Dispose();
         _aborting.Dispose();
     }
@@ -182,7 +180,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 
     private async Task PullAsync()
     {
-        await Part<PullDispatcher>().RunAsync(_draining.Token);
+        await Part<PullDispatcher>().RunAsync(Identity.Draining);
         Part<Intake>().SenderLeft();
     }
 
@@ -221,7 +219,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         _loops.Add(loops.EveryAsync(TimeSpan.FromHours(12), "The search for stray files", () => sweep.RunAsync(stopping), stopping));
         _loops.Add(loops.RepeatAsync("Retention", retention.RemoveNextAsync, TimeSpan.FromSeconds(2), stopping));
         _loops.Add(Part<AuditKeeper>().RunAsync(stopping));
-        _loops.Add(Part<ProblemWatch>().RunAsync(_draining.Token));
+        _loops.Add(Part<ProblemWatch>().RunAsync(Identity.Draining));
         if (_live.File is not null)
         {
             _loops.Add(loops.EveryAsync(TimeSpan.FromSeconds(0.4), "Reloading", () => Task.Run(() => _live.Reload(_logger), stopping), stopping));
@@ -230,10 +228,9 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
 
     private async Task DrainAsync(CancellationToken cancellation)
     {
-        Identity.IsStopping = true;
         using var hurry = cancellation.Register(_aborting.Cancel);
         _aborting.CancelAfter(TimeSpan.FromSeconds(_live.Current.Node.DrainSeconds));
-        await _draining.CancelAsync();
+        await Identity.BeginStopAsync();
         await Task.WhenAll(Identity.Listener?.StopAsync(_aborting.Token) ?? Task.CompletedTask, _correcting);
         await _stopping.CancelAsync();
         await Task.WhenAll(_loops);

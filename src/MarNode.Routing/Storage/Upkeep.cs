@@ -25,7 +25,10 @@ internal static class Upkeep
     public static bool IsClockDue(LedgerSession session) =>
         session.First<bool>("SELECT abs(now_ms() - clock_at) > @NoteIntervalMs FROM upkeep", new { NoteIntervalMs });
 
-    /// <summary>When the clock has stepped back, takes every due time back with it, so that nothing waits that long. Returns the step.</summary>
+    /// <summary>
+    /// When the clock has stepped back, takes every due time back with it, so that nothing waits that long. A pull that is running
+    /// counts from then on as older than any delivery. Returns the step.
+    /// </summary>
     public static long FollowClock(LedgerSession session)
     {
         var stepMs = session.First<long>($"SELECT clock_at - now_ms() FROM upkeep {session.ForUpdate}");
@@ -45,6 +48,7 @@ internal static class Upkeep
             UPDATE jobs SET due_at = due_at - @stepMs, deadline_at = deadline_at - @stepMs, cramped_at = cramped_at - @stepMs
             WHERE finished_at IS NULL AND due_at > now_ms();
             UPDATE pulls SET due_at = due_at - @stepMs WHERE finished_at IS NULL AND due_at > now_ms();
+            UPDATE pulls SET claimed_at = 0 WHERE finished_at IS NULL AND state = 'Running';
             UPDATE commitment_requests SET due_at = due_at - @stepMs, created_at = created_at - @stepMs WHERE created_at > now_ms();
             UPDATE alerts SET due_at = due_at - @stepMs WHERE due_at > now_ms();
             UPDATE problems SET since = since - @stepMs, seen_at = seen_at - @stepMs WHERE seen_at > now_ms();

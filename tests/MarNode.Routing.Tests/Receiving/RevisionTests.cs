@@ -38,8 +38,10 @@ public sealed class RevisionTests(Databases databases) : IClassFixture<Databases
         Assert.DoesNotContain(Alert, await site.ProblemsAsync());
     }
 
-    [Fact]
-    public async Task A_pull_that_began_before_the_patient_was_put_right_does_not_turn_that_round()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(-1)]
+    public async Task A_pull_that_began_before_the_patient_was_put_right_does_not_turn_that_round(int clockStepHours)
     {
         await using var site = new Site();
         DicomFile[] held = [.. Hip], right = Hip.With(DicomTag.PatientID, "RIGHT");
@@ -50,6 +52,8 @@ public sealed class RevisionTests(Databases databases) : IClassFixture<Databases
         {
             if ((retrieval, index) == (0, 0))
             {
+                await site.AdvanceAsync(TimeSpan.FromHours(clockStepHours));
+                await site.Node.Part<ClockWatch>().LookAsync();
                 await site.SendAsync(right);
                 await site.DeliveredAsync();
                 right.CopyTo(held, 0);
