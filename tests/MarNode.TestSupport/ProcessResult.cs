@@ -11,7 +11,11 @@ public sealed record ProcessResult(int ExitCode, string Output, string Error)
     public static string MarNodePath { get; } =
         Environment.GetEnvironmentVariable("MARNODE_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "marnode.exe" : "marnode");
 
-    public static Task<ProcessResult> MarNodeAsync(params string[] arguments) => RunAsync(MarNodePath, arguments);
+    /// <summary>A command that only computes gives way a little, or it would starve the correction in another test's node.</summary>
+    public static Task<ProcessResult> MarNodeAsync(params string[] arguments) =>
+        OperatingSystem.IsLinux() && arguments is ["correct" or "detect" or "evaluate" or "reconstruct" or "simulate", ..]
+            ? RunAsync("nice", ["-n", "6", MarNodePath, .. arguments])
+            : RunAsync(MarNodePath, arguments);
 
     public static Task<ProcessResult> RunAsync(string program, params string[] arguments) => RunAsync(new ProcessStartInfo(program, arguments));
 

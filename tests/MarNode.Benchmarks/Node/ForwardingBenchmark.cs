@@ -72,7 +72,7 @@ internal sealed class ForwardingBenchmark : IBenchmark
         var (load, busy) = (scan.Save(folder["load"], Slices, Slices), scan.Save(folder["busy"], Slices, 0));
         await ForwardAsync(node.Port, ServedNode.AeTitle, load, pacs);
         bool IsCorrecting() => ledger.Count("SELECT count(*) FROM jobs WHERE state = 'Running' AND progress > 0.1") > 0;
-        await Loopback.UntilAsync(() => Task.FromResult(IsCorrecting()), "the workers to be busy");
+        await Loopback.UntilAsync(() => Task.FromResult(IsCorrecting()), "the workers to be busy", isTimed: true);
         var busyRate = await ForwardAsync(node.Port, ServedNode.AeTitle, busy, pacs);
         Console.WriteLine(IsCorrecting() ? $"node with both workers correcting: {busyRate:0} slices/s, {busyRate / idleRate:0.00} of idle" : "the workers finished too early");
         Console.WriteLine($"peak memory of the node and its worker process together: {ProcessUse.Of(node.ProcessId).PeakMegabytes:0} MB");
@@ -117,7 +117,7 @@ internal sealed class ForwardingBenchmark : IBenchmark
         (await ProcessResult.RunAsync("sync", "--file-system", series)).Succeeded();
         var (count, clock) = (Directory.GetFiles(series).Length, Stopwatch.StartNew());
         (await Dcmtk.StoreAsync(port, aeTitle, series)).Succeeded();
-        await Loopback.UntilAsync(() => Task.FromResult(pacs.Files.Length >= count), "the PACS to have the series");
+        await Loopback.UntilAsync(() => Task.FromResult(pacs.Files.Length >= count), "the PACS to have the series", isTimed: true);
         var rate = count / clock.Elapsed.TotalSeconds;
         Directory.Delete(series, recursive: true);
         return rate;

@@ -34,7 +34,7 @@ internal sealed class ReadyBenchmark : IBenchmark
         }
 
         var clock = Stopwatch.StartNew();
-        await Loopback.UntilAsync(() => Task.FromResult(pacs.Files.Length == 2 * slices), "the MAR series");
+        await Loopback.UntilAsync(() => Task.FromResult(pacs.Files.Length == 2 * slices), "the MAR series", isTimed: true);
         var seconds = clock.Elapsed.TotalSeconds - QuietSeconds;
         await new LedgerProbe(folder["node/data"]).UntilEmptyAsync();
 

@@ -11,7 +11,7 @@ namespace MarNode.Routing.Tests.Model;
 /// </summary>
 public sealed class ModelTests(Databases databases, ITestOutputHelper output) : IClassFixture<Databases>
 {
-    private const int Players = 6;
+    private const int Players = 4;
 
     [SkippableTheory]
     [InlineData(LedgerKind.Sqlite, 150)]

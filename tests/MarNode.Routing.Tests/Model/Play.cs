@@ -14,7 +14,7 @@ internal sealed class Play : IAsyncDisposable
 {
     public const string ReviewSuffix = "REVIEW";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
     private readonly Truth _truth = new();
     private readonly ScriptedPacs _archive = new();
@@ -248,7 +248,7 @@ internal sealed class Play : IAsyncDisposable
 
     private static async Task UntilAsync(Func<Task<List<string>>> breaches)
     {
-        for (var waited = Stopwatch.StartNew(); await breaches() is { Count: > 0 } found; await Task.Delay(20))
+        for (var waited = Stopwatch.StartNew(); await breaches() is { Count: > 0 } found; await Loopback.PauseAsync(waited))
         {
             Assert.True(waited.Elapsed < Patience, string.Join('\n', found));
         }

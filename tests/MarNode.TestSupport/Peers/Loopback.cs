@@ -26,10 +26,10 @@ public static class Loopback
         }
     }
 
-    /// <summary>Waits until <paramref name="condition"/> holds, for at most two minutes.</summary>
-    public static async Task UntilAsync(Func<Task<bool>> condition, string what)
+    /// <summary>Waits until <paramref name="condition"/> holds, for at most five minutes. A wait that is timed looks at a steady pace.</summary>
+    public static async Task UntilAsync(Func<Task<bool>> condition, string what, bool isTimed = false)
     {
-        for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(25))
+        for (var waited = Stopwatch.StartNew(); !await condition(); await (isTimed ? Task.Delay(25) : PauseAsync(waited)))
         {
             if (waited.Elapsed > TimeSpan.FromMinutes(5))
             {
@@ -37,4 +37,7 @@ public static class Loopback
             }
         }
     }
+
+    /// <summary>A pause between two looks. It grows with the wait, since looking takes the processor from a correction.</summary>
+    public static Task PauseAsync(Stopwatch waited) => Task.Delay((int)Math.Clamp(waited.ElapsedMilliseconds / 8, 10, 400));
 }
