@@ -83,6 +83,22 @@ public sealed class BackupTests
     }
 
     [Fact]
+    public async Task A_MAR_series_that_was_outdated_without_a_new_slice_stays_so_and_its_originals_still_go()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        await QueueHipAsync(site, withMar: true);
+        await SaveAsync(site);
+        await site.Ledger.WriteAsync(session => MarSeriesRows.Outdate(session, MarSeriesRows.Of(session, 1)[0], "it was withdrawn"));
+        await site.Node.DisposeAsync();
+
+        await Restore.RunAsync(site.Settings, site.Folder["backup.zip"], default);
+        await ResumeAsync(site);
+
+        Assert.Equal((3, 0), (site.Stored.Count, site.Derived.Count));
+    }
+
+    [Fact]
     public async Task Half_a_series_in_the_backup_is_not_corrected_once_the_whole_has_been()
     {
         await using var site = new Site();

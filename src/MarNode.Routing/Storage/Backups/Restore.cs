@@ -151,7 +151,13 @@ internal sealed partial class Restore(DataDirectory directory, BackupFile backup
         return await ledger.WriteAsync(session =>
         {
             session.Execute("UPDATE instances SET file = NULL WHERE file = @file", absent.Select(file => new { file }));
-            var changed = later?.Outdate(session);
+            var changed = later is null ? (int?)null : new Reconciliation(session, later).Run();
+            if (StoredLedger.SchemaOf(session) >= 5)
+            {
+                // Whoever has signed out since stays out.
+                session.Execute("DELETE FROM sessions");
+            }
+
             session.Execute(
                 """
                 UPDATE series SET retained_from = NULL

@@ -58,7 +58,7 @@ internal static class BackupCommands
         }
         else if (restored.Changed > 0)
         {
-            yield return $"{restored.Changed:N0} series changed after that time, so what was made from their earlier slices is not sent.";
+            yield return $"{restored.Changed:N0} series changed after that time. Their outdated MAR series are not sent.";
         }
 
         if (restored.Unsent > 0)
