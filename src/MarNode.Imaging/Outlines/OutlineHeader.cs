@@ -38,7 +38,7 @@ internal static class OutlineHeader
         var suffix = Encoding.ASCII.GetBytes($" outlines, {stack.Images.Count} {(stack.Images.Count == 1 ? "slice" : "slices")}");
         header.Set(SOPClassUID, sopClassUid)
             .Set(SOPInstanceUID, instanceUid)
-            .Set(SeriesInstanceUID, DicomUID.Derive(instanceUid, "series"))
+            .Set(SeriesInstanceUID, OutlineObjects.SeriesUidOf(instanceUid))
             .Set(SeriesNumber, Math.Abs((image.GetInt32(SeriesNumber) ?? 0) % 100_000_000) * 10 + digit)
             .SetBytes(SeriesDescription, DicomVR.LO, DerivedHeader.Description(image, suffix))
             .Set(InstanceNumber, 1)

@@ -10,6 +10,9 @@ public sealed record OutlineObject(DicomFile File, string FirstImageUid);
 /// <summary>Makes the objects that carry a corrected series' regions: one of each kind for each stack with metal.</summary>
 public static class OutlineObjects
 {
+    /// <summary>Each object is a series of its own.</summary>
+    public static string SeriesUidOf(string sopInstanceUid) => DicomUID.Derive(sopInstanceUid, "series");
+
     /// <summary>Why <see cref="Create"/> gives nothing although outlines are wanted, as a sentence. Null if it gives something.</summary>
     public static string? WhyNone(IReadOnlyList<OutlinedImage> series)
     {

@@ -7,7 +7,7 @@ namespace MarNode.Imaging.Outlines;
 /// <summary>The regions as an RT Structure Set (PS3.3 A.19).</summary>
 internal static class StructureSet
 {
-    private const string StorageClass = "1.2.840.10008.5.1.4.1.1.481.3";
+    public const string StorageClass = "1.2.840.10008.5.1.4.1.1.481.3";
 
     /// <summary>Retired, but what planning systems expect in a reference to a study.</summary>
     private const string DetachedStudyManagement = "1.2.840.10008.3.1.2.3.1";

@@ -128,8 +128,8 @@ internal static class Diagnosis
         OneByOne("series have sent an outdated MAR series", [.. destinationsBySeries.Select(series => new Problem(
             Health.Degraded,
             $"An outdated MAR series of series {series.Key} has gone to {string.Join(" and ", series)}.",
-            "Its source has since come with other content, or under another patient or study. "
-            + "Delete it there, and press Acknowledge on the series' page.")
+            "Its source has since come with other content or under another patient or study, or it was withdrawn. "
+            + "See that it is gone there, and press Acknowledge on the series' page.")
         {
             Subject = $"series {series.Key} is outdated",
             Series = SeriesFilter.Attention,

@@ -68,6 +68,9 @@ internal sealed class NodeMonitor(
     public Task<SeriesPage> SearchAsync(SeriesQuery query) =>
         ledger.ReadAsync(session => SeriesSearch.Find(session, query, HidesPatients, clock.LocalTimeZone));
 
+    public Task<List<SeriesSummary>> SummariesAsync(IReadOnlyList<long> ids) =>
+        ledger.ReadAsync(session => SeriesQueries.Summaries(session, ids, HidesPatients));
+
     /// <summary>Null if there is no such series.</summary>
     public Task<SeriesDetail?> SeriesAsync(long id) =>
         ledger.ReadAsync(session => SeriesQueries.Detail(session, id, HidesPatients));

@@ -68,7 +68,7 @@ internal sealed record PullStory(PullStage Stage, string? Detail)
         return tally switch
         {
             { Outdated: true } =>
-                new(PullStage.Outdated, "The source has changed since, so the MAR series is outdated."),
+                new(PullStage.Outdated, "The MAR series is outdated: its source has changed since, or it was withdrawn."),
             { Parked: > 0 } => new(PullStage.NotDelivered, $"{progress} {tally.Parked:N0} parked. {tally.Reason}"),
             { Waiting: > 0 } =>
                 new(PullStage.Delivering, $"{progress} {Obstacle(session, pull) ?? tally.Reason}".TrimEnd()),

@@ -44,6 +44,11 @@ public sealed record CorrectionDetail(
 
     public bool Outdated { get; init; }
 
+    /// <summary>Whether somebody has taken its MAR series back. That also makes it outdated.</summary>
+    public bool Withdrawn { get; init; }
+
+    public bool CanBeWithdrawn { get; init; }
+
     public double? MetalVolumeMm3 { get; init; }
 
     /// <summary>Null if its images needed no review.</summary>

@@ -57,7 +57,8 @@ internal static class SeriesQueries
     private static List<CorrectionDetail> Corrections(LedgerSession session, long seriesId) => session.Query<JobRow>(
         $"""
         SELECT j.id, j.state, j.recipe, j.reason, j.requested_by, j.node, j.started_at, j.finished_at, j.report, j.review,
-               m.uid AS mar_uid, m.revision, m.state AS mar_state
+               m.uid AS mar_uid, m.revision, m.state AS mar_state, coalesce(m.is_withdrawn, FALSE) AS is_withdrawn,
+               coalesce({Withdrawals.IsPossible}, FALSE) AS can_be_withdrawn
         FROM jobs j LEFT JOIN mar_series m ON m.id = j.mar_id WHERE j.series_id = @seriesId ORDER BY j.id DESC LIMIT {MaxCorrections}
         """,
         new { seriesId }).ConvertAll(job => job.ToDetail());
@@ -90,6 +91,10 @@ internal static class SeriesQueries
 
         public MarState? MarState { get; init; }
 
+        public bool IsWithdrawn { get; init; }
+
+        public bool CanBeWithdrawn { get; init; }
+
         public CorrectionDetail ToDetail()
         {
             var recipe = Routes.Recipe.FromJson(Recipe);
@@ -102,6 +107,8 @@ internal static class SeriesQueries
                 DerivedSeriesInstanceUid = MarUid,
                 Revision = Revision,
                 Outdated = MarState == Storage.MarState.Outdated,
+                Withdrawn = IsWithdrawn,
+                CanBeWithdrawn = CanBeWithdrawn,
                 Warnings = report?.Warnings ?? [],
                 MetalVolumeMm3 = report?.MetalVolumeMm3,
             };

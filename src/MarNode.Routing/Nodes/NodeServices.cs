@@ -41,7 +41,7 @@ internal static class NodeServices
             .AddSingleton<Retention>().AddSingleton<OrphanSweep>()
             .AddSingleton<StorageProbe>().AddSingleton<NodeMonitor>().AddSingleton<PullMonitor>()
             .AddSingleton<ActionRunner>().AddSingleton<SeriesActions>().AddSingleton<ReviewActions>().AddSingleton<PriorActions>()
-            .AddSingleton<DestinationActions>()
+            .AddSingleton<DestinationActions>().AddSingleton<EraseAction>().AddSingleton<WithdrawAction>()
             .AddSingleton<AlertSender>().AddSingleton<LedgerOutage>().AddSingleton<ProblemWatch>().AddSingleton<AlertTest>()
             .AddSingleton<DicomServices>()
             .BuildServiceProvider();

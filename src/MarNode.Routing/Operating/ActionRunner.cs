@@ -58,7 +58,8 @@ internal sealed class ActionRunner(Ledger ledger, AuditTrail trail, ILogger logg
         return outcome;
     }
 
-    private static ActionOutcome? Obstacle(LedgerSession session, ActionRequest request)
+    /// <summary>Locks the series, and says so if it is gone or has changed.</summary>
+    public static ActionOutcome? Obstacle(LedgerSession session, ActionRequest request)
     {
         if (request.SeriesId is { } id && !session.LockSeries(id))
         {

@@ -68,17 +68,25 @@ internal sealed class Ledger : IAsyncDisposable
     public async Task<bool> ScrubAsync()
     {
         var residue = await ReadAsync(Upkeep.ReadResidue);
-        if (residue == Residue.OfExpiry)
+        if (residue != Residue.None)
         {
-            await WriteLazilyAsync(_database.ScrubTables);
-        }
-
-        if (residue != Residue.None && await ReadAsync(_ => _database.ScrubFiles(residue)))
-        {
-            await WriteLazilyAsync(Upkeep.NoteScrubbed);
+            await TryScrubAsync(residue);
         }
 
         return residue != Residue.None;
+    }
+
+    /// <summary>The same, at once. False if it is left to <see cref="ScrubAsync"/>.</summary>
+    public async Task<bool> TryScrubErasureAsync()
+    {
+        try
+        {
+            return await TryScrubAsync(await ReadAsync(Upkeep.ReadResidue) == Residue.Anywhere ? Residue.Anywhere : Residue.OfErasure);
+        }
+        catch (LedgerException)
+        {
+            return false;
+        }
     }
 
     public bool MayPass(LedgerException failure) => _database.MayPass(failure.InnerException);
@@ -107,6 +115,18 @@ internal sealed class Ledger : IAsyncDisposable
         change(session);
         return true;
     };
+
+    private async Task<bool> TryScrubAsync(Residue residue)
+    {
+        if (residue != Residue.Anywhere)
+        {
+            await WriteLazilyAsync(_database.ScrubTables);
+        }
+
+        var isClear = await ReadAsync(_ => _database.ScrubFiles(residue));
+        await WriteLazilyAsync(isClear ? Upkeep.NoteScrubbed : Upkeep.NoteDeletion);
+        return isClear;
+    }
 
     /// <summary>
     /// A caller that finds a writer free becomes it, which saves a lone sender two changes of thread for each object.

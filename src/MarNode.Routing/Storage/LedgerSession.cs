@@ -18,6 +18,11 @@ internal sealed class LedgerSession(Database database, DbConnection connection, 
     /// <summary>Like <see cref="ForUpdate"/>, but passes over the rows that another transaction holds.</summary>
     public string SkipLocked => database.LocksRows ? "FOR UPDATE SKIP LOCKED" : "";
 
+    /// <summary>The value for the ID of a new series. SQLite by itself would give out that of an erased one again.</summary>
+    public string NextSeriesId => database.LocksRows
+        ? "DEFAULT"
+        : "(SELECT max(erased_series_id, coalesce((SELECT max(id) FROM series), 0)) + 1 FROM upkeep)";
+
     /// <summary>Whether the transaction made work that idle loops, on any node, should hear of after the commit.</summary>
     public bool MadeWork { get; set; }
 

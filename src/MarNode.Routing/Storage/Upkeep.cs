@@ -8,6 +8,9 @@ internal enum Residue
 
     /// <summary>Earlier releases did not overwrite what they deleted.</summary>
     Anywhere,
+
+    /// <summary>Like <see cref="OfExpiry"/>, but worth more effort. It is never stored.</summary>
+    OfErasure,
 }
 
 /// <summary>The ledger's care of itself.</summary>

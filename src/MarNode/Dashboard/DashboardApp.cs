@@ -68,6 +68,8 @@ internal static class DashboardApp
             .AddSingleton(node.Part<DestinationActions>())
             .AddSingleton(node.Part<PriorActions>())
             .AddSingleton(node.Part<ReviewActions>())
+            .AddSingleton(node.Part<EraseAction>())
+            .AddSingleton(node.Part<WithdrawAction>())
             .AddSingleton(node.Part<AlertTest>())
             .AddSingleton(node.Part<PullMonitor>())
             .AddSingleton(new HostNames(settings, tls?.ServerCertificateContext?.TargetCertificate))

@@ -7,6 +7,10 @@ namespace MarNode.Routing.Storage;
 
 internal sealed class SqliteDatabase : Database
 {
+    private const long QuickVacuumBytes = 256 << 20;
+
+    private static readonly TimeSpan ReadersPatience = TimeSpan.FromSeconds(10);
+
     private readonly string _connectionString;
     private readonly TimeProvider _clock;
     private DbConnection? _idleWriter;
@@ -51,17 +55,21 @@ internal sealed class SqliteDatabase : Database
         }
     }
 
-    /// <summary>The log holds the pages as they were before.</summary>
+    /// <summary>
+    /// The log holds the pages as they were before. A destination may have quoted a name, which then stood in other tables too, so
+    /// after an erasure the whole file is written anew, unless senders would wait long for that.
+    /// </summary>
     public override bool ScrubFiles(Residue residue)
     {
         using var connection = Open();
-        if (residue == Residue.Anywhere)
+        if (residue == Residue.Anywhere || (residue == Residue.OfErasure && new FileInfo(connection.DataSource).Length < QuickVacuumBytes))
         {
             connection.Execute("PRAGMA secure_delete = ON; VACUUM", commandTimeout: 0);
         }
 
-        var isBusy = connection.QueryFirst<bool>("PRAGMA wal_checkpoint(TRUNCATE)");
-        return !isBusy;
+        return SpinWait.SpinUntil(
+            () => !connection.QueryFirst<bool>("PRAGMA wal_checkpoint(TRUNCATE)"),
+            residue == Residue.OfErasure ? ReadersPatience : TimeSpan.Zero);
     }
 
     public override ValueTask DisposeAsync()

@@ -91,7 +91,7 @@ internal static class MarSeriesRows
         """,
         new { seriesId });
 
-    private static void End(LedgerSession session, MarSeries mar, MarState state, string reason)
+    public static void End(LedgerSession session, MarSeries mar, MarState state, string reason)
     {
         var parameters = new { mar.Id, mar.SeriesId, state = state.ToString() };
         session.Execute(

@@ -5,13 +5,13 @@ internal static class Reviews
 {
     /// <summary>
     /// The review that a job's new deliveries start in. Null if they need none. The late slices of a rejected series are rejected
-    /// too.
+    /// too, and what was withdrawn does not go out again unseen.
     /// </summary>
     public static ReviewState? Begin(LedgerSession session, Job job, MarSeries mar)
     {
         var earlier = session.Query<string>(
             "SELECT review FROM jobs WHERE series_id = @SeriesId AND mar_id = @Id AND review IS NOT NULL", mar);
-        if (earlier.Count == 0 && !job.Plan.Output.Review)
+        if (earlier.Count == 0 && !job.Plan.Output.Review && !Withdrawals.IsRepeatedBy(session, job))
         {
             return null;
         }

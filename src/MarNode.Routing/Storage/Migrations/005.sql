@@ -33,7 +33,7 @@ ALTER TABLE upkeep ADD COLUMN syslog_error TEXT;
 
 -- The files of erased series, until they are gone from the disk.
 CREATE TABLE erased_files (
-    path TEXT NOT NULL -- within the data directory
+    path TEXT PRIMARY KEY -- within the data directory
 );
 
 -- The highest number of an erased series, which SQLite would otherwise give out again.

@@ -58,6 +58,13 @@ internal static class Expiry
                 new { cutoff }) > 0;
         }
 
+        Forget(session, seriesId);
+        return true;
+    }
+
+    /// <summary>The caller holds the series' lock, and sees to its files.</summary>
+    public static void Forget(LedgerSession session, long seriesId)
+    {
         session.Execute(
             """
             DELETE FROM deliveries WHERE series_id = @seriesId;
@@ -71,7 +78,6 @@ internal static class Expiry
             """,
             new { seriesId });
         Upkeep.NoteDeletion(session);
-        return true;
     }
 
     /// <summary>The condition under which the file of instance <c>i</c> is needed no more.</summary>

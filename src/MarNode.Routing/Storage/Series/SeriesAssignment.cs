@@ -129,10 +129,10 @@ internal sealed class SeriesAssignment
             INSERT INTO series (uid, route, variant, study_uid, modality, series_number, description, study_description, accession_number,
                                 patient_name, patient_id, patient_id_issuer, patient_birth_date, patient_sex, calling_ae, search_text,
                                 patient_text, priority, state, reason, first_received_at, last_received_at,
-                                retained_from, study_date)
+                                retained_from, study_date, id)
             VALUES (@Uid, @route, @variant, @StudyUid, @Modality, @SeriesNumber, @Description, @StudyDescription, @AccessionNumber,
                     @PatientName, @PatientId, @Issuer, @BirthDate, @Sex, @CallingAe, @SearchText,
-                    @PatientText, @Priority, 'NotCorrected', @reason, now_ms(), now_ms(), now_ms(), @StudyDate)
+                    @PatientText, @Priority, 'NotCorrected', @reason, now_ms(), now_ms(), now_ms(), @StudyDate, {_session.NextSeriesId})
             RETURNING {SeriesRow.Columns}
             """,
             parameters)!;

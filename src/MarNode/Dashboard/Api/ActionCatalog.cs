@@ -19,6 +19,8 @@ internal sealed record NamedAction<TSubject>(
 /// <summary>The actions that pages and the API share, each with the role that it needs.</summary>
 internal static class ActionCatalog
 {
+    public const string Erase = "erase";
+
     public static readonly NamedAction<long>[] OfSeries =
     [
         new("retry", UserRole.Admin, "Tries again whatever has failed.",
@@ -43,6 +45,10 @@ internal static class ActionCatalog
             call => call.Part<ReviewActions>().ReleaseAsync(call.Subject, call.Arguments.Correction, call.Asker)),
         new("reject", UserRole.Reviewer, "Keeps the held images, or those of one `correction`, from being sent.",
             call => call.Part<ReviewActions>().RejectAsync(call.Subject, call.Arguments.Correction, call.Asker)),
+        new("withdraw", UserRole.Admin, "Stops the MAR series of `correction`, or the only one, and sends a rejection note.",
+            call => call.Part<WithdrawAction>().RunAsync(call.Subject, call.Arguments.Correction, call.Asker)),
+        new(Erase, UserRole.Admin, "Removes the series from the node; with the `scope` patient, all of its patient's.",
+            call => call.Part<EraseAction>().RunAsync(call.Subject, Choice.Parse<EraseScope>(call.Arguments.Scope, "scope"), call.Asker)),
     ];
 
     public static readonly NamedAction<string>[] OfDestinations =

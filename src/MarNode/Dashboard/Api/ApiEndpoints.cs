@@ -35,6 +35,8 @@ internal static class ApiEndpoints
             Answer(await test.RunAsync(visit.Asker, cancellation))).For(UserRole.Admin);
         api.MapGet("/series/{id:long}/dismiss", (long id, SeriesActions series) => series.PreviewDismissalAsync(id))
             .For(UserRole.Admin);
+        api.MapGet("/series/{id:long}/erase", async (long id, string? scope, EraseAction erase) =>
+            Found(await erase.PreviewAsync(id, Choice.Parse<EraseScope>(scope, "scope")))).For(UserRole.Admin);
         api.MapGet("/destinations/{name}/dismiss", (string name, DestinationActions destinations) =>
             destinations.PreviewDismissalAsync(ActionArguments.DestinationName(name))).For(UserRole.Admin);
         foreach (var action in ActionCatalog.OfSeries)

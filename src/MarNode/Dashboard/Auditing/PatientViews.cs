@@ -25,6 +25,13 @@ internal sealed class PatientViews(NodeMonitor monitor, PullMonitor pulls, Audit
         return page;
     }
 
+    public async Task<List<SeriesSummary>> SummariesAsync(IReadOnlyList<long> ids)
+    {
+        var all = await monitor.SummariesAsync(ids);
+        await ListedAsync(all.Select(series => (series.PatientId, series.StudyInstanceUid)), "series", AuditRecorder.Hour);
+        return all;
+    }
+
     public async Task<SeriesDetail?> SeriesAsync(long id)
     {
         var detail = await monitor.SeriesAsync(id);

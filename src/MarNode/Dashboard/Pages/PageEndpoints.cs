@@ -32,6 +32,10 @@ internal static class PageEndpoints
             name = ActionArguments.DestinationName(name);
             return Question(await destinations.PreviewDismissalAsync(name), $"/destinations/{Uri.EscapeDataString(name)}", back: "/");
         }).For(UserRole.Admin);
+        pages.MapGet("/series/{id:long}/erase", AskToEraseAsync).For(UserRole.Admin);
+        pages.MapGet("/series/{id:long}/withdraw", async (long id, PatientViews views) =>
+            await views.SeriesAsync(id) is { } detail ? Page.Of<WithdrawPage>(new { Detail = detail }) : Results.NotFound())
+            .For(UserRole.Admin);
         pages.MapPriorPages();
         pages.MapGet("/activity", async (long? before, NodeMonitor monitor) =>
             Page.Of<ActivityLogPage>(new { Activity = await monitor.ActivityAsync(before), IsFirst = before is null }))
@@ -49,8 +53,9 @@ internal static class PageEndpoints
         {
             routes.MapPost($"/series/{{id:long}}/{action.Name}", async (long id, long? correction, HttpContext context) =>
             {
-                var arguments = ActionArguments.Of(context.Request.Form, correction);
-                return Notices.Leave(context, await action.RunAsync(new(id, arguments, context.RequestServices)), $"/series/{id}");
+                var outcome = await action.RunAsync(new(id, ActionArguments.Of(context.Request.Form, correction), context.RequestServices));
+                var isGone = action.Name == ActionCatalog.Erase && outcome.Status is ActionStatus.Done or ActionStatus.NotFound;
+                return Notices.Leave(context, outcome, isGone ? "/series" : $"/series/{id}");
             }).For(action.Role);
         }
 
@@ -70,6 +75,19 @@ internal static class PageEndpoints
     private static IResult Question(DismissalPreview preview, string subject, string back) =>
         Page.Of<DismissPage>(new { Preview = preview, Action = $"{subject}/dismiss", Back = back });
 
+    private static async Task<IResult> AskToEraseAsync(long id, PatientViews views, EraseAction erase)
+    {
+        if (await views.SeriesAsync(id) is not { } detail
+            || await erase.PreviewAsync(id, EraseScope.Series) is not { } one
+            || await erase.PreviewAsync(id, EraseScope.Patient) is not { } all)
+        {
+            return Results.NotFound();
+        }
+
+        var siblings = await views.SummariesAsync([.. all.Series.TakeLast(SeriesQuery.MaxLimit)]);
+        return Page.Of<ErasePage>(new { Detail = detail, One = one, All = all, Siblings = siblings });
+    }
+
     private static async Task<IResult> OverviewAsync(NodeMonitor monitor, PatientViews views, Visit visit)
     {
         var status = await monitor.StatusAsync();
@@ -82,7 +100,7 @@ internal static class PageEndpoints
     {
         if (await views.SeriesAsync(id) is not { } detail)
         {
-            return Failures.Result(context, StatusCodes.Status404NotFound, $"There is no series {id}. Its history may have been removed after Spool:HistoryDays.");
+            return Failures.Result(context, StatusCodes.Status404NotFound, $"There is no series {id}. It may have been erased, or forgotten after Spool:HistoryDays.");
         }
 
         var shown = detail.Corrections.Where(run => run.HasSlices).OrderByDescending(run => run.Id == correction).FirstOrDefault();

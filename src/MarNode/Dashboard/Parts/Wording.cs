@@ -97,6 +97,7 @@ internal static class Wording
         "Gap" => (Tone.Warn, "Slices missing"),
         "Correcting" => (Tone.Plain, "Correction began"),
         "Correct" => (Tone.Plain, "Correct again"),
+        "RejectionNote" => (Tone.Plain, "Rejection note"),
         "Echo" => (Tone.Plain, "C-ECHO"),
         "Corrected" or "Delivered" => (Tone.Good, entry.Kind),
         "Replaces" => (Tone.Plain, "Replaces a series"),

@@ -70,10 +70,12 @@ public sealed class AuditTests(Ledgers ledgers)
         await node.UntilAsync("/health", health => $"{health["problems"]}".Contains("Audit messages cannot be sent"));
         await node.Http.SignOutAsync();
 
-        await syslog.StartAsync();
         node.Settings["Audit"]!["Tls"] = new JsonObject { ["TrustedCertificatesFile"] = syslog.Settings.Text("Tls/TrustedCertificatesFile") };
         await node.RestartAsync();
-        await node.UntilAsync("/health", health => $"{health["problems"]}".Contains("Audit messages cannot be sent"));
+        await syslog.StartAsync();
+        await Loopback.UntilAsync(
+            () => node.Host.Node.Part<Ledger>().ReadAsync(session => SyslogQueue.Error(session) != "Connection refused."),
+            "a try without a certificate");
         node.Settings["Audit"] = syslog.Settings;
         await node.RestartAsync();
         await Loopback.UntilAsync(async () => await CountAsync(node, "is_unsent") == 0, "the messages to go");

@@ -17,7 +17,6 @@ public sealed partial class RoleTests
     public async Task Every_page_and_route_names_its_role_and_refuses_the_lesser_ones()
     {
         await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Users"] = TestNode.UsersByRole);
-        await node.SendAsync(Scans.Plain("private"));
         var routes = node.Host.Services.GetRequiredService<DashboardServer>().Endpoints.OfType<RouteEndpoint>()
             .ToLookup(route => route.Metadata.GetMetadata<IAllowAnonymous>() is null);
         Assert.Equal(
@@ -31,6 +30,7 @@ public sealed partial class RoleTests
             using var program = node.Browser().As($"{role}");
             await browser.SignInAsync($"{role}");
             var token = await browser.TokenAsync("/");
+            await node.SendAsync(Scans.Plain("private"));
             foreach (var route in routes[true].Where(route => PathOf(route) != "/logout"))
             {
                 var (path, isAction) = (PathOf(route), route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods.Contains("POST"));
