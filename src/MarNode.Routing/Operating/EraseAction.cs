@@ -69,13 +69,13 @@ internal sealed class EraseAction(Ledger ledger, Spool spool, OrphanSweep orphan
     private async Task<IEnumerable<string>> ClearAsync()
     {
         var filesLeft = await orphans.DeleteErasedAsync();
-        var moved = $"{spool.Directory.SqliteFile}.moved";
+        var formerLedgers = spool.Directory.ListFormerLedgers();
         string?[] remarks =
         [
             filesLeft > 0 ? $"{Plural.Of(filesLeft, "file")} could not be deleted yet. The node tries again." : null,
             await ledger.TryScrubErasureAsync() ? null : "The ledger's file could not be cleared yet. The node tries again.",
             ledger.IsShared ? "PostgreSQL keeps deleted rows in its files until your VACUUM FULL." : null,
-            File.Exists(moved) ? $"Delete {Path.GetFileName(moved)} too, which may hold the patient's details." : null,
+            formerLedgers.Count > 0 ? $"A former ledger may still hold the patient's details: delete {formerLedgers[0]}." : null,
         ];
         return remarks.OfType<string>();
     }

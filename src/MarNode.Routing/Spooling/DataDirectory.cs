@@ -28,6 +28,14 @@ internal sealed class DataDirectory(string root)
 
     public string[] ListUnsentOrphans() => Directory.Exists(UnsentOrphans) ? Directory.GetFiles(UnsentOrphans) : [];
 
+    /// <summary>What <c>move-ledger</c> and <c>restore</c> have set aside, within the directory.</summary>
+    public List<string> ListFormerLedgers() =>
+    [
+        .. Directory.GetFiles(Root, "ledger.db.moved")
+            .Concat(Directory.Exists(Orphans) ? Directory.GetDirectories(Orphans, "restore-*", SearchOption.AllDirectories) : [])
+            .Select(path => Path.GetRelativePath(Root, path)),
+    ];
+
     /// <summary>A folder that holds other things than the node's log already keeps its own permissions.</summary>
     public void Create()
     {

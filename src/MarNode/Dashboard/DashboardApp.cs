@@ -51,6 +51,7 @@ internal static class DashboardApp
         });
 
         builder.Services.AddRoutingCore()
+            .AddApiDescription()
             .AddSecurity(live.Current, logs)
             .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2))
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)

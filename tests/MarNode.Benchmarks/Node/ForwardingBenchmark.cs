@@ -110,7 +110,7 @@ internal sealed class ForwardingBenchmark : IBenchmark
     }
 
     /// <summary>Slices a second, from the start of <c>storescu</c> until the PACS has the last.</summary>
-    private static async Task<double> ForwardAsync(int port, string aeTitle, string series, StoreScp pacs)
+    public static async Task<double> ForwardAsync(int port, string aeTitle, string series, StoreScp pacs)
     {
         Array.ForEach(pacs.Files, File.Delete);
         // Files that were just written would otherwise be flushed within the first sync that is measured.

@@ -92,7 +92,8 @@ internal static class JobQueue
         """
         UPDATE series SET (state, reason) = (
             SELECT CASE m.state WHEN 'Outdated' THEN 'NotCorrected' ELSE j.state END,
-                   CASE m.state WHEN 'Outdated' THEN 'its MAR series is outdated' ELSE j.reason END
+                   CASE WHEN m.is_withdrawn THEN 'its MAR series was withdrawn'
+                        WHEN m.state = 'Outdated' THEN 'its MAR series is outdated' ELSE j.reason END
             FROM jobs j LEFT JOIN mar_series m ON m.id = j.mar_id WHERE j.series_id = @seriesId
             ORDER BY CASE j.state WHEN 'Running' THEN 0 WHEN 'Waiting' THEN 1 ELSE 2 END, j.id DESC LIMIT 1)
         WHERE id = @seriesId AND EXISTS (SELECT 1 FROM jobs WHERE series_id = @seriesId)

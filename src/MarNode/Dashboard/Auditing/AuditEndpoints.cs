@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using CsvHelper;
 using CsvHelper.Configuration;
+using MarNode.Dashboard.Api;
 using MarNode.Dashboard.Pages;
 using MarNode.Dashboard.Security;
 using MarNode.Routing.Monitoring;
@@ -30,15 +31,16 @@ internal static class AuditEndpoints
 
     public static void MapAudit(this IEndpointRouteBuilder routes)
     {
-        var audit = routes.MapGroup("/").For(UserRole.Admin).AddEndpointFilter(NoteReadingAsync);
+        var audit = routes.MapGroup("/").For(UserRole.Admin).WithTags("Audit").AddEndpointFilter(NoteReadingAsync);
         audit.MapGet("/audit", async ([AsParameters] AuditQuery query, NodeMonitor monitor) =>
             Page.Of<AuditTrailPage>(new { Query = query, Found = await query.ReadAsync(monitor, PageSize) }));
-        audit.MapGet("/api/audit", ([AsParameters] AuditQuery query, NodeMonitor monitor) => query.ReadAsync(monitor, PageSize));
+        audit.MapGet("/api/audit", ([AsParameters] AuditQuery query, NodeMonitor monitor) => query.ReadAsync(monitor, PageSize))
+            .WithSummary("The audit trail, the latest first.");
         audit.MapGet("/api/audit.csv", async ([AsParameters] AuditQuery query, NodeMonitor monitor) =>
         {
             var first = await query.ReadAsync(monitor, ExportBatch);
             return Results.Stream(body => ExportAsync(body, first, query, monitor), "text/csv; charset=utf-8", "audit.csv");
-        });
+        }).Gives<string>("All of the audit trail that fits, as CSV.", "text/csv");
     }
 
     private static async ValueTask<object?> NoteReadingAsync(EndpointFilterInvocationContext invocation, EndpointFilterDelegate next)
