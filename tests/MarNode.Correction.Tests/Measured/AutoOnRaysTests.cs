@@ -25,6 +25,32 @@ public class AutoOnRaysTests
     }
 
     [Theory]
+    [InlineData("on")]
+    [InlineData("off")]
+    public void Fillings_outside_the_image_leave_less_error_than_after_nmar(string network)
+    {
+        var fan = new EquiangularGeometry(600, 540, 1.4 * Phantom.Jaw.FieldOfViewMm, 0.76 / 540) { CentreChannel = 269.25 };
+        var protocol = new ScanProtocol(fan, new ImageGrid(64, 64, 0.5), Spectrum.WaterPerMm);
+        var scan = Scan(protocol, TestScans.Measure(Phantom.Jaw, fan));
+        var truth = Scan(protocol, TestScans.Measure(Phantom.Jaw, fan, withMetal: false)).Hu();
+
+        var (auto, nmar) = (scan.Hu("auto", ("Network", network)), scan.Hu("nmar"));
+
+        Assert.InRange((auto - truth).Pixels.Rms() / (nmar - truth).Pixels.Rms(), 0, 0.85);
+    }
+
+    [Fact]
+    public void Between_fillings_the_rays_leave_far_less_error_than_the_correction_of_the_plain_image()
+    {
+        var (scan, truth) = Measure(Phantom.Jaw, ReconstructionKernel.Soft);
+        var plain = scan.Hu();
+
+        var (fromRays, fromImage) = (scan.Hu("auto"), Scans.Correct(new CtSlice(plain)).Hu);
+
+        Assert.InRange(Scans.ErrorLeft(fromRays, plain, truth) / Scans.ErrorLeft(fromImage, plain, truth), 0, 0.8);
+    }
+
+    [Theory]
     [InlineData(1)]
     [InlineData(2)]
     public void The_bone_at_a_steel_pin_is_no_darker_than_after_the_correction_of_the_plain_image(int zoom)
