@@ -33,13 +33,19 @@ internal sealed class MultiPriorPipeline(OptionValues options) : ImagePipeline
             : outlined;
         var sample = new RaySample(working);
         var change = working.Interpolate();
-        var (best, action) = Iterate(() =>
+        List<double> residuals = [];
+        do
         {
             var prior = FitPrior(working, change, sample);
             change = working.Replace(working.Projector.Each(prior), Inpaint.Guided);
-            return (change, Residual(sample.Measured, sample.Project(prior), sample.Trace));
-        });
-        return new Repair(best, action) { Metal = outlined.Metal };
+            residuals.Add(Residual(sample.Measured, sample.Project(prior), sample.Trace));
+        }
+        while (Ending(residuals) is null);
+
+        // The last round stands: the residual jumps when the contours find other subregions, though the image gains.
+        var action = $"{Name}: {Ending(residuals)} in iteration {residuals.Count}, "
+            + $"with {100 * residuals[^1] / Math.Max(residuals[0], 1):0}% of the first residual";
+        return new Repair(change, action) { Metal = outlined.Metal };
     }
 
     /// <summary>
@@ -76,22 +82,6 @@ internal sealed class MultiPriorPipeline(OptionValues options) : ImagePipeline
         TensorPrimitives.Subtract(measured.Values, prior.Values, prior.Values);
         trace.Paint(prior.Values, 0);
         return TensorPrimitives.Norm(prior.Values);
-    }
-
-    /// <summary>Repeats a round until the <see cref="Ending"/>, and returns the result of the one with the lowest residual.</summary>
-    private (T Best, string Action) Iterate<T>(Func<(T Result, double Residual)> round)
-    {
-        var (best, first) = round();
-        List<double> residuals = [first];
-        string? ending;
-        while ((ending = Ending(residuals)) is null)
-        {
-            var (result, residual) = round();
-            best = residual <= residuals.Min() ? result : best;
-            residuals.Add(residual);
-        }
-
-        return (best, $"{Name}: {ending} in iteration {residuals.Count}, with {100 * residuals.Min() / Math.Max(first, 1):0}% of the first residual");
     }
 
     /// <summary>Noise and texture put a floor under the residual, so it seldom reaches the tolerance.</summary>
