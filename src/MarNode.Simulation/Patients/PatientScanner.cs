@@ -47,8 +47,8 @@ internal sealed class PatientScanner(Patient patient, Acquisition acquisition, S
     public ScanPair Helix(int rows, double rowMm, double pitch, WorkLoop loop)
     {
         var helix = ConeScans.Helix(Turn(rows, rowMm), _grid, pitch * rows * rowMm, -_fan.FanAngleOf(0));
-        var projector = new ConeProjector(helix, _grid) { Loop = loop };
-        return Added(SlabFbp.Reconstruct(projector, Change(helix), acquisition.Kernel));
+        var projector = new ConeProjector(helix, _grid) { Loop = loop, HeldViewBytes = 1 << 30 };
+        return Added(projector.Reconstruct(Change(helix), acquisition.Kernel));
     }
 
     private ConeGeometry Turn(int rows, double rowMm)

@@ -10,9 +10,12 @@ internal sealed record ConeProjector(ConeGeometry Geometry, VolumeGrid Grid)
 
     public InstructionSet Instructions { get; init; } = ShiftedSum.Fastest;
 
+    /// <summary>The memory for a helix's filtered views. With less, its views are read more often.</summary>
+    public long HeldViewBytes { get; init; } = 120 << 20;
+
     /// <summary>
     /// Filtered back projection, which is linear in the views: FDK for a circle, 180° linear interpolation for a helix with one row,
-    /// and weighted FBP for one with more. Each view is read at most once. Voxels outside the field's cylinder are 0, and those
+    /// and weighted FBP for one with more. Only that reads a view more than once. Voxels outside the field's cylinder are 0, and those
     /// beyond <see cref="ConeCoverage.RadiusMmAt"/> are estimates.
     /// </summary>
     /// <exception cref="ArgumentException">The geometry has a <see cref="ConeCoverage.Fault"/>.</exception>
@@ -21,7 +24,7 @@ internal sealed record ConeProjector(ConeGeometry Geometry, VolumeGrid Grid)
         _ when new ConeCoverage(Geometry).Fault is { } fault => throw new ArgumentException($"The geometry {fault}"),
         { IsHelical: false } => ReconstructCircle(views, kernel),
         { Rows: 1 } => new HelicalInterpolation(this, kernel).Reconstruct(views),
-        _ => new WeightedFbp(this, kernel).Reconstruct(views),
+        _ => WeightedFbp.Reconstruct(this, views, kernel),
     };
 
     /// <summary>

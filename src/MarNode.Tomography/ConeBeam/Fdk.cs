@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography.ConeBeam;
@@ -49,13 +50,15 @@ internal sealed class Fdk
         {
             var count = Math.Min(Batch, _cone.Views - first);
             _projector.Loop(count, index => Filter(reader, first + index, views[index]));
+            var angles = Enumerable.Range(first, count).Select(view => Math.SinCos(_cone.SourceAngleOf(view)))
+                .Select(angle => ((float)angle.Sin, (float)angle.Cos)).ToArray();
             _projector.Loop(columns.Bands.Length, band =>
             {
                 foreach (var tile in columns.Bands[band])
                 {
                     for (var index = 0; index < count; index++)
                     {
-                        ProjectBack(first + index, views[index], columns, tile);
+                        ProjectBack(angles[index], views[index], columns, tile);
                     }
                 }
             });
@@ -87,29 +90,43 @@ internal sealed class Fdk
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ProjectBack(int view, EvenOddLines filtered, VoxelColumns columns, VoxelColumns.Place[] tile)
+    private void ProjectBack((float Sin, float Cos) view, EvenOddLines filtered, VoxelColumns columns, Range tile)
     {
-        var (sin, cos) = Math.SinCos(_cone.SourceAngleOf(view));
         var isFlat = _cone.Fan is FlatGeometry;
-        var radiusMm = _cone.SourceToCentreMm;
-        var perRadius = 1 / radiusMm;
-        var centre = _filter.Lead + _cone.Fan.CentreChannel;
-        var channelsPerUnit = 1 / _channelStep;
-        var firstRowAtAxis = (_projector.Grid.FirstSliceMm - _cone.SourceZMm) / _cone.RowMmAtAxis;
-        var rowsPerSliceAtAxis = _projector.Grid.SliceSpacingMm / _cone.RowMmAtAxis;
-        foreach (var place in tile)
+        var radiusMm = Vector256.Create((float)_cone.SourceToCentreMm);
+        var centre = Vector256.Create((float)(_filter.Lead + _cone.Fan.CentreChannel));
+        var centreRow = Vector256.Create((float)_cone.CentreRow);
+        var channelsPerUnit = (float)(1 / _channelStep);
+        var firstRowAtAxis = (float)((_projector.Grid.FirstSliceMm - _cone.SourceZMm) / _cone.RowMmAtAxis);
+        var rowsPerSliceAtAxis = (float)(_projector.Grid.SliceSpacingMm / _cone.RowMmAtAxis);
+        for (var column = tile.Start.Value; column < tile.End.Value; column += StretchedSum.Lanes)
         {
-            var across = place.XMm * cos + place.YMm * sin;
-            var depth = radiusMm + place.XMm * sin - place.YMm * cos;
-            var magnification = radiusMm / (isFlat ? depth : Math.Sqrt(across * across + depth * depth));
-            var tangent = isFlat ? across * magnification * perRadius : across / depth;
-            var channel = centre + channelsPerUnit * (isFlat ? tangent : MathF.Atan((float)tangent));
+            var (xMm, yMm) = columns.PlacesFrom(column);
+            var across = xMm * view.Cos + yMm * view.Sin;
+            var depth = radiusMm + xMm * view.Sin - yMm * view.Cos;
+            var magnification = radiusMm / (isFlat ? depth : Vector256.Sqrt(across * across + depth * depth));
             filtered.AddTo(
-                columns[place],
-                channel,
-                (float)(magnification * magnification),
-                (float)(_cone.CentreRow + firstRowAtAxis * magnification),
-                (float)(rowsPerSliceAtAxis * magnification));
+                columns.SumsFrom(column),
+                centre + (isFlat ? across / depth : Atan(across / depth)) * channelsPerUnit,
+                magnification * magnification,
+                centreRow + magnification * firstRowAtAxis,
+                magnification * rowsPerSliceAtAxis);
         }
+    }
+
+    /// <summary>The angle is halved twice, after which its series is exact to a float's precision up to 70°.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Atan(Vector256<float> tangent)
+    {
+        var one = Vector256<float>.One;
+        tangent /= one + Vector256.Sqrt(one + tangent * tangent);
+        tangent /= one + Vector256.Sqrt(one + tangent * tangent);
+        var series = Vector256<float>.Zero;
+        for (var power = 11; power > 0; power -= 2)
+        {
+            series = Vector256.Create(4f / power) - series * tangent * tangent;
+        }
+
+        return series * tangent;
     }
 }

@@ -26,7 +26,7 @@ internal sealed class HelicalRebinning
 
     /// <summary>The scan's start, in views from 0° along the direction of rotation. View 0 is the first whole number from there.</summary>
     private readonly double _start;
-    private int _nextToRead;
+    private int _nextToRead, _lastPrepared;
 
     public HelicalRebinning(ConeProjector projector, ViewSource source)
     {
@@ -77,10 +77,11 @@ internal sealed class HelicalRebinning
         .Where(view => SourceZMmOf(view) <= _projector.Grid.ZMm(_projector.Grid.Slices - 1) + distanceMm)
         .Chunk(Batch);
 
-    /// <summary>Reads what a batch needs. Batches come in ascending order.</summary>
+    /// <summary>Reads what a batch needs. In ascending order, batches read no view twice.</summary>
     public void Prepare(int[] batch)
     {
-        var from = Math.Max(_nextToRead, (int)(MeasuredViewOf(batch[0]) - _reach));
+        var from = Math.Max(batch[0] > _lastPrepared ? _nextToRead : 0, (int)(MeasuredViewOf(batch[0]) - _reach));
+        _lastPrepared = batch[^1];
         _nextToRead = Math.Min(_cone.Views, (int)(MeasuredViewOf(batch[^1]) + _reach) + 2);
         _projector.Loop(Math.Max(_nextToRead - from, 0), index =>
         {

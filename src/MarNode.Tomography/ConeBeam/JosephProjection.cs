@@ -19,7 +19,8 @@ internal sealed class JosephProjection(ConeGeometry cone, SparseColumns volume, 
     public bool Reaches(int view)
     {
         var (lowestMm, highestMm) = new ConeCoverage(cone).HeightsSeen(view);
-        return !volume.EndsInZeros || (highestMm > volume.Grid.FirstSliceMm && lowestMm < volume.Grid.ZMm(volume.Grid.Slices - 1));
+        return (!volume.EndsInZeros.Below || highestMm > volume.Grid.FirstSliceMm)
+            && (!volume.EndsInZeros.Above || lowestMm < volume.Grid.ZMm(volume.Grid.Slices - 1));
     }
 
     /// <inheritdoc cref="ViewSource"/>
@@ -87,8 +88,8 @@ internal sealed class JosephProjection(ConeGeometry cone, SparseColumns volume, 
                 }
 
                 var start = sourceSlice - centreRow * step;
-                var from = volume.EndsInZeros ? RowAt(-start / step, stride) : 0;
-                var end = volume.EndsInZeros ? RowAt((slices - 1 - start) / step + 1, stride) : stride;
+                var from = volume.EndsInZeros.Below ? RowAt(-start / step, stride) : 0;
+                var end = volume.EndsInZeros.Above ? RowAt((slices - 1 - start) / step + 1, stride) : stride;
                 from -= from % StretchedSum.Lanes;
                 var weight = path.LengthMm * (float)(across - near);
                 sum.Add(

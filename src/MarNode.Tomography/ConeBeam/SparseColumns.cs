@@ -25,7 +25,7 @@ internal sealed class SparseColumns
         var below = extendEnds && first == 0 ? 0 : 1;
         var above = extendEnds && last == grid.Slices - 1 ? 0 : 1;
         Grid = grid with { Slices = below + last - first + 1 + above, FirstSliceMm = grid.ZMm(first - below) };
-        EndsInZeros = below + above == 2;
+        EndsInZeros = (below == 1, above == 1);
         var filled = Enumerable.Range(0, isFilled.Length).Where(pixel => isFilled[pixel]).ToArray();
         Values = new float[checked((filled.Length + 1) * Grid.Slices + StretchedSum.Lanes)];
         _starts = new int[isFilled.Length];
@@ -56,7 +56,7 @@ internal sealed class SparseColumns
     /// <summary>The slices that the columns hold.</summary>
     public VolumeGrid Grid { get; }
 
-    public bool EndsInZeros { get; }
+    public (bool Below, bool Above) EndsInZeros { get; }
 
     /// <summary>The x beyond which all is empty.</summary>
     public (int First, int End) Columns { get; }

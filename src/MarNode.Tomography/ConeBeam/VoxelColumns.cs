@@ -1,60 +1,81 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using MarNode.Tomography.Kernels;
 
 namespace MarNode.Tomography.ConeBeam;
 
 /// <summary>
-/// The sums of a back projection, with z running fastest. They are as large as the volume, so they lie outside the managed heap and
-/// are given back at once.
+/// The sums of a back projection within the field, with z running fastest. They are as large as the volume, so they lie
+/// outside the managed heap and are given back at once.
 /// </summary>
-internal sealed unsafe class VoxelColumns(VolumeGrid grid, double fieldRadiusMm) : IDisposable
+internal sealed unsafe class VoxelColumns : IDisposable
 {
     /// <summary>A tile's columns, and the detector's columns that they see in one view, stay in the nearest caches.</summary>
     private const int TileSide = 16;
 
-    private const int TilesPerBand = 8;
+    private const int ColumnsPerBand = 2048, Lanes = StretchedSum.Lanes;
 
-    private readonly int _stride = StretchedSum.RoundUp(grid.Slices);
-    private float* _sums = (float*)NativeMemory.AllocZeroed((nuint)(grid.Plane.Width * grid.Plane.Height), (nuint)StretchedSum.RoundUp(grid.Slices) * sizeof(float));
+    private readonly VolumeGrid _grid;
+    private readonly int _stride;
 
-    /// <summary>The columns within the field, in tiles: squares of neighbours. A band of tiles is one thread's work at a time.</summary>
-    public Place[][][] Bands { get; } = [.. Tile(grid.Plane, fieldRadiusMm).Chunk(TilesPerBand)];
+    /// <summary>For each column, in the order of the tiles. The last is repeated up to a whole vector.</summary>
+    private readonly int[] _pixels;
+    private readonly float[] _xMm, _yMm;
+    private float* _sums;
 
-    /// <summary>The slices of a column, rounded up to whole vectors.</summary>
-    public Span<float> this[Place place] => new(_sums + (long)place.Pixel * _stride, _stride);
+    public VoxelColumns(VolumeGrid grid, double fieldRadiusMm)
+    {
+        var (plane, width) = (grid.Plane, grid.Plane.Width);
+        _grid = grid;
+        _stride = StretchedSum.RoundUp(grid.Slices);
+        int[] pixels = [.. plane.Beyond(fieldRadiusMm).Invert().Runs()
+            .SelectMany(run => Enumerable.Range(run.Y * width + run.Start, run.Length))
+            .GroupBy(pixel => pixel / width / TileSide * width + pixel % width / TileSide).SelectMany(tile => tile)];
+        _pixels = [.. pixels, .. Enumerable.Repeat(pixels.LastOrDefault(), -pixels.Length & (Lanes - 1))];
+        _xMm = Array.ConvertAll(_pixels, pixel => (float)plane.XMm(pixel % width));
+        _yMm = Array.ConvertAll(_pixels, pixel => (float)plane.YMm(pixel / width));
+        Bands = [.. Enumerable.Range(0, _pixels.Length).Chunk(TileSide * TileSide)
+            .Select(tile => tile[0]..(tile[^1] + 1)).Chunk(ColumnsPerBand / TileSide / TileSide)];
+        var bytes = (nuint)_pixels.Length * (nuint)_stride * sizeof(float);
+        _sums = (float*)NativeMemory.AlignedAlloc(bytes, 64);
+        NativeMemory.Clear(_sums, bytes);
+    }
+
+    /// <summary>The columns in tiles of neighbours. A band of tiles is one thread's work at a time.</summary>
+    public Range[][] Bands { get; }
+
+    /// <summary>Of eight columns.</summary>
+    public (Vector256<float> XMm, Vector256<float> YMm) PlacesFrom(int column) =>
+        (Vector256.Create(_xMm, column), Vector256.Create(_yMm, column));
+
+    /// <summary>The slices of eight columns, each rounded up to whole vectors.</summary>
+    public Span<float> SumsFrom(int column) => new(_sums + (long)column * _stride, Lanes * _stride);
 
     public Volume ToVolume(WorkLoop loop)
     {
-        var slices = loop.Make(grid.Slices, _ => new Image(grid.Plane));
-        var width = grid.Plane.Width;
-        loop(grid.Plane.Height, y =>
+        var slices = loop.Make(_grid.Slices, _ => new Image(_grid.Plane));
+        loop(Bands.Length, band =>
         {
-            using var space = new Workspace();
-            var bySlice = space.Take(grid.Slices * width).Span;
-            var row = new ReadOnlySpan<float>(_sums + (long)y * width * _stride, width * _stride);
-            Transposition.Add(row, _stride, grid.Slices, width, bySlice, width);
-            for (var slice = 0; slice < grid.Slices; slice++)
+            foreach (var tile in Bands[band])
             {
-                bySlice.Slice(slice * width, width).CopyTo(slices[slice].Row(y));
+                var pixels = _pixels.AsSpan(tile);
+                for (var slice = 0; slice < slices.Length; slice++)
+                {
+                    var image = slices[slice].Pixels;
+                    var sum = _sums + (long)tile.Start.Value * _stride + slice;
+                    for (var i = 0; i < pixels.Length; i++)
+                    {
+                        image[pixels[i]] = sum[i * _stride];
+                    }
+                }
             }
         });
-        return new Volume(grid, slices);
+        return new Volume(_grid, slices);
     }
 
     public void Dispose()
     {
-        NativeMemory.Free(_sums);
+        NativeMemory.AlignedFree(_sums);
         _sums = null;
     }
-
-    private static Place[][] Tile(ImageGrid plane, double radiusMm) =>
-    [
-        .. Enumerable.Range(0, plane.Width * plane.Height)
-            .Select(pixel => new Place(pixel, (float)plane.XMm(pixel % plane.Width), (float)plane.YMm(pixel / plane.Width)))
-            .Where(place => place.XMm * place.XMm + place.YMm * place.YMm <= radiusMm * radiusMm)
-            .GroupBy(place => place.Pixel / plane.Width / TileSide * plane.Width + place.Pixel % plane.Width / TileSide)
-            .Select(tile => tile.ToArray()),
-    ];
-
-    internal readonly record struct Place(int Pixel, float XMm, float YMm);
 }

@@ -74,7 +74,6 @@ public sealed class ConeProjectorTests
 
     [Theory]
     [InlineData("circle")]
-    [InlineData("helix")]
     [InlineData("one-row helix")]
     public void No_view_is_read_twice(string scan)
     {
