@@ -56,6 +56,10 @@ public sealed class RecordUpgradeTests
         var images = pacs.Received.Select(received => DicomFile.Open(new MemoryStream(received.Dataset)).Dataset).ToList();
         Assert.Equal((12, 6), (images.Count, images.Count(image => image.IsDerived())));
         Assert.DoesNotContain(wrongUid, images.Select(image => image.GetString(DicomTag.SeriesInstanceUID)));
+
+        Assert.Contains("A rejection note goes to pacs.", (await node.RequestAsync("/api/series/6/withdraw", "")).Body);
+        Assert.Equal(200, (await node.RequestAsync("/api/series/8/erase", "")).Status);
+        Assert.Equal("Erase", (string?)(await node.GetAsync("/api/audit?patientId=RIGHT"))["entries"]![0]!["action"]);
     }
 
     private static string Describe(JsonNode? series)

@@ -69,6 +69,25 @@ public sealed class EraseTests(Databases databases) : IClassFixture<Databases>
         Assert.Equal((1, 1), (await site.CountAsync("series"), site.SpoolFiles.Length));
     }
 
+    [SkippableTheory, OnBothLedgers]
+    public async Task A_half_sent_MAR_series_keeps_its_series_until_it_is_withdrawn(LedgerKind kind)
+    {
+        await using var site = await Site.StartAsync(databases, kind);
+        var images = 0;
+        site.Pacs.Answer = request => request.IsMar() && ++images > 1 ? 0xC000 : 0;
+        await site.SendAsync(Scans.Ct("hip", 2));
+        await site.PassQuietTimeAsync();
+        await site.UntilCountAsync("deliveries WHERE failure IS NOT NULL", 1);
+        var erase = site.Node.Part<EraseAction>();
+        Assert.Contains("is on its way", (await erase.RunAsync(1, EraseScope.Series, Admin)).Message);
+
+        await site.Node.Part<WithdrawAction>().RunAsync(1, correction: null, Admin);
+
+        // A node that dies in the middle of an image leaves its lease behind.
+        await site.Ledger.WriteAsync(session => session.Execute("UPDATE deliveries SET lease = 'dead', due_at = 1 WHERE state = 'Withdrawn'"));
+        Assert.Equal(ActionStatus.Done, (await erase.RunAsync(1, EraseScope.Series, Admin)).Status);
+    }
+
     [Fact]
     public async Task Files_that_a_crash_left_behind_go_at_the_next_start_and_are_no_orphans()
     {

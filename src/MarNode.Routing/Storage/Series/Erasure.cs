@@ -85,8 +85,9 @@ internal sealed class Erasure
         var halfSent = Any(
             $"""
             (SELECT series_id FROM deliveries d WHERE mar_id IS NOT NULL AND series_id IN ({_ids}) GROUP BY series_id, mar_id, destination
-             HAVING count(lease) > 0 OR (count(*) FILTER (WHERE state IN ('Pending', 'Parked', 'Held')) > 0
-                                         AND count(*) FILTER (WHERE {MarSeriesRows.HasLeft}) > 0)) d WHERE TRUE
+             HAVING count(lease) FILTER (WHERE due_at > now_ms()) > 0
+                 OR (count(*) FILTER (WHERE state IN ('Pending', 'Parked', 'Held')) > 0
+                     AND count(*) FILTER (WHERE {MarSeriesRows.HasLeft}) > 0)) d WHERE TRUE
             """);
         if (halfSent is not null)
         {
