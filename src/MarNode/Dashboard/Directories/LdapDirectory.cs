@@ -10,7 +10,8 @@ namespace MarNode.Dashboard.Directories;
 
 /// <summary>Finds a user with the node's account, and checks their password by a simple bind (RFC 4513 5.1.3).</summary>
 internal sealed class LdapDirectory(
-    LdapSettings ldap, DashboardSettings dashboard, TimeProvider clock, ILogger<LdapDirectory> logger) : IAccountSource
+    LdapSettings ldap, DashboardSettings dashboard, LocalUsers users, TimeProvider clock, ILogger<LdapDirectory> logger)
+    : IAccountSource
 {
     private const int InvalidCredentials = 49;
     private const int MaxNameLength = 256;
@@ -115,7 +116,7 @@ internal sealed class LdapDirectory(
 
         var spelling = Text(user, "sAMAccountName") ?? Text(user, "uid") ?? name;
         var role = ldap.Roles.Highest(group => IsMember(connection, user, group));
-        return new Account(spelling, role, Source, Proof: name);
+        return new Account(users.Distinguish(spelling, Source), role, Source, Proof: name);
     }
 
     /// <summary>Active Directory goes on listing an account that is disabled or has expired.</summary>

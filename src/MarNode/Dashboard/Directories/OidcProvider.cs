@@ -74,10 +74,9 @@ internal sealed class OidcProvider(
             return null;
         }
 
-        // The record must not take this person for the node's own user of that name.
         var name = LedgerText.Clean(NameClaims.SelectMany(type => values[type]).First(value => value != ""));
         var role = oidc.Roles.Highest(group => values[oidc.GroupsClaim].Contains(group));
-        return new Account(users.Spelling(name) is null ? name : $"{name} (OIDC)", role, Source, JsonSerializer.Serialize(grant));
+        return new Account(users.Distinguish(name, Source), role, Source, JsonSerializer.Serialize(grant));
     }
 
     private async Task<OpenIdConnectConfiguration> DiscoverAsync()

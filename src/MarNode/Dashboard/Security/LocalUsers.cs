@@ -20,6 +20,10 @@ internal sealed class LocalUsers(LiveSettings live, AdminPassword admin)
     /// <summary>The name as the configuration spells it. Null if it has none such.</summary>
     public string? Spelling(string name) => Spelling(name, Settings);
 
+    /// <summary>The name of a directory's user, whom the record must not take for a local one of that name.</summary>
+    public string Distinguish(string name, AccountSource source) =>
+        Spelling(name) is null ? name : $"{name} ({source.ToString().ToUpperInvariant()})";
+
     /// <summary>Its proof changes with the password. Null once there is no such user. It reads no file.</summary>
     public Account? Find(string name) => Find(name, Settings);
 
