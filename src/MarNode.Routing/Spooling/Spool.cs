@@ -56,7 +56,8 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         return Convert.ToHexStringLower(digest.GetCurrentHash());
     }
 
-    public static FileStream OpenRead(string path) => new SpoolFileStream(path);
+    public static FileStream OpenRead(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     /// <summary>Throws unless a file can be written in each of the folders that an arriving object passes through.</summary>
     public void Probe()
