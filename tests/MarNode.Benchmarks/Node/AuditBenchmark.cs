@@ -25,7 +25,7 @@ internal sealed class AuditBenchmark : IBenchmark
             var results = new Dictionary<ServedNode, (double Rate, double ProcessorMs)>();
             foreach (var node in round % 2 == 0 ? [with, without] : new[] { without, with })
             {
-                var series = scan.Save(folder["series"], Slices, 0);
+                var series = scan.Save(folder[$"series{round}"], Slices, 0);
                 var before = ProcessUse.ProcessorMs(node.ProcessId);
                 var rate = await ForwardingBenchmark.ForwardAsync(node.Port, ServedNode.AeTitle, series, pacs);
                 results[node] = (rate, ProcessUse.ProcessorMs(node.ProcessId) - before);
