@@ -54,11 +54,15 @@ internal sealed class RaySet
     }
 
     /// <summary>These rays and so many more on either side.</summary>
-    public RaySet Widened(int channels)
+    public RaySet Widened(int channels) => Widened(_ => channels);
+
+    /// <summary>The same with a number for each view.</summary>
+    public RaySet Widened(Func<int, int> channelsIn)
     {
         List<PixelRun> widened = [];
         foreach (var run in _byView.SelectMany(runs => runs))
         {
+            var channels = channelsIn(run.Y / Geometry.Rows);
             var end = Math.Min(run.End + channels, Geometry.Channels);
             if (widened is [.., var last] && last.Y == run.Y && last.End >= run.Start - channels)
             {

@@ -8,8 +8,12 @@ namespace MarNode.Correction.Rays;
 /// <param name="Grid">The slices.</param>
 internal abstract record ScanProjector(ConeGeometry Geometry, VolumeGrid Grid)
 {
-    /// <summary>Whatever a correction holds beside the scan's own slices is made in slabs of about this size.</summary>
-    private const int SlabVoxels = 3 << 22, FewestSlabSlices = 16;
+    private const int FewestSlabSlices = 16;
+
+    /// <summary>
+    /// Whatever a correction holds beside the scan's own slices is made in slabs of about this size. Larger is faster.
+    /// </summary>
+    public int SlabVoxels { get; init; } = 1 << 24;
 
     /// <summary>The scan's own, so that a change to the rays cancels the streaks that its slices have.</summary>
     public ReconstructionKernel Kernel { get; init; } = ReconstructionKernel.Ramp;

@@ -26,7 +26,9 @@ internal sealed class ConeBeamSpeed : IBenchmark
         {
             var peer = await Cost.OfAsync(
                 PlastimatchScan.Program, cores, "fdk", "-I", folder["views"], "-O", folder["peer.mha"], "-r", "512 512 256", "-z", "204.8 204.8 153.6");
-            Console.WriteLine($"plastimatch fdk: {peer}, which is {peer.Seconds / ours.Seconds:0.0} times as long");
+            Console.WriteLine(
+                $"plastimatch fdk: {peer}, which is {peer.Seconds / ours.Seconds:0.0} times as long, "
+                + $"and {peer.CpuSeconds / ours.CpuSeconds:0.0} times the processor time");
         }
 
         foreach (var pipeline in (options.Text("pipelines") ?? "nmar,multi-prior,auto").Split(','))

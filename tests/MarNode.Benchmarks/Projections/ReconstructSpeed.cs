@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using MarNode.Benchmarks.Series;
 using MarNode.CommandLine.Projections;
 using MarNode.Correction.Measured;
@@ -32,35 +31,16 @@ internal sealed class ReconstructSpeed : IBenchmark
         {
             var bins = twoBins.Contains(pipeline) ? 2 : 1;
             string[] arguments = ["reconstruct", folder[$"{bins}/projections.dcm"], folder["out"], "--pipeline", .. pipeline.Split(' ')];
-            List<(double Seconds, double CpuSeconds, double Megabytes)> uses = [], others = [];
+            List<Cost> uses = [], others = [];
             while (uses.Count < runs)
             {
-                uses.Add(await MeasureAsync(ProcessResult.MarNodePath, arguments));
-                others.AddRange(options.Text("against") is { } other ? [await MeasureAsync(other, arguments)] : []);
+                uses.Add(await Cost.OfAsync(ProcessResult.MarNodePath, cores: 1, arguments));
+                others.AddRange(options.Text("against") is { } other ? [await Cost.OfAsync(other, cores: 1, arguments)] : []);
             }
 
-            var seconds = uses.Order().ElementAt(runs / 2).Seconds;
-            var ratio = others.Count > 0 ? $" {seconds / others.Order().ElementAt(runs / 2).Seconds:0.00} of the other's time" : "";
-            Console.WriteLine($"| {pipeline} | {bins} | {seconds:0.00} | {uses.Select(use => use.CpuSeconds).Order().ElementAt(runs / 2):0.00} | {uses.Max(use => use.Megabytes):0} |{ratio}");
+            var seconds = uses.Select(use => use.Seconds).Order().ElementAt(runs / 2);
+            var ratio = others.Count > 0 ? $" {seconds / others.Select(use => use.Seconds).Order().ElementAt(runs / 2):0.00} of the other's time" : "";
+            Console.WriteLine($"| {pipeline} | {bins} | {seconds:0.00} | {uses.Select(use => use.CpuSeconds).Order().ElementAt(runs / 2):0.00} | {uses.Max(use => use.PeakMegabytes):0} |{ratio}");
         }
     }
-
-    private static async Task<(double Seconds, double CpuSeconds, double Megabytes)> MeasureAsync(string program, string[] arguments)
-    {
-        var start = new ProcessStartInfo(Require.Program("taskset", "util-linux"), ["--cpu-list", "0", program, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
-        var (began, cpuBefore, megabytes) = (DateTime.Now, ChildrenCpuSeconds(), 0.0);
-        using var process = Process.Start(start)!;
-        while (!process.HasExited)
-        {
-            megabytes = Math.Max(megabytes, ProcessUse.Of(process.Id).PeakMegabytes);
-            await Task.Delay(20);
-        }
-
-        return process.ExitCode == 0
-            ? ((process.ExitTime - began).TotalSeconds, ChildrenCpuSeconds() - cpuBefore, megabytes)
-            : throw new InvalidOperationException(await process.StandardError.ReadToEndAsync());
-    }
-
-    /// <summary>cutime and cstime of proc(5), which count hundredths of a second.</summary>
-    private static double ChildrenCpuSeconds() => File.ReadAllText("/proc/self/stat").Split(") ")[^1].Split(' ')[13..15].Sum(long.Parse) / 100.0;
 }

@@ -30,14 +30,20 @@ internal static class RayMending
     /// </summary>
     private const int NearestClear = 3, FurthestClear = 12;
 
+    /// <summary>With many rows, so many views measure that blur for all.</summary>
+    private const int BlurViews = 32;
+
     /// <summary>A correction smooths what the metal hid more than what those rays saw.</summary>
     private const float HiddenBlur = 1.4f;
 
     public static RayValues Change(MetalScan scan, SlabSource prior)
     {
-        var tissue = scan.Projector.Project(prior, scan.Trace.Widened(FurthestClear + 1));
+        var step = scan.Trace.Geometry.Rows == 1 ? 1 : Math.Max(scan.Trace.Views.Length / BlurViews, 1);
+        var sampled = scan.Trace.Views.Where((_, index) => index % step == 0).ToHashSet();
+        int Reach(int view) => sampled.Contains(view) ? FurthestClear : 1;
+        var tissue = scan.Projector.Project(prior, scan.Trace.Widened(view => Reach(view) + 1));
         var plain = scan.Projector.Project(scan.Projector.Each(slice => scan[slice].Image), scan.Trace.Widened(2));
-        var blur = HiddenBlur * BlurOf(tissue, scan);
+        var blur = HiddenBlur * BlurOf(tissue, scan, scan.Trace.Widened(Reach));
         return scan.Replace(scan.Trace, (sheet, measured, trace) =>
         {
             var replaced = Inpaint.Guided(measured, Sharpen(sheet.Read(tissue.Read), blur), trace);
@@ -63,9 +69,9 @@ internal static class RayMending
     /// An image's rays have passed through the kernel and the pixels, and would cast streaks from every edge of bone
     /// unless that is undone. This is the multiple of their curvature that best fits the clear rays to the measured.
     /// </summary>
-    private static float BlurOf(RayValues tissue, MetalScan scan)
+    private static float BlurOf(RayValues tissue, MetalScan scan, RaySet far)
     {
-        var (near, far) = (scan.Trace.Widened(NearestClear), scan.Trace.Widened(FurthestClear));
+        var near = scan.Trace.Widened(NearestClear);
         var sheets = Sheet.Covering(scan.Trace);
         var sums = scan.Projector.Loop.Make(sheets.Length, index =>
         {

@@ -25,12 +25,16 @@ internal sealed class RayMethod(Func<MetalSlice, Corrected> fromImage)
     /// </summary>
     private const double Failed = 2;
 
+    /// <summary>Small slabs leave memory for the networks, which take most of the time anyway.</summary>
+    private const int SlabVoxels = 1 << 22;
+
     private readonly ConcurrentDictionary<CtSlice, MetalRim> _rims = new();
 
     public Repair Repair(MetalScan scan)
     {
         var inpainting = NmarPipeline.Definition.Create([]).Repair(scan).Change;
         var isOpaque = IsOpaque(scan.Trace, inpainting);
+        scan = scan with { Projector = scan.Projector with { SlabVoxels = SlabVoxels } };
         var prior = scan.Prior(inpainting, (slice, inpainted, _) => EstimateTissue(slice, inpainted, isOpaque));
         var change = RayMending.Change(scan, prior);
         var usual = _rims[scan.Slices[scan.MetalSlices.First]];
