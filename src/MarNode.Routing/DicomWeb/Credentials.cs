@@ -6,7 +6,7 @@ namespace MarNode.Routing.DicomWeb;
 /// <summary>How a destination is logged in to. It uses what the configuration names, and looks nowhere else.</summary>
 internal sealed class Credentials(DestinationSettings destination, TimeProvider clock)
 {
-    private volatile Held? _held;
+    private volatile HeldToken? _held;
 
     private bool UsesTokenServer => destination is not { OAuth2: null, GoogleKeyFile: null };
 
@@ -61,7 +61,7 @@ internal sealed class Credentials(DestinationSettings destination, TimeProvider 
             token = await ServiceAccountGrant.RequestAsync(clientFor(key.TokenUrl), key, now, cancellation);
         }
 
-        _held = new Held(token, now);
+        _held = new HeldToken(token, now);
         return token;
     }
 
@@ -83,5 +83,5 @@ internal sealed class Credentials(DestinationSettings destination, TimeProvider 
             : throw new DicomWebException("The GoogleKeyFile names a token server that begins with http://.");
     }
 
-    private sealed record Held(AccessToken Token, DateTimeOffset Since);
+    private sealed record HeldToken(AccessToken Token, DateTimeOffset Since);
 }

@@ -11,7 +11,7 @@ internal static class EventQueries
     /// <summary>The ledger keeps no event for each object, so arrivals and deliveries are told from the series' counts.</summary>
     public static List<LedgerEvent> Timeline(LedgerSession session, SeriesSummary series)
     {
-        var recorded = session.Query<Row>(
+        var recorded = session.Query<EventRow>(
             $"SELECT * FROM events WHERE series_id = @Id ORDER BY id DESC LIMIT {MaxTimeline}", new { series.Id });
         List<LedgerEvent> events = [.. recorded.OrderBy(row => row.Id).Select(row => row.ToEvent())];
         if (series.Objects + series.Repeats + series.Changed > 1)
@@ -31,7 +31,7 @@ internal static class EventQueries
     public static ActivityPage Activity(LedgerSession session, long? before)
     {
         // Each half has an index; their OR would have none.
-        var rows = session.Query<Row>(
+        var rows = session.Query<EventRow>(
             $"""
             SELECT * FROM (SELECT * FROM events WHERE actor IS NOT NULL AND id < @before ORDER BY id DESC LIMIT {PageSize + 1}) actions
             UNION SELECT * FROM (SELECT * FROM events WHERE series_id IS NULL AND id < @before ORDER BY series_id DESC, id DESC LIMIT {PageSize + 1}) others
@@ -42,7 +42,7 @@ internal static class EventQueries
             [.. rows.Take(PageSize).Select(row => row.ToEvent())], rows.Count > PageSize ? rows[PageSize - 1].Id : null);
     }
 
-    private sealed record Row
+    private sealed record EventRow
     {
         public long Id { get; init; }
 

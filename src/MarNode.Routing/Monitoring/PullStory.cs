@@ -43,7 +43,8 @@ internal sealed record PullStory(PullStage Stage, string? Detail)
         _ => new(PullStage.Outdated, "The series was fetched. The history no longer tells what became of it."),
     };
 
-    private static PullStory OfJob(LedgerSession session, Pull pull, SeriesSummary series, JobRow job) => job switch
+    private static PullStory OfJob(
+        LedgerSession session, Pull pull, SeriesSummary series, PulledJobRow job) => job switch
     {
         { State: CorrectionState.Waiting or CorrectionState.Running } =>
             new(PullStage.Correcting, job.Reason ?? pull.Reason),
@@ -86,7 +87,7 @@ internal sealed record PullStory(PullStage Stage, string? Detail)
         "SELECT last_error FROM destinations WHERE name = @Destination", new { pull.Destination });
 
     /// <summary>A correction that failed goes on in the job that repeats it.</summary>
-    private static JobRow? ReadJob(LedgerSession session, Pull pull) => session.First<JobRow>(
+    private static PulledJobRow? ReadJob(LedgerSession session, Pull pull) => session.First<PulledJobRow>(
         """
         SELECT j.state, j.reason, j.review, j.mar_id
         FROM jobs own JOIN jobs j ON j.series_id = own.series_id AND j.id >= own.id AND j.recipe = own.recipe
@@ -95,7 +96,7 @@ internal sealed record PullStory(PullStage Stage, string? Detail)
         """,
         new { jobId = pull.JobId ?? 0, pull.SeriesId });
 
-    private sealed record JobRow
+    private sealed record PulledJobRow
     {
         public CorrectionState State { get; init; }
 

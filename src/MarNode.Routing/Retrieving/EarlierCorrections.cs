@@ -16,7 +16,7 @@ internal sealed partial class EarlierCorrections(Pull pull, List<FoundSeries> st
     private static readonly DicomTag[] Marks =
         [DicomTag.SOPInstanceUID, DicomTag.DerivationDescription, DicomTag.SourceImageSequence, DicomTag.ImageComments];
 
-    private readonly List<Held> _held = [];
+    private readonly List<HeldSeries> _held = [];
 
     public long[] SeriesNumbers =>
         [.. study.Select(series => series.Number).OfType<int>().Select(number => (long)number)];
@@ -34,7 +34,7 @@ internal sealed partial class EarlierCorrections(Pull pull, List<FoundSeries> st
             var image = own?.Pipeline is null ? await OneImageAsync(archive, pull, series, cancellation) : null;
             if (own is not null || (image is not null && IsMadeFrom(image, pull, source)))
             {
-                earlier._held.Add(new Held(series, own?.Pipeline ?? PipelineOf(image), own));
+                earlier._held.Add(new HeldSeries(series, own?.Pipeline ?? PipelineOf(image), own));
             }
         }
 
@@ -131,5 +131,5 @@ internal sealed partial class EarlierCorrections(Pull pull, List<FoundSeries> st
     [GeneratedRegex("metal artifact reduction: pipeline ([a-z0-9-]+)")]
     private static partial Regex PipelineName();
 
-    private sealed record Held(FoundSeries Series, string? Pipeline, KnownCorrection? Known);
+    private sealed record HeldSeries(FoundSeries Series, string? Pipeline, KnownCorrection? Known);
 }

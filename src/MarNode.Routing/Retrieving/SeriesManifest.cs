@@ -13,7 +13,7 @@ internal sealed class SeriesManifest
         DicomTag.SOPInstanceUID, DicomTag.SOPClassUID, DicomTag.ImageType, DicomTag.ImageOrientationPatient, DicomTag.DerivationDescription,
     ];
 
-    private readonly List<Entry> _listed;
+    private readonly List<ListedObject> _listed;
     private readonly int _counted;
 
     /// <param name="series">The answer at the level of series.</param>
@@ -21,7 +21,7 @@ internal sealed class SeriesManifest
     public SeriesManifest(FoundSeries series, QueryAnswer images)
     {
         _listed = [.. images.Matches.Where(match => match.GetString(DicomTag.SOPInstanceUID) is not null)
-            .Select(match => Entry.Of(match, series))
+            .Select(match => ListedObject.Of(match, series))
             .DistinctBy(entry => entry.SopUid)];
         _counted = Math.Max(series.Objects ?? 0, _listed.Count + (images.HasMore ? 1 : 0));
     }
@@ -100,14 +100,14 @@ internal sealed class SeriesManifest
         }
     }
 
-    private sealed record Entry(string SopUid, bool MayBeSlice, string? WhyNot)
+    private sealed record ListedObject(string SopUid, bool MayBeSlice, string? WhyNot)
     {
-        public static Entry Of(DicomDataset match, FoundSeries series)
+        public static ListedObject Of(DicomDataset match, FoundSeries series)
         {
             var mayBeSlice = match.GetString(DicomTag.SOPClassUID)
                 is null or DicomUID.CTImageStorage or DicomUID.EnhancedCTImageStorage or DicomUID.LegacyConvertedEnhancedCTImageStorage;
             var whyNot = Eligibility.WhyNotByQuery(match.Set(DicomTag.SeriesDescription, series.Description));
-            return new Entry(FoundStudy.Text(match, DicomTag.SOPInstanceUID), mayBeSlice, whyNot);
+            return new ListedObject(FoundStudy.Text(match, DicomTag.SOPInstanceUID), mayBeSlice, whyNot);
         }
     }
 }

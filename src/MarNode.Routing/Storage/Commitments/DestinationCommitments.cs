@@ -71,7 +71,8 @@ internal static class DestinationCommitments
     }
 
     private static void Requeue(
-        LedgerSession session, Row row, string uid, ushort failureReason, bool isParked, DeliverySettings settings)
+        LedgerSession session, CommitmentRow row, string uid, ushort failureReason, bool isParked,
+        DeliverySettings settings)
     {
         var reason = $"The destination did not commit to the object (reason {failureReason:X4}).";
         session.Execute(
@@ -99,14 +100,14 @@ internal static class DestinationCommitments
         }
     }
 
-    private static List<Row> Open(LedgerSession session, string uid) => session.Query<Row>(
+    private static List<CommitmentRow> Open(LedgerSession session, string uid) => session.Query<CommitmentRow>(
         """
         SELECT d.id, d.series_id, d.destination, d.failures, d.times_parked, i.sop_class_uid, i.sop_uid
         FROM deliveries d JOIN instances i ON i.id = d.instance_id WHERE d.transaction_uid = @uid ORDER BY d.id
         """,
         new { uid });
 
-    private sealed record Row
+    private sealed record CommitmentRow
     {
         public long Id { get; init; }
 

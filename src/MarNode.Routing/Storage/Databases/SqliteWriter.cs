@@ -41,7 +41,8 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
         return BeginTransaction();
     }
 
-    public override SqliteCommand CreateCommand() => new Request(this) { Connection = this, Transaction = Transaction };
+    public override SqliteCommand CreateCommand() =>
+        new WriterCommand(this) { Connection = this, Transaction = Transaction };
 
     private SqliteCommand Compiled(string sql)
     {
@@ -55,7 +56,7 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
     }
 
     /// <summary>Collects a text and its parameters, and hands them to the compiled command.</summary>
-    private sealed class Request(SqliteWriter writer) : SqliteCommand
+    private sealed class WriterCommand(SqliteWriter writer) : SqliteCommand
     {
         public override SqliteDataReader ExecuteReader(CommandBehavior behavior)
         {

@@ -11,7 +11,7 @@ internal sealed record Resend(int Objects, int Gone, int Queued)
     /// <summary>Images stay back if their MAR series is outdated, or a review has not released them.</summary>
     public static Resend Queue(LedgerSession session, SeriesRow series, string destination, bool originals, bool derived)
     {
-        var rows = session.Query<Row>(
+        var rows = session.Query<ResendRow>(
             """
             SELECT i.id, i.sop_uid, i.file, i.job_id, j.mar_id, j.review, d.id AS delivery_id, d.state, d.finished_at
             FROM instances i LEFT JOIN jobs j ON j.id = i.job_id LEFT JOIN mar_series m ON m.id = j.mar_id
@@ -37,7 +37,7 @@ internal sealed record Resend(int Objects, int Gone, int Queued)
         return new Resend(asked.Count, asked.Count - held.Count, due.Count);
     }
 
-    private static void Queue(LedgerSession session, NewDelivery delivery, Row row)
+    private static void Queue(LedgerSession session, NewDelivery delivery, ResendRow row)
     {
         if (row.DeliveryId is { } id)
         {
@@ -53,7 +53,7 @@ internal sealed record Resend(int Objects, int Gone, int Queued)
         }
     }
 
-    private sealed record Row
+    private sealed record ResendRow
     {
         public long Id { get; init; }
 

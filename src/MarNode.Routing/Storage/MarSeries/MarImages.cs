@@ -8,7 +8,7 @@ internal sealed class MarImages
     private readonly LedgerSession _session;
     private readonly Job _job;
     private readonly string _uid;
-    private readonly List<Image> _images;
+    private readonly List<ImageRow> _images;
     private MarSeries? _mar;
 
     public MarImages(LedgerSession session, Job job, string uid)
@@ -17,7 +17,7 @@ internal sealed class MarImages
         _job = job;
         _uid = uid;
         _mar = MarSeriesRows.Of(session, job.SeriesId).Find(mar => mar.Uid == uid && mar.State == MarState.Current);
-        _images = session.Query<Image>(
+        _images = session.Query<ImageRow>(
             """
             SELECT i.id, i.sop_uid, i.source_uid, i.source_frame, i.file FROM instances i JOIN jobs j ON j.id = i.job_id
             WHERE i.series_id = @SeriesId AND j.mar_id = @marId ORDER BY i.id
@@ -64,7 +64,7 @@ internal sealed class MarImages
                     SourceFrame = image.SourceFrame,
                 };
                 var id = InstanceRows.Add(_session, row);
-                _images.Add(new Image { Id = id, SopUid = image.Stored.SopUid, SourceUid = image.SourceUid, File = file, IsNew = true });
+                _images.Add(new ImageRow { Id = id, SopUid = image.Stored.SopUid, SourceUid = image.SourceUid, File = file, IsNew = true });
             }
             else if (_images[place].File is null)
             {
@@ -109,7 +109,7 @@ internal sealed class MarImages
         added.ForEach(delivery => Outbox.Add(_session, delivery.Under(review, _job.Id)));
     }
 
-    private sealed record Image
+    private sealed record ImageRow
     {
         public long Id { get; init; }
 

@@ -29,7 +29,7 @@ internal static class SearchTexts
         session.Execute($"UPDATE upkeep SET search_version = {Version}");
     }
 
-    private static List<Row> Read(LedgerSession session, long after) => session.Query<Row>(
+    private static List<SearchRow> Read(LedgerSession session, long after) => session.Query<SearchRow>(
         $"""
         SELECT id, uid, study_uid, modality, description, study_description, accession_number, patient_name, patient_id,
                calling_ae, search_text, patient_text
@@ -37,7 +37,7 @@ internal static class SearchTexts
         """,
         new { after });
 
-    private sealed record Row(
+    private sealed record SearchRow(
         long Id,
         string Uid,
         string StudyUid,
