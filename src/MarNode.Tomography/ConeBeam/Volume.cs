@@ -21,7 +21,4 @@ internal sealed class Volume
     public Image[] Slices { get; }
 
     public ref float this[int x, int y, int slice] => ref Slices[slice][x, y];
-
-    /// <summary>Some of the slices, without copying.</summary>
-    public Volume Slab(int first, int count) => new(Grid.Slab(first, count), Slices[first..(first + count)]);
 }
