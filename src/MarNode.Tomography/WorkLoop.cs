@@ -23,25 +23,25 @@ internal static class WorkLoops
         new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation },
         body);
 
-    /// <summary>
-    /// The same loop for work beside a large volume. The collector lets garbage grow with what is live, which would
-    /// nearly double the peak; and images hold no references, so collecting them often costs little.
-    /// </summary>
-    public static WorkLoop Tidy(this WorkLoop loop)
+    /// <summary>The same loop for work beside a large volume.</summary>
+    public static WorkLoop Tidy(this WorkLoop loop) => (count, body) => loop(count, index =>
     {
-        const long largeHeapBytes = 256 << 20, garbageBytes = 24 << 20;
-        var collectedAt = GC.GetTotalAllocatedBytes();
-        return (count, body) => loop(count, index =>
-        {
-            var (last, now) = (Volatile.Read(ref collectedAt), GC.GetTotalAllocatedBytes());
-            if (now - last > garbageBytes && Interlocked.CompareExchange(ref collectedAt, now, last) == last
-                && GC.GetTotalMemory(forceFullCollection: false) > largeHeapBytes)
-            {
-                GC.Collect();
-            }
+        LimitGarbage();
+        body(index);
+    });
 
-            body(index);
-        });
+    /// <summary>
+    /// The collector lets garbage grow with what is live, which beside a large volume would nearly double the peak; and
+    /// images hold no references, so collecting them often costs little.
+    /// </summary>
+    public static void LimitGarbage()
+    {
+        const long largeHeapBytes = 256 << 20, garbageBytes = 16 << 20;
+        if (GC.GetTotalMemory(forceFullCollection: false) is var heap and > largeHeapBytes
+            && heap - GC.GetGCMemoryInfo(GCKind.FullBlocking).PromotedBytes > garbageBytes)
+        {
+            GC.Collect();
+        }
     }
 
     /// <summary>What <paramref name="make"/> gives for each number.</summary>

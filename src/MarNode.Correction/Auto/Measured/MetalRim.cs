@@ -20,26 +20,33 @@ internal sealed class MetalRim
     /// </summary>
     private readonly (int Index, float Value, float Share)[] _pixels;
 
+    /// <summary>Held as runs, since every slice of a volume has its rim at once.</summary>
+    private readonly PixelRun[]? _metal, _implant, _doubtful;
+    private readonly ImageGrid _grid;
+
     public MetalRim(MetalSlice slice, Corrected corrected)
     {
         // Among the streaks of gold, the image alone may not tell them from the metal. The scan's contour does.
         var outline = slice.Metal.Dilate(1);
-        Metal = corrected.Metal?.And(outline) ?? slice.Metal;
-        Estimate = corrected.Estimate;
+        var metal = corrected.Metal?.And(outline) ?? slice.Metal;
+        _grid = slice.Image.Grid;
+        _metal = [.. metal.Runs()];
+        _implant = corrected.Estimate?.Implant.Runs().ToArray();
+        _doubtful = corrected.Estimate?.Doubtful.Runs().ToArray();
         Action = corrected.IsUnchanged ? null : corrected.Action;
         Settings = corrected.Settings;
         StreaksHu = slice.Streaks.Measure(corrected.Image);
         var width = WidthMm / slice.Image.PixelMm;
-        var implant = (Estimate ?? RegionEstimate.FromChange(slice.Slice.Hu, slice.Slice.Hu, Metal))
+        var implant = (corrected.Estimate ?? RegionEstimate.FromChange(slice.Slice.Hu, slice.Slice.Hu, metal))
             .Implant.And(outline);
-        var inner = implant.Dilate(width).Or(Metal);
-        _pixels = [.. implant.Dilate(width + FadePixels).Or(Metal).Indices()
+        var inner = implant.Dilate(width).Or(metal);
+        _pixels = [.. implant.Dilate(width + FadePixels).Or(metal).Indices()
             .Select(i => (i, corrected.Image.Pixels[i], inner[i] ? 1 : 0.5f))];
     }
 
-    public Mask Metal { get; }
+    public Mask Metal => MaskOf(_metal);
 
-    public RegionEstimate? Estimate { get; }
+    public RegionEstimate? Estimate => _implant is null ? null : new(MaskOf(_implant), MaskOf(_doubtful));
 
     /// <summary>What the correction did; null if nothing.</summary>
     public string? Action { get; }
@@ -55,5 +62,12 @@ internal sealed class MetalRim
         {
             image.Pixels[index] = float.Lerp(image.Pixels[index], value, share);
         }
+    }
+
+    private Mask MaskOf(PixelRun[]? runs)
+    {
+        var mask = new Mask(_grid.Width, _grid.Height);
+        mask.Add(runs ?? []);
+        return mask;
     }
 }

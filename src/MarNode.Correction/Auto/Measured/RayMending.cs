@@ -36,12 +36,12 @@ internal static class RayMending
     /// <summary>A correction smooths what the metal hid more than what those rays saw.</summary>
     private const float HiddenBlur = 1.4f;
 
-    public static RayValues Change(MetalScan scan, SlabSource prior)
+    public static RayValues Change(MetalScan scan, Func<RaySet, RayValues> projectPrior)
     {
         var step = scan.Trace.Geometry.Rows == 1 ? 1 : Math.Max(scan.Trace.Views.Length / BlurViews, 1);
         var sampled = scan.Trace.Views.Where((_, index) => index % step == 0).ToHashSet();
         int Reach(int view) => sampled.Contains(view) ? FurthestClear : 1;
-        var tissue = scan.Projector.Project(prior, scan.Trace.Widened(view => Reach(view) + 1));
+        var tissue = projectPrior(scan.Trace.Widened(view => Reach(view) + 1));
         var plain = scan.Projector.Project(scan.Projector.Each(slice => scan[slice].Image), scan.Trace.Widened(2));
         var blur = HiddenBlur * BlurOf(tissue, scan, scan.Trace.Widened(Reach));
         return scan.Replace(scan.Trace, (sheet, measured, trace) =>

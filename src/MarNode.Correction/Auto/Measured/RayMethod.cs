@@ -32,13 +32,18 @@ internal sealed class RayMethod(Func<MetalSlice, Corrected> fromImage)
 
     public Repair Repair(MetalScan scan)
     {
-        var inpainting = NmarPipeline.Definition.Create([]).Repair(scan).Change;
-        var isOpaque = IsOpaque(scan.Trace, inpainting);
-        scan = scan with { Projector = scan.Projector with { SlabVoxels = SlabVoxels } };
-        var prior = scan.Prior(inpainting, (slice, inpainted, _) => EstimateTissue(slice, inpainted, isOpaque));
-        var change = RayMending.Change(scan, prior);
+        var small = scan with { Projector = scan.Projector with { SlabVoxels = SlabVoxels } };
+        var change = RayMending.Change(small, rays => ProjectPrior(small, rays));
         var usual = _rims[scan.Slices[scan.MetalSlices.First]];
         return new Repair(change) { Finish = (slice, mended) => Finish(slice, mended, usual) };
+    }
+
+    private RayValues ProjectPrior(MetalScan scan, RaySet rays)
+    {
+        var inpainting = NmarPipeline.Definition.Create([]).Repair(scan).Change;
+        var isOpaque = IsOpaque(scan.Trace, inpainting);
+        var prior = scan.Prior(inpainting, (slice, inpainted, _) => EstimateTissue(slice, inpainted, isOpaque));
+        return scan.Projector.Project(prior, rays);
     }
 
     /// <summary>Goes by the median of what inpainting takes from each view's densest ray.</summary>
@@ -66,8 +71,12 @@ internal sealed class RayMethod(Func<MetalSlice, Corrected> fromImage)
         return prior.From(extended.Image, clipped.Image, isOpaque);
     }
 
-    private Corrected FromImage(MetalSlice slice, Image hu) =>
-        fromImage(new MetalSlice(slice.Slice with { Hu = hu }, slice.Detected));
+    private Corrected FromImage(MetalSlice slice, Image hu)
+    {
+        var corrected = fromImage(new MetalSlice(slice.Slice with { Hu = hu }, slice.Detected));
+        WorkLoops.LimitGarbage();
+        return corrected;
+    }
 
     private Corrected Finish(MetalSlice slice, Image mended, MetalRim usual)
     {
