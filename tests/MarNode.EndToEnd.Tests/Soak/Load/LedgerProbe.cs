@@ -16,14 +16,23 @@ internal sealed class LedgerProbe(string dataDirectory, string? postgreSql = nul
              + (SELECT count(*) FROM pulls WHERE finished_at IS NULL)
         """);
 
-    public Task UntilEmptyAsync() => Loopback.UntilAsync(
-        async () =>
+    /// <summary>Waits for as long as the backlog shrinks, since a full soak leaves a slow machine much to do.</summary>
+    public async Task UntilEmptyAsync()
+    {
+        for (var least = long.MaxValue; least > 0;)
         {
-            // Counting reads every delivery, which must not crowd out the node.
-            await Task.Delay(200);
-            return Backlog == 0;
-        },
-        "an empty queue");
+            await Loopback.UntilAsync(ShrinksAsync, "an empty queue");
+
+            async Task<bool> ShrinksAsync()
+            {
+                // Counting reads every delivery, which must not crowd out the node.
+                await Task.Delay(200);
+                var before = least;
+                least = Math.Min(least, Backlog);
+                return least < before;
+            }
+        }
+    }
 
     public long Count(string sql)
     {
