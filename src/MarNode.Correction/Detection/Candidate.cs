@@ -23,4 +23,13 @@ internal sealed record Candidate(PixelRun[] Runs, PatchKind Kind, bool InBody)
     /// <summary>Whether the boxes around two patches come within some pixels of each other.</summary>
     public bool IsNear(Candidate other, double pixels) =>
         Math.Max(_left - other._right, other._left - _right) <= pixels && Math.Max(Runs[0].Y - other.Runs[^1].Y, other.Runs[0].Y - Runs[^1].Y) <= pixels;
+
+    /// <summary>The squares of a side that the patch's box touches, with a margin around it.</summary>
+    public IEnumerable<(int Column, int Row)> Cells(int side, int margin)
+    {
+        return Span(_left, _right - 1).SelectMany(_ => Span(Runs[0].Y, Runs[^1].Y), (column, row) => (column, row));
+
+        IEnumerable<int> Span(int first, int last) =>
+            Enumerable.Range(Math.Max(first - margin, 0) / side, (last + margin) / side - Math.Max(first - margin, 0) / side + 1);
+    }
 }

@@ -39,24 +39,42 @@ public sealed class MetalDetector(double thresholdHu = MetalDetector.DefaultThre
     /// <summary>A row of teeth links slice after slice to one filling. A crest counts only beside the metal itself, as its blooming or its faint end.</summary>
     private static IEnumerable<(int Slice, Candidate Candidate)> WithoutTrailingCrests((int Slice, Candidate Candidate)[] patches, double reach)
     {
-        var sure = patches.Where(patch => patch.Candidate.Kind != PatchKind.Crest).ToLookup(patch => patch.Slice, patch => patch.Candidate);
-        return patches.Where(patch => sure.Contains(patch.Slice) || sure[patch.Slice - 1].Concat(sure[patch.Slice + 1]).Any(other => other.IsNear(patch.Candidate, reach / 4)));
+        var sure = patches.Where(patch => patch.Candidate.Kind != PatchKind.Crest)
+            .GroupBy(patch => patch.Slice)
+            .ToDictionary(slice => slice.Key, slice => new PatchCells(slice, reach / 4));
+        return patches.Where(patch => sure.ContainsKey(patch.Slice)
+            || sure.GetValueOrDefault(patch.Slice - 1)?.HasAnyNear(patch.Candidate) == true
+            || sure.GetValueOrDefault(patch.Slice + 1)?.HasAnyNear(patch.Candidate) == true);
     }
 
     private static (int Slice, Candidate Candidate)[][] Objects(IReadOnlyList<SliceCandidates> stack)
     {
         (int Slice, Candidate Candidate)[] patches = [.. stack.SelectMany((slice, index) => slice.Patches.Select(patch => (index, patch)))];
         var sets = new DisjointSets(patches.Length);
-        for (var i = 0; i < patches.Length; i++)
+        var (first, before) = (0, (PatchCells?)null);
+        foreach (var slice in stack)
         {
-            var reach = LinkMm / stack[patches[i].Slice].Grid.PixelMm;
-            for (var other = i - 1; other >= 0 && patches[other].Slice >= patches[i].Slice - 1; other--)
+            var reach = LinkMm / slice.Grid.PixelMm;
+            var own = slice.Patches.Select((patch, index) => (Number: first + index, Patch: patch)).ToArray();
+            var cells = new PatchCells(own, reach);
+            foreach (var (one, other) in cells.All.SelectMany(cell => cell.Zip(cell.Skip(1))))
             {
-                if (patches[i].Candidate.IsNear(patches[other].Candidate, reach))
+                sets.Join(one.Number, other.Number);
+            }
+
+            // A cell is now one object, so it is searched only until the patch has joined it.
+            foreach (var (number, patch) in own)
+            {
+                foreach (var cell in cells.Around(patch).Concat(before?.Around(patch) ?? []))
                 {
-                    sets.Join(i, other);
+                    if (sets.Find(cell.First().Number) != sets.Find(number) && cell.Any(other => other.Patch.IsNear(patch, reach)))
+                    {
+                        sets.Join(number, cell.First().Number);
+                    }
                 }
             }
+
+            (first, before) = (first + own.Length, cells);
         }
 
         return [.. Enumerable.Range(0, patches.Length).GroupBy(sets.Find, i => patches[i]).Select(group => group.ToArray())];

@@ -1,18 +1,25 @@
 using MarNode.Tomography;
+using MathNet.Numerics.Statistics;
 
 namespace MarNode.Correction.Detection;
 
 /// <summary>Tells metal in the body from metal on or beside it, by the tissue that lies between it and the outside.</summary>
 internal static class TissueCover
 {
-    private const float TissueAboveHu = -300;
-    private const int Directions = 16;
+    private const float TissueAboveHu = -300, LungAboveHu = -940;
+    private const int Directions = 32;
+
+    /// <summary>A stretch of lung at the border is at least this long. Over less, the glow of metal in air passes for it.</summary>
+    private const double LungMm = 12;
+
+    /// <summary>Flesh is level, to within so many HU in a millimetre. The glow around metal falls more steeply.</summary>
+    private const double SteepestHuPerMm = 90;
 
     /// <summary>Metal in tissue may lie just under the skin.</summary>
-    private static readonly Demand InTissue = new(CoverMm: 3, Directions: 11, Unbroken: false);
+    private static readonly Demand InTissue = new(CoverMm: 3, Directions: 21);
 
     /// <summary>Metal in a lung or an airway has a wall of flesh all around. A head holder's shell is thinner than that.</summary>
-    private static readonly Demand InAir = new(CoverMm: 9, Directions: 13, Unbroken: true);
+    private static readonly Demand InAir = new(CoverMm: 9, Directions: 26);
 
     /// <param name="slice">The slice.</param>
     /// <param name="patch">One patch of its metal.</param>
@@ -22,31 +29,34 @@ internal static class TissueCover
     public static bool Surrounds(CtSlice slice, PixelRun[] patch, PatchKind kind, Mask blurred, int blurPixels)
     {
         var middle = patch[patch.Length / 2];
-        var rays = Enumerable.Range(0, Directions).Select(k => Ray(slice, blurred, (middle.Start + middle.End) / 2, middle.Y, Math.Tau * k / Directions)).ToArray();
+        var rays = Enumerable.Range(0, Directions)
+            .Select(k => Ray(slice, blurred, (middle.Start + middle.End) / 2, middle.Y, Math.Tau * k / Directions))
+            .ToArray();
         var touching = rays.Count(ray => ray.Take(blurPixels).All(hu => hu > TissueAboveHu));
         var demand = kind == PatchKind.Solid || 2 * touching > Directions ? InTissue : InAir;
-        return rays.Count(ray => IsCovered(ray, slice.Hu.PixelMm, demand)) >= demand.Directions;
+        var covered = Array.ConvertAll(rays, ray => IsCovered(ray, slice.Hu.PixelMm, demand));
+
+        // A bright streak in the air covers one direction alone.
+        return Enumerable.Range(0, Directions).Count(k => covered[k] && (covered[(k + 1) % Directions] || covered[(k + Directions - 1) % Directions]))
+            >= demand.Directions;
     }
 
     /// <summary>Where the field of view cuts the body, what is cut off counts as cover.</summary>
     private static bool IsCovered(IEnumerable<float> ray, double pixelMm, Demand demand)
     {
-        const float lungAboveHu = -940;
-        var (tissue, last, sum, count) = (0, true, 0f, 0);
+        var length = (int)Math.Ceiling(demand.CoverMm / pixelMm);
+        List<float> flesh = [], beyond = [];
         foreach (var hu in ray)
         {
-            last = hu > TissueAboveHu;
-            tissue = last ? tissue + 1 : demand.Unbroken ? 0 : tissue;
-            if (tissue * pixelMm >= demand.CoverMm)
+            (hu > TissueAboveHu ? flesh : beyond).Add(hu);
+            (hu > TissueAboveHu ? beyond : flesh).Clear();
+            if (flesh.Count >= length && flesh[^length] - hu <= SteepestHuPerMm * (length - 1) * pixelMm)
             {
                 return true;
             }
-
-            // Only the stretch since the last tissue can be a lung that the border cuts.
-            (sum, count) = last ? (0, 0) : (sum + hu, count + 1);
         }
 
-        return last || (count * pixelMm > demand.CoverMm && sum / count > lungAboveHu);
+        return beyond.Count == 0 || (beyond.Count * pixelMm > LungMm && beyond.Median() > LungAboveHu);
     }
 
     /// <summary>The values from a point to the border or the padding, without those of the metal and its blur.</summary>
@@ -68,6 +78,6 @@ internal static class TissueCover
         }
     }
 
-    /// <summary>So much tissue, in one piece or in all, must lie in so many of the directions.</summary>
-    private sealed record Demand(double CoverMm, int Directions, bool Unbroken);
+    /// <summary>So much tissue, in one piece, must lie in so many of the directions.</summary>
+    private sealed record Demand(double CoverMm, int Directions);
 }

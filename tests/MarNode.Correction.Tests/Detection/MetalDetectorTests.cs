@@ -84,6 +84,33 @@ public class MetalDetectorTests
         Assert.All(Detect(electrode, Body((0, 0, 4, 3071))).Slices, slice => Assert.True(slice.PixelCount > 0));
     }
 
+    [Theory]
+    [InlineData(51.5)]
+    [InlineData(58)]
+    public void A_zip_or_a_wire_outside_the_skin_is_not_covered_by_its_own_glow(double yMm)
+    {
+        var glow = Enumerable.Range(0, 12).Select(step => (0.0, -yMm, 8 - step / 2.0, -700f + 250 * step));
+
+        Assert.Equal("the only metal lies outside the body", Detect(Body([.. glow, (0, -yMm, 2, 3071)])).Finding);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void The_cells_find_just_the_patches_that_comparing_all_would(int seed)
+    {
+        var random = new Random(seed);
+        var patches = Enumerable.Range(0, 150).Select(_ => (X: random.Next(400), Y: random.Next(400), Size: random.Next(1, 25)))
+            .Select(box => new Candidate([new(box.Y, box.X, box.X + box.Size), new(box.Y + box.Size / 2, box.X, box.X + 1)], PatchKind.Speck, true))
+            .ToArray();
+        var reach = 1 + 14 * random.NextDouble();
+        var cells = new PatchCells(patches[..75].Index(), reach);
+
+        Assert.All(patches[75..], patch => Assert.Equal(patches[..75].Any(other => other.IsNear(patch, reach)), cells.HasAnyNear(patch)));
+        Assert.All(cells.All, cell => Assert.All(cell, one => Assert.True(cell.All(other => other.Patch.IsNear(one.Patch, reach)))));
+    }
+
     [Fact]
     public void A_wire_that_runs_along_bone_is_found() => Assert.True(Detect(Blurred(Body([(0, 0, 20, 900), (0, 0, 18, 200), .. Arc(20.5, 120, 0.7, 6500)]))).HasMetal);
 

@@ -9,6 +9,7 @@ public sealed class RealSeriesTests
     [InlineData("real/dental", "metal in 4 of 12 slices")]
     [InlineData("real/chest-device", "metal in 10 of 16 slices")]
     [InlineData("real/no-metal", "no metal")]
+    [InlineData("faults/jacket-zips", "the only metal lies outside the body")]
     [InlineData("real-hard/sternal-wires", "metal in 11 of 13 slices")]
     [InlineData("real-hard/spine-hooks", "metal in 8 of 8 slices")]
     public async Task The_detector_finds_the_metal_of_each_real_series(string series, string verdict) =>
