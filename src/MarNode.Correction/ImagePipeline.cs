@@ -12,7 +12,10 @@ public abstract class ImagePipeline : Pipeline
 
     public sealed override ImagePipeline ForImages => this;
 
-    /// <summary>Corrects a slice on the calling thread. One without metal comes back as it is.</summary>
+    /// <summary>Begins the work on a stack. Unless the pipeline says otherwise, each slice is corrected alone.</summary>
+    public virtual StackCorrection Begin(CtVolume stack) => new(this, stack);
+
+    /// <summary>Corrects a slice without neighbours on the calling thread. One without metal comes back as it is.</summary>
     public SliceCorrection Correct(CtSlice slice, SliceMetal metal)
     {
         // Also for a slice without metal, so that a series fails before any of it is stored.

@@ -2,6 +2,7 @@ using System.CommandLine;
 using MarNode.Correction.Auto.Learned;
 using MarNode.Tomography;
 using MarNode.Training.Pairs;
+using MarNode.Training.Samples;
 
 namespace MarNode.Training;
 
@@ -13,19 +14,24 @@ internal static class Commands
     private static readonly Option<int> Count = new("--count") { Description = "How many pairs.", DefaultValueFactory = _ => 100 };
     private static readonly Option<int> Threads = new("--threads") { Description = "It changes no result.", DefaultValueFactory = _ => Environment.ProcessorCount };
 
-    public static Command Pairs() => Generating(
-        "pairs",
-        "Implants random hardware in single slices, and scans them by a fan with and without the metal.",
-        (generator, number, name) => PairFile.Save(generator.Generate(number), name + PairFile.Extension));
-
-    public static Command Volumes() => Generating(
-        "volumes",
-        "Implants random hardware in runs of slices, scans it by a helix, and saves DICOM under scan/ and truth/.",
-        (generator, number, name) =>
+    public static Command Pairs()
+    {
+        var anatomy = new Option<string[]>("--anatomy") { Description = "A folder of CT without metal. There may be several.", Required = true };
+        var seed = new Option<int>("--seed") { Description = "Chooses the pairs.", DefaultValueFactory = _ => 1 };
+        var aside = new Option<bool>("--set-aside") { Description = "Use the patients that are kept out of training." };
+        var kind = new Option<ScanKind?>("--scan") { Description = "The one kind of scan to make, in place of all three." };
+        var command = new Command("pairs", "Implants random hardware in slices and in runs of them, and scans them with and without the metal.")
         {
-            var (procedure, pair) = generator.GenerateVolume(number);
-            CaseFiles.Save(pair, Path.GetDirectoryName(name)!, $"{NameOf(number)}-{procedure}");
+            PairFolder, anatomy, Count, seed, aside, kind, Threads,
+        };
+        command.SetAction(given =>
+        {
+            var generator = new PairGenerator(new AnatomyLibrary(given.GetRequiredValue(anatomy), given.GetValue(aside)), given.GetValue(seed));
+            ForEach(given, PairFolder, (number, name) =>
+                PairFile.Save(generator.Generate(number, given.GetValue(kind) ?? PairGenerator.KindOf(number)), name + PairFile.Extension));
         });
+        return command;
+    }
 
     public static Command Samples()
     {
@@ -33,8 +39,8 @@ internal static class Commands
         var command = new Command("samples", "Runs auto's physics on pairs, and saves what the trainer reads.") { PairFolder, Output, Count, after, Threads };
         command.SetAction(given =>
         {
-            using var first = given.GetValue(after) is { } path ? new Network(File.ReadAllBytes(path)) : null;
-            ForEach(given, (number, name) => Sample.Save(Load(given, number), name, first));
+            using var first = given.GetValue(after) is { } path ? new Network(File.ReadAllBytes(path), NetworkLayout.First) : null;
+            ForEach(given, Output, (number, name) => SampleFile.Save(Load(given, number), number, name, first));
         });
         return command;
     }
@@ -42,23 +48,8 @@ internal static class Commands
     public static Command Cases()
     {
         var command = new Command("cases", "Saves pairs as DICOM, under scan/ and truth/, to be corrected and scored.") { PairFolder, Output, Count, Threads };
-        command.SetAction(given => ForEach(given, (number, _) =>
+        command.SetAction(given => ForEach(given, Output, (number, _) =>
             CaseFiles.Save(Load(given, number), given.GetRequiredValue(Output), NameOf(number))));
-        return command;
-    }
-
-    private static Command Generating(string name, string description, Action<PairGenerator, int, string> make)
-    {
-        var anatomy = new Argument<string>("anatomy") { Description = "Any folder of CT without metal." };
-        var seed = new Option<int>("--seed") { Description = "Chooses the pairs.", DefaultValueFactory = _ => 1 };
-        var aside = new Option<bool>("--set-aside") { Description = "Use the patients that are kept out of training." };
-        var command = new Command(name, description) { anatomy, Output, Count, seed, aside, Threads };
-        command.SetAction(given =>
-        {
-            var library = new AnatomyLibrary(given.GetRequiredValue(anatomy), given.GetValue(aside));
-            var generator = new PairGenerator(library, given.GetValue(seed));
-            ForEach(given, (number, path) => make(generator, number, path));
-        });
         return command;
     }
 
@@ -67,9 +58,9 @@ internal static class Commands
     private static Pair Load(ParseResult given, int number) => PairFile.Load(Path.Combine(given.GetRequiredValue(PairFolder), NameOf(number) + PairFile.Extension));
 
     /// <summary>Makes each numbered file that is missing, from its number and its path without an ending.</summary>
-    private static void ForEach(ParseResult given, Action<int, string> make)
+    private static void ForEach(ParseResult given, Argument<string> target, Action<int, string> make)
     {
-        var folder = Directory.CreateDirectory(given.GetRequiredValue(Output));
+        var folder = Directory.CreateDirectory(given.GetRequiredValue(target));
         var present = folder.EnumerateFiles().Where(file => file.Extension != ".part").Select(file => file.Name.Split('-', '.')[0]).ToHashSet();
         var missing = Enumerable.Range(0, given.GetValue(Count)).Where(number => !present.Contains(NameOf(number))).ToArray();
         WorkLoops.On(given.GetValue(Threads))(missing.Length, index => make(missing[index], Path.Combine(folder.FullName, NameOf(missing[index]))));

@@ -3,7 +3,7 @@ using MarNode.Training;
 
 var root = new RootCommand("Makes the data that auto's network is trained and tested on.")
 {
-    Commands.Pairs(), Commands.Volumes(), Commands.Samples(), Commands.Cases(),
+    Commands.Pairs(), Commands.Samples(), Commands.Cases(),
 };
 try
 {

@@ -10,7 +10,7 @@ public sealed class CsvColumns(string path)
     /// <summary>An empty cell is NaN.</summary>
     public double[] this[string name] => Array.ConvertAll(Text(name), cell => cell is "" ? double.NaN : double.Parse(cell, CultureInfo.InvariantCulture));
 
-    /// <summary>The scores of a set with the folders scan and truth, the mean last. It fails if padding or a slice without metal was changed.</summary>
+    /// <summary>The scores of a set with the folders scan and truth, the mean last. It fails if padding or a slice without metal or streaks was changed.</summary>
     public static async Task<CsvColumns> ScoreAsync(string set, params string[] arguments)
     {
         using var folder = new TempFolder();

@@ -29,7 +29,8 @@ internal sealed class MaskedSlice
         RimPixels = Math.Clamp(RimMm / pixelMm, 1.5, 8);
         Rimmed = metal.Dilate(RimPixels);
         Clipped = image.AtMost(floor).Except(padding);
-        Unreadable = Rimmed.Or(Clipped).Or(saturated).Or(padding);
+        Lost = metal.Or(Clipped).Or(saturated).Or(padding);
+        Unreadable = Lost.Or(Rimmed);
         Readable = Unreadable.Invert();
     }
 
@@ -61,6 +62,9 @@ internal sealed class MaskedSlice
 
     public Mask Clipped { get; }
 
+    /// <summary>The pixels that say nothing of the tissue. The rim says something, under the metal's blur.</summary>
+    public Mask Lost { get; }
+
     /// <summary>The pixels that hold anatomy plus streaks and nothing else.</summary>
     public Mask Readable { get; }
 
@@ -78,8 +82,9 @@ internal sealed class MaskedSlice
         return new MaskedSlice(image, scan.Metal.Except(fringes), fringes, image.AtLeast(highest), padding, FloorOf(scan), scan.Image.PixelMm);
     }
 
-    /// <summary>The smallest window around the body and the metal whose sides are multiples of <paramref name="step"/>.</summary>
-    public Window BodyWindow(int step) => Window.Around(Image.BlurredAbove(3, BodyAbove).Or(Metal), AirMargin, step);
+    /// <summary>The smallest window around the body, the metal and any other pixels, whose sides are multiples of <paramref name="step"/>.</summary>
+    public Window BodyWindow(int step, Mask? other = null) =>
+        Window.Around(Image.BlurredAbove(3, BodyAbove).Or(Metal).Or(other ?? Metal), AirMargin, step);
 
     /// <summary>A part of the slice. Where the window reaches beyond the image, it holds padding.</summary>
     public MaskedSlice Crop(Window window) => new(

@@ -26,6 +26,9 @@ internal sealed class RaySolver
     /// <summary>Beyond the image's diagonal, so that the filter's reach stays on the detector.</summary>
     private const int SpareChannels = 48;
 
+    /// <summary>Rays that pass this close to the metal are in doubt too.</summary>
+    private const double TracePixels = 1.5;
+
     /// <summary>Keeps the trust in rays that only graze the metal finite.</summary>
     private const float ShortestPath = 0.2f;
 
@@ -44,14 +47,14 @@ internal sealed class RaySolver
 
     /// <param name="slice">The slice.</param>
     /// <param name="space">It must outlive the solver.</param>
-    /// <param name="tracePixels">Rays that pass this close to the metal are in doubt too. More of them can also imitate more anatomy.</param>
-    public RaySolver(MaskedSlice slice, Workspace space, double tracePixels = 1.5)
+    /// <param name="doubted">The rays through these pixels are in doubt, if not the usual ones. More of them can also imitate more anatomy.</param>
+    public RaySolver(MaskedSlice slice, Workspace space, Mask? doubted = null)
     {
         (_slice, _space) = (slice, space);
         var grid = slice.Grid;
         var views = (int)(Math.Max(grid.Width, grid.Height) * ViewsPerPixel / TraceProjector.CoarseViews + 8) * TraceProjector.CoarseViews;
         Geometry = new ParallelGeometry(views, (int)(double.Hypot(grid.Width, grid.Height) / ChannelPixels) + SpareChannels, ChannelPixels);
-        Trace = MetalTrace.Of(slice.Metal.Dilate(tracePixels), Geometry.CreateProjector(grid));
+        Trace = MetalTrace.Of(doubted ?? slice.Metal.Dilate(TracePixels), Geometry.CreateProjector(grid));
         _projector = new TraceProjector(Geometry, grid, Trace);
         _runStarts = [.. _projector.Runs.Select(run => run.First)];
         _variation = new TotalVariation(slice.Readable, slice.Rimmed.Holes(), space);

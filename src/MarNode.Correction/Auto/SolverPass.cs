@@ -30,5 +30,11 @@ internal sealed record SolverPass(float Trust, int Iterations, EdgePenalty Penal
     /// <summary>Fits the rays to the network's image. That holds the anatomy, so the rays can be nearly free.</summary>
     public static SolverPass FollowPrior { get; } = new(Trust: 1e-6f, Iterations: 5, EdgePenalty.Linear, EdgeHu: 8, FirstEdgeHu: 8, LevelWeight: 0.05f);
 
+    /// <summary>Fits them to the neighbouring slices, whose anatomy differs a little.</summary>
+    public static SolverPass FollowNeighbours { get; } = FollowPrior with { Trust = 1e-5f, Iterations = 4 };
+
+    /// <summary>For a slice whose metal all lies in others. Its streaks are mild, and only its own edges can be gone by.</summary>
+    public static SolverPass PastTheEnd { get; } = RestoreEdges with { Iterations = 4, FirstEdgeHu = 20 };
+
     public float EdgeAt(int iteration) => EdgeHu * MathF.Pow(FirstEdgeHu / EdgeHu, Math.Max(0, 1 - iteration / (0.7f * Iterations)));
 }

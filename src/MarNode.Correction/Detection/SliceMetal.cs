@@ -6,18 +6,21 @@ namespace MarNode.Correction.Detection;
 /// <summary>The metal of one slice, held as runs of pixels so that a whole series' worth stays small.</summary>
 public sealed class SliceMetal
 {
-    private readonly ImageGrid _grid;
     private readonly PixelRun[] _runs;
 
-    internal SliceMetal(ImageGrid grid, PixelRun[] runs) => (_grid, _runs, PixelCount) = (grid, runs, runs.Sum(run => run.Length));
+    internal SliceMetal(ImageGrid grid, PixelRun[] runs) => (Grid, _runs, PixelCount) = (grid, runs, runs.Sum(run => run.Length));
+
+    internal ImageGrid Grid { get; }
 
     public int PixelCount { get; }
 
-    public double AreaMm2 => PixelCount * _grid.PixelMm * _grid.PixelMm;
+    public double AreaMm2 => PixelCount * Grid.PixelMm * Grid.PixelMm;
+
+    internal static SliceMetal Of(Mask metal, ImageGrid grid) => new(grid, [.. metal.Runs()]);
 
     public Mask ToMask()
     {
-        var mask = new Mask(_grid.Width, _grid.Height);
+        var mask = new Mask(Grid.Width, Grid.Height);
         mask.Add(_runs);
         return mask;
     }

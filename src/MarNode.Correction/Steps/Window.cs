@@ -24,12 +24,17 @@ internal readonly record struct Window(int Left, int Top, int Width, int Height)
     public Image Cut(Image image)
     {
         var part = new Image(image.Grid with { Width = Width, Height = Height });
+        Cut(image, part.Pixels);
+        return part;
+    }
+
+    /// <summary>Reads the window's pixels into a part that is all zeros.</summary>
+    public void Cut(Image image, Span<float> part)
+    {
         for (var y = 0; y < Math.Min(Height, image.Height - Top); y++)
         {
-            image.Row(Top + y).Slice(Left, Math.Min(Width, image.Width - Left)).CopyTo(part.Row(y));
+            image.Row(Top + y).Slice(Left, Math.Min(Width, image.Width - Left)).CopyTo(part[(y * Width)..]);
         }
-
-        return part;
     }
 
     public Mask Cut(Mask mask) => Moved(mask, -Left, -Top, new Mask(Width, Height));

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
@@ -10,17 +11,20 @@ using MarNode.Tomography;
 namespace MarNode.Imaging.Series;
 
 /// <summary>
-/// Corrected slices in a folder, each named by a hash of all that it depends on. A slice whose pixels or metal have changed is
-/// therefore not found, and what is found is bit for bit what the pipeline would give. The files outlive no run of the program.
+/// Corrected slices in a folder, each named by a hash of all that it depends on. A slice whose pixels, metal or neighbours have changed
+/// is therefore not found, and what is found is bit for bit what the pipeline would give. The files outlive no run of the program.
 /// </summary>
 internal sealed class CorrectionCache(string folder, ImagePipeline pipeline)
 {
-    public void Fill(CtSlice slice, SliceMetal metal)
+    private readonly ConcurrentDictionary<(StackCorrection Stack, int Index), byte[]> _hashes = [];
+
+    public void Fill(SliceTask task)
     {
-        var path = PathOf(slice, metal);
+        var slice = task.Source.ReadPixels();
+        var path = PathOf(task, slice);
         if (!File.Exists(path))
         {
-            var correction = pipeline.Correct(slice, metal);
+            var correction = task.Correct(slice);
             var partial = Path.Combine(folder, $"{Guid.NewGuid():N}.part");
             using (var writer = new BinaryWriter(File.Create(partial)))
             {
@@ -31,11 +35,11 @@ internal sealed class CorrectionCache(string folder, ImagePipeline pipeline)
         }
     }
 
-    public SliceCorrection? Find(CtSlice slice, SliceMetal metal)
+    public SliceCorrection? Find(SliceTask task, CtSlice slice)
     {
         try
         {
-            using var reader = new BinaryReader(File.OpenRead(PathOf(slice, metal)));
+            using var reader = new BinaryReader(File.OpenRead(PathOf(task, slice)));
             return Read(reader, slice.Hu.Grid);
         }
         catch (IOException)
@@ -85,14 +89,29 @@ internal sealed class CorrectionCache(string folder, ImagePipeline pipeline)
         return RunLengths.Decode(runs, grid.Width, grid.Height);
     }
 
-    private string PathOf(CtSlice slice, SliceMetal metal)
+    private static byte[] HashOf(CtSlice slice, SliceMetal metal)
     {
         var padding = slice.Padding?.Runs() ?? [];
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        hash.AppendData(Encoding.UTF8.GetBytes($"{pipeline.Settings} {slice.Hu.Grid} {slice.FloorHu} {slice.CeilingHu} {padding.Count}\n"));
+        hash.AppendData(Encoding.UTF8.GetBytes($"{slice.Hu.Grid} {slice.FloorHu} {slice.CeilingHu} {padding.Count}\n"));
         hash.AppendData(MemoryMarshal.AsBytes(slice.Hu.Pixels.AsSpan()));
         hash.AppendData(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(padding)));
         hash.AppendData(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(metal.ToMask().Runs())));
+        return hash.GetHashAndReset();
+    }
+
+    private string PathOf(SliceTask task, CtSlice slice)
+    {
+        var (stack, (first, last)) = (task.Stack.Stack, task.Stack.ContextOf(task.Index));
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash.AppendData(Encoding.UTF8.GetBytes(pipeline.Settings));
+        for (var index = first; index <= last; index++)
+        {
+            hash.AppendData(BitConverter.GetBytes(stack.PositionsMm[index] - stack.PositionsMm[task.Index]));
+            hash.AppendData(_hashes.GetOrAdd((task.Stack, index), key =>
+                HashOf(key.Index == task.Index ? slice : stack.Read(key.Index), stack.Metal[key.Index])));
+        }
+
         return Path.Combine(folder, Convert.ToHexStringLower(hash.GetHashAndReset()));
     }
 }

@@ -7,9 +7,13 @@ namespace MarNode.Imaging.Series;
 
 /// <summary>The first pass over a series. It decodes every slice, so that damage shows before any result is stored.</summary>
 /// <param name="Report">The finding.</param>
-/// <param name="Slices">The slices of the report, in its order, with their metal.</param>
-internal sealed record DetectionPass(SeriesReport Report, IReadOnlyList<(SourceSlice Source, SliceMetal Metal)> Slices)
+/// <param name="Stacks">The slices of the report, in its order, with their metal.</param>
+internal sealed record DetectionPass(SeriesReport Report, IReadOnlyList<(IReadOnlyList<SourceSlice> Sources, StackMetal Metal)> Stacks)
 {
+    /// <summary>The metal of one stack, whose slices have been examined.</summary>
+    public static StackMetal MetalOf(IReadOnlyList<SourceSlice> stack, Func<SourceSlice, SliceCandidates> candidates, MetalDetector detector) =>
+        detector.Combine([.. stack.Select(candidates)], SpacingMm(stack));
+
     public static DetectionPass Run(SeriesJob job, MetalDetector detector, CancellationToken cancellation)
     {
         var series = CtSeries.Read(
@@ -69,7 +73,7 @@ internal sealed record DetectionPass(SeriesReport Report, IReadOnlyList<(SourceS
 
     private static DetectionPass Combine(CtSeries series, Dictionary<SourceSlice, SliceCandidates> candidates, MetalDetector detector)
     {
-        var stacks = series.Stacks.Select(stack => detector.Combine([.. stack.Select(slice => candidates[slice])], SpacingMm(stack))).ToArray();
+        var stacks = series.Stacks.Select(stack => MetalOf(stack, slice => candidates[slice], detector)).ToArray();
         var slices = series.Slices.Zip(stacks.SelectMany(stack => stack.Slices), (source, metal) => (Source: source, Metal: metal)).ToArray();
         var stackNumbers = series.Stacks.SelectMany((stack, index) => stack.Select(_ => index + 1));
         var reports = slices.Zip(stackNumbers, (slice, stack) => new SliceReport(
@@ -80,7 +84,7 @@ internal sealed record DetectionPass(SeriesReport Report, IReadOnlyList<(SourceS
         {
             MetalVolumeMm3 = stacks.Sum(stack => stack.VolumeMm3),
         };
-        return new DetectionPass(report, slices);
+        return new DetectionPass(report, [.. series.Stacks.Zip(stacks)]);
     }
 
     /// <summary>The median step, which a gap does not change.</summary>

@@ -24,16 +24,17 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
             return new SeriesReport(SeriesOutcome.Ineligible, pipeline.WhyNotImages!, [], []);
         }
 
-        var (report, slices) = DetectionPass.Run(job, detector, cancellation);
+        var (report, stacks) = DetectionPass.Run(job, detector, cancellation);
         if (report.Outcome != SeriesOutcome.Corrected && !(report.Outcome == SeriesOutcome.NoMetal && job.Continues))
         {
             return report;
         }
 
         // The slow slices go first, so that the quick ones fill the time in which the last of them finishes.
-        var pending = Enumerable.Range(0, slices.Count)
+        var slices = SliceTask.Of(stacks, method);
+        var pending = Enumerable.Range(0, slices.Length)
             .Where(index => !job.AlreadyDerived.Contains(slices[index].Source.Path))
-            .OrderBy(index => slices[index].Metal.PixelCount == 0)
+            .OrderBy(index => !slices[index].IsWorkedOn)
             .ToArray();
         var reports = report.Slices.ToArray();
         var cache = job.CacheFolder is { } folder ? new CorrectionCache(folder, method) : null;
@@ -43,26 +44,28 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
 
         void CorrectSlice(int index)
         {
-            var (source, metal) = slices[index];
-            var (image, correction) = Derive(source, seriesUid, job.Naming(seriesUid), slice =>
-                (metal.PixelCount > 0 ? cache?.Find(slice, metal) : null) ?? method.Correct(slice, metal));
+            var task = slices[index];
+            var (image, correction) = Derive(task.Source, seriesUid, job.Naming(seriesUid), slice =>
+                (task.IsWorkedOn ? cache?.Find(task, slice) : null) ?? task.Correct(slice));
             job.Store(image);
             reports[index] = reports[index] with
             {
                 DerivedSopInstanceUid = image.SopInstanceUid,
                 Action = correction.Action,
-                StreaksBefore = metal.PixelCount > 0 ? correction.StreaksBeforeHu : null,
-                StreaksAfter = metal.PixelCount > 0 ? correction.StreaksAfterHu : null,
+                StreaksBefore = task.IsWorkedOn ? correction.StreaksBeforeHu : null,
+                StreaksAfter = task.IsWorkedOn ? correction.StreaksAfterHu : null,
                 Outline = SliceOutline.Of(image.File.Dataset, correction.Regions),
             };
         }
     }
 
     /// <summary>
-    /// Corrects the slices with metal into the job's cache, and stores no image. The job may hold any part of a series.
-    /// Returns whether it has metal.
+    /// Corrects the slices at and near metal into the job's cache, and stores no image. Returns whether it has metal.
     /// </summary>
-    public bool FillCache(SeriesJob job, CancellationToken cancellation = default)
+    /// <param name="job">The files.</param>
+    /// <param name="isPart">Whether they may be only some of the series. Slices that lack a neighbour are then left for later.</param>
+    /// <param name="cancellation">Ends the work.</param>
+    public bool FillCache(SeriesJob job, bool isPart, CancellationToken cancellation = default)
     {
         var folder = job.CacheFolder ?? throw new ArgumentException("The job has no cache.", nameof(job));
         if (pipeline.ForImages is not { } method)
@@ -71,10 +74,12 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         }
 
         var cache = new CorrectionCache(folder, method);
-        var slices = DetectionPass.Run(job, detector, cancellation).Slices;
-        var pending = slices.Where(slice => slice.Metal.PixelCount > 0 && !job.AlreadyDerived.Contains(slice.Source.Path)).ToArray();
-        job.Run(SeriesStage.Correcting, pending.Length, turn => cache.Fill(pending[turn].Source.ReadPixels(), pending[turn].Metal), cancellation);
-        return pending.Length > 0;
+        var owed = SliceTask.Of(DetectionPass.Run(job, detector, cancellation).Stacks, method)
+            .Where(task => task.IsWorkedOn && !job.AlreadyDerived.Contains(task.Source.Path))
+            .ToArray();
+        var pending = Array.FindAll(owed, task => !isPart || task.Stack.IsSettled(task.Index));
+        job.Run(SeriesStage.Correcting, pending.Length, turn => cache.Fill(pending[turn]), cancellation);
+        return owed.Length > 0;
     }
 
     private (DerivedImage Image, SliceCorrection Correction) Derive(

@@ -16,12 +16,12 @@ public sealed record SliceReport(string SourcePath, string SourceSopInstanceUid,
 
     public string? Action { get; init; }
 
-    /// <summary>The streak level in HU; null without metal.</summary>
+    /// <summary>The streak level in HU; null for a slice that is not near metal.</summary>
     public double? StreaksBefore { get; init; }
 
     /// <inheritdoc cref="StreaksBefore"/>
     public double? StreaksAfter { get; init; }
 
-    /// <summary>The metal and the uncertain tissue of the derived image; null without metal.</summary>
+    /// <summary>The metal and the uncertain tissue of the derived image; null for a slice that is not near metal.</summary>
     public SliceOutline? Outline { get; init; }
 }

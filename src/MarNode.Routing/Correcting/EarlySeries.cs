@@ -5,8 +5,9 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Correcting;
 
 /// <summary>
-/// One series, corrected into a cache before its job is due. Each round takes the files that are new. What counts as metal in a slice
-/// depends on the others, so a last round takes them all, once the series rests, and redoes the slices whose metal has changed.
+/// One series, corrected into a cache before its job is due. Each round takes the files that are new, and the last few before
+/// them. A slice's metal and its neighbours depend on the others, so a last round takes them all, once the series rests, and redoes
+/// the slices for which either has changed.
 /// </summary>
 /// <param name="spool">Where its files are.</param>
 /// <param name="disk">Where its cache goes.</param>
@@ -17,6 +18,9 @@ internal sealed class EarlySeries(Spool spool, SpoolDisk disk, Recipe recipe, Fu
 {
     /// <summary>The cache holds four bytes for each pixel, and an image two.</summary>
     private const int CacheBytesPerImageByte = 2;
+
+    /// <summary>So many slices of 0.5 mm hold those that lacked a neighbour in the round before, and their own neighbours.</summary>
+    private const int Overlap = 10;
 
     private readonly HashSet<string> _seen = [];
     private readonly CancellationTokenSource _stopping = new();
@@ -35,7 +39,7 @@ internal sealed class EarlySeries(Spool spool, SpoolDisk disk, Recipe recipe, Fu
         var held = sources.Objects.FindAll(source => source is { File: not null, WhyNot: null });
         var fresh = held.FindAll(source => !sources.Derived.Contains(source.SopUid) && !_seen.Contains(source.File!));
         var isResting = _hasMetal && now - _unsettledSince >= restingTime;
-        var round = fresh.Count > 0 ? fresh : held;
+        var round = fresh.Count > 0 ? held[Math.Max(held.IndexOf(fresh[0]) - Overlap, 0)..] : held;
         if ((fresh.Count == 0 && !isResting) || _stopping.IsCancellationRequested || !HasRoom(round, sources))
         {
             return;
@@ -44,7 +48,8 @@ internal sealed class EarlySeries(Spool spool, SpoolDisk disk, Recipe recipe, Fu
         _seen.UnionWith(fresh.Select(source => source.File!));
         _unsettledSince = round.Count < held.Count ? now : null;
         Folder ??= disk.NewCacheFolder();
-        _round = RunAsync(new CacheRequest(recipe, round.ConvertAll(source => JobFile.Of(source, sources, spool)), Folder));
+        var files = round.ConvertAll(source => JobFile.Of(source, sources, spool));
+        _round = RunAsync(new CacheRequest(recipe, files, Folder) { IsPart = round.Count < held.Count });
     }
 
     public void Stop() => _ = _stopping.CancelAsync();

@@ -29,7 +29,11 @@ internal sealed record JobFile(string Path, string SopUid, bool IsAlreadyDerived
 }
 
 /// <summary>Some slices of a series, to be corrected into a cache before their job is due.</summary>
-internal sealed record CacheRequest(Recipe Recipe, IReadOnlyList<JobFile> Sources, string CacheFolder);
+internal sealed record CacheRequest(Recipe Recipe, IReadOnlyList<JobFile> Sources, string CacheFolder)
+{
+    /// <summary>Whether the node holds other slices of it too.</summary>
+    public bool IsPart { get; init; }
+}
 
 internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<JobFile> Sources, string OutputFolder)
 {

@@ -23,6 +23,9 @@ internal sealed record Acquisition(Spectrum Spectrum, FanGeometry Fan, Readout R
     /// <summary>In a fan, how far and how often a turn the metal moves up and down, as in a helix.</summary>
     public (float Mm, int Cycles) Swing { get; init; }
 
+    /// <summary>In a cone or a helix, a slice's thickness over the spacing.</summary>
+    public float Overlap { get; init; } = 1;
+
     public (float FloorHu, float CeilingHu) Scale { get; init; } = (-1024, 3071);
 
     /// <summary>Whether the corners of the image are padding.</summary>

@@ -18,7 +18,10 @@ internal sealed class Landmarks
         var coarse = hu.Map(value => value - Patient.AirHu).Resample(_grid).Map(value => value + Patient.AirHu);
         var flesh = coarse.Where(value => value >= -400).Erode(2).Dilate(2);
         var body = Filled(flesh);
-        var bone = coarse.Where(value => value >= 190).And(body).Dilate(1.5).Erode(1.5);
+
+        // Contrast agent makes a heart or a stomach as bright as the inside of a bone, but gives it no cortex.
+        var nearCortex = coarse.Where(value => value >= 420).And(body).Dilate(8);
+        var bone = coarse.Where(value => value >= 190).And(body).And(nearCortex).Dilate(1.5).Erode(1.5);
         bone = Filled(bone).And(bone.Dilate(8));
         Body = Points(body);
         Inside = Points(body.Erode(4));

@@ -1,32 +1,68 @@
 using System.Numerics;
 using MarNode.Simulation.Shapes;
+using MarNode.Tomography;
 
 namespace MarNode.Simulation.Patients;
 
 /// <summary>What a radiologist looks for beside an implant, and a correction must not erase.</summary>
 internal static class Lesions
 {
-    /// <summary>Paints lesions, gas, osteolysis and fractures around the hardware, and returns them.</summary>
-    public static List<Solid> Plant(Patient patient, Random random)
+    /// <summary>Half the width of the thinnest part that is fixed in bone. Wires and clips are not.</summary>
+    private const float ThinnestFixtureMm = 1.3f;
+
+    /// <summary>Paints lucent lines, lesions, gas, osteolysis and fractures around the hardware, and returns their pixels in each slice.</summary>
+    public static Mask[] Plant(Patient patient, Random random)
     {
-        var halfMm = patient.HeightMm / 2;
-        var inSight = patient.Implants.FindAll(part =>
-            part.Solid.Extent(Vector3.UnitZ) is var (low, high) && low < halfMm && high > -halfMm);
-        List<Solid> planted = [];
+        var (halfMm, inSight) = (patient.HeightMm / 2, patient.InSight);
+        var fixtures = inSight.Where(part => part.Share > 0).Select(part => part.Solid)
+            .Where(solid => Math.Min(solid.HalfMm.X, solid.HalfMm.Y) > ThinnestFixtureMm).ToList();
+        if (random.Chance(0.25))
+        {
+            Embed(patient, fixtures, random);
+        }
+
+        var before = Array.ConvertAll(patient.Hu.Slices, slice => slice.Clone());
+        if (random.Chance(0.45))
+        {
+            Loosen(patient, fixtures, random);
+        }
+
         for (var tries = inSight.Count > 0 ? random.Next(16) : 0; tries > 0; tries--)
         {
             var beside = random.Pick(inSight).Solid;
             var place = (beside.At(random.Direction()) + random.Offset(4, 35)) with { Z = 0 } + random.Lift(halfMm);
             if (patient.At(place) is var hu and > -150)
             {
-                planted.Add(hu > 180 ? InBone(patient, place, random) : InSoftTissue(patient, place, random));
+                Action<Patient, Vector3, Random> paint = hu > 180 ? InBone : InSoftTissue;
+                paint(patient, place, random);
             }
         }
 
-        return planted;
+        return [.. patient.Hu.Slices.Zip(before, (after, plain) => (after - plain).Where(change => Math.Abs(change) > 5))];
     }
 
-    private static Solid InBone(Patient patient, Vector3 place, Random random)
+    /// <summary>Grows bone against the metal, so that a network meets that as often as its absence. The tissue's grain becomes the bone's.</summary>
+    private static void Embed(Patient patient, List<Solid> fixtures, Random random)
+    {
+        var boneHu = random.LogBetween(300, 1300);
+        foreach (var solid in fixtures.Where(_ => random.Chance(0.7)))
+        {
+            patient.Paint(solid.Grown(random.Between(1.5, 7)), hu => hu > 250 ? hu : hu + boneHu * Math.Clamp((hu + 50) / 130, 0, 1));
+        }
+    }
+
+    /// <summary>Turns the bone along some of the metal into soft tissue, wholly or in part.</summary>
+    private static void Loosen(Patient patient, List<Solid> fixtures, Random random)
+    {
+        var (fillingHu, widthMm, left) = (random.Between(10, 70), random.Between(0.8, 3), random.Pick(0, 0, random.Between(0, 0.6)));
+        foreach (var solid in fixtures.Where(_ => random.Chance(0.8)))
+        {
+            var line = solid.Grown(widthMm) with { Centre = solid.Centre + random.Pick(0, 0, widthMm) * random.Direction() };
+            patient.Paint(line, hu => hu < 150 ? hu : fillingHu + left * (hu - fillingHu));
+        }
+    }
+
+    private static void InBone(Patient patient, Vector3 place, Random random)
     {
         var crack = new Vector3(random.Between(4, 11), random.Between(4, 11), random.Between(0.3, 1));
         var solid = random.Chance(0.5)
@@ -34,10 +70,9 @@ internal static class Lesions
             : Solid.Box(place, crack, Sampling.Heading(random.Degrees(), random.Between(-30, 30)));
         var filling = random.Between(10, 70);
         patient.Paint(solid, hu => Math.Min(hu, filling));
-        return solid;
     }
 
-    private static Solid InSoftTissue(Patient patient, Vector3 place, Random random)
+    private static void InSoftTissue(Patient patient, Vector3 place, Random random)
     {
         var (radiusMm, contrastHu) = random.NextDouble() switch
         {
@@ -47,7 +82,6 @@ internal static class Lesions
         };
         var solid = Blob(place, radiusMm, random);
         patient.Paint(solid, hu => hu < -300 ? hu : Math.Clamp(hu + contrastHu, Patient.AirHu, Patient.DensestHu));
-        return solid;
     }
 
     private static Solid Blob(Vector3 place, float radiusMm, Random random) =>

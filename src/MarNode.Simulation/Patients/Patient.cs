@@ -31,8 +31,15 @@ internal sealed class Patient
 
     public List<MetalPart> Implants { get; } = [];
 
-    /// <summary>Those of the middle slice, as it was when they were first asked for.</summary>
-    public Landmarks Landmarks => _landmarks ??= new(Hu.Slices[Grid.Slices / 2], (float)Grid.ZMm(Grid.Slices / 2));
+    /// <summary>The implants that reach into the slices.</summary>
+    public List<MetalPart> InSight =>
+        Implants.FindAll(part => part.Solid.Extent(Vector3.UnitZ) is var (low, high) && low < HeightMm / 2 && high > -HeightMm / 2);
+
+    /// <summary>The height at which surgeons work. It may lie beyond the slices, which then show only the end of an implant.</summary>
+    public float LevelMm { get; init; }
+
+    /// <summary>Those of the slice nearest to <see cref="LevelMm"/>, as it was when they were first asked for.</summary>
+    public Landmarks Landmarks => _landmarks ??= new(Hu.Slices[Math.Clamp((int)(Grid.SliceAt(LevelMm) + 0.5), 0, Grid.Slices - 1)], LevelMm);
 
     /// <summary>A copy of a slice with air in place of its padding.</summary>
     public static Image Unpadded(Image hu, Mask? padding)
@@ -40,29 +47,6 @@ internal sealed class Patient
         var copy = hu.Clone();
         padding?.Paint(copy.Pixels, AirHu);
         return copy;
-    }
-
-    /// <summary>As another patient might look: mirrored, larger or smaller, with denser bone, and sharper.</summary>
-    public static Patient Varied(IReadOnlyList<Image> slices, double spacingMm, Random random)
-    {
-        var grid = slices[0].Grid with { PixelMm = slices[0].PixelMm * random.Between(0.85, 1.15) };
-        var isMirrored = random.Chance(0.5);
-        var sharpening = random.Chance(0.4) ? random.Between(0.3, 1.2) : 0;
-        var boneGain = random.Between(-0.1, 0.3);
-        return new Patient([.. slices.Select(Vary)], spacingMm);
-
-        Image Vary(Image source)
-        {
-            var hu = new Image(grid);
-            GaussianFilter.Apply(source.Pixels, grid.Width, 0.8, hu.Pixels);
-            TensorPrimitives.Lerp(source.Pixels, hu.Pixels, -sharpening, hu.Pixels);
-            for (var y = 0; isMirrored && y < hu.Height; y++)
-            {
-                hu.Row(y).Reverse();
-            }
-
-            return hu.Map(value => value + boneGain * Math.Clamp(value - 150, 0, 900));
-        }
     }
 
     public void Paint(Solid solid, float hu) => Paint(solid, _ => hu);
@@ -74,9 +58,12 @@ internal sealed class Patient
         {
             var (hu, heights, covered) = (Hu.Slices[slice], HeightsIn(slice), new Image(Grid.Plane));
             Array.ForEach(heights, zMm => solid.Cover(covered, zMm, 1f / heights.Length));
-            for (var i = 0; i < covered.Pixels.Length; i++)
+            foreach (var (y, start, end) in Mask.Within(covered.Pixels, hu.Width, float.Epsilon, 2).Runs())
             {
-                hu.Pixels[i] += covered.Pixels[i] > 0 ? covered.Pixels[i] * (change(hu.Pixels[i]) - hu.Pixels[i]) : 0;
+                for (var x = start; x < end; x++)
+                {
+                    hu[x, y] += covered[x, y] * (change(hu[x, y]) - hu[x, y]);
+                }
             }
         }
     }

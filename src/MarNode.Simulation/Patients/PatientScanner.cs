@@ -108,7 +108,7 @@ internal sealed class PatientScanner(Patient patient, Acquisition acquisition, S
         // The anatomy holds no detail finer than its pixels, and such streaks would only make a moiré.
         var aperture = Math.Clamp(1.5 * _grid.Plane.PixelMm / cone.ChannelMmAtAxis, acquisition.Aperture, 2);
         var tracer = new ImplantTracer(patient.Implants, cone, (float)aperture);
-        var rowsPerSlice = Math.Max(_grid.SliceSpacingMm / cone.RowMmAtAxis, 1);
+        var rowsPerSlice = Math.Max(acquisition.Overlap * _grid.SliceSpacingMm / cone.RowMmAtAxis, 1);
         var readout = acquisition.Readout with { Photons = acquisition.Readout.Photons / rowsPerSlice };
         var detector = new IntegratingDetector(acquisition.Spectrum, readout, cone.Channels);
         var spread = FieldRadiusMm / cone.SourceToCentreMm;

@@ -1,4 +1,3 @@
-using MarNode.Dicom;
 using MarNode.Imaging.Sources;
 using MarNode.Simulation;
 using MarNode.Simulation.Patients;
@@ -17,25 +16,33 @@ internal sealed class AnatomyLibrary
     private const double PhantomShare = 0.08, JawShare = 0.3;
 
     private readonly Lazy<Image>[] _slices, _phantoms, _jaws;
-    private readonly IReadOnlyList<SourceSlice>[] _series;
+    private readonly (Lazy<Image>[] Slices, double SpacingMm)[] _runs;
 
-    /// <param name="folder">Any folder of CT without metal.</param>
+    /// <param name="folders">Any folders of CT without metal.</param>
     /// <param name="setAside">Whether to take the patients that are set aside for choosing between models, or the others and the phantoms.</param>
-    public AnatomyLibrary(string folder, bool setAside)
+    public AnatomyLibrary(IReadOnlyList<string> folders, bool setAside)
     {
-        var patients = CtFolder.Scan(folder).Series.Select(series => CtSeries.Read(series.Paths).Slices)
-            .Where(slices => slices.Count > 0)
-            .GroupBy(slices => DicomFile.OpenHeader(slices[0].Path).Dataset.GetString(DicomTag.PatientID) ?? "")
-            .OrderBy(patient => patient.Key, StringComparer.Ordinal)
-            .ToArray();
+        var patients = (
+            from folder in folders
+            let subjects = new Subjects(folder)
+            from series in CtFolder.Scan(folder).Series
+            let slices = CtSeries.Read(series.Paths).Slices
+            where slices.Count > 0
+            group slices by subjects.Of(slices[0].Path)).OrderBy(patient => patient.Key, StringComparer.Ordinal).ToArray();
         if (patients.Length <= FirstAside)
         {
-            throw new InvalidDataException($"'{folder}' holds CT slices of {patients.Length} patients. At least {FirstAside + 1} are needed, so that one can be set aside.");
+            throw new InvalidDataException(
+                $"'{string.Join("', '", folders)}' holds CT slices of {patients.Length} patients. At least {FirstAside + 1} are needed, so that one can be set aside.");
         }
 
-        _series =
-            [.. patients.Where((_, index) => index % AsideEvery == FirstAside == setAside).SelectMany(all => all)];
-        _slices = [.. _series.SelectMany(slices => slices).Select(slice => new Lazy<Image>(() => Read(slice)))];
+        var all = patients.Where((_, index) => index % AsideEvery == FirstAside == setAside).SelectMany(series => series)
+            .Select(slices => (Slices: slices.Select(slice => new Lazy<Image>(() => Read(slice))).ToArray(), SpacingMm: EvenSpacingMm(slices)))
+            .ToArray();
+
+        // Neighbours are much alike. Thin runs are the rarer ones in archives, and the usual ones beside metal.
+        _slices = [.. all.SelectMany(series => series.Slices.Where((_, index) => series.SpacingMm is null || index % 8 == 2))];
+        _runs = [.. all.Where(series => series.SpacingMm is not null)
+            .SelectMany(series => Enumerable.Repeat((series.Slices, series.SpacingMm!.Value), series.SpacingMm < 2 ? 2 : 1))];
         _phantoms = setAside ? [] : Scans(Phantom.Hip, Phantom.Markers, Phantom.Abdomen, Phantom.Chest, Phantom.Rod, Phantom.SheppLogan, Phantom.Water);
         _jaws = setAside ? [] : Scans(Phantom.Jaw, Phantom.Jaw);
         IsSetAside = setAside;
@@ -50,16 +57,24 @@ internal sealed class AnatomyLibrary
         return random.Pick(phantoms.Length > 0 && random.Chance(jaw ? JawShare : PhantomShare) ? phantoms : _slices).Value;
     }
 
-    /// <summary>Some neighbouring slices of a series at random, or null if it has no even run of them.</summary>
-    public Patient? DrawVolume(Random random, int mostSlices)
+    /// <summary>Some neighbouring slices of a series at random, or null if no series has even ones.</summary>
+    public (Image[] Slices, double SpacingMm)? DrawRun(Random random, int mostSlices)
     {
-        const double widestMm = 5;
-        var series = random.Pick(_series);
-        var run = series.Skip(random.Next(Math.Max(series.Count - mostSlices, 0) + 1)).Take(mostSlices).ToArray();
-        var gapsMm = run.Zip(run[1..], (below, above) => above.PositionMm - below.PositionMm).DefaultIfEmpty()
-            .ToArray();
-        var isEven = gapsMm.Min() > 0.9 * gapsMm.Max() && gapsMm.Max() < widestMm + 0.1;
-        return isEven ? new Patient(Array.ConvertAll(run, Read), gapsMm.Average()) : null;
+        if (_runs.Length == 0)
+        {
+            return null;
+        }
+
+        var (slices, spacingMm) = random.Pick(_runs);
+        var run = slices.Skip(random.Next(Math.Max(slices.Length - mostSlices, 0) + 1)).Take(mostSlices);
+        return ([.. run.Select(slice => slice.Value)], spacingMm);
+    }
+
+    private static double? EvenSpacingMm(IReadOnlyList<SourceSlice> slices)
+    {
+        const double widestMm = 5.1;
+        var gapsMm = slices.Zip(slices.Skip(1), (below, above) => above.PositionMm - below.PositionMm).ToArray();
+        return gapsMm.Length > 1 && gapsMm.Min() > 0.9 * gapsMm.Max() && gapsMm.Max() < widestMm ? gapsMm.Average() : null;
     }
 
     private static Image Read(SourceSlice source)

@@ -1,8 +1,11 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
-using MarNode.Correction;
 using MarNode.Correction.Steps;
 using MarNode.Simulation.Implants;
+using MarNode.Simulation.Patients;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Training.Pairs;
 
@@ -11,21 +14,33 @@ internal static class PairFile
 {
     public const string Extension = ".pair";
 
-    private const float SharesPerUnit = 1024;
+    /// <summary>The metal's share of a pixel is counted in so many steps, and the bit above them marks a finding.</summary>
+    private const int Steps = 127, Finding = 128;
 
     public static void Save(Pair pair, string path) => WholeFile.Write(path, file =>
     {
         using var writer = new BinaryWriter(file);
-        var grid = pair.TruthHu.Grid;
+        var (grid, scans) = (pair.Grid, pair.Scans);
         writer.Write((int)pair.Procedure);
-        writer.Write(grid.Width);
-        writer.Write(grid.PixelMm);
-        writer.Write(pair.Scan.FloorHu);
-        writer.Write(pair.Scan.CeilingHu);
-        var padding = pair.Scan.Padding?.ToImage(grid) ?? new Image(grid);
-        foreach (var image in new[] { pair.Scan.Hu, pair.TruthHu, pair.Metal.Map(share => share * SharesPerUnit), pair.Findings.ToImage(grid), padding })
+        writer.Write(grid.Plane.Width);
+        writer.Write(grid.Plane.Height);
+        writer.Write(grid.Plane.PixelMm);
+        writer.Write(grid.Slices);
+        writer.Write(grid.SliceSpacingMm);
+        writer.Write(pair.Scale.FloorHu);
+        writer.Write(pair.Scale.CeilingHu);
+        var values = new short[grid.Plane.Width * grid.Plane.Height];
+        foreach (var image in scans.ScanHu.Slices.Concat(scans.TruthHu.Slices))
         {
-            writer.Write(MemoryMarshal.AsBytes(Array.ConvertAll(image.Pixels, value => (short)value).AsSpan()));
+            TensorPrimitives.ConvertSaturating<float, short>(image.Pixels, values);
+            writer.Write(MemoryMarshal.AsBytes(values.AsSpan()));
+        }
+
+        foreach (var (metal, findings) in scans.Metal.Slices.Zip(pair.Findings))
+        {
+            var marks = Array.ConvertAll(metal.Pixels, share => (byte)(share * Steps + 0.5f));
+            findings.Indices().ForEach(index => marks[index] |= Finding);
+            writer.Write(marks);
         }
     });
 
@@ -33,18 +48,26 @@ internal static class PairFile
     {
         using var reader = new BinaryReader(File.OpenRead(path));
         var procedure = (Procedure)reader.ReadInt32();
-        var side = reader.ReadInt32();
-        var grid = new ImageGrid(side, side, reader.ReadDouble());
-        var (floorHu, ceilingHu) = (reader.ReadSingle(), reader.ReadSingle());
-        var (scan, truth, metal, findings, padding) = (Next(), Next(), Next(), Next().AtLeast(1), Next().AtLeast(1));
-        var slice = new CtSlice(scan, padding.IsEmpty ? null : padding, floorHu, ceilingHu);
-        return new Pair(procedure, slice, truth, metal.Map(share => share / SharesPerUnit), findings);
+        var plane = new ImageGrid(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
+        var grid = new VolumeGrid(plane, reader.ReadInt32(), 0, reader.ReadDouble());
+        var scale = (reader.ReadSingle(), reader.ReadSingle());
+        var (scan, truth, marks) = (Next<short>(), Next<short>(), Next<byte>());
+        var metal = Array.ConvertAll(marks, image => image.Map(mark => (float)((int)mark & Steps) / Steps));
+        var padding = truth[0].Where(hu => hu == ScanPair.PaddingHu);
+        var scans = new ScanPair(new(grid, scan), new(grid, truth), new(grid, metal), padding.IsEmpty ? null : padding);
+        return new Pair(procedure, scans, Array.ConvertAll(marks, image => image.Where(mark => mark >= Finding)), scale);
 
-        Image Next()
+        Image[] Next<T>()
+            where T : unmanaged, INumberBase<T>
         {
-            var values = new short[side * side];
-            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
-            return new Image(grid, Array.ConvertAll(values, value => (float)value));
+            var values = new T[plane.Width * plane.Height];
+            return WorkLoops.OnThisThread.Make(grid.Slices, _ =>
+            {
+                var image = new Image(plane);
+                reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
+                TensorPrimitives.ConvertSaturating<T, float>(values, image.Pixels);
+                return image;
+            });
         }
     }
 }

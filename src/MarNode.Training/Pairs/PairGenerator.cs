@@ -1,7 +1,8 @@
-using MarNode.Correction;
+using System.Numerics;
 using MarNode.Correction.Detection;
 using MarNode.Simulation;
 using MarNode.Simulation.Implants;
+using MarNode.Simulation.Materials;
 using MarNode.Simulation.Patients;
 using MarNode.Tomography;
 
@@ -17,69 +18,125 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     /// Fillings and unblurred rays cast the hardest streaks, so training gets these shares of them beyond the usual ones.
     /// The patients set aside get none.
     /// </summary>
-    private const double MoreDental = 0.13, MoreUnblurred = 0.15;
+    private const double MoreDental = 0.1, MoreUnblurred = 0.15;
+
+    /// <summary>Hardware that hardly streaks, such as a ceramic crown, teaches a network to leave the tissue alone.</summary>
+    private const double FaintShare = 0.06;
+
+    /// <summary>A trunk of this share of its size stands in for a head, of which archives hold no runs.</summary>
+    private const double HeadScale = 0.55;
+
+    /// <summary>So many runs are placed where the hardware ends, which few would be by chance.</summary>
+    private const double EndShare = 0.4;
 
     private const int MostSlices = 16;
 
     private static readonly Procedure[] Procedures =
     [
-        .. Enumerable.Repeat(Procedure.JointReplacement, 5), .. Enumerable.Repeat(Procedure.SpinalFusion, 4), .. Enumerable.Repeat(Procedure.Dental, 3),
-        .. Enumerable.Repeat(Procedure.Anything, 3), .. Enumerable.Repeat(Procedure.ClipsAndMarkers, 2), .. Enumerable.Repeat(Procedure.Device, 2),
+        .. Enumerable.Repeat(Procedure.JointReplacement, 6), .. Enumerable.Repeat(Procedure.SpinalFusion, 4), .. Enumerable.Repeat(Procedure.Dental, 2),
+        .. Enumerable.Repeat(Procedure.Anything, 3), .. Enumerable.Repeat(Procedure.ClipsAndMarkers, 3), .. Enumerable.Repeat(Procedure.Device, 2),
         .. Enumerable.Repeat(Procedure.Osteosynthesis, 2), .. Enumerable.Repeat(Procedure.Wires, 2),
     ];
 
-    /// <summary>A slice in whose scan some metal reaches the detector's threshold.</summary>
+    /// <summary>With these shares of the pairs, about half of the slices have neighbours.</summary>
+    public static ScanKind KindOf(int number) => (number % 20) switch
+    {
+        3 or 10 or 17 => ScanKind.Helix,
+        7 => ScanKind.Axial,
+        _ => ScanKind.Flat,
+    };
+
+    /// <summary>A pair in whose scan some metal reaches the detector's threshold.</summary>
     /// <exception cref="InvalidDataException">No slice shows a body.</exception>
-    public Pair Generate(int number) => First(number, (procedure, random) =>
-    {
-        var anatomy = library.Draw(random, jaw: procedure == Procedure.Dental);
-        var patient = Patient.Varied([anatomy], random.Pick(0.5, 0.6, 0.8, 1, 1, 1.25, 2, 2.5, 3, 5), random);
-        if (!new Surgery(patient, random).Perform(procedure))
-        {
-            return null;
-        }
-
-        var lesions = Lesions.Plant(patient, random);
-        var acquisition =
-            Acquisition.Draw(patient, random, random.Chance(0.15) || IsOversampled(MoreUnblurred, random));
-        var image = Acquisition.DrawImage(patient, random);
-        var pair = new PatientScanner(patient, acquisition, new SplitMix(random.Next())).Fan(image);
-        var scan =
-            new CtSlice(pair.ScanHu.Slices[0], pair.Padding, acquisition.Scale.FloorHu, acquisition.Scale.CeilingHu);
-        var findings = patient.Outline([.. lesions.Select(solid => (solid, 1))], image)
-            .Slices[0].Where(share => share >= 0.1f);
-        return pair.Shows(MetalDetector.DefaultThresholdHu)
-            ? new Pair(procedure, scan, pair.TruthHu.Slices[0], pair.Metal.Slices[0], findings)
-            : null;
-    });
-
-    /// <summary>The same for a run of neighbouring slices and a helix.</summary>
-    public Tuple<Procedure, ScanPair> GenerateVolume(int number) => First(number, (procedure, random) =>
-    {
-        if (library.DrawVolume(random, MostSlices) is not { } patient
-            || !new Surgery(patient, random).Perform(procedure))
-        {
-            return null;
-        }
-
-        Lesions.Plant(patient, random);
-        var rowMm = Math.Min(random.Pick(0.6, 0.625, 0.75, 1, 1.25), patient.Grid.SliceSpacingMm);
-        var rows = rowMm < 0.7 ? random.Pick(32, 32, 64) : random.Pick(16, 32);
-        var pair = new PatientScanner(patient, Acquisition.Draw(patient, random), new SplitMix(random.Next()))
-            .Helix(rows, rowMm, pitch: random.Between(0.7, 1.375), WorkLoops.OnThisThread);
-        return pair.Shows(MetalDetector.DefaultThresholdHu) ? Tuple.Create(procedure, pair) : null;
-    });
-
-    private T First<T>(int number, Func<Procedure, Random, T?> attempt)
-        where T : class
+    public Pair Generate(int number, ScanKind kind)
     {
         var random = new Random((int)new SplitMix(seed).For(number).Seed & int.MaxValue);
-        var procedure = IsOversampled(MoreDental, random) ? Procedure.Dental : random.Pick(Procedures);
+        var procedure = kind == ScanKind.Flat && IsOversampled(MoreDental, random) ? Procedure.Dental : random.Pick(Procedures);
         return Enumerable.Range(0, 2 * Tries)
-            .Select(tried => attempt(tried < Tries ? procedure : Procedure.Anything, random))
+            .Select(tried => Attempt(kind, tried < Tries ? procedure : Procedure.Anything, random))
             .FirstOrDefault(made => made is not null)
             ?? throw new InvalidDataException("No slice shows a body that hardware could be placed in. "
                 + "A volume also needs even slices, up to 5 mm apart.");
+    }
+
+    /// <summary>The patient, if some hardware could be placed within its slices.</summary>
+    private static Patient? Operated(Patient patient, Procedure procedure, Random random, bool anywhere) =>
+        new Surgery(patient, random, anywhere).Perform(procedure) && patient.InSight.Count > 0 ? patient : null;
+
+    private static ScanPair Helix(Patient patient, Acquisition acquisition, Random random)
+    {
+        var spacingMm = patient.Grid.SliceSpacingMm;
+        acquisition = acquisition with { Overlap = spacingMm < 2.2 && random.Chance(0.4) ? random.Between(1.2, 2) : 1 };
+        var rowMm = Math.Min(random.Pick(0.6, 0.625, 0.625, 0.75, 1, 1.25, 1.25, 1.5, 2.5), spacingMm * acquisition.Overlap);
+        var rows = rowMm < 0.7 ? random.Pick(32, 32, 64) : rowMm < 1.3 ? random.Pick(16, 16, 32) : random.Pick(8, 16);
+        return new PatientScanner(patient, acquisition, new SplitMix(random.Next()))
+            .Helix(rows, rowMm, pitch: random.Between(0.65, 1.4), WorkLoops.OnThisThread);
+    }
+
+    private Pair? Attempt(ScanKind kind, Procedure procedure, Random random)
+    {
+        var isFlat = kind == ScanKind.Flat;
+        var patient = isFlat ? Operated(Slice(procedure, random), procedure, random, anywhere: false)
+            : Run(procedure, kind == ScanKind.Axial ? random.Next(2, 5) : MostSlices, random);
+        if (patient is null)
+        {
+            return null;
+        }
+
+        if (random.Chance(FaintShare))
+        {
+            var share = random.Between(0.2, 0.55);
+            MetalPart[] faint = [.. patient.Implants.Select(part => new MetalPart(part.Solid, Material.Titanium, share * part.Share))];
+            patient.Implants.Clear();
+            patient.Implants.AddRange(faint);
+        }
+
+        var planted = Lesions.Plant(patient, random);
+        var acquisition = Acquisition.Draw(patient, random, kind != ScanKind.Helix && (random.Chance(0.15) || IsOversampled(MoreUnblurred, random)));
+        var scans = kind == ScanKind.Helix
+            ? Helix(patient, acquisition, random)
+            : new PatientScanner(patient, acquisition, new SplitMix(random.Next())).Fan(Acquisition.DrawImage(patient, random));
+        var grid = scans.ScanHu.Grid.Plane;
+        var findings = Array.ConvertAll(planted, mask =>
+            grid == patient.Grid.Plane ? mask : mask.ToImage(patient.Grid.Plane).Resample(grid).Where(share => share >= 0.3f));
+        return scans.Shows(MetalDetector.DefaultThresholdHu) ? new Pair(procedure, scans, findings, acquisition.Scale) : null;
+    }
+
+    /// <summary>The thinnest have no partial volume, like the slices of a simulator in two dimensions.</summary>
+    private Patient Slice(Procedure procedure, Random random) => new(
+        Variation.InPlane([library.Draw(random, jaw: procedure == Procedure.Dental)], random),
+        random.Pick(0.1, 0.1, 0.1, 0.1, 0.5, 0.6, 1, 1, 1.25, 2, 3, 5));
+
+    private Patient? Run(Procedure procedure, int mostSlices, Random random)
+    {
+        if (library.DrawRun(random, mostSlices) is not var (slices, spacingMm))
+        {
+            return null;
+        }
+
+        // Most runs lack the bone for a joint, which one slice shows more quickly.
+        var anywhere = procedure == Procedure.Dental || IsOversampled(0.07, random);
+        if (!anywhere && !new Surgery(new([slices[slices.Length / 2]], spacingMm), random).Perform(procedure))
+        {
+            return null;
+        }
+
+        (slices, spacingMm) = Variation.Along(slices, spacingMm, random);
+        slices = Variation.InPlane(slices, random, procedure == Procedure.Dental ? HeadScale : 1);
+        slices = random.Chance(0.6) ? Variation.Reframed(slices, random) : slices;
+        var (plan, halfMm) = (random.Next(), slices.Length * spacingMm / 2);
+        var patient = At(random.Between(-halfMm, halfMm) / 2);
+        if (patient is null || !random.Chance(EndShare))
+        {
+            return patient;
+        }
+
+        // A lead may run on far beyond the implant.
+        var thickMm = patient.Implants.Max(part => part.Solid.HalfMm.Y) / 3;
+        var topMm = patient.Implants.Where(part => part.Solid.HalfMm.Y > thickMm).Max(part => part.Solid.Extent(Vector3.UnitZ).High);
+        return At(patient.LevelMm - topMm + random.Between(-0.2 * halfMm, 0.8 * halfMm));
+
+        Patient? At(float levelMm) => Operated(new(slices, spacingMm) { LevelMm = levelMm }, procedure, new Random(plan), anywhere);
     }
 
     private bool IsOversampled(double share, Random random) => !library.IsSetAside && random.Chance(share);

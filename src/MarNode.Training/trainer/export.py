@@ -13,9 +13,8 @@ from onnxruntime import quantization
 from torch import Tensor, nn
 from torch.nn import functional
 
-from blending import PLANES, features_of
-from network import U_PARTS, Network
-from samples import Batch
+from blending import features_of
+from network import U_PARTS, Network, scales_of
 
 # Features beyond this percentile are clipped, or a few at the metal would make the steps coarse for all.
 COVERED_PERCENT = 99.998
@@ -32,10 +31,10 @@ class _Weighted(nn.Module):
         super().__init__()
         self.network = network
 
-    def forward(self, cells: Tensor, pixel_mm: Tensor) -> Tensor:
+    def forward(self, cells: Tensor, sizes_mm: Tensor) -> Tensor:
         network, (_, channels, height, width) = self.network, cells.shape
         stem, heads = network.stem, (network.smooth_head, network.sharp_head)
-        bias = _bias(stem) + network.pixel_size.weight.flatten() * pixel_mm.log().flatten()
+        bias = _bias(stem) + (network.sizes.weight * scales_of(sizes_mm)).sum(dim=(1, 2, 3))
         features = torch.addmm(bias[:, None], stem.weight.flatten(1), cells.reshape(channels, -1))
         features = network.through_u(features.reshape(1, -1, height, width))
 
@@ -48,28 +47,28 @@ class _Weighted(nn.Module):
 class _Reader:
     """Gives a batch to ONNX Runtime's calibration, crop by crop."""
 
-    def __init__(self, batch: Batch) -> None:
-        self._crops = zip(cells_of(batch.planes)[:, None], batch.pixel_mm[:, None], strict=True)
+    def __init__(self, planes: Tensor, sizes_mm: Tensor) -> None:
+        self._crops = zip(cells_of(planes)[:, None], sizes_mm[:, None], strict=True)
 
     def get_next(self) -> dict[str, object] | None:
         crop = next(self._crops, None)
-        return {"cells": crop[0].numpy(), "pixel_mm": crop[1].numpy()} if crop else None
+        return {"cells": crop[0].numpy(), "sizes_mm": crop[1].numpy()} if crop else None
 
 
 def cells_of(planes: Tensor) -> Tensor:
     return functional.pixel_unshuffle(features_of(planes), 2)
 
 
-def export(network: Network, usual: Batch, path: Path) -> None:
-    """`usual` shows which ranges the integers must cover."""
+def export(network: Network, planes: Tensor, sizes_mm: Tensor, path: Path) -> None:
+    """The usual inputs show which ranges the integers must cover."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
-        floats = Path(folder) / "floats.onnx"
-        _export_floats(network, floats)
+        floats, partial = Path(folder) / "floats.onnx", path.with_suffix(".part")
+        _export_floats(network, planes[:1], sizes_mm[:1], floats)
         quantization.quantize_static(
             floats,
-            path,
-            _Reader(usual),
+            partial,
+            _Reader(planes, sizes_mm),
             nodes_to_quantize=_nodes_of_u(floats),
             per_channel=True,
             # With weights of seven bits, no sum of two products overflows the 16 bits in which AVX2 holds it.
@@ -78,6 +77,7 @@ def export(network: Network, usual: Batch, path: Path) -> None:
             calibrate_method=quantization.CalibrationMethod.Percentile,
             extra_options={"CalibPercentile": COVERED_PERCENT},
         )
+    partial.replace(path)
 
 
 def _bias(layer: nn.Conv2d) -> Tensor:
@@ -93,14 +93,14 @@ def _nodes_of_u(path: Path) -> list[str]:
     return [name for nodes in parts.values() for name in nodes]
 
 
-def _export_floats(network: Network, path: Path) -> None:
+def _export_floats(network: Network, planes: Tensor, sizes_mm: Tensor, path: Path) -> None:
     sides = {2: "height", 3: "width"}
     with torch.no_grad():
         torch.onnx.export(
             _Weighted(network).eval(),
-            (cells_of(torch.ones(1, PLANES, 32, 48)), torch.ones(1, 1, 1, 1)),
+            (cells_of(planes), sizes_mm),
             path,
-            input_names=["cells", "pixel_mm"],
+            input_names=["cells", "sizes_mm"],
             output_names=["maps"],
             dynamic_axes={"cells": sides, "maps": sides},
             opset_version=17,

@@ -4,7 +4,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from blending import KIND, Answer
-from samples import BODY, BONE_HU, FINDING, PADDING, WITHIN_2_MM, Batch
+from samples import BODY, BONE_HU, FINDING, PADDING, WITHIN_2_MM, WITHIN_20_MM, Batch
 
 # Findings are rare, so the least squared error would come from fading them.
 FINDING_WEIGHT = 10.0
@@ -26,6 +26,9 @@ ERASED_METAL_WEIGHT = 4.0
 
 # Blur puts errors of this size beside any metal. They would drown all others of a mild slice.
 RIM_ERROR_HU = 300.0
+
+# Bone that is darker by about this much reads as a lucent line.
+LUCENT_HU = 150.0
 
 
 def loss(answer: Answer, batch: Batch) -> Tensor:
@@ -50,11 +53,27 @@ def loss(answer: Answer, batch: Batch) -> Tensor:
     # Slopes of the error show a grain that the network would otherwise draw where it is unsure.
     grain = sum(_mean(error.diff(dim=axis).abs(), outside.narrow(axis, 1, outside.size(axis) - 1)) for axis in (2, 3))
 
-    rim = (1 - 0.9 * batch.metal) * (batch.within(WITHIN_2_MM) & ~batch.within(PADDING))
-    rim_ratio = _mean(size, rim) / (RIM_ERROR_HU + level)
+    # Broad errors change from slice to slice, which makes stripes in a coronal view.
+    broad = functional.avg_pool2d(error * scored, 5, stride=1, padding=2)
+    broad_ratio = (_mean(broad.square(), scored) + 0.01).sqrt() / level
+
     doubt = _mean(size.detach() / answer.error + answer.error.log(), scored)
-    tissue = body_ratio + 0.25 * bone_ratio + absolute_ratio + 0.4 * grain / level + 0.2 * rim_ratio
-    return (tissue + 3 * harmed + 0.6 * _outline(answer, batch) + 0.03 * doubt).mean()
+    tissue = body_ratio + 0.25 * bone_ratio + absolute_ratio + 0.4 * grain / level + 0.3 * broad_ratio
+    return (tissue + _rim(error, batch, level) + 3 * harmed + 0.6 * _outline(answer, batch) + 0.03 * doubt).mean()
+
+
+def _rim(error: Tensor, batch: Batch, level: Tensor) -> Tensor:
+    """Along the metal, a lucent line must be neither filled nor drawn."""
+    rim = (1 - 0.9 * batch.metal) * (batch.within(WITHIN_2_MM) & ~batch.within(PADDING))
+    beside, is_bone = rim * (batch.metal < 1 / 3), batch.truth > BONE_HU
+    size, dark = error.abs() / (RIM_ERROR_HU + level), ((-error - LUCENT_HU) / 40).sigmoid()
+    return (
+        0.2 * _mean(size, rim)
+        + 0.4 * _mean(size, beside * is_bone)
+        + 0.6 * _mean(size, beside * batch.within(FINDING))
+        + 0.6 * _mean(dark, beside * is_bone)
+        + 0.4 * _mean(dark, batch.scored & batch.within(WITHIN_20_MM) & is_bone)
+    )
 
 
 def _outline(answer: Answer, batch: Batch) -> Tensor:
@@ -68,7 +87,7 @@ def _outline(answer: Answer, batch: Batch) -> Tensor:
 
 def _level(squares: Tensor, weights: Tensor, slice_error: Tensor) -> Tensor:
     """The scan's error in a crop. That of its whole slice keeps a clean crop from counting without bound."""
-    return (0.6 * _mean(squares, weights) + 0.4 * slice_error + 2).sqrt()
+    return (0.6 * _mean(squares, weights) + 0.4 * slice_error + 6).sqrt()
 
 
 def _mean(values: Tensor, weights: Tensor) -> Tensor:

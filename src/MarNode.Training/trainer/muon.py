@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 MOMENTUM = 0.95
-WEIGHT_DECAY = 0.03
+WEIGHT_DECAY = 0.05
 
 
 class Muon:
@@ -16,14 +16,14 @@ class Muon:
         self.momenta = [torch.zeros_like(weight) for weight in weights]
 
     @torch.no_grad()
-    def step(self, rate: float) -> None:
+    def step(self, rate: Tensor) -> None:
         for weight, momentum in zip(self.weights, self.momenta, strict=True):
             assert weight.grad is not None
             momentum.lerp_(weight.grad, 1 - MOMENTUM)
             matrix = weight.grad.lerp(momentum, MOMENTUM).flatten(1)
             # This gives the update about the size of Adam's, so that both can share a rate (Liu et al. 2025).
             scale = 0.2 * max(matrix.shape) ** 0.5
-            weight.mul_(1 - rate * WEIGHT_DECAY).sub_(_orthogonalised(matrix).view(weight.shape), alpha=rate * scale)
+            weight.mul_(1 - rate * WEIGHT_DECAY).sub_(_orthogonalised(matrix).view(weight.shape) * (rate * scale))
 
 
 def _orthogonalised(matrix: Tensor) -> Tensor:

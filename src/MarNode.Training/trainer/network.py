@@ -1,12 +1,10 @@
-"""The U-Net of `auto`. It blends the physical estimates of a slice pixel by pixel, and adds what they lack."""
+"""The U-Nets of `auto`. Each blends the physical estimates of a slice pixel by pixel, and adds what they lack."""
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from blending import FEATURES, SHARP_MAPS, SMOOTH_MAPS, Answer, blend_of, features_of
-
-WIDTHS = (32, 48, 64, 96)
+from blending import SHARP_MAPS, Answer, Layout, blend_of, features_of
 
 # The parts of a Network between its stem and its heads.
 U_PARTS = ("entry", "levels", "exit")
@@ -56,25 +54,33 @@ class Level(nn.Module):
         return features + functional.interpolate(self.body(features), scale_factor=2.0)
 
 
+def scales_of(sizes_mm: Tensor) -> Tensor:
+    """The logarithm of the pixels' size, and the closeness of any neighbours. That of a missing one is nearly 0."""
+    is_pixel = torch.arange(sizes_mm.size(1), device=sizes_mm.device)[:, None, None] == 0
+    return torch.where(is_pixel, sizes_mm.log(), sizes_mm.rsqrt())
+
+
 class Network(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, layout: Layout) -> None:
         super().__init__()
-        width = WIDTHS[0]
-        self.stem = nn.Conv2d(FEATURES, width, 2, stride=2)
-        self.pixel_size = nn.Conv2d(1, width, 1, bias=False)
+        width = layout.widths[0]
+        self.stem = nn.Conv2d(layout.features, width, 2, stride=2)
+        self.sizes = nn.Conv2d(layout.sizes, width, 1, bias=False)
         self.entry = Entry(width)
-        self.levels = Level(*WIDTHS)
+        self.levels = Level(*layout.widths)
         self.exit = Block(width)
-        self.smooth_head = nn.Conv2d(width, SMOOTH_MAPS, 1)
+        self.smooth_head = nn.Conv2d(width, layout.smooth_maps, 1)
         self.sharp_head = nn.Conv2d(width, SHARP_MAPS, 1)
         for parameter in (*self.smooth_head.parameters(), *self.sharp_head.parameters()):
             nn.init.zeros_(parameter)
 
-    def forward(self, planes: Tensor, pixel_mm: Tensor) -> Answer:
+    def forward(self, planes: Tensor, sizes_mm: Tensor) -> Answer:
         given = features_of(planes)
         if torch.is_grad_enabled():
             given = given.contiguous(memory_format=torch.channels_last)
-        features = self.through_u(self.stem(given) + self.pixel_size(pixel_mm.log()))
+        features = self.stem(given) + self.sizes(scales_of(sizes_mm))
+        with torch.autocast(planes.device.type, torch.bfloat16, enabled=planes.is_cuda, cache_enabled=False):
+            features = self.through_u(features).float()
         return blend_of(planes, torch.cat([self.smooth_head(features), self.sharp_head(features)], dim=1))
 
     def through_u(self, features: Tensor) -> Tensor:

@@ -6,7 +6,7 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from blending import PLANES, SHARP_MAPS, SMOOTH_MAPS, blend_of
+from blending import LAYOUTS, SHARP_MAPS, blend_of
 from export import cells_of
 
 
@@ -18,16 +18,17 @@ class _Blending(nn.Module):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("reference", type=Path, help="the ONNX file to write")
-    torch.onnx.export(
-        _Blending(),
-        (torch.ones(1, PLANES, 32, 48), torch.ones(1, SMOOTH_MAPS + SHARP_MAPS, 16, 24)),
-        parser.parse_args().reference,
-        input_names=["planes", "maps"],
-        output_names=["cells", "answer"],
-        opset_version=17,
-        dynamo=False,
-    )
+    parser.add_argument("folder", type=Path, help="where to write an ONNX file for each network")
+    for name, layout in LAYOUTS.items():
+        torch.onnx.export(
+            _Blending(),
+            (torch.ones(1, layout.planes, 32, 48), torch.ones(1, layout.smooth_maps + SHARP_MAPS, 16, 24)),
+            parser.parse_args().folder / f"blending-{name}.onnx",
+            input_names=["planes", "maps"],
+            output_names=["cells", "answer"],
+            opset_version=17,
+            dynamo=False,
+        )
 
 
 if __name__ == "__main__":

@@ -1,14 +1,19 @@
-"""Scores a network on whole slices of the patients that were set aside."""
+"""Scores a network on the patients that were set aside."""
+
+from itertools import pairwise
 
 import torch
 from torch import Tensor, nn
 
 from network import Block, Network
-from samples import BONE_HU, WITHIN_20_MM, Sample
+from samples import BONE_HU, FINDING, WITHIN_2_MM, WITHIN_20_MM, Batch, Pool
+
+# A pair with more crops than this is a run of slices.
+CROPS_OF_ONE_SLICE = 3
 
 
 @torch.no_grad()
-def report(network: Network, samples: list[Sample]) -> str:
+def report(network: Network, pool: Pool) -> str:
     network.eval()
     # A channel whose ReLU never passes anything is lost for good, and no score shows that.
     peaks: dict[nn.Module, Tensor] = {}
@@ -18,25 +23,35 @@ def report(network: Network, samples: list[Sample]) -> str:
         peaks[norm] = peak.maximum(peaks.get(norm, peak))
 
     hooks = [block.norm.register_forward_hook(watch) for block in network.modules() if isinstance(block, Block)]
-    rows = torch.stack([_score(network, sample) for sample in samples])
+    rows: dict[str, list[Tensor]] = {"slices": [], "runs": []}
+    for start, end in pairwise(pool.ends):
+        if end > start:
+            kind = "runs" if end - start > CROPS_OF_ONE_SLICE else "slices"
+            rows[kind].append(_score(network, pool.plain(torch.arange(start, end))))
     for hook in hooks:
         hook.remove()
 
-    error, near, bone, harm, dice = rows.nanmean(dim=0).tolist()
-    worst = rows[:, 0].max()
     silent = (torch.cat(list(peaks.values())) <= 0).float().mean()
+    lines = [f"  {kind} set aside: {_summary(torch.stack(scores))}" for kind, scores in rows.items() if scores]
+    return "\n".join([*lines, f"  {silent:.0%} of the channels are silent"])
+
+
+def _summary(rows: Tensor) -> str:
+    error, near, bone, harm, dice, dark, line = rows.nanmean(dim=0).tolist()
     return (
-        f"error {error:.3f} (worst {worst:.2f}), near {near:.3f}, bone {bone:.3f}, harm {harm:.2%}, Dice {dice:.3f}; "
-        f"{silent:.0%} of the channels are silent"
+        f"error {error:.3f} (worst {rows[:, 0].max():.2f}), near {near:.3f}, bone {bone:.3f}, harm {harm:.2%}, "
+        f"Dice {dice:.3f}, dark rim {dark:.1%}, lucent lines off by {line:.0f} HU"
     )
 
 
-def _score(network: Network, sample: Sample) -> Tensor:
-    batch = sample.whole()
-    answer = network(batch.planes, batch.pixel_mm)
+def _score(network: Network, batch: Batch) -> Tensor:
+    answer = network(batch.planes, batch.sizes_mm)
     after, before, scored = answer.tissue - batch.truth, batch.scan_error, batch.scored
     regions = [scored, scored & batch.within(WITHIN_20_MM), scored & (batch.truth > BONE_HU)]
     ratios = [after[region].norm() / before[region].norm() for region in regions]
     harm = (after.abs() > before.abs() + 40)[scored].float().mean()
     found, metal = answer.metal > 0, batch.metal >= 1 / 3
-    return torch.stack([*ratios, harm, 2 * (found & metal).sum() / (found.sum() + metal.sum())])
+    rim = batch.within(WITHIN_2_MM) & ~metal
+    dark = (after < -200)[rim & (batch.truth > BONE_HU)].float().mean()
+    line = after[rim & batch.within(FINDING)].abs().mean()
+    return torch.stack([*ratios, harm, 2 * (found & metal).sum() / (found.sum() + metal.sum()), dark, line])

@@ -31,7 +31,7 @@ internal sealed record CaseResult(
         CaseReading[] readings =
         [
             Read(scan => scan.Hu),
-            .. pipelines.Select(pipeline => Read(scan => pipeline.Stored(scan, test.Metal))),
+            .. pipelines.Select(pipeline => Read(scan => pipeline.Correct(scan, test.Metal).Stored(scan))),
         ];
         var truthWithMetal = ScanPair.Painted(test.Planted.TruthHu, test.Implant);
         return new CaseResult(number, test.Kind, test.IsOutOfPlace, test.Metal.PixelCount > 0, readings, Picture(truthWithMetal, truth.Body));

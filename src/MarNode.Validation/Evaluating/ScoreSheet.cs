@@ -9,6 +9,9 @@ namespace MarNode.Validation.Evaluating;
 /// <summary>The scores of each case with metal. With no correction to rate, the scan stands for its own.</summary>
 internal sealed class ScoreSheet
 {
+    /// <summary>A slice without metal whose scan lies this near its truth has no streaks, and may change by that much.</summary>
+    private const float StreaklessHu = 1, HarmlessHu = 3;
+
     private static readonly (string Name, string Format)[] FindingColumns =
         [("findings", "0"), ("kept", "0.00"), ("lost%", "0")];
 
@@ -113,7 +116,7 @@ internal sealed class ScoreSheet
     {
         foreach (var (folder, result) in set.Corrected.Zip(slice.Results))
         {
-            if (Fault(folder.Find(of, set.Scans), slice.Scan, result, hasMetal) is { } fault)
+            if (Fault(folder.Find(of, set.Scans), slice, result, hasMetal) is { } fault)
             {
                 _faults[$"In '{folder.Label}', slice {index + 1} of {of.Name} {fault}."] = true;
             }
@@ -122,7 +125,7 @@ internal sealed class ScoreSheet
         return [.. slice.Results.DefaultIfEmpty().Select(result => (result ?? slice.Scan).Hu)];
     }
 
-    private static string? Fault(Case? corrected, CtSlice scan, CtSlice? result, bool hasMetal)
+    private static string? Fault(Case? corrected, ComparedSlice slice, CtSlice? result, bool hasMetal)
     {
         if (result is null)
         {
@@ -130,14 +133,16 @@ internal sealed class ScoreSheet
             return hasMetal || corrected is not null ? "is missing, and counts as uncorrected" : null;
         }
 
-        var changed = (result.Hu - scan.Hu).Where(change => change != 0);
-        if (changed.IsEmpty || corrected!.IsFromProjections)
+        if (corrected!.IsFromProjections)
         {
             return null;
         }
 
-        var isPaddingChanged = scan.Padding?.And(changed).IsEmpty == false;
-        return !hasMetal ? "has no metal, but was changed" : isPaddingChanged ? "has changed padding" : null;
+        var (scan, change) = (slice.Scan, result.Hu - slice.Scan.Hu);
+        var flesh = scan.Hu.Where(hu => hu > -500);
+        return !hasMetal && change.In(flesh).Rms() > HarmlessHu && (scan.Hu - slice.Truth!.Hu).In(flesh).Rms() < StreaklessHu
+            ? $"has neither metal nor streaks, but was changed by over {HarmlessHu} HU RMS"
+            : scan.Padding?.And(change.Where(hu => hu != 0)).IsEmpty == false ? "has changed padding" : null;
     }
 
     /// <summary>The figures are by slice with metal, then by result, then by measure.</summary>

@@ -1,5 +1,6 @@
 using MarNode.Correction;
 using MarNode.Correction.Detection;
+using MarNode.Imaging.Series;
 using MarNode.Imaging.Sources;
 using MarNode.Tomography;
 
@@ -34,13 +35,17 @@ internal static class SeriesReading
             ? $"has {grid.Width} x {grid.Height} pixels of {grid.PixelMm:0.####} mm, not {wanted.Width} x {wanted.Height} of {wanted.PixelMm:0.####} mm"
             : null;
 
-    public static IReadOnlyList<SliceMetal> FindMetal(IReadOnlyList<SourceSlice> stack, MetalDetector detector)
-    {
-        var spacingMm = stack.Count > 1 ? Math.Abs(stack[^1].PositionMm - stack[0].PositionMm) / (stack.Count - 1) : 0;
-        return detector.Combine([.. stack.Select(slice => detector.Examine(slice.ReadPixels()))], spacingMm > 0 ? spacingMm : 2).Slices;
-    }
+    public static IEnumerable<SliceMetal> FindMetal(IReadOnlyList<SourceSlice> slices, MetalDetector detector) =>
+        Stacks(slices, detector).SelectMany(stack => stack.Metal.Slices);
+
+    /// <summary>The stacks of a series, whose slices are in the series' order, with their metal.</summary>
+    public static (IReadOnlyList<SourceSlice> Sources, StackMetal Metal)[] Stacks(IReadOnlyList<SourceSlice> slices, MetalDetector detector) =>
+    [
+        .. SliceStacks.Of(slices).Select(stack =>
+            ((IReadOnlyList<SourceSlice>)stack, DetectionPass.MetalOf(stack, slice => detector.Examine(slice.ReadPixels()), detector))),
+    ];
 
     /// <summary>A correction as it would be stored: in whole HU, on the scan's scale.</summary>
-    public static Image Stored(this ImagePipeline pipeline, CtSlice scan, SliceMetal metal) =>
-        pipeline.Correct(scan, metal).Hu.Map(hu => Math.Clamp(MathF.Round(hu), scan.FloorHu, scan.CeilingHu));
+    public static Image Stored(this SliceCorrection correction, CtSlice scan) =>
+        correction.Hu.Map(hu => Math.Clamp(MathF.Round(hu), scan.FloorHu, scan.CeilingHu));
 }

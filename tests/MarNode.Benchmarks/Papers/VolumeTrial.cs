@@ -86,8 +86,9 @@ internal sealed class VolumeTrial
             Plain, slice => new CtSlice(slice.Hu.Map(hu => Math.Clamp(MathF.Round(hu), lowestHu, highestHu))));
         var detector = new MetalDetector();
         var metal = detector.Combine([.. slices.Select(detector.Examine)], _scan.Protocol.SliceSpacingMm).Slices;
-        var auto = Pipelines.Create("auto").ForImages!;
-        return WorkLoops.OnAllCores.Make(slices.Length, slice => auto.Correct(slices[slice], metal[slice]));
+        double[] positionsMm = [.. slices.Select((_, index) => index * _scan.Protocol.SliceSpacingMm)];
+        var auto = Pipelines.Create("auto").ForImages!.Begin(new CtVolume(positionsMm, metal, index => slices[index]));
+        return WorkLoops.OnAllCores.Make(slices.Length, slice => auto.Correct(slice, slices[slice]));
     }
 
     /// <summary>By how many HU, on average, the first slice is too dark within 1.5 mm of its implants.</summary>

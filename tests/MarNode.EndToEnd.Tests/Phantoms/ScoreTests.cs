@@ -69,15 +69,19 @@ public sealed class ScoreTests : IDisposable
         Assert.Contains(message, result.Error, StringComparison.Ordinal);
     }
 
-    [Fact]
-    public async Task A_change_to_a_slice_without_metal_fails_the_run()
+    [Theory]
+    [InlineData(0, 2, false)]
+    [InlineData(0, 4, true)]
+    [InlineData(20, 0, false)]
+    public async Task Only_a_slice_with_neither_metal_nor_streaks_must_stay_within_3_HU(float scanHu, float resultHu, bool isFault)
     {
-        Save("out/a", Disc(-25), Disc(1, withImplant: false));
+        Save("scan/a", Disc(100), Disc(scanHu, withImplant: false));
+        Save("out/a", Disc(-25), Disc(resultHu, withImplant: false));
 
         var result = await EvaluateAsync();
 
-        Assert.Equal(1, result.ExitCode);
-        Assert.Contains("slice 2 of a has no metal, but was changed", result.Error, StringComparison.Ordinal);
+        Assert.Equal(isFault ? 1 : 0, result.ExitCode);
+        Assert.Equal(isFault, result.Error.Contains("slice 2 of a has neither metal nor streaks, but was changed", StringComparison.Ordinal));
     }
 
     private static Image Disc(float errorHu, bool withImplant = true, float lesionHu = 0)

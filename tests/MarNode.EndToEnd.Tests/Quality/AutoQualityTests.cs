@@ -58,7 +58,7 @@ public sealed partial class AutoQualityTests : IDisposable
 
         var ratios = StreakLevels().Matches(report).Select(match => Number(match.Groups[2].Value) / Number(match.Groups[1].Value)).ToArray();
 
-        Assert.Equal(4, ratios.Length);
+        Assert.Equal(6, ratios.Length);
         Assert.InRange(ratios.Max(), 0, 1);
         Assert.InRange(ratios.Min(), 0, 0.9);
     }

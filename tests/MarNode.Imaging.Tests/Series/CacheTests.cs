@@ -1,3 +1,4 @@
+using MarNode.Dicom;
 using MarNode.Imaging.Series;
 
 namespace MarNode.Imaging.Tests.Series;
@@ -24,6 +25,28 @@ public sealed class CacheTests : IDisposable
         Assert.InRange(Directory.GetFiles(_cache.Path).Length, 3, 4);
         Assert.Equal(plain.Derived.Select(Scan.Words), cached.Derived.Select(Scan.Words));
         Assert.Equivalent(plain.Report.Slices, cached.Report.Slices, strict: true);
+    }
+
+    [Fact]
+    public void Overlapping_parts_cache_each_slice_that_has_its_neighbours_and_a_changed_neighbour_is_noticed()
+    {
+        static void Finer(DicomDataset image) => image.Set(DicomTag.PixelSpacing, "1.5", "1.5");
+        using var scan = new Scan();
+        var paths = Enumerable.Range(0, 9).Select(index => scan.Add(index, metal: index is > 1 and < 7, Finer)).ToArray();
+        var corrector = Scan.Corrector("auto");
+        IEnumerable<short[]> Images(string? cache) => scan.Correct(corrector, job => job with { CacheFolder = cache }).Derived.Select(Scan.Words);
+
+        Array.ForEach([paths[..6], paths[2..]], part => Fill(corrector, part));
+
+        Assert.Equal(5, Directory.GetFiles(_cache.Path).Length);
+        Assert.Equal(Images(null), Images(_cache.Path));
+
+        var changed = Scan.Restore(Scan.Slice(1, metal: false), (_, word) => word + 40);
+        Finer(changed);
+        new DicomFile(changed).Save(paths[1]);
+        Fill(corrector, paths);
+        Assert.Equal(7, Directory.GetFiles(_cache.Path).Length);
+        Assert.Equal(Images(null), Images(_cache.Path));
     }
 
     [Fact]
@@ -76,5 +99,5 @@ public sealed class CacheTests : IDisposable
     }
 
     private bool Fill(SeriesCorrector corrector, params string[] paths) =>
-        corrector.FillCache(new SeriesJob(paths, _ => Assert.Fail("An image was stored.")) { CacheFolder = _cache.Path });
+        corrector.FillCache(new SeriesJob(paths, _ => Assert.Fail("An image was stored.")) { CacheFolder = _cache.Path }, isPart: true);
 }

@@ -29,12 +29,12 @@ public class SeriesCorrectorTests
         using var scan = Scan.WithMetal(image => image.Set(DicomTag.PixelSpacing, pixelMm, pixelMm));
         using var cache = new TempFolder();
         var auto = Scan.Corrector("auto");
-        auto.FillCache(new SeriesJob(scan.Paths, _ => { }) { CacheFolder = cache.Path });
+        auto.FillCache(new SeriesJob(scan.Paths, _ => { }) { CacheFolder = cache.Path }, isPart: false);
 
         var texts = scan.Correct(auto).Derived.Select(Derivation).ToArray();
 
         Assert.All(texts, text => Assert.Matches(settings, text));
-        Assert.EndsWith("; unchanged: no metal", texts[0], StringComparison.Ordinal);
+        Assert.Matches(pixelMm == 1 ? action : "; unchanged: no metal$", texts[0]);
         Assert.Matches(action, texts[1]);
         Assert.Equal(texts, scan.Correct(auto, job => job with { CacheFolder = cache.Path }).Derived.Select(Derivation));
 

@@ -15,11 +15,9 @@ public sealed class EarlyCorrectionTests(Databases databases) : IClassFixture<Da
         site.BeforeCorrection = (request, _) => Task.FromResult(foundCached = Directory.GetFiles(request.CacheFolder!).Length);
 
         await site.SendAsync([slices[3], slices[0]]);
-        await Site.UntilAsync(() => site.EarlyRounds.Sum(round => round.Sources.Count) == 2, "the first slices to be taken");
+        await Site.UntilAsync(() => site.EarlyRounds.Any(round => round.Sources.Count == 2), "the first slices to be taken");
         await site.SendAsync([slices[2], slices[1]]);
-        await Site.UntilAsync(() => site.EarlyRounds.Sum(round => round.Sources.Count) == 4, "the other slices to be taken");
-        await site.AdvanceAsync(TimeSpan.FromSeconds(site.Settings.Series.QuietSeconds / 2));
-        await Site.UntilAsync(() => site.EarlyRounds.Last().Sources.Count == 4, "a round of the whole series");
+        await Site.UntilAsync(() => site.EarlyRounds.Last().Sources.Count == 4, "the other slices to be taken with them");
         await site.DeliveredAsync();
         Assert.Empty(site.Derived);
         await site.SettleAsync();
@@ -34,6 +32,23 @@ public sealed class EarlyCorrectionTests(Databases databases) : IClassFixture<Da
         Assert.Empty(plain.EarlyRounds);
         Assert.Equal(Images(plain), Images(site));
         await UntilNoWorkIsLeftAsync(site);
+    }
+
+    [Fact]
+    public async Task A_round_takes_the_new_slices_with_the_last_before_them_and_a_last_round_takes_all()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+        var slices = Scans.Ct("hip", 13);
+        await site.SendAsync(slices[..12]);
+        await Site.UntilAsync(() => site.EarlyRounds.Any(round => round.Sources[^1].SopUid == slices[11].Uid()), "a round");
+
+        await site.SendAsync(slices[12..]);
+        await Site.UntilAsync(() => site.EarlyRounds.Any(round => round is { IsPart: true, Sources.Count: 11 }), "a part");
+        await site.AdvanceAsync(TimeSpan.FromSeconds(site.Settings.Series.QuietSeconds / 2));
+
+        await Site.UntilAsync(() => site.EarlyRounds.Last() is { IsPart: false, Sources.Count: 13 }, "the whole series");
+        Assert.Contains(site.EarlyRounds, round => round.Sources.Select(file => file.SopUid).SequenceEqual(slices[2..].Select(Scans.Uid)));
     }
 
     [Fact]

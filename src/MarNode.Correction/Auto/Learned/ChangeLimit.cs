@@ -19,13 +19,22 @@ internal sealed class ChangeLimit
     private readonly Memory<float> _limitHu;
 
     /// <param name="slice">The slice.</param>
-    /// <param name="input">As it is before any network has run.</param>
+    /// <param name="input">What physics alone found in it.</param>
+    /// <param name="withNeighbours">If it has any, the fit to them shows streaks too.</param>
     /// <param name="space">It must outlive the limit.</param>
-    public ChangeLimit(MaskedSlice slice, NetworkInput input, Workspace space)
+    public ChangeLimit(MaskedSlice slice, NetworkInput input, RefinedInput? withNeighbours, Workspace space)
     {
         _slice = slice;
         _limitHu = space.Take(slice.Image.Pixels.Length);
-        TensorPrimitives.Multiply(input[Plane.Envelope], Envelopes, _limitHu.Span);
+        if (withNeighbours is not null)
+        {
+            TensorPrimitives.Subtract(withNeighbours[Plane.Between], input[Plane.Scan], _limitHu.Span);
+            TensorPrimitives.Abs(_limitHu.Span, _limitHu.Span);
+            GaussianFilter.Apply(_limitHu.Span, slice.Grid.Width, NetworkPlanes.EnvelopeSigmaPixels, _limitHu.Span);
+        }
+
+        TensorPrimitives.Max<float>(_limitHu.Span, input[Plane.Envelope], _limitHu.Span);
+        TensorPrimitives.Multiply(_limitHu.Span, Envelopes, _limitHu.Span);
         TensorPrimitives.Add(_limitHu.Span, LeastHu, _limitHu.Span);
 
         // The envelope stops at a twelve-bit scale, and what lies above that is metal or its glare.

@@ -19,7 +19,26 @@ internal static class MildSlices
     /// <summary>The metal's blur is removed along with it, and says nothing about streaks.</summary>
     private const double BlurMm = 2;
 
-    public static void Shrink(MaskedSlice slice, NetworkInput input, NetworkOutput output)
+    /// <summary>With rounding to whole HU, this stays under the 3 HU RMS by which a slice without streaks may change.</summary>
+    private const float MostWithoutMetalHu = 2.8f;
+
+    /// <summary>Past the metal's end, streaks fall to about this share of those in the next slice.</summary>
+    private const float PastTheEndShare = 0.15f;
+
+    /// <summary>Nothing proves that a slice without metal has streaks, so its whole change is scaled down to a harmless one.</summary>
+    public static void Bound(MaskedSlice slice, RefinedInput input, Image corrected)
+    {
+        var flesh = slice.Image.AtLeast(Attenuation.FromHu(-500));
+        var nextHu = Math.Max(StreaksHu(input, 1, flesh), StreaksHu(input, 2, flesh));
+        var mostHu = Math.Min(PastTheEndShare * nextHu, MostWithoutMetalHu);
+        var changeHu = (float)flesh.RmsBetween(corrected.Pixels, slice.Image.Pixels);
+        if (changeHu > mostHu)
+        {
+            TensorPrimitives.Lerp<float>(slice.Image.Pixels, corrected.Pixels, mostHu / changeHu, corrected.Pixels);
+        }
+    }
+
+    public static void Shrink(MaskedSlice slice, NetworkPlanes input, NetworkOutput output)
     {
         var metal = output.Metal.Above(slice.Grid.Width, 0.5f).Or(slice.Metal).Dilate(BlurMm / slice.PixelMm);
         var tissue = output.TissueHu.Above(slice.Grid.Width, -500).Except(metal).Except(slice.Padding);
@@ -28,5 +47,12 @@ internal static class MildSlices
         {
             TensorPrimitives.Lerp<float>(output.TissueHu, input[Plane.Hardening], LargestShare * Math.Min(mildness, 1), output.TissueHu);
         }
+    }
+
+    /// <summary>What the first network took from a neighbour, away from its metal.</summary>
+    private static float StreaksHu(RefinedInput input, int neighbour, Mask flesh)
+    {
+        var away = flesh.Except(input[Plane.NeighbourMetal + neighbour].Above(flesh.Width, 0.1f).Dilate(3));
+        return away.IsEmpty ? 0 : (float)away.RmsBetween(input[Plane.NeighbourScan + neighbour], input[Plane.NeighbourTissue + neighbour]);
     }
 }

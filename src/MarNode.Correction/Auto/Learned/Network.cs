@@ -22,25 +22,28 @@ internal sealed class Network : IDisposable
     private static readonly Lazy<OrtEnv> Runtime = new(StartRuntime);
 
     private readonly InferenceSession _session;
+    private readonly NetworkLayout _layout;
+    private readonly NetworkBlend _blend;
 
-    public Network(byte[] weights)
+    public Network(byte[] weights, NetworkLayout layout)
     {
+        (_layout, _blend) = (layout, new NetworkBlend(layout));
         _ = Runtime.Value;
         using var options = new SessionOptions { IntraOpNumThreads = 1, InterOpNumThreads = 1, EnableMemoryPattern = false };
         options.AddSessionConfigEntry("session.use_env_allocators", "1");
         _session = new InferenceSession(weights, options);
     }
 
-    /// <param name="planes">Every <see cref="Plane"/>.</param>
+    /// <param name="planes">Every <see cref="Plane"/> of its layout.</param>
     /// <param name="grid">Their size, whose sides are multiples of <see cref="NetworkInput.SideStep"/>.</param>
-    /// <param name="pixelMm">The size of a pixel.</param>
+    /// <param name="sizesMm">The size of a pixel, and the distances of any neighbours.</param>
     /// <param name="space">It holds the answer.</param>
-    public NetworkOutput Run(Memory<float> planes, ImageGrid grid, double pixelMm, Workspace space)
+    public NetworkOutput Run(Memory<float> planes, ImageGrid grid, float[] sizesMm, Workspace space)
     {
         var answer = new NetworkOutput(space.TakeUnset(NetworkOutput.PlaneCount * grid.Width * grid.Height));
         if (Math.Max(grid.Width, grid.Height) <= LargestSide)
         {
-            Run(planes, grid.Width, grid.Height, pixelMm, answer.Planes);
+            Run(planes, grid.Width, grid.Height, sizesMm, answer.Planes);
             return answer;
         }
 
@@ -49,14 +52,14 @@ internal sealed class Network : IDisposable
             foreach (var (top, height, keptFromY) in Tiles(grid.Height))
             {
                 using var passing = new Workspace();
-                var input = passing.Take(NetworkInput.PlaneCount * width * height);
+                var input = passing.Take(_layout.Planes * width * height);
                 var output = passing.Take(NetworkOutput.PlaneCount * width * height);
-                for (var row = 0; row < NetworkInput.PlaneCount * height; row++)
+                for (var row = 0; row < _layout.Planes * height; row++)
                 {
                     planes.Slice(Place(row / height, left, top + row % height), width).CopyTo(input[(row * width)..]);
                 }
 
-                Run(input, width, height, pixelMm, output);
+                Run(input, width, height, sizesMm, output);
                 foreach (var row in Enumerable.Range(0, NetworkOutput.PlaneCount * height).Where(row => row % height >= keptFromY))
                 {
                     output.Slice(row * width + keptFromX, width - keptFromX).CopyTo(answer.Planes[Place(row / height, left + keptFromX, top + row % height)..]);
@@ -71,22 +74,22 @@ internal sealed class Network : IDisposable
 
     public void Dispose() => _session.Dispose();
 
-    private void Run(Memory<float> planes, int width, int height, double pixelMm, Memory<float> answer)
+    private void Run(Memory<float> planes, int width, int height, float[] sizesMm, Memory<float> answer)
     {
         using var space = new Workspace();
         var cells = width * height / Cells.Pixels;
-        var features = space.TakeUnset(NetworkFeatures.MapCount * cells);
-        var maps = space.TakeUnset(NetworkBlend.MapCount * cells);
-        NetworkFeatures.Of(planes.Span, width, features.Span);
+        var features = space.TakeUnset(_layout.Features * width * height);
+        var maps = space.TakeUnset(_blend.MapCount * cells);
+        NetworkFeatures.Of(_layout, planes.Span, width, features.Span);
 
         var cpu = OrtMemoryInfo.DefaultInstance;
-        using var input = OrtValue.CreateTensorValueFromMemory(cpu, features, [1, NetworkFeatures.MapCount, height / 2, width / 2]);
-        using var size = OrtValue.CreateTensorValueFromMemory([(float)pixelMm], [1, 1, 1, 1]);
-        using var output = OrtValue.CreateTensorValueFromMemory(cpu, maps, [1, NetworkBlend.MapCount, height / 2, width / 2]);
+        using var input = OrtValue.CreateTensorValueFromMemory(cpu, features, [1, _layout.Features * Cells.Pixels, height / 2, width / 2]);
+        using var size = OrtValue.CreateTensorValueFromMemory(sizesMm, [1, sizesMm.Length, 1, 1]);
+        using var output = OrtValue.CreateTensorValueFromMemory(cpu, maps, [1, _blend.MapCount, height / 2, width / 2]);
         using var options = new RunOptions();
-        _session.Run(options, ["cells", "pixel_mm"], [input, size], ["maps"], [output]);
+        _session.Run(options, _session.InputNames, [input, size], ["maps"], [output]);
 
-        NetworkBlend.Of(planes.Span, maps.Span, width, new NetworkOutput(answer));
+        _blend.Of(planes.Span, maps.Span, width, new NetworkOutput(answer));
     }
 
     /// <summary>Equal tiles along a side. Each overwrites the end of the one before, from the middle of what they share.</summary>

@@ -10,22 +10,24 @@ namespace MarNode.Correction.Auto.Learned;
 /// Turns the maps that the weights give into a <see cref="NetworkOutput"/>: it blends the physical estimates as they say, smooths
 /// across fine streaks, and adds what the estimates lack. It is the trainer's <c>blend_of</c>, worked row by row.
 /// </summary>
-internal static class NetworkBlend
+internal sealed class NetworkBlend(NetworkLayout layout)
 {
-    public const int MapCount = FirstSharp + SharpImages * Cells.Pixels;
+    private const int Directions = 4, SharpImages = 3;
+
+    public int MapCount => FirstSharp + SharpImages * Cells.Pixels;
 
     /// <summary>The maps are, in this order: the odds of each estimate, the smoothing in each direction, the error, and the sharp images.</summary>
-    private const int Estimates = Plane.Inpainted - Plane.Scan, Directions = 4, SharpImages = 3;
+    private int FirstSmoothing { get; } = layout.Estimates.Length;
 
-    private const int FirstSmoothing = Estimates, Error = FirstSmoothing + Directions, FirstSharp = Error + 1;
+    private int Error => FirstSmoothing + Directions;
 
-    private const int Residual = FirstSharp, ScanOdds = FirstSharp + 1, MetalOdds = FirstSharp + 2;
+    private int FirstSharp => Error + 1;
 
     /// <param name="planes">Every <see cref="Plane"/>.</param>
     /// <param name="maps">The weights' answer to their <see cref="NetworkFeatures"/>. It is overwritten.</param>
     /// <param name="width">A multiple of <see cref="NetworkInput.SideStep"/>, like the height.</param>
     /// <param name="answer">The result.</param>
-    public static void Of(ReadOnlySpan<float> planes, Span<float> maps, int width, NetworkOutput answer)
+    public void Of(ReadOnlySpan<float> planes, Span<float> maps, int width, NetworkOutput answer)
     {
         var cells = maps.Length / MapCount;
         var height = cells * Cells.Pixels / width;
@@ -61,24 +63,24 @@ internal static class NetworkBlend
 
     /// <summary>Turns odds into shares that add up to 1 (a softmax), bounds the smoothing, and undoes the error's logarithm.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Activate(Span<float> maps, int cells)
+    private void Activate(Span<float> maps, int cells)
     {
-        Span<Vector<float>> odds = stackalloc Vector<float>[Estimates];
+        Span<Vector<float>> odds = stackalloc Vector<float>[FirstSmoothing];
         for (var i = 0; i < cells; i += Vector<float>.Count)
         {
             var (highest, total) = (At(maps, i), Vector<float>.Zero);
-            for (var map = 1; map < Estimates; map++)
+            for (var map = 1; map < FirstSmoothing; map++)
             {
                 highest = Vector.MaxNative(highest, At(maps, map * cells + i));
             }
 
-            for (var map = 0; map < Estimates; map++)
+            for (var map = 0; map < FirstSmoothing; map++)
             {
                 odds[map] = Exp(At(maps, map * cells + i) - highest, from: -30, to: 0);
                 total += odds[map];
             }
 
-            for (var map = 0; map < Estimates; map++)
+            for (var map = 0; map < FirstSmoothing; map++)
             {
                 Put(odds[map] / total, maps, map * cells + i);
             }
@@ -92,7 +94,7 @@ internal static class NetworkBlend
         }
     }
 
-    private static void Interpolate(ReadOnlySpan<float> maps, Range which, int y, int width, Span<float> rows)
+    private void Interpolate(ReadOnlySpan<float> maps, Range which, int y, int width, Span<float> rows)
     {
         var cells = maps.Length / MapCount;
         for (var map = which.Start.Value; map < which.End.Value; map++)
@@ -102,16 +104,16 @@ internal static class NetworkBlend
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void BlendRow(ReadOnlySpan<float> planes, int y, ReadOnlySpan<float> shares, Span<float> bordered)
+    private void BlendRow(ReadOnlySpan<float> planes, int y, ReadOnlySpan<float> shares, Span<float> bordered)
     {
-        var (width, pixels) = (bordered.Length - 2, planes.Length / NetworkInput.PlaneCount);
+        var (width, pixels) = (bordered.Length - 2, planes.Length / layout.Planes);
         for (var x = 0; x < width; x += Vector<float>.Count)
         {
             var here = new PlaneValues(planes[(y * width + x)..], pixels);
             var sum = Vector<float>.Zero;
-            for (var estimate = 0; estimate < Estimates; estimate++)
+            for (var estimate = 0; estimate < layout.Estimates.Length; estimate++)
             {
-                sum += At(shares, estimate * width + x) * here.Clamped(Plane.Hardening + estimate);
+                sum += At(shares, estimate * width + x) * here.Clamped(layout.Estimates[estimate]);
             }
 
             Put(sum, bordered, x + 1);
@@ -126,10 +128,11 @@ internal static class NetworkBlend
     /// <param name="blend">The blend in it and in the rows above and below, each with its border.</param>
     /// <param name="answer">It gets the metal as log odds.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void FinishRow(ReadOnlySpan<float> planes, int y, ReadOnlySpan<float> rows, ReadOnlySpan<float> blend, NetworkOutput answer)
+    private void FinishRow(ReadOnlySpan<float> planes, int y, ReadOnlySpan<float> rows, ReadOnlySpan<float> blend, NetworkOutput answer)
     {
         var stride = blend.Length / 3;
-        var (width, pixels) = (stride - 2, planes.Length / NetworkInput.PlaneCount);
+        var (width, pixels) = (stride - 2, planes.Length / layout.Planes);
+        var (residual, scanOdds, metalOdds) = (FirstSharp, FirstSharp + 1, FirstSharp + 2);
         ReadOnlySpan<int> neighbours = [stride, 1, stride + 1, stride - 1];
         Span<float> tissues = answer.TissueHu[(y * width)..], metals = answer.Metal[(y * width)..], errors = answer.ErrorHu[(y * width)..];
         for (var x = 0; x < width; x += Vector<float>.Count)
@@ -143,13 +146,13 @@ internal static class NetworkBlend
                 tissue += At(rows, (FirstSmoothing + direction) * width + x) * curvature;
             }
 
-            var againstScan = Exp(Vector.Create(4f) - 3 * At(rows, ScanOdds * width + x), from: -30, to: 30);
+            var againstScan = Exp(Vector.Create(4f) - 3 * At(rows, scanOdds * width + x), from: -30, to: 30);
             tissue += (here.Clamped(Plane.Scan) - tissue) / (Vector<float>.One + againstScan);
 
             var unit = NetworkScale.UnitHu(here[Plane.Envelope]);
             var detected = Vector.MaxNative(here[Plane.Kind], Vector<float>.Zero);
-            Put(tissue + At(rows, Residual * width + x) * (unit + 0.15f * here[Plane.Envelope]), tissues, x);
-            Put(4 * At(rows, MetalOdds * width + x) - Vector.Create(5f) + 6 * detected, metals, x);
+            Put(tissue + At(rows, residual * width + x) * (unit + 0.15f * here[Plane.Envelope]), tissues, x);
+            Put(4 * At(rows, metalOdds * width + x) - Vector.Create(5f) + 6 * detected, metals, x);
             Put(unit * At(rows, Error * width + x), errors, x);
         }
     }

@@ -10,23 +10,19 @@ namespace MarNode.Correction.Auto.Learned;
 /// </summary>
 internal static class NetworkFeatures
 {
-    /// <summary>The maps of <see cref="Cells"/> that it makes.</summary>
-    public const int MapCount = Count * Cells.Pixels;
-
-    private const int Count = 14;
-
+    /// <param name="layout">The network's. Each of its features makes the maps of <see cref="Cells"/>.</param>
     /// <param name="planes">Every plane.</param>
     /// <param name="width">A multiple of <see cref="NetworkInput.SideStep"/>, like the height.</param>
     /// <param name="maps">The result.</param>
-    public static void Of(ReadOnlySpan<float> planes, int width, Span<float> maps)
+    public static void Of(NetworkLayout layout, ReadOnlySpan<float> planes, int width, Span<float> maps)
     {
-        var pixels = planes.Length / NetworkInput.PlaneCount;
-        var (rows, smoothed) = (new float[Count * width], new float[width]);
+        var pixels = planes.Length / layout.Planes;
+        var (rows, smoothed) = (new float[layout.Features * width], new float[width]);
         for (var y = 0; y < pixels / width; y++)
         {
             Smooth(planes.Slice((int)Plane.Best * pixels, pixels), y, smoothed);
-            SetRow(planes, y, smoothed, rows);
-            for (var feature = 0; feature < Count; feature++)
+            SetRow(layout, planes, y, smoothed, rows);
+            for (var feature = 0; feature < layout.Features; feature++)
             {
                 var left = (feature * Cells.Pixels + y % 2 * 2) * (pixels / Cells.Pixels) + y / 2 * (width / 2);
                 Cells.Split(rows.AsSpan(feature * width, width), maps[left..], maps[(left + pixels / Cells.Pixels)..]);
@@ -35,10 +31,10 @@ internal static class NetworkFeatures
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SetRow(ReadOnlySpan<float> planes, int y, ReadOnlySpan<float> smoothedBest, Span<float> rows)
+    private static void SetRow(NetworkLayout layout, ReadOnlySpan<float> planes, int y, ReadOnlySpan<float> smoothedBest, Span<float> rows)
     {
-        var (width, pixels) = (smoothedBest.Length, planes.Length / NetworkInput.PlaneCount);
-        Span<Vector<float>> features = stackalloc Vector<float>[Count];
+        var (width, pixels) = (smoothedBest.Length, planes.Length / layout.Planes);
+        Span<Vector<float>> features = stackalloc Vector<float>[layout.Features];
         for (var x = 0; x < width; x += Vector<float>.Count)
         {
             var here = new PlaneValues(planes[(y * width + x)..], pixels);
@@ -60,12 +56,36 @@ internal static class NetworkFeatures
             features[11] = here[Plane.Kind];
             features[12] = 3 * Vector.SquareRoot(Vector.MaxNative(here[Plane.Shadow], Vector<float>.Zero)) - Vector.Create(0.7f);
             features[13] = Vector.Log(unit) - Vector.Create(3f);
-            for (var feature = 0; feature < Count; feature++)
+            if (layout.SeesNeighbours)
+            {
+                SetNeighbours(here, best, perUnit, features[NetworkLayout.First.Features..]);
+            }
+
+            for (var feature = 0; feature < layout.Features; feature++)
             {
                 Put(features[feature], rows, feature * width + x);
             }
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void SetNeighbours(in PlaneValues here, Vector<float> best, Vector<float> perUnit, Span<Vector<float>> features)
+    {
+        const int count = Neighbourhood.Count;
+        var perStreak = Vector<float>.One / (2 * here[Plane.Envelope] + Vector.Create(8f));
+        features[0] = Compress((here.Clamped(Plane.Between) - best) * perUnit);
+        for (var k = 0; k < count; k++)
+        {
+            var tissue = here.Clamped(Plane.NeighbourTissue + k);
+            features[1 + k] = Compress((tissue - best) * perUnit);
+            features[1 + count + k] = Compress((here.Clamped(Plane.NeighbourScan + k) - tissue) * perStreak);
+            features[1 + 2 * count + k] = here[Plane.NeighbourMetal + k];
+        }
+    }
+
+    /// <summary>Unlike <see cref="Squash"/>, it still tells large differences apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Compress(Vector<float> value) => value / Vector.SquareRoot(Vector<float>.One + Vector.Abs(value));
 
     /// <summary>Sets a row to the mean of each pixel's 3 x 3 neighbours, as far as they lie within the image.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,3 +1,5 @@
+using MarNode.Tomography;
+
 namespace MarNode.Correction.Auto.Learned;
 
 /// <summary>What the network says of each pixel.</summary>
@@ -13,6 +15,14 @@ internal readonly record struct NetworkOutput(Memory<float> Planes)
 
     /// <summary>The mean absolute error that the network expects of <see cref="TissueHu"/>.</summary>
     public Span<float> ErrorHu => Plane(2);
+
+    /// <summary>An answer that sees no metal and expects no error.</summary>
+    public static NetworkOutput Of(ReadOnlySpan<float> tissueHu, Workspace space)
+    {
+        var answer = new NetworkOutput(space.Take(PlaneCount * tissueHu.Length));
+        tissueHu.CopyTo(answer.TissueHu);
+        return answer;
+    }
 
     private Span<float> Plane(int index) => Planes.Span.Slice(index * Planes.Length / PlaneCount, Planes.Length / PlaneCount);
 }

@@ -1,6 +1,6 @@
 namespace MarNode.Correction.Auto.Learned;
 
-/// <summary>The images that the network reads, in the order of its input. The first six are in HU.</summary>
+/// <summary>The images that the networks read, in the order of their input. Images are in HU.</summary>
 internal enum Plane
 {
     Scan,
@@ -28,4 +28,12 @@ internal enum Plane
 
     /// <summary>The local height of the streaks, in HU.</summary>
     Envelope,
+
+    /// <summary>The scan with its rays through all metal nearby fitted to its neighbours. Only the second network reads this and the rest.</summary>
+    Between,
+
+    /// <summary>The first of a plane for each neighbour, like the next two: its <see cref="Guess"/>.</summary>
+    NeighbourTissue,
+    NeighbourScan = NeighbourTissue + Neighbourhood.Count,
+    NeighbourMetal = NeighbourScan + Neighbourhood.Count,
 }

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using System.Numerics.Tensors;
+using MarNode.Correction.Auto.Learned;
+using MarNode.Correction.Detection;
 using MarNode.Correction.Pipelines;
 using MarNode.Correction.Rays;
 using MarNode.Correction.Steps;
@@ -12,8 +14,9 @@ namespace MarNode.Correction.Auto.Measured;
 /// <see cref="RayMending"/>. That keeps every ray beside the metal as measured, and removes what no image can explain:
 /// the aliasing of too few views, and the streaks of metal in other slices. An instance serves one scan.
 /// </summary>
-/// <param name="fromImage">Corrects a slice from its pixels alone.</param>
-internal sealed class RayMethod(Func<MetalSlice, Corrected> fromImage)
+/// <param name="pipeline">The pipeline that this serves.</param>
+/// <param name="learned">Its networks, if it has any.</param>
+internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
 {
     private const float TwelveBitFloorHu = -1024, TwelveBitCeilingHu = 3071;
 
@@ -42,8 +45,31 @@ internal sealed class RayMethod(Func<MetalSlice, Corrected> fromImage)
     {
         var inpainting = NmarPipeline.Definition.Create([]).Repair(scan).Change;
         var isOpaque = IsOpaque(scan.Trace, inpainting);
-        var prior = scan.Prior(inpainting, (slice, inpainted, _) => EstimateTissue(slice, inpainted, isOpaque));
-        return scan.Projector.Project(prior, rays);
+        var stack = new CtVolume(
+            [.. scan.Slices.Select((_, index) => scan.Grid.ZMm(index))],
+            [.. scan.Detected.Select(metal => SliceMetal.Of(metal, scan.Grid.Plane))],
+            index => scan.Slices[index]);
+        var extended = new AutoCorrection(pipeline, stack, learned);
+        var clipped = new AutoCorrection(pipeline, stack with { Read = Clipped }, learned);
+        return scan.Projector.Project(scan.Prior(inpainting, EstimateTissue), rays);
+
+        CtSlice Clipped(int index) => scan.Slices[index] with
+        {
+            Hu = scan.Slices[index].Hu.Map(hu => Math.Clamp(hu, TwelveBitFloorHu, TwelveBitCeilingHu)),
+        };
+
+        Image EstimateTissue(MetalSlice slice, Image inpainted, int index)
+        {
+            var prior = new RayPrior(slice, inpainted);
+            if (slice.Metal.IsEmpty)
+            {
+                return prior.BesideMetal();
+            }
+
+            var corrected = FromImage(extended, index);
+            _rims[slice.Slice] = new MetalRim(slice, corrected);
+            return prior.From(corrected.Image, FromImage(clipped, index).Image, isOpaque);
+        }
     }
 
     /// <summary>Goes by the median of what inpainting takes from each view's densest ray.</summary>
@@ -57,23 +83,9 @@ internal sealed class RayMethod(Func<MetalSlice, Corrected> fromImage)
         });
     }
 
-    private Image EstimateTissue(MetalSlice slice, Image inpainted, bool isOpaque)
+    private static Corrected FromImage(AutoCorrection stack, int index)
     {
-        var prior = new RayPrior(slice, inpainted);
-        if (slice.Metal.IsEmpty)
-        {
-            return prior.BesideMetal();
-        }
-
-        var extended = FromImage(slice, slice.Slice.Hu);
-        _rims[slice.Slice] = new MetalRim(slice, extended);
-        var clipped = FromImage(slice, slice.Slice.Hu.Map(hu => Math.Clamp(hu, TwelveBitFloorHu, TwelveBitCeilingHu)));
-        return prior.From(extended.Image, clipped.Image, isOpaque);
-    }
-
-    private Corrected FromImage(MetalSlice slice, Image hu)
-    {
-        var corrected = fromImage(new MetalSlice(slice.Slice with { Hu = hu }, slice.Detected));
+        var corrected = stack.Tissue(index, stack.Stack.Read(index)).Result;
         WorkLoops.LimitGarbage();
         return corrected;
     }
@@ -83,7 +95,7 @@ internal sealed class RayMethod(Func<MetalSlice, Corrected> fromImage)
         // A wanted slice has no rim yet if its pixels are not those that the prior was made on.
         var rim = slice.Metal.IsEmpty
             ? null
-            : _rims.GetValueOrDefault(slice.Slice) ?? new MetalRim(slice, FromImage(slice, slice.Slice.Hu));
+            : _rims.GetValueOrDefault(slice.Slice) ?? new MetalRim(slice, AutoMethod.Correct(new(slice.Slice, slice.Detected), learned));
         var first = rim ?? usual;
         rim = rim?.StreaksHu <= Failed * slice.Streaks.Measure(mended) ? rim : null;
         rim?.DrawInto(mended);

@@ -27,7 +27,7 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         {
             var job = JobOf(request.Recipe, request.Sources, AfterAllJobs, _ => { }, cancellation) with { CacheFolder = request.CacheFolder };
             return !RawDataObject.IsOurs(FirstHeader(job))
-                && new SeriesCorrector(PipelineOf(request.Recipe), DetectorOf(request.Recipe)).FillCache(job, cancellation);
+                && new SeriesCorrector(PipelineOf(request.Recipe), DetectorOf(request.Recipe)).FillCache(job, request.IsPart, cancellation);
         },
         cancellation);
 

@@ -79,9 +79,9 @@ internal static class CorrectCommand
             }
 
             corrected++;
-            var withMetal = report.Slices.Where(slice => slice.MetalAreaMm2 > 0).ToArray();
-            PrintSlices(withMetal, report.Slices.Count - withMetal.Length, output);
-            if (SliceOutline.Warning(withMetal.Select(slice => slice.Outline)) is { } warning)
+            var nearMetal = report.Slices.Where(slice => slice.StreaksBefore is not null).ToArray();
+            PrintSlices(nearMetal, report.Slices.Count - nearMetal.Length, output);
+            if (SliceOutline.Warning(nearMetal.Select(slice => slice.Outline)) is { } warning)
             {
                 Console.WriteLine($"  Warning: {warning}");
             }
@@ -91,10 +91,10 @@ internal static class CorrectCommand
                 SaveOutlines(outlines, report, output);
             }
 
-            batch.Loop(preview ? withMetal.Length : 0, index =>
+            batch.Loop(preview ? nearMetal.Length : 0, index =>
             {
                 cancellation.ThrowIfCancellationRequested();
-                output.SavePreview(withMetal[index]);
+                output.SavePreview(nearMetal[index]);
             });
         }
 
@@ -119,11 +119,11 @@ internal static class CorrectCommand
         }
     }
 
-    private static void PrintSlices(SliceReport[] withMetal, int withoutMetal, OutputFolder output)
+    private static void PrintSlices(SliceReport[] nearMetal, int withoutMetal, OutputFolder output)
     {
-        var names = Array.ConvertAll(withMetal, slice => Terminal.Printable(Path.GetFileName(output.RelativePath(slice.SourcePath, slice.Frame))));
+        var names = Array.ConvertAll(nearMetal, slice => Terminal.Printable(Path.GetFileName(output.RelativePath(slice.SourcePath, slice.Frame))));
         var width = names.Max(name => name.Length);
-        foreach (var (name, slice) in names.Zip(withMetal))
+        foreach (var (name, slice) in names.Zip(nearMetal))
         {
             var uncertain = slice.Outline?.UncertainAreaMm2() is > 0 and var areaMm2 ? $"; {areaMm2 / 100:0.0} cm2 of tissue is uncertain" : "";
             Console.WriteLine($"  {name.PadRight(width)}  metal {slice.MetalAreaMm2,5:0} mm2  streaks {slice.StreaksBefore,5:0.0} -> {slice.StreaksAfter,5:0.0} HU  {slice.Action}{uncertain}");

@@ -29,10 +29,13 @@ public class LearnedMethodTests
     public void The_expected_error_is_high_where_the_image_is_wrong()
     {
         var scanner = new Scanner(Phantom.Jaw, new ScanSettings { Matrix = 320 });
-        var (scene, truth) = (SceneOf(scanner.Scan()), scanner.Truth());
+        var scan = scanner.Scan();
+        using var draft = new Draft(new MetalSlice(new CtSlice(scan), scan.AtLeast(2800)), LearnedMethod.Installed.First);
         using var space = new Workspace();
+        using var second = new Network(Weights.Read(Weights.Folder)[1], NetworkLayout.Second);
+        var (input, truth) = (new RefinedInput(draft, Surroundings.None(draft.Source.Metal), space), draft.Window.Cut(scanner.Truth()));
 
-        var answer = LearnedMethod.Installed.Infer(scene, new NetworkInput(scene, space), space);
+        var answer = second.Run(input.Planes, draft.Body.Grid, input.SizesMm, space);
 
         var body = truth.Where(hu => hu > -500).Except(truth.Where(hu => hu >= 3071).Dilate(3)).Indices();
         var wrong = body.Where(i => Math.Abs(answer.TissueHu[i] - truth.Pixels[i]) > 200);
@@ -77,7 +80,7 @@ public class LearnedMethodTests
         var painted = new Scanner(Phantom.HipStem, new ScanSettings { Matrix = 256 }).Truth();
         var scene = SceneOf(painted);
         using var space = new Workspace();
-        var limit = new ChangeLimit(scene, new NetworkInput(scene, space), space);
+        var limit = new ChangeLimit(scene, new NetworkInput(scene, space), withNeighbours: null, space);
         var wild = scene.Image.Map(value => value + 3000);
         wild[60, 128] = float.NaN;
 
@@ -112,14 +115,14 @@ public class LearnedMethodTests
     [Fact]
     public void A_large_image_is_worked_through_in_tiles_that_leave_no_seam()
     {
-        using var network = new Network(Weights.Read(Weights.Folder)[0]);
+        using var network = new Network(Weights.Read(Weights.Folder)[0], NetworkLayout.First);
         using var space = new Workspace();
         var random = new Random(1);
         var texture = Blur.Gaussian(new Image(new ImageGrid(1200, 32, 1)).Map(_ => 400 * random.NextSingle()), 1);
         float[] Tissue(Image image)
         {
-            var planes = Enum.GetValues<Plane>().SelectMany(plane => image.Pixels.Select(value => plane < Plane.Kind ? value + (int)plane * 5 : plane == Plane.Envelope ? 30 : 0));
-            return network.Run(planes.ToArray(), image.Grid, 1, space).TissueHu.ToArray();
+            var planes = Enum.GetValues<Plane>().Take(NetworkLayout.First.Planes).SelectMany(plane => image.Pixels.Select(value => plane < Plane.Kind ? value + (int)plane * 5 : plane == Plane.Envelope ? 30 : 0));
+            return network.Run(planes.ToArray(), image.Grid, [1], space).TissueHu.ToArray();
         }
 
         var tiled = new Image(texture.Grid, Tissue(texture));

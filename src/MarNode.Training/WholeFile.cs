@@ -1,4 +1,4 @@
-namespace MarNode.Training.Pairs;
+namespace MarNode.Training;
 
 internal static class WholeFile
 {
