@@ -45,18 +45,18 @@ internal sealed record PullStory(PullStage Stage, string? Detail)
 
     private static PullStory OfJob(
         LedgerSession session, Pull pull, SeriesSummary series, PulledJobRow job) => job switch
-    {
-        { State: CorrectionState.Waiting or CorrectionState.Running } =>
-            new(PullStage.Correcting, job.Reason ?? pull.Reason),
-        { State: CorrectionState.NoMetal } => new(PullStage.NoMetal, job.Reason),
-        { State: CorrectionState.NotCorrected } => new(PullStage.Skipped, job.Reason),
-        { State: CorrectionState.Failed } => new(PullStage.Failed, $"The correction failed. {job.Reason}"),
-        { Review: ReviewState.Held } =>
-            new(PullStage.Held, $"The MAR series waits for a review, as series {series.Id}."),
-        { Review: ReviewState.Rejected } => new(PullStage.Rejected, "The reviewer rejected the MAR series."),
-        _ => OfDelivery(session, pull, series.Deliveries.FirstOrDefault(
-            tally => tally.Corrected && tally.MarId == job.MarId && tally.Destination == pull.Destination)),
-    };
+        {
+            { State: CorrectionState.Waiting or CorrectionState.Running } =>
+                new(PullStage.Correcting, job.Reason ?? pull.Reason),
+            { State: CorrectionState.NoMetal } => new(PullStage.NoMetal, job.Reason),
+            { State: CorrectionState.NotCorrected } => new(PullStage.Skipped, job.Reason),
+            { State: CorrectionState.Failed } => new(PullStage.Failed, $"The correction failed. {job.Reason}"),
+            { Review: ReviewState.Held } =>
+                new(PullStage.Held, $"The MAR series waits for a review, as series {series.Id}."),
+            { Review: ReviewState.Rejected } => new(PullStage.Rejected, "The reviewer rejected the MAR series."),
+            _ => OfDelivery(session, pull, series.Deliveries.FirstOrDefault(
+                tally => tally.Corrected && tally.MarId == job.MarId && tally.Destination == pull.Destination)),
+        };
 
     private static PullStory OfDelivery(LedgerSession session, Pull pull, DeliveryTally? tally)
     {

@@ -148,6 +148,7 @@ public sealed class SettingsFileTests
     {
         var rows = File.ReadLines(Path.Combine(Repository.Root, "docs/configuration.md"))
             .Concat(File.ReadLines(Path.Combine(Repository.Root, "docs/alerts.md")).Where(line => line.StartsWith("| `Alerts:", StringComparison.Ordinal)))
+            .Concat(File.ReadLines(Path.Combine(Repository.Root, "docs/audit.md")).Where(line => line.StartsWith("| `Audit:", StringComparison.Ordinal)))
             .Select(line => line.Split('|', StringSplitOptions.TrimEntries))
             .Where(cells => cells is ["", ['`', >= 'A' and <= 'Z', ..], _, _, ""])
             .ToDictionary(cells => cells[1].Trim('`'), cells => cells[2]);
