@@ -42,11 +42,12 @@ internal sealed class ImplantKit(Patient patient, Random random)
         }
     }
 
-    /// <summary>A stem that tapers down a long bone, at times in cement, or a cannulated nail.</summary>
-    public void Stem(Vector3 top, Material metal)
+    /// <summary>A stem that tapers down a long bone, at times in cement, or a cannulated nail. It begins so far above a point on its axis.</summary>
+    public void Stem(Vector3 through, Material metal, float aboveMm = 0)
     {
         var width = random.Between(4, 9);
         var down = random.Around(-Vector3.UnitZ, 6);
+        var top = through - aboveMm * down;
         if (random.Chance(0.2))
         {
             Hollow(Solid.Rod(top, top + 150 * down, width), Solid.Rod(top, top + 150 * down, 0.4f * width), metal);

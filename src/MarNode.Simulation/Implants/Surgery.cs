@@ -66,7 +66,7 @@ internal sealed class Surgery(Patient patient, Random random, bool anywhere = fa
         {
             if (isHead == random.Chance(0.1))
             {
-                _kit.Stem(at + random.Between(0, 90) * Vector3.UnitZ, metal);
+                _kit.Stem(at, metal, aboveMm: random.Between(0, 90));
                 continue;
             }
 

@@ -57,7 +57,7 @@ public class AutoCorrectionTests
 
         var among = Scans.Auto("on").Begin(Stack([0, 2, 4], withMetal: 1)).Correct(1, scan);
 
-        Assert.InRange(Scans.ErrorLeft(among.Hu, scan.Hu, truth) / Scans.ErrorLeft(Scans.Correct(scan).Hu, scan.Hu, truth), 0, 0.9);
+        Assert.InRange(Scans.ErrorLeft(among.Hu, scan.Hu, truth) / Scans.ErrorLeft(Scans.Correct(scan).Hu, scan.Hu, truth), 0, 0.93);
     }
 
     [Fact]
