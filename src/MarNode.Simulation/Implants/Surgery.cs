@@ -48,7 +48,8 @@ internal sealed class Surgery(Patient patient, Random random, bool anywhere = fa
 
     private void ReplaceJoints()
     {
-        var asideMm = anywhere ? Math.Min(60, _marks.Inside.Max(place => Math.Abs(Aside(place))) / 2) : 60;
+        // Nearer to the midline, thick bone is the socket's wall and not the joint.
+        var asideMm = anywhere ? Math.Min(60, _marks.Inside.Max(place => Math.Abs(Aside(place))) / 2) : 70;
         var joints =
             Array.FindAll(anywhere ? _marks.Soft : _marks.ThickBone, place => Math.Abs(Aside(place)) > asideMm);
         if (joints.Length == 0)
