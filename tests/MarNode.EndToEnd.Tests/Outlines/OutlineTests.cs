@@ -76,8 +76,8 @@ public sealed class OutlineTests : IDisposable
         var scores = JsonNode.Parse((await ProcessResult.RunAsync(python, script, Require.Shared("cases/truth"), _folder.Path)).Succeeded().Output)!;
 
         Assert.InRange((double)scores["dice"]!, 0.88, 1);
-        Assert.InRange((double)scores["held"]!, 0.8, 1);
-        Assert.InRange((double)scores["covered"]!, 0, 0.1);
+        Assert.InRange((double)scores["held"]!, 0.95, 1);
+        Assert.InRange((double)scores["covered"]!, 0, 0.042);
     }
 
     private static Mask Segment(string path, int number, string imageUid)
