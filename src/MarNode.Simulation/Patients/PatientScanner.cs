@@ -42,11 +42,13 @@ internal sealed class PatientScanner(Patient patient, Acquisition acquisition, S
 
     /// <param name="rows">The detector's rows, at least 2.</param>
     /// <param name="rowMm">Their height at the axis.</param>
-    /// <param name="pitch">The table's travel in a turn, over the height of all rows.</param>
+    /// <param name="pitch">The table's travel in a turn, over the height of all rows. One that would leave gaps is lowered.</param>
     /// <param name="loop">Runs the work. The result does not depend on its threads.</param>
     public ScanPair Helix(int rows, double rowMm, double pitch, WorkLoop loop)
     {
-        var helix = ConeScans.Helix(Turn(rows, rowMm), _grid, pitch * rows * rowMm, -_fan.FanAngleOf(0));
+        var turn = Turn(rows, rowMm);
+        var tableMm = Math.Min(pitch * rows * rowMm, new ConeCoverage(turn).MostTableMmPerTurn);
+        var helix = ConeScans.Helix(turn, _grid, tableMm, -_fan.FanAngleOf(0));
         var projector = new ConeProjector(helix, _grid) { Loop = loop, HeldViewBytes = 1 << 30 };
         return Added(projector.Reconstruct(Change(helix), acquisition.Kernel));
     }

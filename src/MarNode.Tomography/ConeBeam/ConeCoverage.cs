@@ -75,7 +75,8 @@ internal sealed class ConeCoverage
         }
     }
 
-    private double MostTableMmPerTurn
+    /// <summary>A faster table leaves gaps between the turns.</summary>
+    public double MostTableMmPerTurn
     {
         get
         {
