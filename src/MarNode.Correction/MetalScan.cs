@@ -9,17 +9,17 @@ namespace MarNode.Correction;
 /// What a pipeline works on, whatever the geometry: some slices, their metal, and the rays that they were made from.
 /// Images and rays are on the <see cref="Attenuation"/> scale.
 /// </summary>
-/// <param name="Slices">Uncorrected, in HU.</param>
+/// <param name="Read">Gives an uncorrected slice, in HU.</param>
 /// <param name="Metal">The metal in each.</param>
 /// <param name="Measured">The rays.</param>
 /// <param name="Projector">Joins the two.</param>
-internal sealed record MetalScan(CtSlice[] Slices, Mask[] Metal, ViewSource Measured, ScanProjector Projector)
+internal sealed record MetalScan(Func<int, CtSlice> Read, Mask[] Metal, ViewSource Measured, ScanProjector Projector)
 {
     private (Mask[] Of, RaySet Rays)? _trace;
 
     /// <summary>One slice with its sinogram, or with a virtual one that is projected from it.</summary>
     public MetalScan(CtSlice slice, Mask metal, Projector projector, Sinogram? measured = null)
-        : this([slice], [metal], Reader(new(() => measured ?? projector.Project(Attenuation.Of(slice)))),
+        : this(_ => slice, [metal], Reader(new(() => measured ?? projector.Project(Attenuation.Of(slice)))),
             new SliceProjector(projector))
     {
     }
@@ -29,6 +29,9 @@ internal sealed record MetalScan(CtSlice[] Slices, Mask[] Metal, ViewSource Meas
 
     /// <summary>In a stack of slices with a sinogram each, the one so many further on, if there is one.</summary>
     public Func<int, MetalScan?> Neighbour { get; init; } = _ => null;
+
+    /// <summary>For a pipeline that needs the slices' memory more than the time that it takes to make them again.</summary>
+    public Action? ReleaseSlices { get; init; }
 
     public VolumeGrid Grid => Projector.Grid;
 
@@ -52,12 +55,12 @@ internal sealed record MetalScan(CtSlice[] Slices, Mask[] Metal, ViewSource Meas
         }
     }
 
-    public MetalSlice this[int slice] => new(Slices[slice], Metal[slice]) { Detected = Detected[slice] };
+    public MetalSlice this[int slice] => new(Read(slice), Metal[slice]) { Detected = Detected[slice], InScan = slice };
 
     /// <summary>Some of the slices, which must hold all the metal.</summary>
-    public MetalScan Slab(int first, int count) => count == Slices.Length ? this : this with
+    public MetalScan Slab(int first, int count) => count == Metal.Length ? this : this with
     {
-        Slices = Slices[first..(first + count)],
+        Read = slice => Read(first + slice),
         Metal = Metal[first..(first + count)],
         Detected = Detected[first..(first + count)],
         Projector = Projector.On(Grid.Slab(first, count)),
@@ -74,7 +77,7 @@ internal sealed record MetalScan(CtSlice[] Slices, Mask[] Metal, ViewSource Meas
             Metal[Math.Min((int)Math.Round(slice * factor), Metal.Length - 1)].ToImage(Grid.Plane).Resample(plane)
                 .AtLeast(0.1f));
         CtSlice[] slices = [.. projector.Reconstruct(Measured).Select(image => new CtSlice(Attenuation.ToHu(image)))];
-        return new MetalScan(slices, metal, Measured, projector) { _trace = (metal, Trace) };
+        return new MetalScan(slice => slices[slice], metal, Measured, projector) { _trace = (metal, Trace) };
     }
 
     /// <summary>The rays that are found in each of the sheets around some others.</summary>
@@ -115,7 +118,7 @@ internal sealed record MetalScan(CtSlice[] Slices, Mask[] Metal, ViewSource Meas
     /// <summary>Reconstructs the slices after a change to the rays, and keeps what is made of each.</summary>
     public T[] Reconstruct<T>(RayValues change, Func<MetalSlice, Image, int, T> make)
     {
-        var made = new T[Slices.Length];
+        var made = new T[Metal.Length];
         Projector.Reconstruct(change.Read, (index, difference) =>
         {
             var slice = this[index];

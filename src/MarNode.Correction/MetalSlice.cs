@@ -19,6 +19,9 @@ internal sealed class MetalSlice(CtSlice slice, Mask metal)
     /// <summary>The detector's pixels, where <see cref="Metal"/> is a closer outline.</summary>
     public Mask Detected { get; init; } = metal;
 
+    /// <summary>Its place in a <see cref="MetalScan"/>, if its pixels are that slice's.</summary>
+    public int? InScan { get; init; }
+
     /// <summary>
     /// The image with the reconstruction of a change to its rays. The padding has no streaks to cancel.
     /// </summary>

@@ -44,7 +44,10 @@ internal sealed class Drafts(CtVolume stack, Network first)
             // One more is kept behind, for a thread that has drawn its turn and not yet come here.
             foreach (var index in _made.Keys.Where(made => !_inWork.Exists(one => made >= one.First - 1 && made <= one.Last)))
             {
-                _made.Remove(index);
+                if (_made.Remove(index, out var made) && made.IsValueCreated)
+                {
+                    made.Value.Take()?.Dispose();
+                }
             }
         }
     }

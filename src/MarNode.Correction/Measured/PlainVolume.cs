@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Rays;
 using MarNode.Correction.Steps;
@@ -13,39 +12,40 @@ namespace MarNode.Correction.Measured;
 /// </summary>
 internal sealed class PlainVolume
 {
-    /// <summary>The last rays of a view are not trusted.</summary>
-    private const double UntrustedChannels = 2;
-
     /// <summary>Bright pixels with this share of a working pixel's metal are metal in the wanted image.</summary>
     private const float LeastMetalShare = 0.1f;
 
     private readonly ScanProjector _projector;
-    private readonly CtSlice[] _slices;
+    private readonly Func<int, CtSlice> _read;
+    private readonly bool _sharesSlices;
     private readonly float _thresholdHu;
 
     /// <summary>Reconstructs without looking for metal.</summary>
     public PlainVolume(ViewSource rays, ScanProjector projector)
     {
         _projector = projector;
-        _slices = Reconstruct(rays, projector);
+        _read = new PlainSlices(rays, projector).Read;
     }
 
     /// <summary>Also looks for metal, in the <see cref="WorkingVolume"/> with the given plane.</summary>
     public PlainVolume(
-        ViewSource rays, ScanProjector projector, ImageGrid plane, MetalDetector detector, Func<int,
-            MetalScan?> neighbour)
+        ViewSource rays, ScanProjector projector, ImageGrid plane, MetalDetector detector, Func<int, MetalScan?> neighbour)
     {
         _projector = projector;
         _thresholdHu = (float)detector.ThresholdHu;
         var working = projector.On(WorkingVolume.Around(Grid, plane, projector.Geometry));
-        var slices = Reconstruct(rays, working);
-        _slices = plane == Grid.Plane && working.Grid.SliceSpacingMm == Grid.SliceSpacingMm
-            ? slices.AsSpan((int)Math.Round(working.Grid.SliceAt(Grid.FirstSliceMm)), Grid.Slices).ToArray()
-            : Reconstruct(rays, projector);
-
-        var candidates = projector.Loop.Make(slices.Length, slice => detector.Examine(slices[slice]));
+        var slices = new PlainSlices(rays, working);
+        _sharesSlices = plane == Grid.Plane && working.Grid.SliceSpacingMm == Grid.SliceSpacingMm;
+        var wanted = _sharesSlices ? slices : new PlainSlices(rays, projector);
+        var below = _sharesSlices ? (int)Math.Round(working.Grid.SliceAt(Grid.FirstSliceMm)) : 0;
+        _read = slice => wanted.Read(below + slice);
+        var candidates = projector.Loop.Make(working.Grid.Slices, slice => detector.Examine(slices.Read(slice)));
         var metal = detector.Combine(candidates, working.Grid.SliceSpacingMm).Slices.Select(slice => slice.ToMask());
-        Scan = new MetalScan(slices, [.. metal], rays, working) { Neighbour = neighbour };
+        Scan = new MetalScan(slices.Read, [.. metal], rays, working)
+        {
+            Neighbour = neighbour,
+            ReleaseSlices = (Action)slices.Release + wanted.Release,
+        };
         if (Scan.HasMetal)
         {
             // Nothing clips these images, so bright streaks pass the detector's threshold along with the metal.
@@ -98,22 +98,6 @@ internal sealed class PlainVolume
         });
     }
 
-    /// <summary>Slices in HU. What lies outside the field is air, and is their padding.</summary>
-    private static CtSlice[] Reconstruct(ViewSource rays, ScanProjector projector)
-    {
-        var images = projector.Reconstruct(rays);
-        var outside = projector.Grid.Plane.Beyond(FieldRadiusMm(projector.Geometry));
-        return projector.Loop.Make(images.Length, slice =>
-        {
-            images[slice].Fill(outside, Attenuation.Air);
-            TensorPrimitives.Subtract(images[slice].Pixels, Attenuation.Water, images[slice].Pixels);
-            return new CtSlice(images[slice], outside);
-        });
-    }
-
-    private static double FieldRadiusMm(ConeGeometry geometry) =>
-        new ConeCoverage(geometry).FieldRadiusMm - UntrustedChannels * geometry.ChannelMmAtAxis;
-
     /// <summary>The slices of a grid that share rays with the metal.</summary>
     private static (int First, int Count) Streaked(MetalScan scan, VolumeGrid grid)
     {
@@ -135,24 +119,27 @@ internal sealed class PlainVolume
     /// <summary>Towards the ends of a scan, only the middle of a slice is covered.</summary>
     private CtSlice Covered(int slice)
     {
-        var radiusMm = Coverage.RadiusMmAt(Grid.ZMm(slice));
-        if (radiusMm >= FieldRadiusMm(_projector.Geometry))
+        if (IsWhole(slice))
         {
-            return _slices[slice];
+            return _read(slice);
         }
 
-        var covered = new CtSlice(_slices[slice].Hu.Clone(), Grid.Plane.Beyond(radiusMm));
+        var covered = new CtSlice(_read(slice).Hu.Clone(), Grid.Plane.Beyond(Coverage.RadiusMmAt(Grid.ZMm(slice))));
         covered.Hu.Fill(covered.Padding!, Attenuation.ToHu(Attenuation.Air));
         return covered;
     }
 
-    private MetalSlice WithMetal(CtSlice image, int slice) =>
-        new(image, InImage(
-            AtHeightOf(slice, Scan?.Metal), image))
-        { Detected = InImage(AtHeightOf(slice, Scan?.Detected), image) };
+    private bool IsWhole(int slice) => Coverage.RadiusMmAt(Grid.ZMm(slice)) >= PlainSlices.FieldRadiusMm(_projector.Geometry);
 
-    private Mask? AtHeightOf(int slice, Mask[]? working) =>
-        working?.ElementAtOrDefault((int)Math.Round(Scan!.Grid.SliceAt(Grid.ZMm(slice))));
+    private MetalSlice WithMetal(CtSlice image, int slice) => new(image, InImage(AtHeightOf(slice, Scan?.Metal), image))
+    {
+        Detected = InImage(AtHeightOf(slice, Scan?.Detected), image),
+        InScan = _sharesSlices && IsWhole(slice) ? InScan(slice) : null,
+    };
+
+    private int InScan(int slice) => (int)Math.Round(Scan!.Grid.SliceAt(Grid.ZMm(slice)));
+
+    private Mask? AtHeightOf(int slice, Mask[]? working) => working?.ElementAtOrDefault(InScan(slice));
 
     private Mask InImage(Mask? working, CtSlice image) => working switch
     {

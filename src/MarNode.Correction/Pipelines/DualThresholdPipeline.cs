@@ -32,7 +32,7 @@ internal sealed class DualThresholdPipeline : ImagePipeline
     {
         var floor = Attenuation.FromHu((float)_options.Get(DenseAbove));
         var near = scan.Projector.Shadow(
-            [.. scan.Slices.Select((_, slice) => scan[slice].Image.AtLeast(floor).Dilate(ReachPixels))]);
+            [.. scan.Metal.Select((_, slice) => scan[slice].Image.AtLeast(floor).Dilate(ReachPixels))]);
         var excess = scan.Projector.Each(slice => scan[slice].Image.Map(value => Math.Max(value - floor, 0)));
         var dense = scan.Projector.Project(excess, near);
         var lower = (float)_options.Get(Lower) * Attenuation.Water;

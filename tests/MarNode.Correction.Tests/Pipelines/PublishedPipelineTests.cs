@@ -28,9 +28,9 @@ public sealed class PublishedPipelineTests
         {
             var result = Create(pipeline).Correct(scan).Hu;
 
-            Assert.InRange(Error(result, truth) / Error(scan.Slices[0].Hu, truth), 0, 0.5);
+            Assert.InRange(Error(result, truth) / Error(scan.Read(0).Hu, truth), 0, 0.5);
             Assert.All(Enumerable.Range(0, truth.Pixels.Length).Where(i => cores[i]), i =>
-                Assert.Equal(scan.Slices[0].Hu.Pixels[i], result.Pixels[i]));
+                Assert.Equal(scan.Read(0).Hu.Pixels[i], result.Pixels[i]));
         }
     }
 

@@ -31,13 +31,13 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
     /// <summary>Small slabs leave memory for the networks, which take most of the time anyway.</summary>
     private const int SlabVoxels = 1 << 22;
 
-    private readonly ConcurrentDictionary<CtSlice, MetalRim> _rims = new();
+    private readonly ConcurrentDictionary<int, MetalRim> _rims = new();
 
     public Repair Repair(MetalScan scan)
     {
         var small = scan with { Projector = scan.Projector with { SlabVoxels = SlabVoxels } };
         var change = RayMending.Change(small, rays => ProjectPrior(small, rays));
-        var usual = _rims[scan.Slices[scan.MetalSlices.First]];
+        var usual = _rims[scan.MetalSlices.First];
         return new Repair(change) { Finish = (slice, mended) => Finish(slice, mended, usual) };
     }
 
@@ -46,17 +46,12 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
         var inpainting = NmarPipeline.Definition.Create([]).Repair(scan).Change;
         var isOpaque = IsOpaque(scan.Trace, inpainting);
         var stack = new CtVolume(
-            [.. scan.Slices.Select((_, index) => scan.Grid.ZMm(index))],
+            [.. scan.Metal.Select((_, index) => scan.Grid.ZMm(index))],
             [.. scan.Detected.Select(metal => SliceMetal.Of(metal, scan.Grid.Plane))],
-            index => scan.Slices[index]);
+            scan.Read);
         var extended = new AutoCorrection(pipeline, stack, learned);
-        var clipped = new AutoCorrection(pipeline, stack with { Read = Clipped }, learned);
+        scan.ReleaseSlices?.Invoke();
         return scan.Projector.Project(scan.Prior(inpainting, EstimateTissue), rays);
-
-        CtSlice Clipped(int index) => scan.Slices[index] with
-        {
-            Hu = scan.Slices[index].Hu.Map(hu => Math.Clamp(hu, TwelveBitFloorHu, TwelveBitCeilingHu)),
-        };
 
         Image EstimateTissue(MetalSlice slice, Image inpainted, int index)
         {
@@ -66,9 +61,10 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
                 return prior.BesideMetal();
             }
 
-            var corrected = FromImage(extended, index);
-            _rims[slice.Slice] = new MetalRim(slice, corrected);
-            return prior.From(corrected.Image, FromImage(clipped, index).Image, isOpaque);
+            var corrected = extended.Tissue(index, slice.Slice).Result;
+            WorkLoops.LimitGarbage();
+            _rims[index] = new MetalRim(slice, corrected);
+            return prior.From(corrected.Image, Clipped(slice), isOpaque);
         }
     }
 
@@ -83,11 +79,13 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
         });
     }
 
-    private static Corrected FromImage(AutoCorrection stack, int index)
+    /// <summary>The slice's correction as a 12-bit image. It goes without neighbours, whose drafts would double the memory.</summary>
+    private Image Clipped(MetalSlice slice)
     {
-        var corrected = stack.Tissue(index, stack.Stack.Read(index)).Result;
+        var hu = slice.Slice.Hu.Map(hu => Math.Clamp(hu, TwelveBitFloorHu, TwelveBitCeilingHu));
+        var corrected = AutoMethod.Correct(new MetalSlice(slice.Slice with { Hu = hu }, slice.Detected), learned);
         WorkLoops.LimitGarbage();
-        return corrected;
+        return corrected.Image;
     }
 
     private Corrected Finish(MetalSlice slice, Image mended, MetalRim usual)
@@ -95,7 +93,7 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
         // A wanted slice has no rim yet if its pixels are not those that the prior was made on.
         var rim = slice.Metal.IsEmpty
             ? null
-            : _rims.GetValueOrDefault(slice.Slice) ?? new MetalRim(slice, AutoMethod.Correct(new(slice.Slice, slice.Detected), learned));
+            : _rims.GetValueOrDefault(slice.InScan ?? -1) ?? new MetalRim(slice, AutoMethod.Correct(new(slice.Slice, slice.Detected), learned));
         var first = rim ?? usual;
         rim = rim?.StreaksHu <= Failed * slice.Streaks.Measure(mended) ? rim : null;
         rim?.DrawInto(mended);
