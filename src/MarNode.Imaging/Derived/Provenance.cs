@@ -13,10 +13,16 @@ public static class Provenance
     /// <summary>The length of an ST value (PS3.5 6.2).</summary>
     private const int MaxDescriptionLength = 1024;
 
+    private const string ReformatWords = "reformat after metal artifact reduction";
+
     /// <summary>Either of the two marks is enough, since some archives strip sequences and others rewrite descriptions.</summary>
     public static bool IsOwnOutput(DicomDataset header) =>
         header.GetSequence(DicomTag.ContributingEquipmentSequence).Any(equipment => equipment.GetString(DicomTag.Manufacturer) == Product)
         || header.GetString(DicomTag.DerivationDescription)?.StartsWith($"{Product} ", StringComparison.Ordinal) == true;
+
+    /// <summary>Tells a reformat from the corrected series that it was made of.</summary>
+    public static bool IsReformat(DicomDataset header) =>
+        header.GetString(DicomTag.DerivationDescription)?.Contains(ReformatWords, StringComparison.Ordinal) == true;
 
     /// <summary>Marks <paramref name="image"/> as a result, with a description of how it was made.</summary>
     public static void Record(DicomDataset image, string derivation)
@@ -30,6 +36,11 @@ public static class Provenance
         image.Set(DicomTag.DerivationDescription, description[..Math.Min(description.Length, MaxDescriptionLength)])
             .SetSequence(DicomTag.ContributingEquipmentSequence, [.. image.GetSequence(DicomTag.ContributingEquipmentSequence), equipment]);
     }
+
+    /// <summary>Makes a corrected image's header say that it is a reformat.</summary>
+    internal static void RecordReformat(DicomDataset image, string how) => image
+        .Set(DicomTag.DerivationDescription, $"{Product} {DicomImplementation.Version} {ReformatWords}: {how}")
+        .SetSequence(DicomTag.DerivationCodeSequence, [.. image.GetSequence(DicomTag.DerivationCodeSequence), Code("113072", "Multiplanar reformatting")]);
 
     /// <summary>How one slice was made. A series' UIDs follow from what was asked for, and its headers say this.</summary>
     internal static string WhatRan(Pipeline pipeline, MetalDetector detector, SliceCorrection slice)

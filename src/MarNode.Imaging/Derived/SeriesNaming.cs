@@ -7,5 +7,8 @@ public sealed record SeriesNaming(string Suffix, int NumberOffset)
 {
     public static SeriesNaming Default { get; } = new("MAR", 1000);
 
+    /// <summary>The Series Number of an outline or a reformat: that of its corrected series, followed by a digit.</summary>
+    internal static int NumberBeside(int corrected, int digit) => Math.Abs(corrected % 100_000_000) * 10 + digit;
+
     internal int NumberAfter(int source) => source > int.MaxValue - NumberOffset ? source - NumberOffset : source + NumberOffset;
 }

@@ -39,7 +39,7 @@ internal static class OutlineHeader
         header.Set(SOPClassUID, sopClassUid)
             .Set(SOPInstanceUID, instanceUid)
             .Set(SeriesInstanceUID, OutlineObjects.SeriesUidOf(instanceUid))
-            .Set(SeriesNumber, Math.Abs((image.GetInt32(SeriesNumber) ?? 0) % 100_000_000) * 10 + digit)
+            .Set(SeriesNumber, SeriesNaming.NumberBeside(image.GetInt32(SeriesNumber) ?? 0, digit))
             .SetBytes(SeriesDescription, DicomVR.LO, DerivedHeader.Description(image, suffix))
             .Set(InstanceNumber, 1)
             .Set(FrameOfReferenceUID, stack.Plane.FrameOfReferenceUid!)

@@ -1,5 +1,6 @@
 using System.Net;
 using MarNode.Correction.Catalog;
+using MarNode.Imaging.Reformats;
 using MarNode.Routing.Settings;
 using Npgsql;
 
@@ -99,6 +100,15 @@ internal static class SettingsRules
             problems.Add(
                 $"{path}:ForwardTo",
                 "is empty and the route sends no corrections, so it would drop what it takes. Name a destination here or in SendCorrectedTo.");
+        }
+
+        try
+        {
+            Reformat.ParseAll(route.Reformats);
+        }
+        catch (FormatException exception)
+        {
+            problems.Add($"{path}:Reformats", exception.Message);
         }
 
         if (!RouteDefaults.IsSwitchedOff(route))

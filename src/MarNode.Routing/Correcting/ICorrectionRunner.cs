@@ -1,4 +1,5 @@
 using MarNode.Imaging.Outlines;
+using MarNode.Imaging.Reformats;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Spooling;
 using MarNode.Routing.Storage;
@@ -48,6 +49,11 @@ internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<JobFile> S
     public DerivedUids Uids { get; init; } = new();
 
     public OutlineFormat Outlines { get; init; }
+
+    public IReadOnlyList<Reformat> Reformats { get; init; } = [];
+
+    /// <summary>For reformats, the files of the images that earlier jobs made. Null if some are gone or damaged.</summary>
+    public IReadOnlyList<string>? EarlierImages { get; init; } = [];
 
     /// <inheritdoc cref="JobSources.EarlierSlices"/>
     public IReadOnlyList<JobSlice> EarlierSlices { get; init; } = [];

@@ -1,3 +1,4 @@
+using MarNode.Imaging.Reformats;
 using MarNode.Imaging.Series;
 using MarNode.Routing.Configuration;
 using MarNode.Routing.Runtime;
@@ -55,6 +56,10 @@ internal sealed class JobRunner(
             Continues = sources.Derived.Count > 0,
             Uids = new DerivedUids(sources.DerivedSeriesUid, sources.ChangedAccessionNumber, names),
             Outlines = job.Plan.Output.Outlines,
+            Reformats = Reformat.ParseAll(job.Plan.Output.Reformats ?? []),
+            EarlierImages = job.Plan.Output.Reformats is null || sources.EarlierImages.Any(image => spool.Check(image) != FileCondition.Whole)
+                ? null
+                : [.. sources.EarlierImages.Select(image => spool.PathOf(image.File!))],
             EarlierSlices = sources.EarlierSlices,
             IsSuspect = job.Failures > 0,
         };
@@ -77,7 +82,7 @@ internal sealed class JobRunner(
             {
                 room.Watch(sources, folder);
                 room.Lacking.ThrowIfCancellationRequested();
-                var request = Request(job, sources, names, spool, folder) with { CacheFolder = cacheFolder };
+                var request = await Task.Run(() => Request(job, sources, names, spool, folder) with { CacheFolder = cacheFolder }, cancellation.Token);
                 result = await runner.CorrectAsync(request, room.Report, cancellation.Token);
             }
 

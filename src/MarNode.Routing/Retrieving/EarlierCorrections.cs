@@ -81,7 +81,7 @@ internal sealed partial class EarlierCorrections(Pull pull, List<FoundSeries> st
     {
         var sources = image.GetSequence(DicomTag.SourceImageSequence);
         var comments = image.GetString(DicomTag.ImageComments) ?? "";
-        return Provenance.IsOwnOutput(image)
+        return Provenance.IsOwnOutput(image) && !Provenance.IsReformat(image)
             && (sources.Any(item => source.Lists(item.GetString(DicomTag.ReferencedSOPInstanceUID)))
                 || comments.Contains($"({pull.SeriesUid})", StringComparison.Ordinal));
     }

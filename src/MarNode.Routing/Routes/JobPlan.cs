@@ -25,6 +25,10 @@ internal sealed record OutputPlan
     [JsonConverter(typeof(JsonStringEnumConverter))]
     public OutlineFormat Outlines { get; init; }
 
+    /// <summary>As the route spells them. Null for none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public IReadOnlyList<string>? Reformats { get; init; }
+
     public bool Review { get; init; }
 
     /// <summary>Whether images go to the destinations even if those have had them before. A pull asks for this.</summary>

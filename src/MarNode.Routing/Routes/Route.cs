@@ -21,6 +21,7 @@ internal sealed record Route(string Name, int Priority, IReadOnlyList<string> Fo
         {
             Naming = new SeriesNaming(route.SeriesDescriptionSuffix, route.SeriesNumberOffset),
             Outlines = route.Outlines,
+            Reformats = route.Reformats.Count > 0 ? route.Reformats : null,
             Review = route.Review,
         };
         return new Route(RouteDefaults.Name(route, index), route.Priority, RouteDefaults.ForwardTo(route))

@@ -42,7 +42,10 @@ internal static class RouteDefaults
         var measured = route.CorrectMeasuredSeries && SendCorrectedTo(route).Length > 0
             ? ", also of measured series"
             : "";
-        return $"{Name(route, index)}: takes {takes}; {originals}; {corrections}{measured}";
+        var reformats = route.Reformats.Count > 0 && SendCorrectedTo(route).Length > 0
+            ? $", with the reformats {string.Join(" and ", route.Reformats)}"
+            : "";
+        return $"{Name(route, index)}: takes {takes}; {originals}; {corrections}{measured}{reformats}";
     }
 
     private static string[] Keys(IEnumerable<string> names) => [.. names.Select(DestinationSettings.Key).Distinct()];

@@ -29,6 +29,9 @@ public sealed record RouteSettings
     /// <summary>The objects that go with the corrected series and outline its metal and its uncertain tissue.</summary>
     public OutlineFormat Outlines { get; init; }
 
+    /// <summary>The views that go with the corrected series, such as <c>coronal:3</c>.</summary>
+    public IReadOnlyList<string> Reformats { get; init; } = [];
+
     public IReadOnlyList<string>? SendCorrectedTo { get; init; }
 
     /// <summary>Whether the corrected series waits until somebody releases it.</summary>

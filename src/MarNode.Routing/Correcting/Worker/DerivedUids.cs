@@ -16,8 +16,10 @@ internal sealed record DerivedUids(string? BegunSeriesUid = null, string? Change
         return BegunSeriesUid ?? Names?.Unretired(uid) ?? uid;
     }
 
-    public SeriesNaming Naming(string ownSeriesUid) =>
-        Names?.For(SeriesUid(ownSeriesUid)) is { } name ? new SeriesNaming(name.Suffix, name.NumberOffset) : SeriesNaming.Default;
+    public SeriesNaming Naming(string ownSeriesUid) => NamingOf(SeriesUid(ownSeriesUid));
+
+    public SeriesNaming NamingOf(string seriesUid) =>
+        Names?.For(seriesUid) is { } name ? new SeriesNaming(name.Suffix, name.NumberOffset) : SeriesNaming.Default;
 
     public DicomFile Apply(DicomFile image)
     {

@@ -29,7 +29,7 @@ internal static class JobResults
             {
                 session.Execute("UPDATE jobs SET seen_id = @LastId WHERE id = @Id", new { job.Id, sources.LastId });
                 End(session, job, result.Outcome, result.Reason, result.Report?.ToJson());
-                images?.Enter(result.Images.Zip(files));
+                images?.Enter([.. result.Images.Zip(files)]);
             }
         }
 

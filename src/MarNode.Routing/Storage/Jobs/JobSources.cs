@@ -25,6 +25,12 @@ internal sealed record JobSource : SpoolEntry
         : Bytes;
 }
 
+/// <summary>An image of a MAR series.</summary>
+internal sealed record EarlierImage : SpoolEntry
+{
+    public string SourceUid { get; init; } = "";
+}
+
 /// <summary>What the ledger knows of the objects that a job works on.</summary>
 /// <param name="Objects">Each instance once, those that can be corrected first.</param>
 /// <param name="Derived">The UIDs of those whose images the job's MAR series has, and need not be made again.</param>
@@ -51,6 +57,9 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
     /// <summary>What earlier jobs reported of the images that they added to the derived series.</summary>
     public IReadOnlyList<JobSlice> EarlierSlices { get; init; } = [];
 
+    /// <summary>Those images.</summary>
+    public IReadOnlyList<EarlierImage> EarlierImages { get; init; } = [];
+
     /// <summary>The slices that the job must make images of.</summary>
     public List<JobSource> Owed => Objects.FindAll(source => source.IsSlice && !Derived.Contains(source.SopUid));
 
@@ -66,9 +75,10 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
             new { job.SeriesId });
         var mar = MarSeriesRows.Current(session, job.SeriesId, job.Recipe);
         var derived = mar is null ? [] : ReadDerived(session, job, mar);
-        return new JobSources(objects, derived, mar is null ? CountLeftBehind(session, job) : 0)
+        return new JobSources(objects, [.. derived.Select(image => image.SourceUid)], mar is null ? CountLeftBehind(session, job) : 0)
         {
             DerivedSeriesUid = mar?.Uid,
+            EarlierImages = derived,
             EarlierSlices = derived.Count == 0 ? [] : ReadEarlierSlices(session, mar!),
             ChangedAccessionNumber = ReadChangedAccessionNumber(session, job),
         };
@@ -79,17 +89,17 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
         new { seriesId, sopUid }) is not null;
 
     /// <summary>None, if the job must send images whose files are gone: it then makes them all again.</summary>
-    private static HashSet<string> ReadDerived(LedgerSession session, Job job, MarSeries mar)
+    private static List<EarlierImage> ReadDerived(LedgerSession session, Job job, MarSeries mar)
     {
-        var images = session.Query<(string SourceUid, string? File)>(
+        var images = session.Query<EarlierImage>(
             """
-            SELECT i.source_uid, i.file FROM instances i JOIN jobs j ON j.id = i.job_id
+            SELECT i.source_uid, i.file, i.bytes, i.data_offset, i.digest FROM instances i JOIN jobs j ON j.id = i.job_id
             WHERE i.series_id = @SeriesId AND j.mar_id = @Id AND i.source_uid <> i.sop_uid
             """,
             mar);
         var served = session.Query<string>("SELECT DISTINCT destination FROM deliveries WHERE series_id = @SeriesId AND mar_id = @Id", mar);
         var sendsAll = job.Plan.Output.SendsAgain || job.Plan.Destinations.Except(served).Any();
-        return sendsAll && images.Exists(image => image.File is null) ? [] : [.. images.Select(image => image.SourceUid)];
+        return sendsAll && images.Exists(image => image.File is null) ? [] : images;
     }
 
     private static JobSlice[] ReadEarlierSlices(LedgerSession session, MarSeries mar) =>

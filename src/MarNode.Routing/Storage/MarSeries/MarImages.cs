@@ -19,8 +19,8 @@ internal sealed class MarImages
         _mar = MarSeriesRows.Of(session, job.SeriesId).Find(mar => mar.Uid == uid && mar.State == MarState.Current);
         _images = session.Query<ImageRow>(
             """
-            SELECT i.id, i.sop_uid, i.source_uid, i.source_frame, i.file FROM instances i JOIN jobs j ON j.id = i.job_id
-            WHERE i.series_id = @SeriesId AND j.mar_id = @marId ORDER BY i.id
+            SELECT i.id, i.sop_class_uid, i.sop_uid, i.source_uid, i.source_frame, i.file FROM instances i JOIN jobs j ON j.id = i.job_id
+            WHERE i.series_id = @SeriesId AND j.mar_id = @marId AND i.is_latest ORDER BY i.id
             """,
             new { job.SeriesId, marId = _mar?.Id ?? 0 });
     }
@@ -48,10 +48,11 @@ internal sealed class MarImages
     }
 
     /// <summary>Adds the images that are new, and sees that the whole series goes to each destination that has any of it.</summary>
-    public void Enter(IEnumerable<(DerivedFile Image, string File)> made)
+    public void Enter(IReadOnlyList<(DerivedFile Image, string File)> made)
     {
         _mar ??= MarSeriesRows.Add(_session, _job.SeriesId, _uid);
         _session.Execute("UPDATE jobs SET mar_id = @marId WHERE id = @Id", new { _job.Id, marId = _mar.Id });
+        ReplaceCompanions([.. made.Select(one => one.Image)]);
         var places = _images.Index().ToDictionary(entry => entry.Item.SopUid, entry => entry.Index);
         foreach (var (image, file) in made)
         {
@@ -77,9 +78,24 @@ internal sealed class MarImages
         Dispatch(_mar);
     }
 
-    /// <summary>Outlines are their own source, and are left out: they differ with the route and with late slices.</summary>
+    /// <summary><see cref="Companions"/> are left out: they differ with the route and with late slices.</summary>
     private static string Hash(IEnumerable<(string SopUid, string SourceUid)> images) =>
         DicomUID.Derive(images.Where(image => image.SopUid != image.SourceUid).Select(image => image.SopUid).Order(StringComparer.Ordinal));
+
+    /// <summary>The earlier ones give way if they lack slices, or if others of their kind have been made.</summary>
+    private void ReplaceCompanions(DerivedFile[] made)
+    {
+        var (known, uids) = (_images.Select(image => image.SopUid).ToHashSet(), made.Select(image => image.Stored.SopUid).ToHashSet());
+        var hasGrown = made.Any(image => image.SourceUid != image.Stored.SopUid && !known.Contains(image.Stored.SopUid));
+        var kinds = made.Where(image => image.SourceUid == image.Stored.SopUid).Select(image => image.Stored.SopClassUid).ToHashSet();
+        bool IsReplaced(ImageRow row) => row.SopUid == row.SourceUid && !uids.Contains(row.SopUid) && (hasGrown || kinds.Contains(row.SopClassUid));
+        foreach (var series in _images.Where(IsReplaced).GroupBy(row => Companions.SeriesUidOf(row.SopClassUid, row.SopUid), row => row.Id))
+        {
+            Companions.Replace(_session, _job.SeriesId, series.Key, series);
+        }
+
+        _images.RemoveAll(IsReplaced);
+    }
 
     private void Dispatch(MarSeries mar)
     {
@@ -112,6 +128,8 @@ internal sealed class MarImages
     private sealed record ImageRow
     {
         public long Id { get; init; }
+
+        public string SopClassUid { get; init; } = "";
 
         public string SopUid { get; init; } = "";
 

@@ -9,7 +9,8 @@ internal sealed record SentObject
 
     public string SopUid { get; init; } = "";
 
-    public bool IsOutline { get; init; }
+    /// <summary>Whether it is one of the <see cref="Companions"/>.</summary>
+    public bool IsCompanion { get; init; }
 }
 
 /// <summary>The ledger's transitions that take a MAR series back. The caller holds the lock of its series.</summary>
@@ -44,7 +45,7 @@ internal static class Withdrawals
 
     public static List<SentObject> Sent(LedgerSession session, MarSeries mar) => session.Query<SentObject>(
         $"""
-        SELECT d.destination, i.sop_class_uid, i.sop_uid, i.sop_uid = i.source_uid AS is_outline
+        SELECT d.destination, i.sop_class_uid, i.sop_uid, i.sop_uid = i.source_uid AS is_companion
         FROM deliveries d JOIN instances i ON i.id = d.instance_id
         WHERE d.series_id = @SeriesId AND d.mar_id = @Id AND {MarSeriesRows.HasLeft} ORDER BY d.destination, i.id
         """,

@@ -1,6 +1,8 @@
+using System.Collections.Concurrent;
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using MarNode.Imaging.Outlines;
+using MarNode.Imaging.Reformats;
 using MarNode.Imaging.Series;
 
 namespace MarNode.CommandLine.Images;
@@ -18,6 +20,11 @@ internal static class CorrectCommand
             HelpName = "rtstruct|seg|both",
             CustomParser = ParseOutlines,
         };
+        var reformats = new Option<string[]>("--reformat")
+        {
+            Description = "Also write a coronal, sagittal or axial series of the corrected volume, such as coronal:3. May be repeated.",
+            HelpName = "PLANE:MM",
+        };
         var measured = new Option<bool>("--correct-measured-series")
         {
             Description = "Also correct series that software measures, such as those for calcium scoring.",
@@ -25,7 +32,7 @@ internal static class CorrectCommand
         var command = new Command("correct", "Correct every CT series with metal under a file or folder.")
         {
             series.Input, output, pipeline.Name, pipeline.Options, series.Threshold, series.Threads, preview, outlines,
-            measured,
+            reformats, measured,
         };
         command.SetAction((parsed, cancellation) => Task.Run(() =>
         {
@@ -37,9 +44,10 @@ internal static class CorrectCommand
                 throw CommandException.Usage($"OUT must be a folder, and '{folder}' is not one.");
             }
 
+            var extras = new Extras(parsed.GetValue(preview), parsed.GetValue(outlines), ParseReformats(parsed.GetValue(reformats) ?? []));
             using var media = series.OpenMedia(parsed, cancellation);
             var batch = series.Open(parsed, media);
-            Run(Correct, batch, folder, parsed.GetValue(preview), parsed.GetValue(outlines), cancellation);
+            Run(Correct, batch, folder, extras, cancellation);
 
             SeriesReport Correct(SeriesJob job) =>
                 corrector.Correct(job with { CorrectMeasuredSeries = parsed.GetValue(measured) }, cancellation);
@@ -59,14 +67,21 @@ internal static class CorrectCommand
         return OutlineFormat.None;
     }
 
-    private static void Run(
-        Func<SeriesJob, SeriesReport> correct,
-        SeriesBatch batch,
-        string folder,
-        bool preview,
-        OutlineFormat outlines,
-        CancellationToken cancellation)
+    private static Reformat[] ParseReformats(string[] texts)
     {
+        try
+        {
+            return Reformat.ParseAll(texts);
+        }
+        catch (FormatException exception)
+        {
+            throw CommandException.Usage(Terminal.Printable($"--reformat {exception.Message}"));
+        }
+    }
+
+    private static void Run(Func<SeriesJob, SeriesReport> correct, SeriesBatch batch, string folder, Extras extras, CancellationToken cancellation)
+    {
+        var (preview, outlines, reformats) = extras;
         var output = new OutputFolder(folder, batch);
         var corrected = 0;
         foreach (var series in batch.Series)
@@ -91,11 +106,8 @@ internal static class CorrectCommand
                 SaveOutlines(outlines, report, output);
             }
 
-            batch.Loop(preview ? nearMetal.Length : 0, index =>
-            {
-                cancellation.ThrowIfCancellationRequested();
-                output.SavePreview(nearMetal[index]);
-            });
+            SaveReformats(reformats, report, output, (count, body) => batch.Loop(count, body, cancellation));
+            batch.Loop(preview ? nearMetal.Length : 0, index => output.SavePreview(nearMetal[index]), cancellation);
         }
 
         Console.WriteLine(corrected == 0
@@ -119,6 +131,22 @@ internal static class CorrectCommand
         }
     }
 
+    private static void SaveReformats(Reformat[] reformats, SeriesReport report, OutputFolder output, SliceLoop loop)
+    {
+        var saved = new ConcurrentDictionary<string, bool>();
+        var job = new ReformatJob(reformats, [.. report.Slices.Select(output.PathOf)]);
+        if (Reformatter.Run(job, loop, (reformat, file) => saved[output.Save(report.Slices[0], reformat, file)] = true) is { } reason)
+        {
+            Console.WriteLine($"  Warning: {reason}");
+        }
+
+        foreach (var (folder, count) in saved.Keys.Order(StringComparer.Ordinal).CountBy(path => Path.GetDirectoryName(path)!))
+        {
+            output.RemoveReformatsBeyond(folder, count);
+            Console.WriteLine($"  {count} reformatted {(count == 1 ? "image" : "images")} in {Terminal.Printable(folder)}");
+        }
+    }
+
     private static void PrintSlices(SliceReport[] nearMetal, int withoutMetal, OutputFolder output)
     {
         var names = Array.ConvertAll(nearMetal, slice => Terminal.Printable(Path.GetFileName(output.RelativePath(slice.SourcePath, slice.Frame))));
@@ -134,4 +162,6 @@ internal static class CorrectCommand
             Console.WriteLine($"  {withoutMetal} without metal, unchanged");
         }
     }
+
+    private sealed record Extras(bool Preview, OutlineFormat Outlines, Reformat[] Reformats);
 }

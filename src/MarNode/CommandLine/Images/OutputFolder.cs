@@ -1,6 +1,7 @@
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Imaging.Pictures;
+using MarNode.Imaging.Reformats;
 using MarNode.Imaging.Series;
 using MarNode.Imaging.Sources;
 
@@ -22,9 +23,25 @@ internal sealed class OutputFolder(string root, SeriesBatch input)
         return relative;
     }
 
+    /// <summary>Into a folder named after an image and the reformat, such as 1-coronal-3mm. Returns the relative path.</summary>
+    public string Save(SliceReport slice, Reformat reformat, DicomFile file)
+    {
+        var folder = $"{WithoutExtension(RelativePath(slice.SourcePath, slice.Frame))}-{reformat.ToString().Replace(':', '-')}mm";
+        var relative = ReformatPath(folder, file.Dataset.GetInt32(DicomTag.InstanceNumber)!.Value);
+        Save(file, relative);
+        return relative;
+    }
+
+    /// <summary>An earlier run on more slices may have left some.</summary>
+    public void RemoveReformatsBeyond(string folder, int count) => Enumerable.InfiniteSequence(count + 1, 1)
+        .Select(number => Path.Combine(root, ReformatPath(folder, number)))
+        .TakeWhile(path => File.Exists(path) && IsEarlierResult(path))
+        .ToList().ForEach(File.Delete);
+
+    public string PathOf(SliceReport slice) => Path.Combine(root, RelativePath(slice.SourcePath, slice.Frame));
+
     /// <summary>The header of the image that was saved for a slice.</summary>
-    public DicomDataset ReadHeader(SliceReport slice) =>
-        DicomFile.OpenHeader(Path.Combine(root, RelativePath(slice.SourcePath, slice.Frame))).Dataset;
+    public DicomDataset ReadHeader(SliceReport slice) => DicomFile.OpenHeader(PathOf(slice)).Dataset;
 
     public void SavePreview(SliceReport slice)
     {
@@ -49,6 +66,8 @@ internal sealed class OutputFolder(string root, SeriesBatch input)
 
     /// <summary>What follows the last dot of other names is often all that tells them apart, as in a UID.</summary>
     private static string WithoutExtension(string path) => path.EndsWith(".dcm", StringComparison.OrdinalIgnoreCase) ? path[..^4] : path;
+
+    private static string ReformatPath(string folder, int number) => Path.Combine(folder, $"{number:D4}.dcm");
 
     private static string Prepare(string folder, string relativePath)
     {
