@@ -96,6 +96,8 @@ internal sealed class JsonFields
 
     public bool Flag(string key) => Has(key) && Choice(key, ["true", "false"]) == "true";
 
+    public JsonFields Object(string key) => new(Get(key), $"{key} in the {_subject}");
+
     public JsonFields[] Objects(string key) =>
         Get(key) is { ValueKind: JsonValueKind.Array } list
             ? [.. list.EnumerateArray().Select(item => new JsonFields(item, $"{_subject}'s {key}"))]

@@ -34,6 +34,19 @@ internal sealed record Acquisition(Spectrum Spectrum, FanGeometry Fan, Readout R
     public static Spectrum Tube(int kvp, double aluminiumMm = 8) =>
         Spectrum.Tube(kvp, aluminiumMm).EnergyWeighted().Coarse(10);
 
+    /// <summary>An ordinary clinical scanner, whose field is widened for a patient who would not fit.</summary>
+    public static Acquisition Clinical(Patient patient, int kvp, double photons)
+    {
+        const int views = 1000, channels = 888;
+        const double sourceMm = 570;
+        var fieldRadiusMm = Math.Clamp(BodyRadiusMm(patient) + 12, 250, 380);
+        var fan = new EquiangularGeometry(views, channels, sourceMm, 2 * Math.Asin(fieldRadiusMm / sourceMm) / channels)
+        {
+            CentreChannel = (channels - 1) / 2.0 + 0.25,
+        };
+        return new(Tube(kvp), fan, new Readout(photons, Scatter: 0.005) { BowTie = 0.4f, ElectronicNoise = 3, FewestPhotons = 3, StarvedBelow = 30 });
+    }
+
     /// <summary>Draws from a range wider than that of clinical scanners.</summary>
     /// <param name="patient">Who must fit into the field.</param>
     /// <param name="random">The source of every choice.</param>

@@ -8,46 +8,55 @@ using MarNode.Validation.Scoring;
 namespace MarNode.Validation.Commissioning;
 
 /// <summary>What the scan, or one pipeline, made of a case.</summary>
-/// <param name="Values">In the order of <see cref="Measure.OfCommissioning"/>.</param>
-/// <param name="FindingsKept">The share of contrast of each finding.</param>
-/// <param name="Png">The image with its findings.</param>
-internal sealed record CaseReading(double[] Values, double[] FindingsKept, byte[] Png)
+/// <param name="Values">In the order of <see cref="Criterion.All"/>; each is the mean of the measured slices'.</param>
+/// <param name="Png">The first of those, with its findings.</param>
+internal sealed record CaseReading(double[] Values, byte[] Png)
 {
     public double ErrorHu => Values[0];
 }
 
 /// <summary>A case, measured. Its first reading is the scan's, and the others are the pipelines' in their order.</summary>
-internal sealed record CaseResult(
-    int Number, string Kind, bool IsOutOfPlace, bool IsDetected, CaseReading[] Readings, byte[] TruthPng)
+internal sealed record CaseResult(int Number, CasePlan Plan, bool IsDetected, CaseReading[] Readings, byte[] TruthPng)
 {
     private const int MostPicturePixels = 512;
 
+    public string Kind => Plan.Kind;
+
     public double ErrorLeft(int reading) => Readings[reading].ErrorHu / Readings[0].ErrorHu;
 
-    public static CaseResult Of(int number, TestCase test, IReadOnlyList<ImagePipeline> pipelines)
+    public static CaseResult Of(int number, CasePlan plan, TestCase test, IReadOnlyList<ImagePipeline> pipelines)
     {
-        var truth = new Reference(test.Plain.Scan with { Hu = test.Plain.TruthHu }, test.Implant);
-        var planted = test.Planted.TruthHu - test.Plain.TruthHu;
-        CaseReading[] readings =
-        [
-            Read(scan => scan.Hu),
-            .. pipelines.Select(pipeline => Read(scan => pipeline.Correct(scan, test.Metal).Stored(scan))),
-        ];
-        var truthWithMetal = ScanPair.Painted(test.Planted.TruthHu, test.Implant);
-        return new CaseResult(number, test.Kind, test.IsOutOfPlace, test.Metal.PixelCount > 0, readings, Picture(truthWithMetal, truth.Body));
+        var (measured, findings) = (test.Measured, new StandardFindings(test, new Random(plan.Seed)));
+        var (plain, planted) = (test.Scan, test.Scan with { Read = findings.Read });
+        var (scans, withFindings) = (Array.ConvertAll(measured, slice => plain.Read(slice).Hu), Array.ConvertAll(measured, slice => planted.Read(slice).Hu));
+        var truths = Array.ConvertAll(measured, slice =>
+            new Reference(plain.Read(slice) with { Hu = test.TruthHu[slice] }, test.Implants[slice], test.Plastic?[slice]));
+        CaseReading[] readings = [Read(scans, withFindings), .. pipelines.Select(pipeline => Read(Correct(pipeline, plain), Correct(pipeline, planted)))];
+        var truthWithMetal = ScanPair.Painted(truths[0].Hu + withFindings[0] - scans[0], truths[0].Implant);
+        var isDetected = measured.Any(slice => plain.Metal[slice].PixelCount > 0);
+        return new CaseResult(number, plan, isDetected, readings, Picture(truthWithMetal, truths[0].Body, HuWindow.Bone));
 
-        CaseReading Read(Func<CtSlice, Image> correct)
+        Image[] Correct(ImagePipeline pipeline, CtVolume stack)
         {
-            var (plain, withFindings) = (correct(test.Plain.Scan), correct(test.Planted.Scan));
-            var seen = withFindings - plain;
-            var kept = test.Findings.Select(finding => finding.ContrastKept(planted, seen, test.Implant)).ToArray();
-            var scores = Scores.Of(truth, test.Plain.Scan.Hu, plain) with { FindingsKept = kept };
-            return new CaseReading(scores.Take(Measure.OfCommissioning), kept, Picture(withFindings, truth.Body));
+            var correction = pipeline.Begin(stack);
+            var made = measured.Order().Select(slice => (slice, Pixels: stack.Read(slice)))
+                .ToDictionary(one => one.slice, one => correction.Correct(one.slice, one.Pixels).Stored(one.Pixels));
+            return Array.ConvertAll(measured, slice => made[slice]);
+        }
+
+        CaseReading Read(Image[] images, Image[] seen)
+        {
+            var bySlice = truths.Select((truth, k) => (Scores.Of(truth, scans[k], images[k]) with
+            {
+                Planted = new(withFindings[k] - scans[k], seen[k] - images[k], k == 0 ? findings.Discs : []),
+            }).Take(Criterion.All.Select(criterion => criterion.Measure))).ToArray();
+            var means = Criterion.All.Select((_, column) => bySlice.Select(values => values[column]).Mean());
+            return new CaseReading([.. means], Picture(seen[0], truths[0].Body, HuWindow.SoftTissue));
         }
     }
 
     /// <summary>Cut to the body.</summary>
-    private static byte[] Picture(Image hu, Mask body)
+    private static byte[] Picture(Image hu, Mask body, HuWindow window)
     {
         var runs = body.IsEmpty ? body.Invert().Runs() : body.Runs();
         var (left, top) = (runs.Min(run => run.Start), runs[0].Y);
@@ -59,6 +68,6 @@ internal sealed record CaseResult(
 
         var scale = (double)Math.Max(cut.Width, cut.Height) / MostPicturePixels;
         var shown = scale <= 1 ? cut : cut.Resample(new ImageGrid((int)(cut.Width / scale), (int)(cut.Height / scale), cut.PixelMm * scale));
-        return SlicePng.Windowed(shown, HuWindow.SoftTissue);
+        return SlicePng.Windowed(shown, window);
     }
 }

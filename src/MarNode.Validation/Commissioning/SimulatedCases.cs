@@ -1,76 +1,52 @@
 using MarNode.Correction;
 using MarNode.Correction.Detection;
 using MarNode.Simulation;
-using MarNode.Simulation.Implants;
 using MarNode.Simulation.Patients;
-using MarNode.Tomography;
 
 namespace MarNode.Validation.Commissioning;
 
-/// <summary>A slice of a site's own, without metal, and how it was scanned.</summary>
-internal sealed record SiteSlice(Func<CtSlice> Read, int Kvp, double ThicknessMm);
-
-/// <summary>Implants hardware in a site's slices, and scans them at their voltage, thickness and pixels.</summary>
-internal sealed class SimulatedCases(IReadOnlyList<SiteSlice> slices, MetalDetector detector, int seed, bool extendedScale)
+/// <summary>Implants hardware in a site's volumes, and scans it in a helix like theirs.</summary>
+internal sealed class SimulatedCases(SiteScans scans, MetalDetector detector, int casesOfEachKind, bool extendedScale) : ICaseSource
 {
-    /// <summary>So many slices are tried for the right anatomy, and then as many without it.</summary>
-    private const int Tries = 25;
-
-    private static readonly (string Name, Procedure Procedure)[] Kinds =
-    [
-        ("Hips", Procedure.JointReplacement), ("Spinal screws and rods", Procedure.SpinalFusion),
-        ("Fillings", Procedure.Dental), ("Markers and clips", Procedure.ClipsAndMarkers),
-    ];
-
-    public static int KindCount => Kinds.Length;
-
-    /// <summary>The kinds take turns. A case follows from the slices, the seed and its number.</summary>
-    /// <exception cref="InvalidDataException">No slice shows a body.</exception>
-    public TestCase Create(int number)
+    /// <summary>A kind goes round its sites, so that one comes again only when all have had their turn.</summary>
+    /// <exception cref="UnsuitableInputException">No kind has any.</exception>
+    public (CasePlan[] Cases, string[] LeftOut) Plan(int seed)
     {
         // The training pairs have positive seeds.
-        var random = new Random((int)new SplitMix(-1 - seed).For(number).Seed & int.MaxValue);
-        var (name, procedure) = Kinds[number % Kinds.Length];
-        var attempts = Enumerable.Range(0, 2 * Tries).Select(tried => Attempt(name, procedure, tried >= Tries, random));
-        return attempts.FirstOrDefault(made => made is not null) ?? throw new InvalidDataException(
-            $"No slice shows a body in which {name.ToLowerInvariant()} could be placed and would reach the threshold.");
+        var (found, random) = (scans.FindSites(), new Random((int)new SplitMix(-1 - seed).Seed & int.MaxValue));
+        List<CasePlan> cases = [];
+        List<string> leftOut = [];
+        foreach (var kind in ImplantKind.All)
+        {
+            var sites = Array.FindAll(found, one => kind.Sites.Contains(one.Site.Kind));
+            random.Shuffle(sites);
+            leftOut.AddRange(sites.Length == 0 ? [$"{kind.Name}: left out, since no slice shows {kind.Needs}."] : []);
+            cases.AddRange(Enumerable.Range(0, sites.Length == 0 ? 0 : casesOfEachKind).Select(turn => sites[turn % sites.Length])
+                .Select(one => new CasePlan(kind.Name, one.Slice.Name, random.Next(), one.Site)));
+        }
+
+        return cases.Count > 0 ? ([.. cases], [.. leftOut]) : throw new UnsuitableInputException(
+            "No slice shows a body in which an implant could be placed. Give scans of a pelvis, a spine or a jaw, or a phantom's with --with-metal.");
     }
 
-    private TestCase? Attempt(string kind, Procedure procedure, bool anywhere, Random random)
+    public SiteStack? StackOf(CasePlan plan) => SliceOf(plan)?.Stack;
+
+    public TestCase Create(CasePlan plan)
     {
-        var source = random.Pick(slices);
-        var anatomy = source.Read();
-        var patient = new Patient([Patient.Unpadded(anatomy.Hu, anatomy.Padding)], source.ThicknessMm);
-        if (!new Surgery(patient, random, anywhere).Perform(procedure))
+        var (slice, random) = (SliceOf(plan)!, new Random(plan.Seed));
+        var patient = slice.Stack.Around(slice.Index);
+        ImplantKind.All.Single(kind => kind.Name == plan.Kind).Operate(patient, plan.Site!, random);
+        (float FloorHu, float CeilingHu) scale = (-1024, extendedScale ? 31743 : 3071);
+        var pair = slice.Stack.Technique.Scan(patient, scale, new SplitMix(random.Next()));
+        var scan = Array.ConvertAll(pair.ScanHu.Slices, hu => new CtSlice(hu, pair.Padding, scale.FloorHu, scale.CeilingHu));
+        var (grid, implants) = (patient.Grid, Array.ConvertAll(pair.Metal.Slices, ScanPair.Implant));
+        var metal = detector.Combine(Array.ConvertAll(scan, detector.Examine), grid.SliceSpacingMm).Slices;
+        var stack = new CtVolume([.. scan.Select((_, index) => grid.ZMm(index))], metal, index => scan[index]);
+        return new TestCase(stack, pair.TruthHu.Slices, implants, Level: (int)Math.Round(grid.SliceAt(patient.LevelMm)))
         {
-            return null;
-        }
-
-        var acquisition = Enumerable.InfiniteSequence(0, 1).Select(_ => Acquisition.Draw(patient, random))
-            .First(drawn => drawn.Fan.Views >= 900) with
-        {
-            Spectrum = Acquisition.Tube(Math.Clamp(source.Kvp, 70, 150)),
-            Kernel = ReconstructionKernel.Standard,
-            Scale = (-1024, extendedScale ? 31743 : 3071),
-            IsRound = false,
+            Plastic = Array.ConvertAll(patient.Hu.Slices, hu => hu.Where(value => Math.Abs(value - ImplantKind.PolyethyleneHu) < 0.01f).Erode(1).Dilate(2)),
         };
-        var scanner = new PatientScanner(patient, acquisition, new SplitMix(random.Next()));
-        var pair = scanner.Fan(anatomy.Hu.Grid);
-        if (!pair.Shows(MetalDetector.DefaultThresholdHu))
-        {
-            return null;
-        }
-
-        var (plain, implant) = (Expose(pair), ScanPair.Implant(pair.Metal.Slices[0]));
-        var findings = StandardFindings.Plant(patient, plain.TruthHu, implant, random);
-        var metal = detector.Combine([detector.Examine(plain.Scan)], sliceSpacingMm: 2).Slices[0];
-        return new TestCase(kind, plain, Expose(scanner.Fan(anatomy.Hu.Grid)), findings, implant, metal)
-        {
-            IsOutOfPlace = anywhere,
-        };
-
-        Exposed Expose(ScanPair of) => new(
-            new CtSlice(of.ScanHu.Slices[0], of.Padding, acquisition.Scale.FloorHu, acquisition.Scale.CeilingHu),
-            of.TruthHu.Slices[0]);
     }
+
+    private SiteSlice? SliceOf(CasePlan plan) => scans.Slices.FirstOrDefault(slice => slice.Name == plan.Slice);
 }

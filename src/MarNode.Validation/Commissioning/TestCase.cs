@@ -1,22 +1,28 @@
 using MarNode.Correction;
-using MarNode.Correction.Detection;
 using MarNode.Tomography;
-using MarNode.Validation.Scoring;
 
 namespace MarNode.Validation.Commissioning;
 
-/// <summary>One slice with and without its metal.</summary>
-internal sealed record Exposed(CtSlice Scan, Image TruthHu);
-
-/// <summary>A slice on which the pipelines are tried.</summary>
-/// <param name="Kind">The sort of hardware, in a reader's words.</param>
-/// <param name="Plain">The slice as it is.</param>
-/// <param name="Planted">The same, noise and all, with the findings.</param>
-/// <param name="Findings">What was planted.</param>
-/// <param name="Implant">The hardware's outline.</param>
-/// <param name="Metal">What the detector makes of the scan.</param>
-internal sealed record TestCase(string Kind, Exposed Plain, Exposed Planted, IReadOnlyList<Finding> Findings, Mask Implant, SliceMetal Metal)
+/// <summary>A few neighbouring slices on which the pipelines are tried.</summary>
+/// <param name="Scan">With the metal that the detector finds in it.</param>
+/// <param name="TruthHu">The same slices without metal.</param>
+/// <param name="Implants">The hardware's outline in each.</param>
+/// <param name="Level">The slice at which the hardware was placed.</param>
+internal sealed record TestCase(CtVolume Scan, Image[] TruthHu, Mask[] Implants, int Level)
 {
-    /// <summary>The hardware is where it would never be, since no slice had the anatomy for it.</summary>
-    public bool IsOutOfPlace { get; init; }
+    private const double ApartMm = 4;
+
+    /// <summary>In each slice, the hardware that is not metal, and no tissue either.</summary>
+    public Mask[]? Plastic { get; init; }
+
+    /// <summary>The slice that is pictured and gets the findings, and then one on each side, if those have hardware too.</summary>
+    public int[] Measured
+    {
+        get
+        {
+            var withMetal = Enumerable.Range(0, Implants.Length).Where(slice => !Implants[slice].IsEmpty).DefaultIfEmpty(Level).ToArray();
+            int Nearest(double offsetMm) => withMetal.MinBy(slice => Math.Abs(Scan.PositionsMm[slice] - Scan.PositionsMm[Level] - offsetMm));
+            return [.. new[] { 0, -ApartMm, ApartMm }.Select(Nearest).Distinct()];
+        }
+    }
 }

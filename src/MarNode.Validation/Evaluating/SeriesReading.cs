@@ -35,9 +35,6 @@ internal static class SeriesReading
             ? $"has {grid.Width} x {grid.Height} pixels of {grid.PixelMm:0.####} mm, not {wanted.Width} x {wanted.Height} of {wanted.PixelMm:0.####} mm"
             : null;
 
-    public static IEnumerable<SliceMetal> FindMetal(IReadOnlyList<SourceSlice> slices, MetalDetector detector) =>
-        Stacks(slices, detector).SelectMany(stack => stack.Metal.Slices);
-
     /// <summary>The stacks of a series, whose slices are in the series' order, with their metal.</summary>
     public static (IReadOnlyList<SourceSlice> Sources, StackMetal Metal)[] Stacks(IReadOnlyList<SourceSlice> slices, MetalDetector detector) =>
     [

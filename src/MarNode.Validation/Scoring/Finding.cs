@@ -23,6 +23,8 @@ internal sealed record Finding(string Kind, double XMm, double YMm, double Radiu
         return agreement / planted.In(inside).Sum(wanted => wanted * wanted);
     }
 
+    public Mask Inside(ImageGrid grid) => Between(grid, -1, RadiusMm);
+
     private Mask Between(ImageGrid grid, double innerMm, double outerMm)
     {
         var ring = new Mask(grid.Width, grid.Height);

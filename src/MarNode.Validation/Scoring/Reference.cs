@@ -13,6 +13,11 @@ internal sealed class Reference
 
     public const double NearMm = 20, AroundMm = 40, NoiseCellMm = 15;
 
+    public const float BoneAboveHu = 300;
+
+    /// <summary>In a smaller region, noise would decide a figure.</summary>
+    private const double SmallestRegionMm2 = 20;
+
     /// <summary>Values are compared on the 12-bit scale, so that an extended one does not make a scan look worse.</summary>
     private const float LowestHu = -1024, HighestHu = 3071;
 
@@ -21,14 +26,16 @@ internal sealed class Reference
     /// <summary>Whatever is thinner than twice this, such as the couch or a blanket, is not body.</summary>
     private const int ThinnestPixels = 3;
 
+    private readonly Dictionary<double, Mask> _within = [];
     private Mask? _around, _edges;
+    private Image? _smooth;
 
-    public Reference(CtSlice truth, Mask implant)
+    public Reference(CtSlice truth, Mask implant, Mask? plastic = null)
     {
         Hu = truth.Hu;
         Implant = implant;
         Body = BodyOf(truth);
-        Tissue = Body.Except(Within(MarginMm));
+        Tissue = Body.Except(Within(MarginMm).Or(plastic ?? implant));
     }
 
     public Image Hu { get; }
@@ -37,7 +44,7 @@ internal sealed class Reference
 
     public Mask Body { get; }
 
-    /// <summary>The body without the implants and their margin.</summary>
+    /// <summary>The body without the implants, their margin and their plastic.</summary>
     public Mask Tissue { get; }
 
     /// <summary>The tissue within <see cref="AroundMm"/> of the implants.</summary>
@@ -45,6 +52,14 @@ internal sealed class Reference
 
     /// <summary>The steepest fifth of that tissue.</summary>
     public Mask Edges => _edges ??= Steepest(Sobel(Blur.Gaussian(Hu, 1)), Around.Erode(2));
+
+    /// <summary>The bone that touches the implants.</summary>
+    public Mask Rim => field ??= BoneAlong(Implant, Hu);
+
+    public WaterEquivalentPaths Beams => field ??= new(this);
+
+    public static Mask BoneAlong(Mask implant, Image hu) =>
+        implant.Dilate(Math.Max(MarginMm / hu.PixelMm, 1)).Except(implant).And(hu.Where(value => value > BoneAboveHu));
 
     /// <summary>The implants that a simulation has painted into its truth.</summary>
     public static Mask PaintedImplants(Image truth) => truth.AtLeast(Scanner.ImplantHu);
@@ -78,7 +93,18 @@ internal sealed class Reference
     }
 
     /// <summary>The implants and everything up to a distance from them.</summary>
-    public Mask Within(double distanceMm) => Implant.Dilate(distanceMm / Hu.PixelMm);
+    public Mask Within(double distanceMm) =>
+        _within.GetValueOrDefault(distanceMm) ?? (_within[distanceMm] = Implant.Dilate(distanceMm / Hu.PixelMm));
+
+    /// <summary>Tissues are told apart without their noise, or the noisy pixels of one would count to another.</summary>
+    public Mask Region((float FromHu, float ToHu) tissue, (double FromMm, double ToMm) distance)
+    {
+        _smooth ??= Blur.Gaussian(Hu, 1 / Hu.PixelMm);
+        var ring = double.IsFinite(distance.ToMm) ? Tissue.And(Within(distance.ToMm)) : Tissue;
+        return Mask.Within(_smooth.Pixels, Hu.Width, tissue.FromHu, tissue.ToHu).And(ring).Except(Within(distance.FromMm));
+    }
+
+    public bool IsEnough(Mask region) => region.Count * Hu.PixelMm * Hu.PixelMm >= SmallestRegionMm2;
 
     public Image ErrorOf(Image hu) => hu.Map(value => Math.Clamp(value, LowestHu, HighestHu)) - Hu;
 

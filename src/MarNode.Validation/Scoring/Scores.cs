@@ -5,15 +5,18 @@ using MarNode.Validation.Metrics;
 
 namespace MarNode.Validation.Scoring;
 
+/// <summary>The change that findings make in a scan, and the one that they make in its correction.</summary>
+internal sealed record PlantedChange(Image Wanted, Image Seen, IReadOnlyList<Finding> Discs);
+
 /// <summary>
 /// What a correction gained and what it harmed in one slice. Each figure is worked out when it is asked for, in regions
 /// that are the same for every correction, and is NaN if its region is empty.
 /// </summary>
 internal sealed record Scores(Reference Truth, Image ScanHu, Image Hu)
 {
-    public const float BoneOutlineHu = 150;
+    public const float BoneOutlineHu = 150, LucentHu = 200;
 
-    private const float BoneAboveHu = 300, HarmHu = 40, StillMetalHu = 2000;
+    private const float HarmHu = 40, StillMetalHu = 2000;
     private const float WindowLowHu = -160, WindowHighHu = 240;
 
     /// <summary>Metal is this much brighter than any tissue beside the implant, or than any tissue can be.</summary>
@@ -21,8 +24,8 @@ internal sealed record Scores(Reference Truth, Image ScanHu, Image Hu)
 
     private readonly Image _before = Truth.ErrorOf(ScanHu), _after = Truth.ErrorOf(Hu);
 
-    /// <summary>The share of its contrast that each finding keeps, where there are any.</summary>
-    public double[] FindingsKept { get; init; } = [];
+    /// <summary>Where the slice was also corrected with findings in it.</summary>
+    public PlantedChange? Planted { get; init; }
 
     public double ErrorHu => _after.In(Truth.Tissue).Rms();
 
@@ -31,7 +34,7 @@ internal sealed record Scores(Reference Truth, Image ScanHu, Image Hu)
 
     public double Near => ShareLeft(Truth.Tissue.And(Truth.Within(Reference.NearMm)));
 
-    public double Bone => ShareLeft(Truth.Tissue.And(Truth.Hu.Where(hu => hu > BoneAboveHu)));
+    public double Bone => ShareLeft(Truth.Tissue.And(Truth.Hu.Where(hu => hu > Reference.BoneAboveHu)));
 
     public double HarmPercent =>
         (_after.Map(Math.Abs) - _before.Map(Math.Abs)).In(Truth.Tissue).PercentWhere(hu => hu > HarmHu);
@@ -80,11 +83,28 @@ internal sealed record Scores(Reference Truth, Image ScanHu, Image Hu)
         }
     }
 
-    public double PathErrorMm => WaterEquivalentPath.ErrorsMm(Truth, Hu, Truth.Around).Quantile(0.95);
+    /// <summary>The 95th percentile over the beams that pass beside the implants, like the next over those between them.</summary>
+    public double PathErrorMm => Truth.Beams.ErrorsMm(Hu, between: false).Quantile(0.95);
+
+    public double PathBetweenErrorMm => Truth.Beams.ErrorsMm(Hu, between: true).Quantile(0.95);
+
+    public double FindingKept => Planted?.Discs.Select(disc => disc.ContrastKept(Planted.Wanted, Planted.Seen, Truth.Implant)).Median() ?? double.NaN;
+
+    /// <summary>The least-squares factor between a lucent line that was planted along the implants and the one that is seen.</summary>
+    public double LucentKept => Planted?.Wanted.Where(hu => hu < -LucentHu / 2).And(Truth.Rim) is { } line && Truth.IsEnough(line)
+        ? Planted.Wanted.In(line).Zip(Planted.Seen.In(line), (wanted, seen) => wanted * seen).Sum() / Planted.Wanted.In(line).Sum(hu => hu * hu)
+        : double.NaN;
+
+    /// <summary>Of the intact bone along the implants, what is so dark that it reads as a lucent line.</summary>
+    public double LucentInventedPercent => Truth.IsEnough(Truth.Rim) ? _after.In(Truth.Rim).PercentWhere(hu => hu < -LucentHu) : double.NaN;
 
     public static Scores Of(Reference truth, Image scanHu, Image hu) => new(truth, scanHu, hu);
 
     public static double Dice(Mask one, Mask other) => 2.0 * one.And(other).Count / (one.Count + other.Count);
+
+    /// <summary>The mean error of a tissue, between two distances from the implants.</summary>
+    public double BiasHu((float FromHu, float ToHu) tissue, (double FromMm, double ToMm) distance) =>
+        Truth.Region(tissue, distance) is var region && Truth.IsEnough(region) ? _after.In(region).Mean() : double.NaN;
 
     public double[] Take(IEnumerable<Measure> measures) => [.. measures.Select(measure => measure.Take(this))];
 

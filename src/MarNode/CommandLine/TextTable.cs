@@ -6,16 +6,19 @@ namespace MarNode.CommandLine;
 
 internal static class TextTable
 {
-    /// <summary>Plain columns that never wrap, so that a script can read them too.</summary>
-    public static string ToText(this FigureTable figures)
+    public static string ToText(this FigureTable figures) => Of(
+        figures.Header,
+        figures.Rows.Select(row => row.Labels.Concat(row.Figures.Zip(figures.Columns, (value, column) => FigureTable.Number(value, column.Format, "-")))),
+        figures.Labels.Count);
+
+    /// <summary>Plain columns that never wrap, so that a script can read them too. The first few are labels, and stand to the left.</summary>
+    public static string Of(IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows, int labels)
     {
-        var table = new Table().NoBorder().AddColumns([.. figures.Header.Select((name, column) =>
-            new TableColumn(new Text(name)).PadRight(2)
-                .Alignment(column < figures.Labels.Count ? Justify.Left : Justify.Right))]);
-        foreach (var (labels, values) in figures.Rows)
+        var table = new Table().NoBorder().AddColumns([.. header.Select((name, column) =>
+            new TableColumn(new Text(name)).PadRight(2).Alignment(column < labels ? Justify.Left : Justify.Right))]);
+        foreach (var cells in rows)
         {
-            var numbers = values.Zip(figures.Columns, (value, column) => FigureTable.Number(value, column.Format, "-"));
-            table.AddRow(labels.Select(Terminal.Printable).Concat(numbers).Select(cell => new Text(cell)));
+            table.AddRow(cells.Select(cell => new Text(Terminal.Printable(cell))));
         }
 
         using var text = new StringWriter();

@@ -21,8 +21,36 @@ public sealed class ScoresTests
         Assert.Equal(1, Of(image).Noise, 0.001);
         Assert.Equal(1, Of(image).Sharpness, 0.001);
 
-        // The longest rays cross 92 mm, where 40 HU are a little more than 2% of stopping power.
-        Assert.InRange(Of(image).PathErrorMm, 1.8, 2.2);
+        // The longest rays cross the 71 mm from a corner to the middle, where 40 HU are 2% of stopping power.
+        Assert.InRange(Of(image).PathErrorMm, 1.35, 1.5);
+        Assert.True(double.IsNaN(Of(image).PathBetweenErrorMm));
+    }
+
+    [Fact]
+    public void A_band_between_two_implants_shifts_the_beams_between_them_and_biases_only_its_tissue()
+    {
+        var two = new Reference(new(Truth), Draw((x, y) => (float)double.Hypot(Math.Abs(x) - 30, y)).Where(distance => distance < 4));
+        var image = Truth + Draw((x, y) => Math.Abs(x) < 22 && Math.Abs(y) < 5 ? -500 : 0);
+        var scores = Scores.Of(two, Truth, image);
+
+        // At least 10 mm of half the stopping power, and more on a slant.
+        Assert.InRange(scores.PathBetweenErrorMm, 5, 22);
+        Assert.InRange(scores.BiasHu((-20, 150), (2, 10)), -200, -20);
+        Assert.Equal(0, scores.BiasHu((200, 3000), (2, double.PositiveInfinity)), 0.01);
+        Assert.True(double.IsNaN(scores.BiasHu((-200, -30), (2, 10))));
+    }
+
+    [Fact]
+    public void A_lucent_line_counts_as_kept_by_its_contrast_and_as_invented_where_intact_bone_is_dark()
+    {
+        var bone = new Reference(new(Draw((_, _) => 600)), Implant);
+        var line = Draw((_, _) => 0);
+        bone.Rim.Paint(line.Pixels, -560);
+
+        var scores = Scores.Of(bone, bone.Hu, bone.Hu + Draw((x, _) => x > 0 ? -300 : -100)) with { Planted = new(line, line.Map(hu => hu / 4), []) };
+
+        Assert.Equal(0.25, scores.LucentKept, 1e-6);
+        Assert.Equal(50, scores.LucentInventedPercent, 1e-6);
     }
 
     [Fact]

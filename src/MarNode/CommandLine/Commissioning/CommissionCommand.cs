@@ -2,7 +2,6 @@ using System.CommandLine;
 using MarNode.CommandLine.Images;
 using MarNode.CommandLine.Phantoms;
 using MarNode.Correction;
-using MarNode.Correction.Catalog;
 using MarNode.Tomography;
 using MarNode.Validation.Commissioning;
 using Microsoft.AspNetCore.Components;
@@ -13,82 +12,93 @@ namespace MarNode.CommandLine.Commissioning;
 
 internal static class CommissionCommand
 {
-    private const int MostCases = 50;
+    private const int FailsExitCode = 3, ChangedExitCode = 4;
+    private const int BarLength = 30;
 
     public static Command Create()
     {
-        var detection = new SeriesArguments();
-        var scans = new Argument<string>("SCANS") { Description = "A folder of your own CT without metal." };
-        var output = new Argument<string>("OUT") { Description = $"The folder for {Report.HtmlName} and {Report.CsvName}." };
-        var withMetal = new Option<string>("--with-metal")
-        {
-            Description = "A phantom with its inserts, in place of simulated implants. SCANS is then the same phantom without them.",
-            HelpName = "FOLDER",
-        };
-        var names = new Option<string[]>("--pipeline") { Description = "Only this pipeline. May be repeated. [default: all that correct images]", HelpName = "NAME" };
-        var cases = new Option<int>("--cases") { Description = "Simulated cases of each kind of hardware.", HelpName = "N", DefaultValueFactory = _ => 5 };
-        var seed = new Option<ushort>("--seed") { Description = "Another seed gives other cases.", HelpName = "N", DefaultValueFactory = _ => 1 };
-        var extended = new Option<bool>("--extended-scale") { Description = "Simulate a scanner that does not clip metal at 3071 HU." };
-        var command = new Command("commission", "Try the corrections on your own scans, and write a report for their acceptance.")
-        {
-            scans, output, withMetal, names, cases, seed, extended, detection.Threshold,
-        };
+        var given = new CommissionArguments();
+        var command = given.CreateCommand();
         command.SetMeasuringAction(async (parsed, cancellation) =>
         {
-            var detector = detection.Detector(parsed);
-            var pipelines = Pipelines(parsed.GetValue(names) ?? []);
-            var count = parsed.GetValue(cases) is >= 1 and <= MostCases and var each
-                ? each * SimulatedCases.KindCount
-                : throw CommandException.Usage($"--cases must be from 1 to {MostCases}.");
-
+            var (folder, earlier, tolerances) = (given.Output(parsed), given.Earlier(parsed), given.ChosenTolerances(parsed));
+            var (pipelines, judged) = given.Pipelines(parsed, earlier);
+            var loop = WorkLoops.On(Environment.ProcessorCount, cancellation);
             Console.WriteLine("Checking the scans.");
-            var site = new SiteScans(parsed.GetRequiredValue(scans), detector);
-            var simulated = new SimulatedCases(site.Slices, detector, parsed.GetValue(seed), parsed.GetValue(extended));
-            var phantom = parsed.GetValue(withMetal) is { } inserts ? site.PairWith(inserts, parsed.GetValue(seed)) : null;
-            var folder = Directory.CreateDirectory(parsed.GetRequiredValue(output)).FullName;
+            var source = given.Source(parsed, earlier, loop);
+            var (plans, leftOut) = earlier is null ? source.Plan(given.Seed(parsed)) : ([.. earlier.Cases.Select(one => one.Plan)], earlier.LeftOut);
+            var stacks = plans.Select((plan, index) => source.StackOf(plan) ?? throw CommandException.Usage(
+                $"The scans lack the slice of the earlier report's case {index + 1}. Give the same scans as then, with their pixels unchanged."));
+            string[] scans = [.. SiteScans.Describe(stacks.Distinct(), withHelix: source is SimulatedCases)];
+            Directory.CreateDirectory(folder);
 
-            var results = Measure(phantom?.Length ?? count, number => phantom?[number]() ?? simulated.Create(number), pipelines, cancellation);
-            var report = new Report([.. site.Describe()], pipelines, results)
+            var report = new Report(scans, pipelines, Measure(source, plans, pipelines, loop), tolerances)
             {
-                IsPhantom = phantom is not null,
-                ThresholdHu = detector.ThresholdHu,
-                Seed = parsed.GetValue(seed),
-                IsExtendedScale = parsed.GetValue(extended),
+                Judged = judged,
+                LeftOut = leftOut,
+                ThresholdHu = given.Detector(parsed).ThresholdHu,
+                Seed = earlier?.Seed ?? given.Seed(parsed),
+                IsExtendedScale = given.IsExtended(parsed, earlier),
             };
-            report.ByCase.SaveCsv(Path.Combine(folder, Report.CsvName));
-            await File.WriteAllTextAsync(
-                Path.Combine(folder, Report.HtmlName), await ToHtmlAsync(report), cancellation);
-            Console.WriteLine($"\n{report.Medians.ToText()}\n");
-            Console.WriteLine($"Those are medians. The report is {Path.Combine(folder, Report.HtmlName)}");
+            report = report with { Constancy = earlier is null ? null : Constancy.Of(earlier, report) };
+            await SaveAsync(report, folder, cancellation);
+            Conclude(report, folder);
         });
         return command;
     }
 
-    private static ImagePipeline[] Pipelines(string[] names)
+    private static CaseResult[] Measure(ICaseSource source, CasePlan[] plans, ImagePipeline[] pipelines, WorkLoop loop)
     {
-        var all = PhantomCommands.ImagePipelineNames.OrderBy(name => name != PipelineCatalog.DefaultName);
-        return [.. (names.Length > 0 ? names : [.. all]).Select(name => PhantomCommands.Pipeline(name, []))
-            .DistinctBy(one => one.Name)];
-    }
-
-    private static async Task<string> ToHtmlAsync(Report report)
-    {
-        await using var services = new ServiceCollection().AddSingleton(report).BuildServiceProvider();
-        await using var renderer = new HtmlRenderer(services, NullLoggerFactory.Instance);
-        return await renderer.Dispatcher.InvokeAsync(async () =>
-            (await renderer.RenderComponentAsync<ReportPage>(ParameterView.Empty)).ToHtmlString());
-    }
-
-    private static CaseResult[] Measure(
-        int count, Func<int, TestCase> create, ImagePipeline[] pipelines, CancellationToken cancellation)
-    {
+        using var progress = new ProgressLine("");
         var done = 0;
-        return WorkLoops.On(Environment.ProcessorCount, cancellation).Make(count, number =>
+        Show(0);
+        return loop.Make(plans.Length, index =>
         {
-            var result = CaseResult.Of(number + 1, create(number), pipelines);
-            Console.WriteLine(
-                $"{Interlocked.Increment(ref done),3}/{count}  {result.Kind}: {pipelines[0].Name} leaves {result.ErrorLeft(1):0.00} of the error");
+            var result = CaseResult.Of(index + 1, plans[index], source.Create(plans[index]), pipelines);
+            Show(Interlocked.Increment(ref done));
             return result;
         });
+
+        // A log gets a line for each case, where a terminal redraws one.
+        void Show(int count)
+        {
+            var bar = $"[{new string('#', BarLength * count / plans.Length).PadRight(BarLength, '.')}] {count}/{plans.Length} cases";
+            (Console.IsErrorRedirected ? Console.WriteLine : (Action<string>)progress.Write)(bar);
+        }
+    }
+
+    private static async Task SaveAsync(Report report, string folder, CancellationToken cancellation)
+    {
+        report.ByCase.SaveCsv(Path.Combine(folder, Report.CsvName));
+        report.Tolerances.Save(Path.Combine(folder, Tolerances.FileName));
+        ReportRecord.Of(report).Save(folder);
+        await using var services = new ServiceCollection().AddSingleton(report).BuildServiceProvider();
+        await using var renderer = new HtmlRenderer(services, NullLoggerFactory.Instance);
+        var html = await renderer.Dispatcher.InvokeAsync(async () => (await renderer.RenderComponentAsync<ReportPage>(ParameterView.Empty)).ToHtmlString());
+        await File.WriteAllTextAsync(Path.Combine(folder, Report.HtmlName), html, cancellation);
+    }
+
+    private static void Conclude(Report report, string folder)
+    {
+        var rows = report.Images.Select((name, reading) => report.Kinds.Select(kind => report.Faults(kind, reading) is [] ? "pass" : "FAIL").Prepend(name));
+        Console.WriteLine($"\n{TextTable.Of(["image", .. report.Kinds], rows, labels: 1)}\n");
+        var (judged, failures) = (report.Images[report.Judged], report.Failures);
+        string[] lines =
+        [
+            .. report.LeftOut,
+            .. failures.SelectMany(one => one.Reasons.Select(reason => $"  {reason}.").Prepend($"{judged} fails for {one.Kind}:")),
+            .. report.Constancy is { } constancy ? constancy.Changes.Select(change => $"  {change}").Prepend(constancy.Summary) : [],
+            $"{judged} {(failures is [] ? "passes" : "fails")}. The report is {Path.Combine(folder, Report.HtmlName)}",
+        ];
+        Array.ForEach(lines, line => Console.WriteLine(Terminal.Printable(line)));
+        if (report.Constancy?.Changes is [_, ..])
+        {
+            throw new CommandException(ChangedExitCode, "The results differ from the earlier report's.");
+        }
+
+        if (failures is not [])
+        {
+            throw new CommandException(FailsExitCode, $"{judged} fails for {string.Join(", ", failures.Select(one => one.Kind))}.");
+        }
     }
 }
