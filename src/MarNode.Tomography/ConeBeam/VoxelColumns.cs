@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using MarNode.Tomography.Kernels;
@@ -15,12 +16,17 @@ internal sealed unsafe class VoxelColumns : IDisposable
 
     private const int ColumnsPerBand = 2048, Lanes = StretchedSum.Lanes;
 
+    /// <summary>The C library would not give back a block under 32 MB, but keep one for each thread that has made a slab.</summary>
+    private const int MostPooledFloats = (1 << 23) - Alignment, Alignment = 64;
+
     private readonly VolumeGrid _grid;
     private readonly int _stride;
 
     /// <summary>For each column, in the order of the tiles. The last is repeated up to a whole vector.</summary>
     private readonly int[] _pixels;
     private readonly float[] _xMm, _yMm;
+    private readonly Workspace _space = new();
+    private MemoryHandle _pinned;
     private float* _sums;
 
     public VoxelColumns(VolumeGrid grid, double fieldRadiusMm)
@@ -36,8 +42,14 @@ internal sealed unsafe class VoxelColumns : IDisposable
         _yMm = Array.ConvertAll(_pixels, pixel => (float)plane.YMm(pixel / width));
         Bands = [.. Enumerable.Range(0, _pixels.Length).Chunk(TileSide * TileSide)
             .Select(tile => tile[0]..(tile[^1] + 1)).Chunk(ColumnsPerBand / TileSide / TileSide)];
-        var bytes = (nuint)_pixels.Length * (nuint)_stride * sizeof(float);
-        _sums = (float*)NativeMemory.AlignedAlloc(bytes, 64);
+        var floats = (long)_pixels.Length * _stride;
+        if (floats <= MostPooledFloats)
+        {
+            _pinned = _space.TakeUnset((int)floats + Alignment / sizeof(float)).Pin();
+        }
+
+        var bytes = (nuint)floats * sizeof(float);
+        _sums = (float*)(_pinned.Pointer is null ? NativeMemory.AlignedAlloc(bytes, Alignment) : (void*)(((nint)_pinned.Pointer + Alignment - 1) & -Alignment));
         NativeMemory.Clear(_sums, bytes);
     }
 
@@ -75,7 +87,9 @@ internal sealed unsafe class VoxelColumns : IDisposable
 
     public void Dispose()
     {
-        NativeMemory.AlignedFree(_sums);
+        NativeMemory.AlignedFree(_pinned.Pointer is null ? _sums : null);
+        _pinned.Dispose();
+        _space.Dispose();
         _sums = null;
     }
 }
