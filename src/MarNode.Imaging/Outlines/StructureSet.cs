@@ -9,6 +9,9 @@ internal static class StructureSet
 {
     public const string StorageClass = "1.2.840.10008.5.1.4.1.1.481.3";
 
+    /// <summary>Viewers draw in this order, and the uncertain tissue's inner edge would hide the metal's.</summary>
+    private static readonly Region[] Drawn = [.. Region.All.Reverse()];
+
     /// <summary>Retired, but what planning systems expect in a reference to a study.</summary>
     private const string DetachedStudyManagement = "1.2.840.10008.3.1.2.3.1";
 
@@ -26,9 +29,9 @@ internal static class StructureSet
             .Set(StructureSetTime, moment?.Time ?? "")
             .Set(ApprovalStatus, "UNAPPROVED")
             .SetSequence(ReferencedFrameOfReferenceSequence, FrameOfReference(image, stack))
-            .SetSequence(StructureSetROISequence, Region.All.Select(region => Definition(region, stack)))
-            .SetSequence(ROIContourSequence, Region.All.Select(region => Contours(region, stack)))
-            .SetSequence(RTROIObservationsSequence, Region.All.Select(Observation)));
+            .SetSequence(StructureSetROISequence, Drawn.Select(region => Definition(region, stack)))
+            .SetSequence(ROIContourSequence, Drawn.Select(region => Contours(region, stack)))
+            .SetSequence(RTROIObservationsSequence, Drawn.Select(Observation)));
     }
 
     private static DicomDataset FrameOfReference(DicomDataset image, OutlinedStack stack)

@@ -26,6 +26,13 @@ internal sealed class ReformatHeader
         ShutterLowerHorizontalEdge, CenterOfCircularShutter, RadiusOfCircularShutter, VerticesOfThePolygonalShutter,
     ];
 
+    /// <summary>Type 2, which de-identified sources often lack.</summary>
+    private static readonly DicomTag[] RequiredButUnknown =
+    [
+        PatientName, PatientID, PatientBirthDate, PatientSex, StudyDate, StudyTime, StudyID, AccessionNumber, ReferringPhysicianName,
+        PositionReferenceIndicator, PatientPosition, Manufacturer, KVP, AcquisitionNumber,
+    ];
+
     private readonly DicomDataset _shared;
     private readonly ReformatGrid _grid;
 
@@ -56,6 +63,14 @@ internal sealed class ReformatHeader
             .Set(SpacingBetweenSlices, reformat.ThicknessMm)
             .Set(Rows, grid.Rows).Set(Columns, grid.Columns)
             .Set(RescaleSlope, Format.Slope).Set(RescaleIntercept, Format.Intercept);
+        Array.ForEach([.. RequiredButUnknown.Where(tag => !_shared.Contains(tag))], tag => _shared.Set(tag, ""));
+
+        // Viewers would else choose a window by the first image, which shows air.
+        if (_shared.GetDoubles(WindowWidth) is [] && !_shared.Contains(VOILUTSequence))
+        {
+            _shared.Set(WindowCenter, 40).Set(WindowWidth, 400);
+        }
+
         if (Array.Exists(images, one => one.IsLossy))
         {
             _shared.Set(LossyImageCompression, "01");

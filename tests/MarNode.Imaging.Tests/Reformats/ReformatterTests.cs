@@ -84,6 +84,7 @@ public sealed class ReformatterTests : IDisposable
 
         Assert.Empty(await Validator.ErrorsAsync(made[3]));
         Assert.Equal($"{new string('x', 44)} MAR sagittal 2.5 mm", made[3].GetString(DicomTag.SeriesDescription));
+        Assert.Equal(400, made[3].GetDouble(DicomTag.WindowWidth));
         Assert.Equal([0, 1, 0, 0, 0, -1], made[3].GetDoubles(DicomTag.ImageOrientationPatient));
         Assert.True(Provenance.IsOwnOutput(made[3]) && Provenance.IsReformat(made[3]));
         Assert.Equal(made[3].GetString(DicomTag.SeriesInstanceUID), Reformatter.SeriesUidOf(made[3].GetString(DicomTag.SOPInstanceUID)!));
@@ -143,7 +144,7 @@ public sealed class ReformatterTests : IDisposable
             var corner = new Vector3(0, -20, (float)zMm) - 1.2f * (width - 1) / 2 * right - 1.3f * (height - 1) / 2 * down;
             var hu = Enumerable.Range(0, width * height).Select(i => value(corner + i % width * 1.2f * right + i / width * 1.3f * down));
             var file = series.CreateSlice(new Image(new ImageGrid(width, height, 1), [.. hu]), index);
-            file.Dataset.Set(DicomTag.PixelSpacing, 1.3, 1.2)
+            file.Dataset.Remove(DicomTag.KVP, DicomTag.WindowCenter, DicomTag.WindowWidth).Set(DicomTag.PixelSpacing, 1.3, 1.2)
                 .Set(DicomTag.ImagePositionPatient, corner.X, corner.Y, corner.Z)
                 .Set(DicomTag.ImageOrientationPatient, right.X, right.Y, right.Z, down.X, down.Y, down.Z);
             file.Save(_folder[$"{index}.dcm"]);
