@@ -11,8 +11,9 @@ internal sealed record Constancy(ReportRecord Earlier, string[] Changes)
     /// <summary>A median has changed if it moves by this share of the way from the ideal to our tolerance. Another processor's rounding moves it less.</summary>
     public const double NoticedShare = 0.1;
 
-    public string Summary => Invariant(
-        $"Against the report of {Earlier.Date:yyyy-MM-dd}, by MarNode {Earlier.Release}: {(Changes.Length == 0 ? "no change." : $"{Changes.Length} {(Changes.Length == 1 ? "change" : "changes")}.")}");
+    public string Summary => Invariant($"Against the report of {Earlier.Date:yyyy-MM-dd}, by MarNode {Earlier.Release}: {Count}.");
+
+    private string Count => Changes.Length switch { 0 => "no change", 1 => "1 change", var count => $"{count} changes" };
 
     public static Constancy Of(ReportRecord earlier, Report report)
     {
@@ -30,9 +31,12 @@ internal sealed record Constancy(ReportRecord Earlier, string[] Changes)
             let was = Median(earlier, kind, image, criterion)
             let value = Median(now, kind, image, criterion)
             let tolerance = report.Tolerances.For(criterion, kind)
-            where Math.Abs(value - was) > NoticedShare * Math.Abs((criterion.Default.Max ?? criterion.Default.Min!.Value) - criterion.Ideal)
-            let verdict = tolerance.IsBrokenBy(value) == tolerance.IsBrokenBy(was) ? "" : tolerance.IsBrokenBy(value) ? ", and now fails" : ", and now passes"
-            select $"{(image == Report.Unchanged ? "The scan itself" : image)}, {kind}: {criterion.Title} went from {Text(was, criterion)} to {Text(value, criterion)}{verdict}.";
+            let room = Math.Abs((criterion.Default.Max ?? criterion.Default.Min!.Value) - criterion.Ideal)
+            where double.IsFinite(was) && !(Math.Abs(value - was) <= NoticedShare * room)
+            let fails = tolerance.IsBrokenBy(value)
+            let verdict = fails == tolerance.IsBrokenBy(was) ? "" : $", and now {(fails ? "fails" : "passes")}"
+            select $"{(image == Report.Unchanged ? "The scan itself" : image)}, {kind}: {criterion.Title} went "
+                + $"from {Text(was, criterion)} to {Text(value, criterion)}{verdict}.";
         return new Constancy(earlier, [.. settings, .. figures]);
     }
 

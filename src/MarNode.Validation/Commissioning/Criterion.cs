@@ -48,7 +48,7 @@ internal sealed record Criterion(Measure Measure, string Title, double Ideal, To
         new(new("finding_contrast_kept", "0.00", of => of.FindingKept), "Finding kept", 1, new(0.75, null),
             $"The share of its contrast that a planted finding keeps; the median of a case's. The findings are {2 * StandardFindings.RadiusMm} mm "
             + $"wide, and {StandardFindings.NearestMm} to {StandardFindings.FarthestMm} mm from the metal: lesions of +{StandardFindings.LesionHu} HU, "
-            + "and holes in bone. Streaks that merely hide one do not lower it.", "Losing more costs as much contrast to noise as halving the dose nearly does."),
+            + "and holes in bone. Streaks that merely hide one do not lower it.", "That costs nearly as much contrast to noise as halving the dose."),
         new(new("lucent_line_kept", "0.00", of => of.LucentKept), "Lucent line kept", 1, new(Finding.LostBelow, null),
             $"The share of its contrast that a line of loosening keeps: the bone within {Reference.MarginMm} mm of the metal, turned into soft tissue.",
             "With less than half, the image is nearer to intact bone than to the line."),

@@ -30,7 +30,10 @@ internal sealed class Tolerances
     private static readonly string[] Kinds = [.. ImplantKind.All.Select(kind => kind.Name), CasePlan.Phantom];
     private static readonly string[] Measures = [.. Criterion.All.Select(criterion => criterion.Measure.Name)];
 
-    private readonly Dictionary<(string Kind, string Measure), Tolerance> _own = new() { [(ImplantKind.Small, "metal_dice")] = new(0.25, null) };
+    private readonly Dictionary<(string Kind, string Measure), Tolerance> _own = new()
+    {
+        [(ImplantKind.Small, "metal_dice")] = new(0.25, null),
+    };
 
     /// <exception cref="UnsuitableInputException">The file is missing or wrong.</exception>
     public static Tolerances Read(string path)
