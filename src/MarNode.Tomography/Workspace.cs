@@ -2,12 +2,16 @@ using System.Buffers;
 
 namespace MarNode.Tomography;
 
-/// <summary>Floats from a pool, all returned on disposal. Fresh memory for every slice would cost more than the work on it.</summary>
+/// <summary>
+/// Floats from a pool, all returned on disposal. Fresh memory for every slice would cost more than the work on it.
+/// </summary>
 internal sealed class Workspace : IDisposable
 {
     private const int LargeAbove = 1 << 21, LargestPooled = 1 << 25;
 
-    /// <summary>The shared pool keeps an array of each size for every thread that has ever worked, also while it rests.</summary>
+    /// <summary>
+    /// The shared pool keeps an array of each size for every thread that has ever worked, also while it rests.
+    /// </summary>
     private static readonly ArrayPool<float> Large = ArrayPool<float>.Create(LargestPooled, 8 * Environment.ProcessorCount);
 
     private readonly List<float[]> _arrays = [];
@@ -33,5 +37,6 @@ internal sealed class Workspace : IDisposable
         _arrays.Clear();
     }
 
-    private static ArrayPool<float> PoolFor(int length) => length is > LargeAbove and <= LargestPooled ? Large : ArrayPool<float>.Shared;
+    private static ArrayPool<float> PoolFor(int length) =>
+        length is > LargeAbove and <= LargestPooled ? Large : ArrayPool<float>.Shared;
 }

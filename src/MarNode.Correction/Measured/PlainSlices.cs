@@ -52,7 +52,9 @@ internal sealed class PlainSlices
         }
     }
 
-    /// <summary>Frees a large volume's memory. Its slabs are then made again as they are read, which is quickest in order.</summary>
+    /// <summary>
+    /// Frees a large volume's memory. Its slabs are then made again as they are read, which is quickest in order.
+    /// </summary>
     public void Release()
     {
         lock (_lock)

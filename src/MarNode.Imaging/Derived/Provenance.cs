@@ -40,7 +40,8 @@ public static class Provenance
     /// <summary>Makes a corrected image's header say that it is a reformat.</summary>
     internal static void RecordReformat(DicomDataset image, string how) => image
         .Set(DicomTag.DerivationDescription, $"{Product} {DicomImplementation.Version} {ReformatWords}: {how}")
-        .SetSequence(DicomTag.DerivationCodeSequence, [.. image.GetSequence(DicomTag.DerivationCodeSequence), Code("113072", "Multiplanar reformatting")]);
+        .SetSequence(DicomTag.DerivationCodeSequence,
+            [.. image.GetSequence(DicomTag.DerivationCodeSequence), Code("113072", "Multiplanar reformatting")]);
 
     /// <summary>How one slice was made. A series' UIDs follow from what was asked for, and its headers say this.</summary>
     internal static string WhatRan(Pipeline pipeline, MetalDetector detector, SliceCorrection slice)

@@ -13,7 +13,9 @@ internal sealed class PlacedStack
 {
     private const double FurthestApartMm = 3, RoundingMm = 0.03;
 
-    /// <summary>A missing slice doubles a step. Where the spacing merely changes, the steps on one side are as long.</summary>
+    /// <summary>
+    /// A missing slice doubles a step. Where the spacing merely changes, the steps on one side are as long.
+    /// </summary>
     private const double GapSteps = 1.75;
 
     private const int StepsAround = 5;
@@ -61,7 +63,8 @@ internal sealed class PlacedStack
         }
 
         var slices = new PlacedSlice[paths.Count];
-        loop(paths.Count, index => slices[index] = new(paths[index], SlicePlane.Of(DicomFile.OpenHeader(paths[index]).Dataset)));
+        loop(paths.Count, index =>
+            slices[index] = new(paths[index], SlicePlane.Of(DicomFile.OpenHeader(paths[index]).Dataset)));
         return new PlacedStack([.. slices.OrderBy(slice => slice.HeightMm)]);
     }
 
@@ -103,11 +106,13 @@ internal sealed class PlacedStack
         var stepsMm = slices.Zip(slices.Skip(1), (below, above) => above.PositionMm - below.PositionMm).ToArray();
         foreach (var (index, stepMm) in stepsMm.Index())
         {
-            var usualMm = Math.Max(Median(stepsMm.Take(Math.Max(index - StepsAround, 0)..index)), Median(stepsMm.Skip(index + 1).Take(StepsAround)));
+            var usualMm = Math.Max(Median(stepsMm.Take(Math.Max(index - StepsAround, 0)..index)),
+                Median(stepsMm.Skip(index + 1).Take(StepsAround)));
             var coveredMm = (slices[index].Geometry.ThicknessMm + slices[index + 1].Geometry.ThicknessMm) / 2;
             if (usualMm > 0 && stepMm > GapSteps * usualMm && stepMm > coveredMm + RoundingMm)
             {
-                return Invariant($"the volume has a gap between the slices at {slices[index].PositionMm:0.##} and {slices[index + 1].PositionMm:0.##} mm");
+                var (belowMm, aboveMm) = (slices[index].PositionMm, slices[index + 1].PositionMm);
+                return Invariant($"the volume has a gap between the slices at {belowMm:0.##} and {aboveMm:0.##} mm");
             }
         }
 
@@ -115,6 +120,7 @@ internal sealed class PlacedStack
             ? Invariant($"the slices are up to {stepsMm.Max():0.##} mm apart, which is more than {FurthestApartMm} mm")
             : null;
 
-        static double Median(IEnumerable<double> steps) => steps.Order().ToArray() is { Length: > 0 } sorted ? sorted[(sorted.Length - 1) / 2] : 0;
+        static double Median(IEnumerable<double> steps) =>
+            steps.Order().ToArray() is { Length: > 0 } sorted ? sorted[(sorted.Length - 1) / 2] : 0;
     }
 }

@@ -23,7 +23,8 @@ public sealed partial record Reformat(ReformatPlane Plane, double ThicknessMm)
 
     /// <summary>Reads some such as <c>coronal:3</c>, and drops repeats.</summary>
     /// <exception cref="FormatException">Its message can follow the name of the setting.</exception>
-    public static Reformat[] ParseAll(IEnumerable<string> texts) => texts.Select(Parse).Distinct().ToArray() is { Length: <= MostPerSeries } all
+    public static Reformat[] ParseAll(IEnumerable<string> texts) =>
+        texts.Select(Parse).Distinct().ToArray() is { Length: <= MostPerSeries } all
         ? all
         : throw new FormatException($"may name at most {MostPerSeries} reformats.");
 
@@ -33,12 +34,15 @@ public sealed partial record Reformat(ReformatPlane Plane, double ThicknessMm)
     {
         if (Written().Match(text) is not { Success: true, Groups: [_, var plane, var number] })
         {
-            throw new FormatException($"must be axial, coronal or sagittal, a colon and a thickness in mm, such as coronal:3, and not \"{text}\".");
+            throw new FormatException(
+                $"must be axial, coronal or sagittal, a colon and a thickness in mm, such as coronal:3, and not \"{text}\".");
         }
 
-        return double.Parse(number.Value.Replace(',', '.'), CultureInfo.InvariantCulture) is >= ThinnestMm and <= ThickestMm and var thicknessMm
+        var thicknessMm = double.Parse(number.Value.Replace(',', '.'), CultureInfo.InvariantCulture);
+        return thicknessMm is >= ThinnestMm and <= ThickestMm
             ? new Reformat(Enum.Parse<ReformatPlane>(plane.Value, ignoreCase: true), Math.Round(thicknessMm, 3))
-            : throw new FormatException(FormattableString.Invariant($"must be from {ThinnestMm} to {ThickestMm} mm thick, and not \"{text}\"."));
+            : throw new FormatException(
+                FormattableString.Invariant($"must be from {ThinnestMm} to {ThickestMm} mm thick, and not \"{text}\"."));
     }
 
     [GeneratedRegex(@"^\s*(axial|coronal|sagittal)\s*:\s*([0-9]*[.,]?[0-9]+)\s*(?:mm)?\s*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace MarNode.Imaging.Reformats;
 
-/// <summary>The images of a reformat, which fill the box around a stack. Their pixels are square, and as small as the stack's.</summary>
+/// <summary>
+/// The images of a reformat, which fill the box around a stack. Their pixels are square, and as small as the stack's.
+/// </summary>
 internal sealed class ReformatGrid
 {
     /// <summary>Beyond this many, pixels grow.</summary>
@@ -49,5 +51,6 @@ internal sealed class ReformatGrid
     /// <summary>The middle of a voxel.</summary>
     public Vector3 At(int image, int row, int column) => _first + Step(image, row, column);
 
-    private Vector3 Step(int images, int rows, int columns) => images * ThicknessMm * Normal + PixelMm * (rows * Down + columns * Right);
+    private Vector3 Step(int images, int rows, int columns) =>
+        images * ThicknessMm * Normal + PixelMm * (rows * Down + columns * Right);
 }

@@ -8,29 +8,36 @@ using static MarNode.Dicom.DicomTag;
 
 namespace MarNode.Imaging.Reformats;
 
-/// <summary>Turns the header of a corrected image into those of one reformat. It reads no clock, so a retry gives the same bytes.</summary>
+/// <summary>
+/// Turns the header of a corrected image into those of one reformat. It reads no clock, so a retry gives the same
+/// bytes.
+/// </summary>
 internal sealed class ReformatHeader
 {
     /// <summary>The outlines have the digits before.</summary>
     private const int FirstDigit = 3;
 
-    private static readonly PixelFormat Format = new(BitsAllocated: 16, BitsStored: 16, HighBit: 15, IsSigned: true, Slope: 1, Intercept: 0);
+    private static readonly PixelFormat Format =
+        new(BitsAllocated: 16, BitsStored: 16, HighBit: 15, IsSigned: true, Slope: 1, Intercept: 0);
 
-    /// <summary>What is true of one slice alone, or of its pixels and their scale. A viewer would shear the images by the tilt.</summary>
+    /// <summary>
+    /// What is true of one slice alone, or of its pixels and their scale. A viewer would shear the images by the tilt.
+    /// </summary>
     private static readonly DicomTag[] OfOneSlice =
     [
-        SliceLocation, PatientOrientation, GantryDetectorTilt, PixelAspectRatio, ImagesInAcquisition, StackID, InStackPositionNumber,
-        SourceImageSequence, ReferencedImageSequence, XRayTubeCurrent, XRayTubeCurrentInmA, Exposure, ExposureInuAs, ExposureInmAs, CTDIvol,
-        TablePosition, DataCollectionCenterPatient, ReconstructionTargetCenterPatient, PixelPaddingValue, PixelPaddingRangeLimit,
-        RealWorldValueMappingSequence, ShutterShape, ShutterLeftVerticalEdge, ShutterRightVerticalEdge, ShutterUpperHorizontalEdge,
+        SliceLocation, PatientOrientation, GantryDetectorTilt, PixelAspectRatio, ImagesInAcquisition, StackID,
+        InStackPositionNumber, SourceImageSequence, ReferencedImageSequence, XRayTubeCurrent, XRayTubeCurrentInmA,
+        Exposure, ExposureInuAs, ExposureInmAs, CTDIvol, TablePosition, DataCollectionCenterPatient,
+        ReconstructionTargetCenterPatient, PixelPaddingValue, PixelPaddingRangeLimit, RealWorldValueMappingSequence,
+        ShutterShape, ShutterLeftVerticalEdge, ShutterRightVerticalEdge, ShutterUpperHorizontalEdge,
         ShutterLowerHorizontalEdge, CenterOfCircularShutter, RadiusOfCircularShutter, VerticesOfThePolygonalShutter,
     ];
 
     /// <summary>Type 2, which de-identified sources often lack.</summary>
     private static readonly DicomTag[] RequiredButUnknown =
     [
-        PatientName, PatientID, PatientBirthDate, PatientSex, StudyDate, StudyTime, StudyID, AccessionNumber, ReferringPhysicianName,
-        PositionReferenceIndicator, PatientPosition, Manufacturer, KVP, AcquisitionNumber,
+        PatientName, PatientID, PatientBirthDate, PatientSex, StudyDate, StudyTime, StudyID, AccessionNumber,
+        ReferringPhysicianName, PositionReferenceIndicator, PatientPosition, Manufacturer, KVP, AcquisitionNumber,
     ];
 
     private readonly DicomDataset _shared;
@@ -43,17 +50,22 @@ internal sealed class ReformatHeader
     public ReformatHeader(ReformatJob job, int index, PlacedStack stack, ReformatGrid grid)
     {
         var headers = stack.Slices.Select(slice => DicomFile.OpenHeader(slice.Path).Dataset);
-        var images = headers.Select(header => (Uid: header.GetString(SOPInstanceUID)!, IsLossy: header.GetString(LossyImageCompression) == "01")).ToArray();
+        var images = headers.Select(header =>
+            (Uid: header.GetString(SOPInstanceUID)!, IsLossy: header.GetString(LossyImageCompression) == "01")).ToArray();
         var (reformat, image) = (job.Reformats[index], headers.ElementAt(images.Length / 2));
         var words = job.HasLateSlices ? $"{reformat.Words}, {images.Length} slices" : reformat.Words;
         var seriesUid = DicomUID.Derive([DicomImplementation.Version, $"{index}", words, .. images.Select(one => one.Uid)]);
         var number = image.GetInt32(SeriesNumber) ?? 0;
-        var sourceThicknessMm = reformat.Plane == ReformatPlane.Axial ? stack.Slices.Max(slice => slice.Plane.ThicknessMm) : stack.PixelMm;
-        Provenance.RecordReformat(image, $"{reformat.Words}, from the {images.Length} images of series {number} ({image.GetString(SeriesInstanceUID)})");
+        var sourceThicknessMm = reformat.Plane == ReformatPlane.Axial
+            ? stack.Slices.Max(slice => slice.Plane.ThicknessMm)
+            : stack.PixelMm;
+        Provenance.RecordReformat(image,
+            $"{reformat.Words}, from the {images.Length} images of series {number} ({image.GetString(SeriesInstanceUID)})");
         _grid = grid;
         _shared = image
             .Remove(OfOneSlice)
-            .Remove([.. image.Select(element => element.Tag).Where(tag => tag.Group % 2 == 1 || tag.Group is >= 0x5000 and < 0x6100)])
+            .Remove([.. image.Select(element => element.Tag)
+                .Where(tag => tag.Group % 2 == 1 || tag.Group is >= 0x5000 and < 0x6100)])
             .Set(SeriesInstanceUID, seriesUid)
             .Set(SeriesNumber, SeriesNaming.NumberBeside(number, FirstDigit + index))
             .SetBytes(SeriesDescription, DicomVR.LO, Description(image, job.Naming, words))
@@ -95,8 +107,11 @@ internal sealed class ReformatHeader
     /// <summary>A long description loses some of the source's words, and never the mark of a corrected series.</summary>
     private static byte[] Description(DicomDataset image, SeriesNaming naming, string words)
     {
-        var (corrected, mark) = (image.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8).ToArray(), Encoding.ASCII.GetBytes(naming.Suffix));
-        var source = image.Clone().SetBytes(SeriesDescription, DicomVR.LO, corrected.AsSpan().EndsWith(mark) ? corrected[..^mark.Length] : corrected);
-        return DerivedHeader.Description(source, Encoding.ASCII.GetBytes($" {string.Concat(naming.Suffix.Take(30))} {words}"));
+        var (corrected, mark) =
+            (image.GetBytes(SeriesDescription).Span.TrimEnd(" \0"u8).ToArray(), Encoding.ASCII.GetBytes(naming.Suffix));
+        var unmarked = corrected.AsSpan().EndsWith(mark) ? corrected[..^mark.Length] : corrected;
+        var source = image.Clone().SetBytes(SeriesDescription, DicomVR.LO, unmarked);
+        return DerivedHeader.Description(source,
+            Encoding.ASCII.GetBytes($" {string.Concat(naming.Suffix.Take(30))} {words}"));
     }
 }

@@ -16,7 +16,9 @@ public sealed record ReformatJob(IReadOnlyList<Reformat> Reformats, IReadOnlyLis
     public bool HasLateSlices { get; init; }
 }
 
-/// <summary>Makes coronal, sagittal and axial series from a corrected one. Its memory does not grow with the series.</summary>
+/// <summary>
+/// Makes coronal, sagittal and axial series from a corrected one. Its memory does not grow with the series.
+/// </summary>
 public static class Reformatter
 {
     /// <summary>An image's UID is its series' with its number, so the ledger need keep only the one.</summary>

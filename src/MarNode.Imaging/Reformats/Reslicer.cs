@@ -24,7 +24,8 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
     {
         for (int first = 0, count; first < grid.Images; first += count)
         {
-            count = Enumerable.Range(2, grid.Images - first - 1).TakeWhile(images => Bytes(first, images) <= HeldBytes).LastOrDefault(1);
+            count = Enumerable.Range(2, grid.Images - first - 1).TakeWhile(images => Bytes(first, images) <= HeldBytes)
+                .LastOrDefault(1);
             Pass(first, count, take);
         }
     }
@@ -40,7 +41,8 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
         }
 
         var (x, y) = ((int)at.X, (int)at.Y);
-        var (first, right, below) = (y * width + x, at.X > 0 && x < width - 1 ? 1 : 0, at.Y > 0 && y < height - 1 ? width : 0);
+        var (first, right, below) =
+            (y * width + x, at.X > 0 && x < width - 1 ? 1 : 0, at.Y > 0 && y < height - 1 ? width : 0);
         var upper = pixels[first] + (at.X - x) * (pixels[first + right] - pixels[first]);
         var lower = pixels[first + below] + (at.X - x) * (pixels[first + below + right] - pixels[first + below]);
         return upper + (at.Y - y) * (lower - upper);

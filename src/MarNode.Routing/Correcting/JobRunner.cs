@@ -57,7 +57,8 @@ internal sealed class JobRunner(
             Uids = new DerivedUids(sources.DerivedSeriesUid, sources.ChangedAccessionNumber, names),
             Outlines = job.Plan.Output.Outlines,
             Reformats = Reformat.ParseAll(job.Plan.Output.Reformats ?? []),
-            EarlierImages = job.Plan.Output.Reformats is null || sources.EarlierImages.Any(image => spool.Check(image) != FileCondition.Whole)
+            EarlierImages = job.Plan.Output.Reformats is null
+                || sources.EarlierImages.Any(image => spool.Check(image) != FileCondition.Whole)
                 ? null
                 : [.. sources.EarlierImages.Select(image => spool.PathOf(image.File!))],
             EarlierSlices = sources.EarlierSlices,
@@ -82,7 +83,8 @@ internal sealed class JobRunner(
             {
                 room.Watch(sources, folder);
                 room.Lacking.ThrowIfCancellationRequested();
-                var request = await Task.Run(() => Request(job, sources, names, spool, folder) with { CacheFolder = cacheFolder }, cancellation.Token);
+                var request = await Task.Run(() =>
+                    Request(job, sources, names, spool, folder) with { CacheFolder = cacheFolder }, cancellation.Token);
                 result = await runner.CorrectAsync(request, room.Report, cancellation.Token);
             }
 

@@ -110,7 +110,7 @@ internal sealed class WithdrawAction(ActionRunner actions, Ledger ledger, Spool 
     {
         var note = RejectionNote.Create(
             study.Clone(),
-            [.. objects.Select(item => (item.IsCompanion ? Companions.SeriesUidOf(item.SopClassUid, item.SopUid) : mar.Uid, item.SopClassUid, item.SopUid))],
+            [.. objects.Select(item => (item.SeriesUidIn(mar), item.SopClassUid, item.SopUid))],
             clock.GetLocalNow());
         using var file = new WorkFile(spool.NewWorkPath());
         using var writer = new ObjectWriter(file.Stream, note.Meta);

@@ -44,7 +44,13 @@ internal sealed record Acquisition(Spectrum Spectrum, FanGeometry Fan, Readout R
         {
             CentreChannel = (channels - 1) / 2.0 + 0.25,
         };
-        return new(Tube(kvp), fan, new Readout(photons, Scatter: 0.005) { BowTie = 0.4f, ElectronicNoise = 3, FewestPhotons = 3, StarvedBelow = 30 });
+        return new(Tube(kvp), fan, new Readout(photons, Scatter: 0.005)
+        {
+            BowTie = 0.4f,
+            ElectronicNoise = 3,
+            FewestPhotons = 3,
+            StarvedBelow = 30,
+        });
     }
 
     /// <summary>Draws from a range wider than that of clinical scanners.</summary>

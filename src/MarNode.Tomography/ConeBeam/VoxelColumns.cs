@@ -16,7 +16,9 @@ internal sealed unsafe class VoxelColumns : IDisposable
 
     private const int ColumnsPerBand = 2048, Lanes = StretchedSum.Lanes;
 
-    /// <summary>The C library would not give back a block under 32 MB, but keep one for each thread that has made a slab.</summary>
+    /// <summary>
+    /// The C library would not give back a block under 32 MB, but keep one for each thread that has made a slab.
+    /// </summary>
     private const int MostPooledFloats = (1 << 23) - Alignment, Alignment = 64;
 
     private readonly VolumeGrid _grid;
@@ -49,7 +51,9 @@ internal sealed unsafe class VoxelColumns : IDisposable
         }
 
         var bytes = (nuint)floats * sizeof(float);
-        _sums = (float*)(_pinned.Pointer is null ? NativeMemory.AlignedAlloc(bytes, Alignment) : (void*)(((nint)_pinned.Pointer + Alignment - 1) & -Alignment));
+        _sums = (float*)(_pinned.Pointer is null
+            ? NativeMemory.AlignedAlloc(bytes, Alignment)
+            : (void*)(((nint)_pinned.Pointer + Alignment - 1) & -Alignment));
         NativeMemory.Clear(_sums, bytes);
     }
 

@@ -20,7 +20,8 @@ internal static class HipFinder
         Find(section, side: -1) is { } right && Find(section, side: 1) is { } left
         && Vector2.Distance(right.At, left.At) is >= NearestMm and <= FurthestMm
         && Math.Abs(right.At.Y - left.At.Y) < 45 && Math.Abs(right.RadiusMm - left.RadiusMm) <= 4
-            ? new Site(SiteKind.Hips, [right.At, left.At], (right.RadiusMm + left.RadiusMm) / 2f, right.Clarity + left.Clarity)
+            ? new Site(SiteKind.Hips, [right.At, left.At], (right.RadiusMm + left.RadiusMm) / 2f,
+                right.Clarity + left.Clarity)
             : null;
 
     private static Head? Find(Section section, int side) => (
@@ -34,7 +35,8 @@ internal static class HipFinder
         where socketShare >= LeastSocketShare
 
         // Through its middle a head is widest, and its outer half lies free.
-        select new Head(at, radiusMm, roundness + (socketShare - SocketShare(section, at, radiusMm, -side)) / 2 + radiusMm / 40f)).MaxBy(head => head.Clarity);
+        let middleness = (socketShare - SocketShare(section, at, radiusMm, -side)) / 2 + radiusMm / 40f
+        select new Head(at, radiusMm, roundness + middleness)).MaxBy(head => head.Clarity);
 
     /// <summary>How much of a circle has bone just inside it, and the joint's space or muscle just outside.</summary>
     private static float Roundness(Section section, Vector2 at, int radiusMm) => Rays.Average(ray =>
@@ -45,8 +47,9 @@ internal static class HipFinder
     });
 
     /// <summary>How much of the head's inner half faces another bone.</summary>
-    private static float SocketShare(Section section, Vector2 at, int radiusMm, int side) => Rays.Where(ray => side * ray.X < 0).Average(ray =>
-        section.Reach(at + (radiusMm + 2) * ray, ray, furthestMm: 8, hu => hu > SocketHu) is null ? 0f : 1f);
+    private static float SocketShare(Section section, Vector2 at, int radiusMm, int side) =>
+        Rays.Where(ray => side * ray.X < 0).Average(ray =>
+            section.Reach(at + (radiusMm + 2) * ray, ray, furthestMm: 8, hu => hu > SocketHu) is null ? 0f : 1f);
 
     private sealed record Head(Vector2 At, int RadiusMm, float Clarity);
 }

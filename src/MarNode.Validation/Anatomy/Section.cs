@@ -35,7 +35,8 @@ internal sealed class Section
 
     /// <summary>The HU at a place, and air beyond the slice.</summary>
     public float this[Vector2 place] =>
-        ((int)MathF.Floor(place.X + _hu.Width / 2f), (int)MathF.Floor(place.Y + _hu.Height / 2f)) is var (x, y) && (uint)x < _hu.Width && (uint)y < _hu.Height
+        ((int)MathF.Floor(place.X + _hu.Width / 2f), (int)MathF.Floor(place.Y + _hu.Height / 2f)) is var (x, y)
+            && (uint)x < _hu.Width && (uint)y < _hu.Height
             ? _hu[x, y]
             : Patient.AirHu;
 
@@ -43,7 +44,8 @@ internal sealed class Section
     public static Section? Of(Image hu)
     {
         var grid = new ImageGrid(Math.Max((int)(hu.Width * hu.PixelMm), 1), Math.Max((int)(hu.Height * hu.PixelMm), 1), 1);
-        var smooth = Blur.Gaussian(hu.Map(value => value - Patient.AirHu).Resample(grid), 0.7).Map(value => value + Patient.AirHu);
+        var smooth = Blur.Gaussian(hu.Map(value => value - Patient.AirHu).Resample(grid), 0.7)
+            .Map(value => value + Patient.AirHu);
         var flesh = smooth.Where(value => value > -400).Erode(3).Dilate(3);
         var body = Components.Of(flesh.Or(flesh.Holes())).MaxBy(runs => runs.Sum(run => run.Length));
         return body?.Sum(run => run.Length) > 100 * SmallestBodyCm2 ? new Section(smooth, body) : null;
@@ -75,5 +77,6 @@ internal sealed class Section
     }
 
     /// <summary>The values at a place and at eight around it.</summary>
-    public IEnumerable<float> Around(Vector2 place, float radiusMm) => Directions(8).Select(way => this[place + radiusMm * way]).Prepend(this[place]);
+    public IEnumerable<float> Around(Vector2 place, float radiusMm) =>
+        Directions(8).Select(way => this[place + radiusMm * way]).Prepend(this[place]);
 }

@@ -39,7 +39,8 @@ internal sealed record Site(SiteKind Kind, Vector2[] Places, float SizeMm, float
 
         var hips = HipFinder.Find(section);
         var vertebra = hips is null ? SpineFinder.Find(section) : null;
-        Site?[] sites = [hips, vertebra, TeethFinder.Find(section), SoftSites.InPelvis(section, hips), SoftSites.AlongVessels(section, vertebra)];
+        Site?[] sites = [hips, vertebra, TeethFinder.Find(section), SoftSites.InPelvis(section, hips),
+            SoftSites.AlongVessels(section, vertebra)];
         return sites.OfType<Site>();
     }
 }

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace MarNode.Validation.Anatomy;
 
-/// <summary>A spinal canal that bone closes all round, as it does only through the pedicles, and the screws' ways past it.</summary>
+/// <summary>
+/// A spinal canal that bone closes all round, as it does only through the pedicles, and the screws' ways past it.
+/// </summary>
 internal static class SpineFinder
 {
     private const float CanalHu = 110, CortexHu = 190, MarrowHu = 65;
@@ -18,7 +20,8 @@ internal static class SpineFinder
     private static readonly float[] DiametersMm = [6.5f, 5.5f, 4.5f];
 
     public static Site? Find(Section section) => section.AreaCm2 < SmallestTrunkCm2 ? null : section.Points
-        .Where(at => Math.Abs(at.X - section.Centre.X) < 35 && at.Y > section.Centre.Y - 10 && section[at] is > -60 and < CanalHu)
+        .Where(at => Math.Abs(at.X - section.Centre.X) < 35 && at.Y > section.Centre.Y - 10)
+        .Where(at => section[at] is > -60 and < CanalHu)
         .Select(at => CanalAround(section, at)).OfType<Vector2>()
         .DistinctBy(canal => Vector2.Round(canal / 2))
         .Select(canal => Screws(section, canal))
@@ -48,7 +51,8 @@ internal static class SpineFinder
             .MinBy(axis => Asymmetry(section, canal, axis));
         var left = new Vector2(-front.Y, front.X);
         var back = canal + (section.Reach(canal, front, WidestCanalMm, hu => hu > CanalHu + 30) ?? WidestCanalMm) * front;
-        var depthMm = 3 + (section.Reach(back + 3 * front, front, DeepestBodyMm - 3, hu => hu < MarrowHu - 15) ?? DeepestBodyMm - 3);
+        var depthMm = 3
+            + (section.Reach(back + 3 * front, front, DeepestBodyMm - 3, hu => hu < MarrowHu - 15) ?? DeepestBodyMm - 3);
         if (depthMm < ShallowestBodyMm)
         {
             return null;
@@ -56,7 +60,8 @@ internal static class SpineFinder
 
         foreach (var diameterMm in DiametersMm)
         {
-            var ways = new[] { -left, left }.Select(side => Way(section, canal, side, back + 0.7f * depthMm * front + 6 * side, diameterMm)).ToArray();
+            var ways = new[] { -left, left }.Select(side =>
+                Way(section, canal, side, back + 0.7f * depthMm * front + 6 * side, diameterMm)).ToArray();
             if (ways is [{ } one, { } other])
             {
                 var clarity = diameterMm + Math.Min(one.LowestHu, other.LowestHu) / 1000;
@@ -71,7 +76,8 @@ internal static class SpineFinder
     {
         var left = new Vector2(-front.Y, front.X);
         float Bone(int along, int aside) => Math.Clamp(section[canal + 2 * along * front + 2 * aside * left], 50, 300);
-        return Enumerable.Range(-12, 30).Sum(along => Enumerable.Range(1, 14).Sum(aside => Math.Abs(Bone(along, aside) - Bone(along, -aside))));
+        return Enumerable.Range(-12, 30)
+            .Sum(along => Enumerable.Range(1, 14).Sum(aside => Math.Abs(Bone(along, aside) - Bone(along, -aside))));
     }
 
     /// <summary>The way through a pedicle that lies nearest to the canal and is wholly in bone.</summary>
@@ -84,7 +90,8 @@ internal static class SpineFinder
             var outward = Vector2.Normalize(pedicle - tip);
             var edge = diameterMm / 2 * new Vector2(-outward.Y, outward.X);
             var lowestHu = new[] { -edge, default, edge }.Min(offset => section.Along(pedicle + offset, tip + offset).Min());
-            if (lowestHu > MarrowHu && section.Reach(pedicle, outward, furthestMm: 24, hu => hu < CanalHu) is >= 5 and var behindMm)
+            if (lowestHu > MarrowHu
+                && section.Reach(pedicle, outward, furthestMm: 24, hu => hu < CanalHu) is >= 5 and var behindMm)
             {
                 return new ScrewWay(pedicle + behindMm * outward, tip, lowestHu);
             }

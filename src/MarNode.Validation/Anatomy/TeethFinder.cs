@@ -2,7 +2,10 @@ using System.Numerics;
 
 namespace MarNode.Validation.Anatomy;
 
-/// <summary>An arch of crowns in the front of a head. A crown is thicker than a jaw's cortex, and the arch is narrower than a skull.</summary>
+/// <summary>
+/// An arch of crowns in the front of a head. A crown is thicker than a jaw's cortex, and the arch is narrower than a
+/// skull.
+/// </summary>
 internal static class TeethFinder
 {
     private const float DentineHu = 950, EnamelHu = 1450, CrownMm = 2, ApartMm = 8;
@@ -15,10 +18,12 @@ internal static class TeethFinder
             return null;
         }
 
-        var dense = section.Points.Where(at => section[at] > DentineHu && section.Around(at, CrownMm).Min() > DentineHu).ToArray();
+        var dense = section.Points.Where(at => section[at] > DentineHu && section.Around(at, CrownMm).Min() > DentineHu)
+            .ToArray();
         var arch = Array.FindAll(dense, at => at.Y < section.Centre.Y && Math.Abs(at.X - section.Centre.X) < 45);
         var teeth = SoftSites.Apart(
-            arch.Where(at => section.Around(at, 1).Max() > EnamelHu).OrderByDescending(at => section.Around(at, CrownMm).Min()), ApartMm);
+            arch.Where(at => section.Around(at, 1).Max() > EnamelHu)
+                .OrderByDescending(at => section.Around(at, CrownMm).Min()), ApartMm);
         return teeth.Length >= FewestTeeth && arch.Length > 0.75 * dense.Length
             && teeth.Aggregate(Vector2.Max) - teeth.Aggregate(Vector2.Min) is { X: > 30, Y: > 12 }
             ? new Site(SiteKind.Teeth, teeth, SizeMm: 0, Clarity: teeth.Sum(at => section.Around(at, CrownMm).Max()))

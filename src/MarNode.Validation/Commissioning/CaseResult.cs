@@ -28,10 +28,12 @@ internal sealed record CaseResult(int Number, CasePlan Plan, bool IsDetected, Ca
     {
         var (measured, findings) = (test.Measured, new StandardFindings(test, new Random(plan.Seed)));
         var (plain, planted) = (test.Scan, test.Scan with { Read = findings.Read });
-        var (scans, withFindings) = (Array.ConvertAll(measured, slice => plain.Read(slice).Hu), Array.ConvertAll(measured, slice => planted.Read(slice).Hu));
+        var scans = Array.ConvertAll(measured, slice => plain.Read(slice).Hu);
+        var withFindings = Array.ConvertAll(measured, slice => planted.Read(slice).Hu);
         var truths = Array.ConvertAll(measured, slice =>
             new Reference(plain.Read(slice) with { Hu = test.TruthHu[slice] }, test.Implants[slice], test.Plastic?[slice]));
-        CaseReading[] readings = [Read(scans, withFindings), .. pipelines.Select(pipeline => Read(Correct(pipeline, plain), Correct(pipeline, planted)))];
+        CaseReading[] readings =
+            [Read(scans, withFindings), .. pipelines.Select(pipeline => Read(Correct(pipeline, plain), Correct(pipeline, planted)))];
         var truthWithMetal = ScanPair.Painted(truths[0].Hu + withFindings[0] - scans[0], truths[0].Implant);
         var isDetected = measured.Any(slice => plain.Metal[slice].PixelCount > 0);
         return new CaseResult(number, plan, isDetected, readings, Picture(truthWithMetal, truths[0].Body, HuWindow.Bone));

@@ -8,10 +8,14 @@ namespace MarNode.Validation.Commissioning;
 /// <param name="Changes">A sentence for each. None means that nothing has changed.</param>
 internal sealed record Constancy(ReportRecord Earlier, string[] Changes)
 {
-    /// <summary>A median has changed if it moves by this share of the way from the ideal to our tolerance. Another processor's rounding moves it less.</summary>
+    /// <summary>
+    /// A median has changed if it moves by this share of the way from the ideal to our tolerance. Another processor's
+    /// rounding moves it less.
+    /// </summary>
     public const double NoticedShare = 0.1;
 
-    public string Summary => Invariant($"Against the report of {Earlier.Date:yyyy-MM-dd}, by MarNode {Earlier.Release}: {Count}.");
+    public string Summary =>
+        Invariant($"Against the report of {Earlier.Date:yyyy-MM-dd}, by MarNode {Earlier.Release}: {Count}.");
 
     private string Count => Changes.Length switch { 0 => "no change", 1 => "1 change", var count => $"{count} changes" };
 
@@ -44,6 +48,7 @@ internal sealed record Constancy(ReportRecord Earlier, string[] Changes)
 
     private static double Median(ReportRecord record, string kind, string image, Criterion criterion) => record.Cases
         .Where(one => one.Plan.Kind == kind)
-        .Select(one => one.Figures.GetValueOrDefault(image)?.GetValueOrDefault(criterion.Measure.Name, double.NaN) ?? double.NaN)
+        .Select(one => one.Figures.GetValueOrDefault(image) ?? [])
+        .Select(figures => figures.GetValueOrDefault(criterion.Measure.Name, double.NaN))
         .Median();
 }

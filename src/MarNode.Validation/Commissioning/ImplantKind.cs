@@ -34,7 +34,9 @@ internal sealed record ImplantKind(string Name, string Needs, Action<Patient, Si
 
     private static Vector3 At(Patient patient, Vector2 place) => new(place, patient.LevelMm);
 
-    /// <summary>The head is removed, and the socket reamed for a titanium cup, which holds a liner and a cobalt-chrome ball.</summary>
+    /// <summary>
+    /// The head is removed, and the socket reamed for a titanium cup, which holds a liner and a cobalt-chrome ball.
+    /// </summary>
     private static void ReplaceHips(Patient patient, Site site, Random random, params int[] hips)
     {
         var kit = new ImplantKit(patient, random);
@@ -42,7 +44,9 @@ internal sealed record ImplantKind(string Name, string Needs, Action<Patient, Si
         foreach (var hip in hips)
         {
             var (at, outward) = (At(patient, site.Places[hip]), hip == 0 ? -1 : 1);
-            var cup = Solid.Ellipsoid(at, new Vector3(cupMm), random.Around(new Vector3(-outward, 0.35f, 1), 5)) with { Cut = (0, 1) };
+            var cup = Solid.Ellipsoid(at, new Vector3(cupMm),
+                random.Around(new Vector3(-outward, 0.35f, 1), 5)) with
+            { Cut = (0, 1) };
             var liner = cup.Grown(-random.Between(3, 4));
             patient.Paint(Solid.Ball(at, cupMm - 1), hu => Math.Min(hu, MuscleHu));
             patient.Paint(liner, PolyethyleneHu);
@@ -57,7 +61,8 @@ internal sealed record ImplantKind(string Name, string Needs, Action<Patient, Si
         var kit = new ImplantKit(patient, random);
         foreach (var way in site.Places.Chunk(2))
         {
-            var head = kit.Screw(At(patient, way[0]), At(patient, way[1]) + random.Lift(2), site.SizeMm, Material.Titanium, isForked: true);
+            var head = kit.Screw(At(patient, way[0]), At(patient, way[1]) + random.Lift(2), site.SizeMm, Material.Titanium,
+                isForked: true);
             kit.Wire([head - 35 * Vector3.UnitZ, head + 35 * Vector3.UnitZ], radius: 2.75f, Material.Titanium);
         }
     }
@@ -78,7 +83,8 @@ internal sealed record ImplantKind(string Name, string Needs, Action<Patient, Si
     {
         var (kit, places) = (new ImplantKit(patient, random), site.Places.ToArray());
         random.Shuffle(places);
-        foreach (var at in places.Take(site.Kind == SiteKind.Vessels ? 5 : 3).Select(place => At(patient, place) + random.Lift(1)))
+        foreach (var at in places.Take(site.Kind == SiteKind.Vessels ? 5 : 3)
+            .Select(place => At(patient, place) + random.Lift(1)))
         {
             if (site.Kind == SiteKind.Vessels)
             {

@@ -10,7 +10,9 @@ using MarNode.Validation.Scoring;
 
 namespace MarNode.Validation.Commissioning;
 
-/// <summary>Cases from a real phantom that was scanned with and without its inserts: up to a dozen of its slices with metal.</summary>
+/// <summary>
+/// Cases from a real phantom that was scanned with and without its inserts: up to a dozen of its slices with metal.
+/// </summary>
 internal sealed class PhantomCases : ICaseSource
 {
     private const double LeastOverlap = 0.95, MostShiftMm = 2;
@@ -26,19 +28,24 @@ internal sealed class PhantomCases : ICaseSource
     public PhantomCases(SiteScans empty, string path, MetalDetector detector)
     {
         _truth = Single(empty.Path, empty.Stacks);
-        var (slices, metal) = Single(path, [.. SeriesReading.OpenAll(path).SelectMany(series => SeriesReading.Stacks(series, detector))]);
-        _scan = new CtVolume([.. slices.Select(slice => slice.PositionMm)], metal.Slices, index => slices[index].ReadPixels());
+        var (slices, metal) =
+            Single(path, [.. SeriesReading.OpenAll(path).SelectMany(series => SeriesReading.Stacks(series, detector))]);
+        _scan = new CtVolume(
+            [.. slices.Select(slice => slice.PositionMm)], metal.Slices, index => slices[index].ReadPixels());
         var withMetal = Enumerable.Range(0, slices.Count).Where(index => metal.Slices[index].PixelCount > 0).ToArray();
         var count = withMetal.Length > 0
             ? Math.Min(withMetal.Length, MostSlices)
-            : throw new UnsuitableInputException($"'{path}' holds no metal. Give the scan with the inserts, or lower --threshold.");
+            : throw new UnsuitableInputException(
+                $"'{path}' holds no metal. Give the scan with the inserts, or lower --threshold.");
         var kvp = new SiteStack(slices).Technique.Kvp;
-        _chosen = [.. Enumerable.Range(0, count).Select(number => withMetal[(2 * number + 1) * withMetal.Length / (2 * count)]).Select(index =>
+        _chosen = [.. Enumerable.Range(0, count)
+            .Select(number => withMetal[(2 * number + 1) * withMetal.Length / (2 * count)]).Select(index =>
         {
             var twin = _truth.Slices.MinBy(other => Math.Abs(other.PositionMm - slices[index].PositionMm))!;
             return Mismatch(slices[index], twin, kvp) is { } mismatch
                 ? throw new UnsuitableInputException(
-                    $"'{slices[index].Path}' does not match '{empty.Path}': it {mismatch}. Scan the phantom twice with one protocol, and do not move it.")
+                    $"'{slices[index].Path}' does not match '{empty.Path}': it {mismatch}. Scan the phantom twice with "
+                    + "one protocol, and do not move it.")
                 : (index, SiteStack.NameOf(_scan.Read(index)), twin);
         })];
     }
@@ -54,12 +61,14 @@ internal sealed class PhantomCases : ICaseSource
         var (level, _, twin) = Array.Find(_chosen, slice => slice.Name == plan.Slice);
         var (truth, implant) = (twin.ReadPixels(), _scan.Metal[level].ToMask());
         var (hu, none) = (Patient.Unpadded(truth.Hu, truth.Padding), new Mask(implant.Width, implant.Height));
-        return new TestCase(_scan, [.. _scan.Metal.Select(_ => hu)], [.. _scan.Metal.Select((_, index) => index == level ? implant : none)], level);
+        return new TestCase(_scan, [.. _scan.Metal.Select(_ => hu)],
+            [.. _scan.Metal.Select((_, index) => index == level ? implant : none)], level);
     }
 
     private static T Single<T>(string path, IReadOnlyList<T> stacks) => stacks is [var one]
         ? one
-        : throw new UnsuitableInputException($"'{path}' holds {stacks.Count} CT series. With --with-metal, give the folder of one.");
+        : throw new UnsuitableInputException(
+            $"'{path}' holds {stacks.Count} CT series. With --with-metal, give the folder of one.");
 
     /// <summary>How the phantom lies differently in the two slices, as a phrase. Null if it does not.</summary>
     private static string? Displacement(CtSlice scan, CtSlice truth)

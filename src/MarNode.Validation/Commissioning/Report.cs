@@ -4,7 +4,8 @@ using MarNode.Validation.Scoring;
 namespace MarNode.Validation.Commissioning;
 
 /// <summary>All that a commissioning found.</summary>
-internal sealed record Report(IReadOnlyList<string> Scans, IReadOnlyList<Pipeline> Pipelines, IReadOnlyList<CaseResult> Cases, Tolerances Tolerances)
+internal sealed record Report(
+    IReadOnlyList<string> Scans, IReadOnlyList<Pipeline> Pipelines, IReadOnlyList<CaseResult> Cases, Tolerances Tolerances)
 {
     public const string HtmlName = "report.html", CsvName = "measures.csv", Unchanged = "scan";
 
@@ -34,18 +35,24 @@ internal sealed record Report(IReadOnlyList<string> Scans, IReadOnlyList<Pipelin
     public string[] Kinds => [.. Cases.Select(one => one.Kind).Distinct()];
 
     /// <summary>Each kind of implant for which the judged reading fails, with the reasons.</summary>
-    public (string Kind, string[] Reasons)[] Failures => [.. Kinds.Select(kind => (kind, Reasons: Faults(kind, Judged))).Where(one => one.Reasons.Length > 0)];
+    public (string Kind, string[] Reasons)[] Failures =>
+        [.. Kinds.Select(kind => (kind, Reasons: Faults(kind, Judged))).Where(one => one.Reasons.Length > 0)];
 
     public FigureTable ByCase => new(
         ["case", "kind", "image"],
         [.. Criterion.All.Select(criterion => (criterion.Measure.Name, criterion.Measure.Format))],
-        [.. Cases.SelectMany(one => Images.Zip(one.Readings, (name, reading) => (new[] { $"{one.Number}", one.Kind, name }, reading.Values)))]);
+        [.. Cases.SelectMany(one =>
+            Images.Zip(one.Readings, (name, reading) => (new[] { $"{one.Number}", one.Kind, name }, reading.Values)))]);
 
-    public double Median(string kind, int reading, int column) => Of(kind).Select(one => one.Readings[reading].Values[column]).Median();
+    public double Median(string kind, int reading, int column) =>
+        Of(kind).Select(one => one.Readings[reading].Values[column]).Median();
 
     public IEnumerable<CaseResult> Of(string kind) => Cases.Where(one => one.Kind == kind);
 
-    /// <summary>Why a reading fails for a kind of implant: the medians out of tolerance, and the cases that it made worse. None is a pass.</summary>
+    /// <summary>
+    /// Why a reading fails for a kind of implant: the medians out of tolerance, and the cases that it made worse. None
+    /// is a pass.
+    /// </summary>
     public string[] Faults(string kind, int reading) =>
     [
         .. from column in Criterion.All.Index()
@@ -53,6 +60,7 @@ internal sealed record Report(IReadOnlyList<string> Scans, IReadOnlyList<Pipelin
            let tolerance = Tolerances.For(column.Item, kind)
            where tolerance.IsBrokenBy(median)
            select $"{column.Item.Title}: {FigureTable.Number(median, Math.Abs(median) < 10 ? "0.###" : "0.#", "")}, and should be {tolerance}",
-        .. Of(kind).Where(one => one.ErrorLeft(reading) > WorseAbove).Select(one => $"Case {one.Number} is worse than its scan"),
+        .. Of(kind).Where(one => one.ErrorLeft(reading) > WorseAbove)
+            .Select(one => $"Case {one.Number} is worse than its scan"),
     ];
 }

@@ -6,10 +6,14 @@ using MarNode.Imaging.Projections;
 
 namespace MarNode.Validation.Commissioning;
 
-/// <summary>A case, and the figures of each image in it by their measures' names. Those that could not be taken are left out.</summary>
+/// <summary>
+/// A case, and the figures of each image in it by their measures' names. Those that could not be taken are left out.
+/// </summary>
 internal sealed record CaseRecord(CasePlan Plan, Dictionary<string, Dictionary<string, double>> Figures);
 
-/// <summary>What a later run needs of a report in order to repeat it. Later releases may add properties, but change none.</summary>
+/// <summary>
+/// What a later run needs of a report in order to repeat it. Later releases may add properties, but change none.
+/// </summary>
 /// <param name="Release">That of MarNode.</param>
 /// <param name="Date">The day of the report.</param>
 /// <param name="Seed">That of its plan.</param>
@@ -19,7 +23,14 @@ internal sealed record CaseRecord(CasePlan Plan, Dictionary<string, Dictionary<s
 /// <param name="LeftOut">The sentences for the kinds of implant without cases.</param>
 /// <param name="Cases">In the order of their numbers.</param>
 internal sealed record ReportRecord(
-    string Release, DateOnly Date, int Seed, bool IsExtendedScale, string Judged, OrderedDictionary<string, string> Settings, string[] LeftOut, CaseRecord[] Cases)
+    string Release,
+    DateOnly Date,
+    int Seed,
+    bool IsExtendedScale,
+    string Judged,
+    OrderedDictionary<string, string> Settings,
+    string[] LeftOut,
+    CaseRecord[] Cases)
 {
     public const string FileName = "cases.json";
 
@@ -43,9 +54,11 @@ internal sealed record ReportRecord(
         report.Seed,
         report.IsExtendedScale,
         report.Images[report.Judged],
-        new(report.Pipelines.Select(one => KeyValuePair.Create(one.Name, FormattableString.Invariant($"{one.Settings}, threshold {report.ThresholdHu} HU")))),
+        new(report.Pipelines.Select(one => KeyValuePair.Create(one.Name,
+            FormattableString.Invariant($"{one.Settings}, threshold {report.ThresholdHu} HU")))),
         [.. report.LeftOut],
-        [.. report.Cases.Select(one => new CaseRecord(one.Plan, report.Images.Zip(one.Readings, (name, reading) => (name, Named(reading))).ToDictionary()))]);
+        [.. report.Cases.Select(one => new CaseRecord(one.Plan,
+            report.Images.Zip(one.Readings, (name, reading) => (name, Named(reading))).ToDictionary()))]);
 
     /// <param name="folder">An earlier report's.</param>
     /// <exception cref="UnsuitableInputException">It has no record, or one that cannot be read.</exception>
@@ -55,7 +68,8 @@ internal sealed record ReportRecord(
         if (!File.Exists(path))
         {
             throw new UnsuitableInputException(File.Exists(Path.Combine(folder, Report.CsvName))
-                ? $"The report in '{folder}' has no {FileName}, so its cases cannot be repeated. Commission once without --against, and keep all of OUT."
+                ? $"The report in '{folder}' has no {FileName}, so its cases cannot be repeated. Commission once "
+                    + "without --against, and keep all of OUT."
                 : $"'{folder}' holds no report. Give the OUT of an earlier commissioning.");
         }
 
@@ -63,7 +77,8 @@ internal sealed record ReportRecord(
         {
             var text = TextFile.Read(path, FileName, TextFile.MaxTableBytes);
             JsonFields.Parse(text, FileName).RefuseVersionsAfter(PresentVersion);
-            return JsonSerializer.Deserialize<ReportRecord>(text, Json) is { Cases.Length: > 0 } record && Array.TrueForAll(record.Cases, IsKnown)
+            return JsonSerializer.Deserialize<ReportRecord>(text, Json) is { Cases.Length: > 0 } record
+                && Array.TrueForAll(record.Cases, IsKnown)
                 ? record
                 : throw new JsonException("It has no cases, or one of an unknown kind.");
         }
@@ -73,12 +88,14 @@ internal sealed record ReportRecord(
         }
     }
 
-    public void Save(string folder) => File.WriteAllText(Path.Combine(folder, FileName), JsonSerializer.Serialize(this, Json));
+    public void Save(string folder) =>
+        File.WriteAllText(Path.Combine(folder, FileName), JsonSerializer.Serialize(this, Json));
 
     private static bool IsKnown(CaseRecord one) => one.Plan.Site is { } site
         ? site.Places.Length >= 2 && ImplantKind.All.Any(kind => kind.Name == one.Plan.Kind && kind.Sites.Contains(site.Kind))
         : one.Plan.Kind == CasePlan.Phantom;
 
     private static Dictionary<string, double> Named(CaseReading reading) =>
-        Criterion.All.Zip(reading.Values, (criterion, value) => (criterion.Measure.Name, value)).Where(one => double.IsFinite(one.value)).ToDictionary();
+        Criterion.All.Zip(reading.Values, (criterion, value) => (criterion.Measure.Name, value))
+            .Where(one => double.IsFinite(one.value)).ToDictionary();
 }

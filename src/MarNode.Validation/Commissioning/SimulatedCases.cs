@@ -6,7 +6,8 @@ using MarNode.Simulation.Patients;
 namespace MarNode.Validation.Commissioning;
 
 /// <summary>Implants hardware in a site's volumes, and scans it in a helix like theirs.</summary>
-internal sealed class SimulatedCases(SiteScans scans, MetalDetector detector, int casesOfEachKind, bool extendedScale) : ICaseSource
+internal sealed class SimulatedCases(SiteScans scans, MetalDetector detector, int casesOfEachKind, bool extendedScale)
+    : ICaseSource
 {
     /// <summary>A kind goes round its sites, so that one comes again only when all have had their turn.</summary>
     /// <exception cref="UnsuitableInputException">No kind has any.</exception>
@@ -21,12 +22,14 @@ internal sealed class SimulatedCases(SiteScans scans, MetalDetector detector, in
             var sites = Array.FindAll(found, one => kind.Sites.Contains(one.Site.Kind));
             random.Shuffle(sites);
             leftOut.AddRange(sites.Length == 0 ? [$"{kind.Name}: left out, since no slice shows {kind.Needs}."] : []);
-            cases.AddRange(Enumerable.Range(0, sites.Length == 0 ? 0 : casesOfEachKind).Select(turn => sites[turn % sites.Length])
+            cases.AddRange(Enumerable.Range(0, sites.Length == 0 ? 0 : casesOfEachKind)
+                .Select(turn => sites[turn % sites.Length])
                 .Select(one => new CasePlan(kind.Name, one.Slice.Name, random.Next(), one.Site)));
         }
 
         return cases.Count > 0 ? ([.. cases], [.. leftOut]) : throw new UnsuitableInputException(
-            "No slice shows a body in which an implant could be placed. Give scans of a pelvis, a spine or a jaw, or a phantom's with --with-metal.");
+            "No slice shows a body in which an implant could be placed. Give scans of a pelvis, a spine or a jaw, or a "
+            + "phantom's with --with-metal.");
     }
 
     public SiteStack? StackOf(CasePlan plan) => SliceOf(plan)?.Stack;
@@ -44,7 +47,8 @@ internal sealed class SimulatedCases(SiteScans scans, MetalDetector detector, in
         var stack = new CtVolume([.. scan.Select((_, index) => grid.ZMm(index))], metal, index => scan[index]);
         return new TestCase(stack, pair.TruthHu.Slices, implants, Level: (int)Math.Round(grid.SliceAt(patient.LevelMm)))
         {
-            Plastic = Array.ConvertAll(patient.Hu.Slices, hu => hu.Where(value => Math.Abs(value - ImplantKind.PolyethyleneHu) < 0.01f).Erode(1).Dilate(2)),
+            Plastic = Array.ConvertAll(patient.Hu.Slices, hu =>
+                hu.Where(value => Math.Abs(value - ImplantKind.PolyethyleneHu) < 0.01f).Erode(1).Dilate(2)),
         };
     }
 

@@ -16,7 +16,9 @@ internal sealed record SiteSlice(SiteStack Stack, int Index, string Name)
 /// <summary>A site's scans without metal, checked to be just that.</summary>
 internal sealed class SiteScans
 {
-    /// <summary>Anatomy is sought in slices this far apart, and sites nearer than a vertebra's height are the same one.</summary>
+    /// <summary>
+    /// Anatomy is sought in slices this far apart, and sites nearer than a vertebra's height are the same one.
+    /// </summary>
     private const double SoughtEveryMm = 2, SameSiteMm = 28;
 
     private readonly WorkLoop _loop;
@@ -39,17 +41,23 @@ internal sealed class SiteScans
         .CountBy(stack => stack.Technique.Describe(stack.Slices[0].Geometry.Grid, withHelix))
         .Select(same => $"{same.Value} series: {same.Key}");
 
-    /// <summary>Each joint, vertebra and so on once, in the slice that shows it best. Their order does not depend on the files' names.</summary>
+    /// <summary>
+    /// Each joint, vertebra and so on once, in the slice that shows it best. Their order does not depend on the files'
+    /// names.
+    /// </summary>
     public (SiteSlice Slice, Site Site)[] FindSites()
     {
-        var sought = Slices.Where(slice => slice.Stack.IsTransverse).DistinctBy(slice => (slice.Stack, Math.Floor(slice.PositionMm / SoughtEveryMm))).ToArray();
-        var found = _loop.Make(sought.Length, index => sought[index] is var (stack, slice, _) ? Site.In(stack.Anatomy(stack.Slices[slice].ReadPixels())) : [])
+        var sought = Slices.Where(slice => slice.Stack.IsTransverse)
+            .DistinctBy(slice => (slice.Stack, Math.Floor(slice.PositionMm / SoughtEveryMm))).ToArray();
+        var found = _loop.Make(sought.Length, index =>
+            sought[index] is var (stack, slice, _) ? Site.In(stack.Anatomy(stack.Slices[slice].ReadPixels())) : [])
             .SelectMany((sites, index) => sites.Select(site => (Slice: sought[index], Site: site)));
         List<(SiteSlice Slice, Site Site)> best = [];
         foreach (var (slice, site) in found.OrderByDescending(one => one.Site.Clarity))
         {
+            var sameMm = site.Kind is SiteKind.Vertebra or SiteKind.Vessels ? SameSiteMm : 3 * SameSiteMm;
             if (!best.Exists(other => other.Slice.Stack == slice.Stack && other.Site.Kind == site.Kind
-                && Math.Abs(other.Slice.PositionMm - slice.PositionMm) < (site.Kind is SiteKind.Vertebra or SiteKind.Vessels ? 1 : 3) * SameSiteMm))
+                && Math.Abs(other.Slice.PositionMm - slice.PositionMm) < sameMm))
             {
                 best.Add((slice, site));
             }
@@ -61,12 +69,14 @@ internal sealed class SiteScans
     private static SiteSlice[] Check(SiteStack stack, MetalDetector detector)
     {
         var read = stack.Slices.Select(source => (source, Pixels: source.ReadPixels()))
-            .ToDictionary(slice => slice.source, slice => (Name: SiteStack.NameOf(slice.Pixels), Candidates: detector.Examine(slice.Pixels)));
+            .ToDictionary(slice => slice.source, slice =>
+                (Name: SiteStack.NameOf(slice.Pixels), Candidates: detector.Examine(slice.Pixels)));
         var rising = stack.Slices.OrderBy(slice => slice.PositionMm).ToArray();
         var metal = DetectionPass.MetalOf(rising, slice => read[slice].Candidates, detector);
         return rising.Zip(metal.Slices).FirstOrDefault(slice => slice.Second.PixelCount > 0).First is { } withMetal
             ? throw new UnsuitableInputException(
-                $"'{withMetal.Path}' holds metal, so it cannot serve as the truth. Remove its series, or give it as --with-metal.")
+                $"'{withMetal.Path}' holds metal, so it cannot serve as the truth. Remove its series, or give it as "
+                + "--with-metal.")
             : [.. stack.Slices.Select((slice, index) => new SiteSlice(stack, index, read[slice].Name))];
     }
 }

@@ -35,7 +35,8 @@ internal sealed class StandardFindings
             var free = tissue.And(beside).Indices().ConvertAll(i => new Finding(kind, grid.XMm(i % grid.Width), grid.YMm(i / grid.Width), RadiusMm));
             for (; count > 0; count--)
             {
-                free.RemoveAll(place => _discs.Exists(other => double.Hypot(place.XMm - other.XMm, place.YMm - other.YMm) < ApartMm));
+                free.RemoveAll(place =>
+                    _discs.Exists(other => double.Hypot(place.XMm - other.XMm, place.YMm - other.YMm) < ApartMm));
                 if (free.Count > 0)
                 {
                     _discs.Add(random.Pick<Finding>(free));
@@ -52,14 +53,19 @@ internal sealed class StandardFindings
     {
         var (scan, truth) = (_test.Scan.Read(index), _test.TruthHu[index]);
         var (grid, change) = (truth.Grid, new Image(truth.Grid));
-        Reference.BoneAlong(_test.Implants[index], truth).Indices().ForEach(i => change.Pixels[i] = MarrowHu - truth.Pixels[i]);
-        foreach (var disc in Math.Abs(_test.Scan.PositionsMm[index] - _test.Scan.PositionsMm[_level]) <= RadiusMm ? _discs : [])
+        Reference.BoneAlong(_test.Implants[index], truth).Indices()
+            .ForEach(i => change.Pixels[i] = MarrowHu - truth.Pixels[i]);
+        var hasDiscs = Math.Abs(_test.Scan.PositionsMm[index] - _test.Scan.PositionsMm[_level]) <= RadiusMm;
+        foreach (var disc in hasDiscs ? _discs : [])
         {
-            disc.Inside(grid).Indices().ForEach(i => change.Pixels[i] = disc.Kind == Lesion ? LesionHu : Math.Min(MarrowHu - truth.Pixels[i], 0));
+            disc.Inside(grid).Indices()
+                .ForEach(i => change.Pixels[i] = disc.Kind == Lesion ? LesionHu : Math.Min(MarrowHu - truth.Pixels[i], 0));
         }
 
-        var planted = (scan.Hu + Blur.Gaussian(change, BlurMm / grid.PixelMm)).Map(hu => Math.Max(MathF.Round(hu), Math.Max(scan.FloorHu, -1024)));
-        planted.CopyFrom(scan.Hu, scan.Hu.Where(hu => hu <= Math.Max(scan.FloorHu, -1024) || hu >= scan.CeilingHu).Or(_test.Implants[index]));
+        var planted = (scan.Hu + Blur.Gaussian(change, BlurMm / grid.PixelMm))
+            .Map(hu => Math.Max(MathF.Round(hu), Math.Max(scan.FloorHu, -1024)));
+        planted.CopyFrom(scan.Hu,
+            scan.Hu.Where(hu => hu <= Math.Max(scan.FloorHu, -1024) || hu >= scan.CeilingHu).Or(_test.Implants[index]));
         return scan with { Hu = planted };
     }
 }

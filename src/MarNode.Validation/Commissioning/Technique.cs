@@ -18,7 +18,8 @@ internal sealed partial class Technique(DicomDataset header)
 
     public double ThicknessMm => Math.Clamp(Number(DicomTag.SliceThickness) ?? 2, 0.5, 5);
 
-    private double RowMm => Math.Clamp(Number(DicomTag.SingleCollimationWidth) ?? (ThicknessMm < 2.5 ? 0.625 : 1.25), 0.5, ThicknessMm);
+    private double RowMm =>
+        Math.Clamp(Number(DicomTag.SingleCollimationWidth) ?? (ThicknessMm < 2.5 ? 0.625 : 1.25), 0.5, ThicknessMm);
 
     private int Rows => Math.Clamp((int)Math.Round(Number(DicomTag.TotalCollimationWidth) / RowMm ?? UsualRows), 4, MostRows);
 
@@ -42,12 +43,15 @@ internal sealed partial class Technique(DicomDataset header)
     public ScanPair Scan(Patient patient, (float FloorHu, float CeilingHu) scale, SplitMix noise)
     {
         var mas = Math.Clamp(Number(DicomTag.Exposure) ?? UsualMas, 25, 800);
-        var acquisition = Acquisition.Clinical(patient, Math.Clamp(Kvp ?? UsualKvp, 70, 150), Photons * mas * ThicknessMm) with
-        {
-            Kernel = SharpKernel().IsMatch(header.GetString(DicomTag.ConvolutionKernel) ?? "") ? ReconstructionKernel.Sharp : ReconstructionKernel.Standard,
-            Overlap = (float)Math.Clamp(ThicknessMm / patient.Grid.SliceSpacingMm, 1, 2),
-            Scale = scale,
-        };
+        var acquisition =
+            Acquisition.Clinical(patient, Math.Clamp(Kvp ?? UsualKvp, 70, 150), Photons * mas * ThicknessMm) with
+            {
+                Kernel = SharpKernel().IsMatch(header.GetString(DicomTag.ConvolutionKernel) ?? "")
+                ? ReconstructionKernel.Sharp
+                : ReconstructionKernel.Standard,
+                Overlap = (float)Math.Clamp(ThicknessMm / patient.Grid.SliceSpacingMm, 1, 2),
+                Scale = scale,
+            };
         return new PatientScanner(patient, acquisition, noise).Helix(Rows, RowMm, Pitch, WorkLoops.OnThisThread);
     }
 

@@ -15,13 +15,17 @@ internal sealed record TestCase(CtVolume Scan, Image[] TruthHu, Mask[] Implants,
     /// <summary>In each slice, the hardware that is not metal, and no tissue either.</summary>
     public Mask[]? Plastic { get; init; }
 
-    /// <summary>The slice that is pictured and gets the findings, and then one on each side, if those have hardware too.</summary>
+    /// <summary>
+    /// The slice that is pictured and gets the findings, and then one on each side, if those have hardware too.
+    /// </summary>
     public int[] Measured
     {
         get
         {
-            var withMetal = Enumerable.Range(0, Implants.Length).Where(slice => !Implants[slice].IsEmpty).DefaultIfEmpty(Level).ToArray();
-            int Nearest(double offsetMm) => withMetal.MinBy(slice => Math.Abs(Scan.PositionsMm[slice] - Scan.PositionsMm[Level] - offsetMm));
+            var withMetal = Enumerable.Range(0, Implants.Length).Where(slice => !Implants[slice].IsEmpty)
+                .DefaultIfEmpty(Level).ToArray();
+            int Nearest(double offsetMm) =>
+                withMetal.MinBy(slice => Math.Abs(Scan.PositionsMm[slice] - Scan.PositionsMm[Level] - offsetMm));
             return [.. new[] { 0, -ApartMm, ApartMm }.Select(Nearest).Distinct()];
         }
     }

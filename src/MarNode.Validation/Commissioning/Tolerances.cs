@@ -40,7 +40,9 @@ internal sealed class Tolerances
     {
         try
         {
-            var file = File.Exists(path) ? JsonFields.Parse(TextFile.Read(path, Subject), Subject) : throw new UnsuitableInputException($"There is no file '{path}'.");
+            var file = File.Exists(path)
+                ? JsonFields.Parse(TextFile.Read(path, Subject), Subject)
+                : throw new UnsuitableInputException($"There is no file '{path}'.");
             var tolerances = new Tolerances();
             tolerances.Add(AllKinds, file, [.. Measures, .. Kinds]);
             Kinds.Where(file.Has).ToList().ForEach(kind => tolerances.Add(kind, file.Object(kind), Measures));
@@ -53,14 +55,16 @@ internal sealed class Tolerances
     }
 
     public Tolerance For(Criterion criterion, string kind = AllKinds) =>
-        _own.GetValueOrDefault((kind, criterion.Measure.Name)) ?? _own.GetValueOrDefault((AllKinds, criterion.Measure.Name)) ?? criterion.Default;
+        _own.GetValueOrDefault((kind, criterion.Measure.Name)) ?? _own.GetValueOrDefault((AllKinds, criterion.Measure.Name))
+            ?? criterion.Default;
 
     /// <summary>Writes them all, as a file to edit.</summary>
     public void Save(string path)
     {
         var lines = Criterion.All.Select(criterion => Line(criterion.Measure.Name, ToJson(For(criterion))));
         var byKind = _own.Where(entry => entry.Key.Kind != AllKinds).GroupBy(entry => entry.Key.Kind)
-            .Select(kind => Line(kind.Key, new JsonObject(kind.Select(entry => KeyValuePair.Create(entry.Key.Measure, (JsonNode?)ToJson(entry.Value))))));
+            .Select(kind => Line(kind.Key, new JsonObject(
+                kind.Select(entry => KeyValuePair.Create(entry.Key.Measure, (JsonNode?)ToJson(entry.Value))))));
         File.WriteAllText(path, $"{{\n{string.Join(",\n", lines.Concat(byKind))}\n}}\n");
 
         static string Line(string key, JsonObject value) => $"  \"{key}\": {value.ToJsonString()}";
@@ -76,7 +80,9 @@ internal sealed class Tolerances
             var limits = fields.Object(measure);
             limits.RefuseOtherKeys(["Min", "Max"]);
             double? Limit(string key) => limits.Has(key) ? limits.Number(key, -100_000, 100_000) : null;
-            _own[(kind, measure)] = Limit("Min") > Limit("Max") ? throw limits.Fault("has a Min above its Max.") : new(Limit("Min"), Limit("Max"));
+            _own[(kind, measure)] = Limit("Min") > Limit("Max")
+                ? throw limits.Fault("has a Min above its Max.")
+                : new(Limit("Min"), Limit("Max"));
         }
     }
 }

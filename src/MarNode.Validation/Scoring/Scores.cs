@@ -83,20 +83,28 @@ internal sealed record Scores(Reference Truth, Image ScanHu, Image Hu)
         }
     }
 
-    /// <summary>The 95th percentile over the beams that pass beside the implants, like the next over those between them.</summary>
+    /// <summary>
+    /// The 95th percentile over the beams that pass beside the implants, like the next over those between them.
+    /// </summary>
     public double PathErrorMm => Truth.Beams.ErrorsMm(Hu, between: false).Quantile(0.95);
 
     public double PathBetweenErrorMm => Truth.Beams.ErrorsMm(Hu, between: true).Quantile(0.95);
 
-    public double FindingKept => Planted?.Discs.Select(disc => disc.ContrastKept(Planted.Wanted, Planted.Seen, Truth.Implant)).Median() ?? double.NaN;
+    public double FindingKept =>
+        Planted?.Discs.Select(disc => disc.ContrastKept(Planted.Wanted, Planted.Seen, Truth.Implant)).Median() ?? double.NaN;
 
-    /// <summary>The least-squares factor between a lucent line that was planted along the implants and the one that is seen.</summary>
-    public double LucentKept => Planted?.Wanted.Where(hu => hu < -LucentHu / 2).And(Truth.Rim) is { } line && Truth.IsEnough(line)
-        ? Planted.Wanted.In(line).Zip(Planted.Seen.In(line), (wanted, seen) => wanted * seen).Sum() / Planted.Wanted.In(line).Sum(hu => hu * hu)
+    /// <summary>
+    /// The least-squares factor between a lucent line that was planted along the implants and the one that is seen.
+    /// </summary>
+    public double LucentKept =>
+        Planted?.Wanted.Where(hu => hu < -LucentHu / 2).And(Truth.Rim) is { } line && Truth.IsEnough(line)
+        ? Planted.Wanted.In(line).Zip(Planted.Seen.In(line), (wanted, seen) => wanted * seen).Sum()
+            / Planted.Wanted.In(line).Sum(hu => hu * hu)
         : double.NaN;
 
     /// <summary>Of the intact bone along the implants, what is so dark that it reads as a lucent line.</summary>
-    public double LucentInventedPercent => Truth.IsEnough(Truth.Rim) ? _after.In(Truth.Rim).PercentWhere(hu => hu < -LucentHu) : double.NaN;
+    public double LucentInventedPercent =>
+        Truth.IsEnough(Truth.Rim) ? _after.In(Truth.Rim).PercentWhere(hu => hu < -LucentHu) : double.NaN;
 
     public static Scores Of(Reference truth, Image scanHu, Image hu) => new(truth, scanHu, hu);
 

@@ -8,10 +8,14 @@ internal static class TextTable
 {
     public static string ToText(this FigureTable figures) => Of(
         figures.Header,
-        figures.Rows.Select(row => row.Labels.Concat(row.Figures.Zip(figures.Columns, (value, column) => FigureTable.Number(value, column.Format, "-")))),
+        figures.Rows.Select(row => row.Labels.Concat(
+            row.Figures.Zip(figures.Columns, (value, column) => FigureTable.Number(value, column.Format, "-")))),
         figures.Labels.Count);
 
-    /// <summary>Plain columns that never wrap, so that a script can read them too. The first few are labels, and stand to the left.</summary>
+    /// <summary>
+    /// Plain columns that never wrap, so that a script can read them too. The first few are labels, and stand to the
+    /// left.
+    /// </summary>
     public static string Of(IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows, int labels)
     {
         var table = new Table().NoBorder().AddColumns([.. header.Select((name, column) =>

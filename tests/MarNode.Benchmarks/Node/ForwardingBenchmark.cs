@@ -20,7 +20,8 @@ internal sealed class ForwardingBenchmark : IBenchmark
         using var folder = new TempFolder();
         var scan = new BenchmarkScan();
         await using var pacs = await StoreScp.StartAsync(folder["pacs"]);
-        Task<double> RateAsync(int port, string aeTitle) => ForwardAsync(port, aeTitle, scan.Save(folder[$"series{Guid.NewGuid():N}"], Slices, 0), pacs);
+        Task<double> RateAsync(int port, string aeTitle) =>
+            ForwardAsync(port, aeTitle, scan.Save(folder[$"series{Guid.NewGuid():N}"], Slices, 0), pacs);
 
         async Task<(double Rate, double ProcessorMs)> FirstSeriesAsync(ServedNode served)
         {

@@ -26,7 +26,8 @@ public sealed class CommissionTests : IDisposable
         {
             foreach (var path in Directory.GetFiles(Require.Shared($"slabs/{slab}")))
             {
-                File.Copy(path, Path.Combine(Directory.CreateDirectory(_folder[$"scans/{folder}"]).FullName, Path.GetFileName(path)));
+                File.Copy(path,
+                    Path.Combine(Directory.CreateDirectory(_folder[$"scans/{folder}"]).FullName, Path.GetFileName(path)));
             }
         }
 
@@ -39,13 +40,15 @@ public sealed class CommissionTests : IDisposable
         Assert.Matches(@"scan +\w+ +FAIL", result.Output);
         var csv = new CsvColumns(_folder["out/measures.csv"]);
         Assert.Equal(["One hip", "Two hips", "Titanium screws", "Markers and clips"], csv.Text("kind").Distinct());
-        Assert.All(Enumerable.Range(0, 4), one => Assert.InRange(csv["error_hu"][3 * one + 2], 1, 0.7 * csv["error_hu"][3 * one]));
+        Assert.All(Enumerable.Range(0, 4), one =>
+            Assert.InRange(csv["error_hu"][3 * one + 2], 1, 0.7 * csv["error_hu"][3 * one]));
         Assert.InRange(csv["water_path_between_mm"][3], 10, 60);
         Assert.InRange(csv["lucent_line_kept"][7], 0, 0.5);
         Assert.InRange(csv["lucent_line_kept"][8], 0.7, 1.2);
 
         Directory.Move(_folder["scans/pelvis"], _folder["scans/z"]);
-        var repeat = await CommissionAsync("again", "--against", _folder["out"], "--pipeline", "auto", "--pipeline", "li", "--option", "Network=off");
+        var repeat = await CommissionAsync("again", "--against", _folder["out"], "--pipeline", "auto", "--pipeline", "li",
+            "--option", "Network=off");
 
         Assert.Equal(4, repeat.ExitCode);
         Assert.Matches("auto ran as .* and now as \"auto Network=off", repeat.Output);
@@ -60,22 +63,28 @@ public sealed class CommissionTests : IDisposable
     public async Task A_single_slice_gives_a_report_that_stands_alone_and_names_no_patient()
     {
         var jaw = new Scanner(Phantom.Jaw, new ScanSettings { Matrix = 256 });
-        var scans = Save("Secretson", jaw.Reconstruct(jaw.Measure(0, withMetal: false)), image => image.Set(DicomTag.ConvolutionKernel, "<b>B30</b>"));
+        var scans = Save("Secretson", jaw.Reconstruct(jaw.Measure(0, withMetal: false)), image =>
+            image.Set(DicomTag.ConvolutionKernel, "<b>B30</b>"));
 
-        var result = await ProcessResult.MarNodeAsync("commission", scans, _folder["out"], "--cases", "1", "--pipeline", "none");
+        var result =
+            await ProcessResult.MarNodeAsync("commission", scans, _folder["out"], "--cases", "1", "--pipeline", "none");
 
         Assert.Contains("scan fails for Fillings", result.Error);
         Assert.Contains("Two hips: left out", result.Output);
-        Assert.All(Directory.GetFiles(_folder["out"]), file => Assert.DoesNotContain("Secretson", File.ReadAllText(file), StringComparison.OrdinalIgnoreCase));
-        Assert.DoesNotMatch("<script|<link|<b>|(src|href)=\"(?!data:image/png)", File.ReadAllText(_folder["out/report.html"]));
+        Assert.All(Directory.GetFiles(_folder["out"]), file =>
+            Assert.DoesNotContain("Secretson", File.ReadAllText(file), StringComparison.OrdinalIgnoreCase));
+        Assert.DoesNotMatch("<script|<link|<b>|(src|href)=\"(?!data:image/png)",
+            File.ReadAllText(_folder["out/report.html"]));
 
         // The record of this same case, as the first release with records wrote it.
         var recorded = Path.Combine(Repository.Root, "tests/MarNode.EndToEnd.Tests/Commissioning/Record-1");
         var record = JsonNode.Parse(File.ReadAllText(Path.Combine(recorded, "cases.json")))!;
-        record["Cases"]![0]!["Plan"]!["Slice"] = (string?)JsonNode.Parse(File.ReadAllText(_folder["out/cases.json"]))!["Cases"]![0]!["Plan"]!["Slice"];
+        record["Cases"]![0]!["Plan"]!["Slice"] =
+            (string?)JsonNode.Parse(File.ReadAllText(_folder["out/cases.json"]))!["Cases"]![0]!["Plan"]!["Slice"];
         File.WriteAllText(_folder["out/cases.json"], record.ToJsonString());
         File.Copy(Path.Combine(recorded, "tolerances.json"), _folder["out/tolerances.json"], overwrite: true);
-        Assert.Contains("Against the report of 2027-01-01", (await ProcessResult.MarNodeAsync("commission", scans, _folder["again"], "--against", _folder["out"])).Output);
+        Assert.Contains("Against the report of 2027-01-01",
+            (await ProcessResult.MarNodeAsync("commission", scans, _folder["again"], "--against", _folder["out"])).Output);
     }
 
     [Fact]
@@ -85,11 +94,15 @@ public sealed class CommissionTests : IDisposable
         Assert.Equal(3, (await ProcessResult.MarNodeAsync([.. scans, _folder["ours"], "--pipeline", "none"])).ExitCode);
         var open = Regex.Replace(File.ReadAllText(_folder["ours/tolerances.json"]), @":-?[0-9.]+", ":null");
         File.WriteAllText(_folder["open.json"], open);
-        File.WriteAllText(_folder["tight.json"], open.Insert(1, """ "phantom": { "SSIM": { "min": 0.999 } }, // ours""" + "\n"));
+        File.WriteAllText(_folder["tight.json"],
+            open.Insert(1, """ "phantom": { "SSIM": { "min": 0.999 } }, // ours""" + "\n"));
 
-        (await ProcessResult.MarNodeAsync([.. scans, _folder["open"], "--pipeline", "li", "--tolerances", _folder["open.json"]])).Succeeded();
-        var repeat = (await ProcessResult.MarNodeAsync([.. scans, _folder["again"], "--against", _folder["open/report.html"]])).Succeeded();
-        var tight = await ProcessResult.MarNodeAsync([.. scans, _folder["tight"], "--against", _folder["open"], "--tolerances", _folder["tight.json"]]);
+        (await ProcessResult.MarNodeAsync(
+            [.. scans, _folder["open"], "--pipeline", "li", "--tolerances", _folder["open.json"]])).Succeeded();
+        var repeat = (await ProcessResult.MarNodeAsync(
+            [.. scans, _folder["again"], "--against", _folder["open/report.html"]])).Succeeded();
+        var tight = await ProcessResult.MarNodeAsync(
+            [.. scans, _folder["tight"], "--against", _folder["open"], "--tolerances", _folder["tight.json"]]);
 
         Assert.Contains(": no change.", repeat.Output);
         Assert.Equal(3, tight.ExitCode);

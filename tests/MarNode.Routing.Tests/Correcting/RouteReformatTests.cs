@@ -25,13 +25,16 @@ public sealed class RouteReformatTests(Databases databases) : IClassFixture<Data
         await site.Node.Part<WithdrawAction>().RunAsync(1, correction: null, Admin);
         await site.DeliveredAsync();
 
-        Assert.Equal(["hip MAR: 6 x 48", "hip MAR coronal 20 mm: 8 x 3", "hip MAR coronal 20 mm, 6 slices: 8 x 4"], Sizes(made));
+        Assert.Equal(["hip MAR: 6 x 48", "hip MAR coronal 20 mm: 8 x 3", "hip MAR coronal 20 mm, 6 slices: 8 x 4"],
+            Sizes(made));
         var note = Scans.Parse(site.Stored.Single(received => received.SopClassUid == RejectionNote.SopClassUid));
         var rejected =
-            from series in note.GetItem(DicomTag.CurrentRequestedProcedureEvidenceSequence)!.GetSequence(DicomTag.ReferencedSeriesSequence)
+            from series in note.GetItem(DicomTag.CurrentRequestedProcedureEvidenceSequence)!.GetSequence(
+                DicomTag.ReferencedSeriesSequence)
             from image in series.GetSequence(DicomTag.ReferencedSOPSequence)
             select (series.GetString(DicomTag.SeriesInstanceUID), image.GetString(DicomTag.ReferencedSOPInstanceUID));
-        Assert.Equal(made.Select(image => (image.GetString(DicomTag.SeriesInstanceUID), image.GetString(DicomTag.SOPInstanceUID))).Order(), rejected.Order());
+        Assert.Equal(made.Select(image => (image.GetString(DicomTag.SeriesInstanceUID),
+            image.GetString(DicomTag.SOPInstanceUID))).Order(), rejected.Order());
     }
 
     [SkippableTheory, OnBothLedgers]
@@ -67,7 +70,8 @@ public sealed class RouteReformatTests(Databases databases) : IClassFixture<Data
         }
 
         await site.SettleAsync();
-        Assert.Contains((await site.SeriesAsync()).Corrections[0].Warnings, warning => warning.Contains("No reformats were made, because the volume has a gap"));
+        Assert.Contains((await site.SeriesAsync()).Corrections[0].Warnings, warning =>
+            warning.Contains("No reformats were made, because the volume has a gap"));
         Assert.Equal(["hip MAR: 5 x 48"], Sizes(site.Derived));
 
         await site.SendAsync([Hip[2]]);
@@ -78,12 +82,15 @@ public sealed class RouteReformatTests(Databases databases) : IClassFixture<Data
 
     private static IEnumerable<string> Sizes(IEnumerable<DicomDataset> images) =>
         images.GroupBy(image => image.GetString(DicomTag.SeriesInstanceUID))
-            .Select(series => $"{series.First().GetString(DicomTag.SeriesDescription)}: {series.Count()} x {series.First().GetInt32(DicomTag.Rows)}");
+            .Select(series =>
+            $"{series.First().GetString(DicomTag.SeriesDescription)}: {series.Count()} x "
+            + $"{series.First().GetInt32(DicomTag.Rows)}");
 
     private async Task<Site> StartAsync(LedgerKind kind, bool review, OutlineFormat outlines = OutlineFormat.None)
     {
         var site = await Site.CreateAsync(databases, kind);
-        site.Settings = site.Settings with { Routes = [site.Settings.Routes[0] with { Reformats = ["coronal:20"], Review = review, Outlines = outlines }] };
+        site.Settings =
+            site.Settings with { Routes = [site.Settings.Routes[0] with { Reformats = ["coronal:20"], Review = review, Outlines = outlines }] };
         await site.StartAsync();
         return site;
     }

@@ -29,7 +29,8 @@ public sealed class ScoresTests
     [Fact]
     public void A_band_between_two_implants_shifts_the_beams_between_them_and_biases_only_its_tissue()
     {
-        var two = new Reference(new(Truth), Draw((x, y) => (float)double.Hypot(Math.Abs(x) - 30, y)).Where(distance => distance < 4));
+        var two = new Reference(new(Truth),
+            Draw((x, y) => (float)double.Hypot(Math.Abs(x) - 30, y)).Where(distance => distance < 4));
         var image = Truth + Draw((x, y) => Math.Abs(x) < 22 && Math.Abs(y) < 5 ? -500 : 0);
         var scores = Scores.Of(two, Truth, image);
 
@@ -47,7 +48,9 @@ public sealed class ScoresTests
         var line = Draw((_, _) => 0);
         bone.Rim.Paint(line.Pixels, -560);
 
-        var scores = Scores.Of(bone, bone.Hu, bone.Hu + Draw((x, _) => x > 0 ? -300 : -100)) with { Planted = new(line, line.Map(hu => hu / 4), []) };
+        var scores = Scores.Of(bone, bone.Hu,
+            bone.Hu + Draw((x, _) => x > 0 ? -300 : -100)) with
+        { Planted = new(line, line.Map(hu => hu / 4), []) };
 
         Assert.Equal(0.25, scores.LucentKept, 1e-6);
         Assert.Equal(50, scores.LucentInventedPercent, 1e-6);

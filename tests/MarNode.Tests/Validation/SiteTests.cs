@@ -20,13 +20,15 @@ public sealed class SiteTests
     {
         var kinds = Slices(slab).SelectMany(slice => Site.In(Read(slice))).Select(site => site.Kind);
 
-        Assert.Equal(bones, string.Join(' ', kinds.Where(kind => kind is SiteKind.Hips or SiteKind.Vertebra or SiteKind.Teeth).Distinct()));
+        Assert.Equal(bones,
+            string.Join(' ', kinds.Where(kind => kind is SiteKind.Hips or SiteKind.Vertebra or SiteKind.Teeth).Distinct()));
     }
 
     [SkippableFact]
     public void Screws_run_through_bone_and_not_through_the_canal()
     {
-        var (hu, site) = Slices("hcc-tace-seg-10").Select(Read).SelectMany(image => Site.In(image).Select(one => (image, one)))
+        var (hu, site) = Slices("hcc-tace-seg-10").Select(Read)
+            .SelectMany(image => Site.In(image).Select(one => (image, one)))
             .Where(found => found.one.Kind == SiteKind.Vertebra).MaxBy(found => found.one.Clarity);
         var (section, ways) = (Section.Of(hu)!, site.Places.Chunk(2).ToArray());
 
@@ -52,7 +54,8 @@ public sealed class SiteTests
         Assert.Equal(expected, new SiteStack(slices).Anatomy(slices[0].ReadPixels()).Pixels);
     }
 
-    private static IReadOnlyList<SourceSlice> Slices(string slab) => CtSeries.Read(Directory.GetFiles(Require.Shared($"slabs/{slab}"))).Slices;
+    private static IReadOnlyList<SourceSlice> Slices(string slab) =>
+        CtSeries.Read(Directory.GetFiles(Require.Shared($"slabs/{slab}"))).Slices;
 
     private static Image Read(SourceSlice source) => new SiteStack([source]).Anatomy(source.ReadPixels());
 }

@@ -79,7 +79,9 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
         });
     }
 
-    /// <summary>The slice's correction as a 12-bit image. It goes without neighbours, whose drafts would double the memory.</summary>
+    /// <summary>
+    /// The slice's correction as a 12-bit image. It goes without neighbours, whose drafts would double the memory.
+    /// </summary>
     private Image Clipped(MetalSlice slice)
     {
         var hu = slice.Slice.Hu.Map(hu => Math.Clamp(hu, TwelveBitFloorHu, TwelveBitCeilingHu));
@@ -93,7 +95,8 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
         // A wanted slice has no rim yet if its pixels are not those that the prior was made on.
         var rim = slice.Metal.IsEmpty
             ? null
-            : _rims.GetValueOrDefault(slice.InScan ?? -1) ?? new MetalRim(slice, AutoMethod.Correct(new(slice.Slice, slice.Detected), learned));
+            : _rims.GetValueOrDefault(slice.InScan ?? -1)
+                ?? new MetalRim(slice, AutoMethod.Correct(new(slice.Slice, slice.Detected), learned));
         var first = rim ?? usual;
         rim = rim?.StreaksHu <= Failed * slice.Streaks.Measure(mended) ? rim : null;
         rim?.DrawInto(mended);

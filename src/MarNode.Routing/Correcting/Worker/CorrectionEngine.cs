@@ -4,7 +4,6 @@ using MarNode.Correction.Catalog;
 using MarNode.Correction.Detection;
 using MarNode.Dicom;
 using MarNode.Imaging.Projections;
-using MarNode.Imaging.Reformats;
 using MarNode.Imaging.Series;
 using MarNode.Imaging.Sources;
 using MarNode.Routing.Routes;
@@ -67,29 +66,6 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         {
             SeriesUid = derived.Dataset.GetString(DicomTag.SeriesInstanceUID),
         };
-    }
-
-    /// <summary>Of the whole MAR series: the job's own images, and those of earlier jobs.</summary>
-    private static (DerivedFile[] Files, string? WhyNone) Reformat(
-        CorrectionRequest request, DerivedFile[] images, SliceLoop loop, Action<double> progress)
-    {
-        if (request.EarlierImages is not { } earlier)
-        {
-            return ([], request.Reformats.Count == 0 ? null : Reformatter.NoneBecause("the earlier corrected images have left the spool"));
-        }
-
-        var job = new ReformatJob(request.Reformats, [.. earlier, .. images.Select(image => image.Path)])
-        {
-            Naming = request.Uids.NamingOf(images[0].SeriesUid!),
-            HasLateSlices = earlier.Count > 0,
-        };
-        ConcurrentBag<(DerivedFile File, int? Number)> made = [];
-        var whyNone = Reformatter.Run(job, loop, (_, file) =>
-        {
-            made.Add((Save(file, file.Meta.SopInstanceUid, null, request), file.Dataset.GetInt32(DicomTag.InstanceNumber)));
-            progress(1);
-        });
-        return ([.. made.OrderBy(one => one.File.SeriesUid, StringComparer.Ordinal).ThenBy(one => one.Number).Select(one => one.File)], whyNone);
     }
 
     private static JobSlice Describe(SliceReport slice, string sourceUid, DerivedFile? image) =>
@@ -163,7 +139,11 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
         var outlines = outcome == CorrectionState.Corrected ? new JobOutlines(request, slices) : null;
         var outlineFiles = images.FirstOrDefault() is { } first ? outlines?.Create(first.Path) : null;
         DerivedFile[] savedOutlines = [.. (outlineFiles ?? []).Select(file => Save(file, file.Meta.SopInstanceUid, null, request))];
-        var (reformats, whyNoReformats) = outlines is null || images.IsEmpty ? ([], null) : Reformat(request, [.. images], job.Loop, progress);
+        var (reformats, whyNoReformats) = JobReformats.Create(request, outlines is null ? [] : [.. images], job.Loop, file =>
+        {
+            progress(1);
+            return Save(file, file.Meta.SopInstanceUid, null, request);
+        });
         return new CorrectionResult(outcome, report.Reason)
         {
             Report = new JobReport(
@@ -174,7 +154,8 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
 
             // Some viewers list images in the order of their arrival.
             Images = outcome == CorrectionState.Corrected
-                ? [.. images.OrderBy(image => places[(image.SourceUid, image.SourceFrame)].FirstOrDefault()), .. savedOutlines, .. reformats]
+                ? [.. images.OrderBy(image => places[(image.SourceUid, image.SourceFrame)].FirstOrDefault()),
+                    .. savedOutlines, .. reformats]
                 : [],
         };
     }

@@ -75,7 +75,8 @@ internal sealed record JobSources(List<JobSource> Objects, HashSet<string> Deriv
             new { job.SeriesId });
         var mar = MarSeriesRows.Current(session, job.SeriesId, job.Recipe);
         var derived = mar is null ? [] : ReadDerived(session, job, mar);
-        return new JobSources(objects, [.. derived.Select(image => image.SourceUid)], mar is null ? CountLeftBehind(session, job) : 0)
+        return new JobSources(
+            objects, [.. derived.Select(image => image.SourceUid)], mar is null ? CountLeftBehind(session, job) : 0)
         {
             DerivedSeriesUid = mar?.Uid,
             EarlierImages = derived,

@@ -28,8 +28,10 @@ internal static class Companions
             DELETE FROM deliveries WHERE instance_id IN ({ids}) AND destination NOT IN (
                 SELECT destination FROM deliveries d WHERE instance_id IN ({ids}) AND (lease IS NOT NULL OR {MarSeriesRows.HasLeft}))
             """);
-        var left = session.Query<string>($"SELECT DISTINCT destination FROM deliveries WHERE instance_id IN ({ids}) ORDER BY destination");
+        var left = session.Query<string>(
+            $"SELECT DISTINCT destination FROM deliveries WHERE instance_id IN ({ids}) ORDER BY destination");
         var fate = left.Count == 0 ? "It had not left, and is not sent." : $"It stays at {string.Join(" and ", left)}.";
-        session.AddEvent("Superseded", seriesId, $"The outlines or reformats in series {uid} were made from an earlier state of the MAR series. {fate}");
+        session.AddEvent("Superseded", seriesId,
+            $"The outlines or reformats in series {uid} were made from an earlier state of the MAR series. {fate}");
     }
 }

@@ -85,11 +85,15 @@ internal sealed class MarImages
     /// <summary>The earlier ones give way if they lack slices, or if others of their kind have been made.</summary>
     private void ReplaceCompanions(DerivedFile[] made)
     {
-        var (known, uids) = (_images.Select(image => image.SopUid).ToHashSet(), made.Select(image => image.Stored.SopUid).ToHashSet());
+        var (known, uids) =
+            (_images.Select(image => image.SopUid).ToHashSet(), made.Select(image => image.Stored.SopUid).ToHashSet());
         var hasGrown = made.Any(image => image.SourceUid != image.Stored.SopUid && !known.Contains(image.Stored.SopUid));
-        var kinds = made.Where(image => image.SourceUid == image.Stored.SopUid).Select(image => image.Stored.SopClassUid).ToHashSet();
-        bool IsReplaced(ImageRow row) => row.SopUid == row.SourceUid && !uids.Contains(row.SopUid) && (hasGrown || kinds.Contains(row.SopClassUid));
-        foreach (var series in _images.Where(IsReplaced).GroupBy(row => Companions.SeriesUidOf(row.SopClassUid, row.SopUid), row => row.Id))
+        var kinds = made.Where(image => image.SourceUid == image.Stored.SopUid).Select(image => image.Stored.SopClassUid)
+            .ToHashSet();
+        bool IsReplaced(ImageRow row) =>
+            row.SopUid == row.SourceUid && !uids.Contains(row.SopUid) && (hasGrown || kinds.Contains(row.SopClassUid));
+        foreach (var series in _images.Where(IsReplaced)
+            .GroupBy(row => Companions.SeriesUidOf(row.SopClassUid, row.SopUid), row => row.Id))
         {
             Companions.Replace(_session, _job.SeriesId, series.Key, series);
         }

@@ -11,6 +11,8 @@ internal sealed record SentObject
 
     /// <summary>Whether it is one of the <see cref="Companions"/>.</summary>
     public bool IsCompanion { get; init; }
+
+    public string SeriesUidIn(MarSeries mar) => IsCompanion ? Companions.SeriesUidOf(SopClassUid, SopUid) : mar.Uid;
 }
 
 /// <summary>The ledger's transitions that take a MAR series back. The caller holds the lock of its series.</summary>

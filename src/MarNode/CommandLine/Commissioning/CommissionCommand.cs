@@ -26,9 +26,12 @@ internal static class CommissionCommand
             var loop = WorkLoops.On(Environment.ProcessorCount, cancellation);
             Console.WriteLine("Checking the scans.");
             var source = given.Source(parsed, earlier, loop);
-            var (plans, leftOut) = earlier is null ? source.Plan(given.Seed(parsed)) : ([.. earlier.Cases.Select(one => one.Plan)], earlier.LeftOut);
+            var (plans, leftOut) = earlier is null
+                ? source.Plan(given.Seed(parsed))
+                : ([.. earlier.Cases.Select(one => one.Plan)], earlier.LeftOut);
             var stacks = plans.Select((plan, index) => source.StackOf(plan) ?? throw CommandException.Usage(
-                $"The scans lack the slice of the earlier report's case {index + 1}. Give the same scans as then, with their pixels unchanged."));
+                $"The scans lack the slice of the earlier report's case {index + 1}. Give the same scans as then, with "
+                + "their pixels unchanged."));
             string[] scans = [.. SiteScans.Describe(stacks.Distinct(), withHelix: source is SimulatedCases)];
             Directory.CreateDirectory(folder);
 
@@ -74,20 +77,25 @@ internal static class CommissionCommand
         ReportRecord.Of(report).Save(folder);
         await using var services = new ServiceCollection().AddSingleton(report).BuildServiceProvider();
         await using var renderer = new HtmlRenderer(services, NullLoggerFactory.Instance);
-        var html = await renderer.Dispatcher.InvokeAsync(async () => (await renderer.RenderComponentAsync<ReportPage>(ParameterView.Empty)).ToHtmlString());
+        var html = await renderer.Dispatcher.InvokeAsync(async () =>
+            (await renderer.RenderComponentAsync<ReportPage>(ParameterView.Empty)).ToHtmlString());
         await File.WriteAllTextAsync(Path.Combine(folder, Report.HtmlName), html, cancellation);
     }
 
     private static void Conclude(Report report, string folder)
     {
-        var rows = report.Images.Select((name, reading) => report.Kinds.Select(kind => report.Faults(kind, reading) is [] ? "pass" : "FAIL").Prepend(name));
+        var rows = report.Images.Select((name, reading) =>
+            report.Kinds.Select(kind => report.Faults(kind, reading) is [] ? "pass" : "FAIL").Prepend(name));
         Console.WriteLine($"\n{TextTable.Of(["image", .. report.Kinds], rows, labels: 1)}\n");
         var (judged, failures) = (report.Images[report.Judged], report.Failures);
         string[] lines =
         [
             .. report.LeftOut,
-            .. failures.SelectMany(one => one.Reasons.Select(reason => $"  {reason}.").Prepend($"{judged} fails for {one.Kind}:")),
-            .. report.Constancy is { } constancy ? constancy.Changes.Select(change => $"  {change}").Prepend(constancy.Summary) : [],
+            .. failures.SelectMany(one =>
+                one.Reasons.Select(reason => $"  {reason}.").Prepend($"{judged} fails for {one.Kind}:")),
+            .. report.Constancy is { } constancy
+                ? constancy.Changes.Select(change => $"  {change}").Prepend(constancy.Summary)
+                : [],
             $"{judged} {(failures is [] ? "passes" : "fails")}. The report is {Path.Combine(folder, Report.HtmlName)}",
         ];
         Array.ForEach(lines, line => Console.WriteLine(Terminal.Printable(line)));
@@ -98,7 +106,8 @@ internal static class CommissionCommand
 
         if (failures is not [])
         {
-            throw new CommandException(FailsExitCode, $"{judged} fails for {string.Join(", ", failures.Select(one => one.Kind))}.");
+            throw new CommandException(FailsExitCode,
+                $"{judged} fails for {string.Join(", ", failures.Select(one => one.Kind))}.");
         }
     }
 }

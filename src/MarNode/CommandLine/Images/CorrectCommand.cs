@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using MarNode.Dicom;
 using MarNode.Imaging.Outlines;
 using MarNode.Imaging.Reformats;
 using MarNode.Imaging.Series;
@@ -22,7 +23,8 @@ internal static class CorrectCommand
         };
         var reformats = new Option<string[]>("--reformat")
         {
-            Description = "Also write a coronal, sagittal or axial series of the corrected volume, such as coronal:3. May be repeated.",
+            Description =
+                "Also write a coronal, sagittal or axial series of the corrected volume, such as coronal:3. May be repeated.",
             HelpName = "PLANE:MM",
         };
         var measured = new Option<bool>("--correct-measured-series")
@@ -44,7 +46,8 @@ internal static class CorrectCommand
                 throw CommandException.Usage($"OUT must be a folder, and '{folder}' is not one.");
             }
 
-            var extras = new Extras(parsed.GetValue(preview), parsed.GetValue(outlines), ParseReformats(parsed.GetValue(reformats) ?? []));
+            var extras = new Extras(parsed.GetValue(preview), parsed.GetValue(outlines),
+                ParseReformats(parsed.GetValue(reformats) ?? []));
             using var media = series.OpenMedia(parsed, cancellation);
             var batch = series.Open(parsed, media);
             Run(Correct, batch, folder, extras, cancellation);
@@ -79,7 +82,8 @@ internal static class CorrectCommand
         }
     }
 
-    private static void Run(Func<SeriesJob, SeriesReport> correct, SeriesBatch batch, string folder, Extras extras, CancellationToken cancellation)
+    private static void Run(Func<SeriesJob, SeriesReport> correct, SeriesBatch batch, string folder, Extras extras,
+        CancellationToken cancellation)
     {
         var (preview, outlines, reformats) = extras;
         var output = new OutputFolder(folder, batch);
@@ -135,12 +139,14 @@ internal static class CorrectCommand
     {
         var saved = new ConcurrentDictionary<string, bool>();
         var job = new ReformatJob(reformats, [.. report.Slices.Select(output.PathOf)]);
-        if (Reformatter.Run(job, loop, (reformat, file) => saved[output.Save(report.Slices[0], reformat, file)] = true) is { } reason)
+        void Save(Reformat reformat, DicomFile file) => saved[output.Save(report.Slices[0], reformat, file)] = true;
+        if (Reformatter.Run(job, loop, Save) is { } reason)
         {
             Console.WriteLine($"  Warning: {reason}");
         }
 
-        foreach (var (folder, count) in saved.Keys.Order(StringComparer.Ordinal).CountBy(path => Path.GetDirectoryName(path)!))
+        foreach (var (folder, count) in saved.Keys.Order(StringComparer.Ordinal)
+            .CountBy(path => Path.GetDirectoryName(path)!))
         {
             output.RemoveReformatsBeyond(folder, count);
             Console.WriteLine($"  {count} reformatted {(count == 1 ? "image" : "images")} in {Terminal.Printable(folder)}");

@@ -23,10 +23,13 @@ internal sealed class OutputFolder(string root, SeriesBatch input)
         return relative;
     }
 
-    /// <summary>Into a folder named after an image and the reformat, such as 1-coronal-3mm. Returns the relative path.</summary>
+    /// <summary>
+    /// Into a folder named after an image and the reformat, such as 1-coronal-3mm. Returns the relative path.
+    /// </summary>
     public string Save(SliceReport slice, Reformat reformat, DicomFile file)
     {
-        var folder = $"{WithoutExtension(RelativePath(slice.SourcePath, slice.Frame))}-{reformat.ToString().Replace(':', '-')}mm";
+        var folder =
+            $"{WithoutExtension(RelativePath(slice.SourcePath, slice.Frame))}-{reformat.ToString().Replace(':', '-')}mm";
         var relative = ReformatPath(folder, file.Dataset.GetInt32(DicomTag.InstanceNumber)!.Value);
         Save(file, relative);
         return relative;

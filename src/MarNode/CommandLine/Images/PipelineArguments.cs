@@ -18,7 +18,8 @@ internal sealed class PipelineArguments
 
     public Pipeline Create(ParseResult parsed) => Create(parsed.GetRequiredValue(Name), Values(parsed));
 
-    public IEnumerable<KeyValuePair<string, string>> Values(ParseResult parsed) => (parsed.GetValue(Options) ?? []).Select(Split);
+    public IEnumerable<KeyValuePair<string, string>> Values(ParseResult parsed) =>
+        (parsed.GetValue(Options) ?? []).Select(Split);
 
     /// <summary>A pipeline that the user has named. An unknown name or option is an error of usage.</summary>
     public static Pipeline Create(string name, IEnumerable<KeyValuePair<string, string>> options)

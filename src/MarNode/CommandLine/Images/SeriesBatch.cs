@@ -37,7 +37,8 @@ internal sealed class SeriesBatch
     public SeriesReport Run(SeriesFiles series, Func<SeriesJob, SeriesReport> work, Action<DerivedImage> store)
     {
         using var progress = new ProgressLine(Title(series));
-        var report = work(new SeriesJob(series.Paths, store) { Loop = (count, body) => Loop(count, body), Progress = progress.Show });
+        var report =
+            work(new SeriesJob(series.Paths, store) { Loop = (count, body) => Loop(count, body), Progress = progress.Show });
         if (report.Outcome == SeriesOutcome.Failed)
         {
             _problems.AddRange(report.Skipped.Select(Describe));
@@ -46,7 +47,8 @@ internal sealed class SeriesBatch
         return report;
     }
 
-    public void Loop(int count, Action<int> body, CancellationToken cancellation = default) => WorkLoops.On(_threads, cancellation)(count, body);
+    public void Loop(int count, Action<int> body, CancellationToken cancellation = default) =>
+        WorkLoops.On(_threads, cancellation)(count, body);
 
     public void ThrowIfAnyFailed()
     {
