@@ -14,10 +14,10 @@ internal sealed class PlainSlices
     /// <summary>The last rays of a view are not trusted.</summary>
     private const double UntrustedChannels = 2;
 
-    /// <summary>A smaller volume is not worth the time of making it again.</summary>
-    private const long ReleasedFromVoxels = 1 << 24;
-
     private const int SlabSlices = 16;
+
+    /// <summary>Beside a new slab, the slices that are still in work stay: a correction reads about this far ahead.</summary>
+    private const double KeptMm = 3.5;
 
     private readonly ViewSource _rays;
     private readonly ScanProjector _projector;
@@ -32,6 +32,9 @@ internal sealed class PlainSlices
         _held = Reconstruct(projector);
     }
 
+    /// <summary>A smaller volume is not worth the time of making it again.</summary>
+    public long ReleasedFromVoxels { get; init; } = 1 << 24;
+
     public static double FieldRadiusMm(ConeGeometry geometry) =>
         new ConeCoverage(geometry).FieldRadiusMm - UntrustedChannels * geometry.ChannelMmAtAxis;
 
@@ -43,8 +46,9 @@ internal sealed class PlainSlices
             {
                 var first = index - index % SlabSlices;
                 var slab = _projector.Grid.Slab(first, Math.Min(SlabSlices, _held.Length - first));
-                Array.Clear(_held, 0, Math.Max(first - SlabSlices, 0));
-                Array.Clear(_held, first + slab.Slices, _held.Length - first - slab.Slices);
+                var kept = (int)(KeptMm / slab.SliceSpacingMm) + Environment.ProcessorCount;
+                _held.AsSpan(..Math.Max(first - kept, 0)).Clear();
+                _held.AsSpan(Math.Min(first + slab.Slices + kept, _held.Length)..).Clear();
                 Reconstruct(_projector.On(slab) with { Loop = WorkLoops.OnThisThread }).CopyTo(_held, first);
             }
 

@@ -74,6 +74,14 @@ public sealed class PatientScannerTests
     }
 
     [Fact]
+    public void A_pitch_that_would_leave_gaps_is_lowered()
+    {
+        var ball = new MetalPart(Solid.Ball(new(20, 0, 0), 5), Material.Steel);
+
+        Assert.True(Scanner(Clean, 1, ball).Helix(8, 2, pitch: 1.99, WorkLoops.OnThisThread).Shows(2800));
+    }
+
+    [Fact]
     public void A_scan_and_its_truth_share_their_noise_which_follows_from_the_seed_on_any_threads()
     {
         var noisy =

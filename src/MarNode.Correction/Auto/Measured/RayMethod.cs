@@ -51,7 +51,14 @@ internal sealed class RayMethod(ImagePipeline pipeline, LearnedMethod? learned)
             scan.Read);
         var extended = new AutoCorrection(pipeline, stack, learned);
         scan.ReleaseSlices?.Invoke();
-        return scan.Projector.Project(scan.Prior(inpainting, EstimateTissue), rays);
+        var tissue = scan.Projector.Project(scan.Prior(inpainting, EstimateTissue), rays);
+        if (scan.Grid.Voxels > SlabVoxels)
+        {
+            Workspace.Trim();
+            GC.Collect();
+        }
+
+        return tissue;
 
         Image EstimateTissue(MetalSlice slice, Image inpainted, int index)
         {
