@@ -1,4 +1,7 @@
 using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using MarNode.Imaging.Series;
 using MarNode.Imaging.Sources;
 using MarNode.Tomography;
@@ -33,6 +36,7 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
     private static Vector2 Flat(Vector3 place) => new(place.X, place.Y);
 
     /// <summary>Interpolated within the image, and NaN outside it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Sample(float[] pixels, int width, int height, Vector2 at)
     {
         if (!(at.X >= -0.5f && at.Y >= -0.5f && at.X <= width - 0.5f && at.Y <= height - 0.5f))
@@ -40,7 +44,7 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
             return float.NaN;
         }
 
-        var (x, y) = ((int)at.X, (int)at.Y);
+        var (x, y) = (float.ConvertToIntegerNative<int>(at.X), float.ConvertToIntegerNative<int>(at.Y));
         var (first, right, below) =
             (y * width + x, at.X > 0 && x < width - 1 ? 1 : 0, at.Y > 0 && y < height - 1 ? width : 0);
         var upper = pixels[first] + (at.X - x) * (pixels[first + right] - pixels[first]);
@@ -48,7 +52,15 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
         return upper + (at.Y - y) * (lower - upper);
     }
 
-    private static short Whole(float hu) => (short)Math.Clamp(MathF.Round(hu), short.MinValue, short.MaxValue);
+    /// <summary>To whole HU. It overwrites <paramref name="hu"/>.</summary>
+    private static void Round(Span<float> hu, Span<short> whole)
+    {
+        var integers = MemoryMarshal.Cast<float, int>(hu);
+        TensorPrimitives.Round<float>(hu, hu);
+        TensorPrimitives.ConvertToIntegerNative<float, int>(hu, integers);
+        TensorPrimitives.Clamp<int>(integers, short.MinValue, short.MaxValue, integers);
+        TensorPrimitives.ConvertTruncating<int, short>(integers, whole);
+    }
 
     private long Bytes(int first, int images) =>
         (long)sizeof(short) * SlicesOf(first, images).Count * (_isUpright ? images : grid.Rows) * grid.Columns;
@@ -95,7 +107,7 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
         var across = slice.PixelsIn(Flat(_isUpright ? grid.ThicknessMm * grid.Normal : grid.PixelMm * grid.Down));
         var along = slice.PixelsIn(Flat(grid.PixelMm * grid.Right));
         var samples = Math.Max((int)Math.Ceiling(across.Length() - 0.05), 1);
-        var lines = new short[count * grid.Columns];
+        var (lines, means) = (new short[count * grid.Columns], new float[grid.Columns]);
         for (var line = 0; line < count; line++)
         {
             var middle = slice.PixelAt(Flat(_isUpright ? grid.At(firstImage + line, 0, 0) : grid.At(0, line, 0)));
@@ -109,8 +121,10 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
                     (sum, inside) = float.IsNaN(hu) ? (sum, inside) : (sum + hu, inside + 1);
                 }
 
-                lines[line * grid.Columns + column] = inside == 0 ? AirHu : Whole(sum / inside);
+                means[column] = inside == 0 ? AirHu : sum / inside;
             }
+
+            Round(means, lines.AsSpan(line * grid.Columns, grid.Columns));
         }
 
         return lines;
@@ -121,23 +135,43 @@ internal sealed class Reslicer(PlacedStack stack, ReformatGrid grid, SliceLoop l
         var pixels = new short[grid.Rows * grid.Columns];
         var lengthMm = _isUpright ? grid.PixelMm : grid.ThicknessMm;
         var riseMm = HeightOf(grid.PixelMm * grid.Right);
+        var (sums, values) = (new float[grid.Columns], new float[grid.Columns]);
         List<float> shares = [];
         for (var row = 0; row < grid.Rows; row++)
         {
-            var (startMm, line, first) = (HeightOf(grid.At(image, row, 0)), lineOfRow(row) * grid.Columns, 0);
-            for (var column = 0; column < grid.Columns; column++)
+            var (startMm, line) = (HeightOf(grid.At(image, row, 0)), lineOfRow(row) * grid.Columns);
+            if (riseMm == 0)
             {
-                first = column == 0 || riseMm != 0 ? stack.Shares(startMm + column * riseMm, lengthMm, shares) : first;
-                var hu = shares.Count == 0 ? AirHu : 0f;
+                var first = stack.Shares(startMm, lengthMm, shares);
+                Array.Fill(sums, shares.Count == 0 ? AirHu : 0f);
                 for (var index = 0; index < shares.Count; index++)
                 {
-                    hu += shares[index] * lines[first + index][line + column];
+                    TensorPrimitives.ConvertTruncating<short, float>(lines[first + index].AsSpan(line, grid.Columns), values);
+                    TensorPrimitives.MultiplyAdd(values, shares[index], sums, sums);
                 }
-
-                pixels[row * grid.Columns + column] = Whole(hu);
             }
+            else
+            {
+                for (var column = 0; column < grid.Columns; column++)
+                {
+                    sums[column] = Mean(stack.Shares(startMm + column * riseMm, lengthMm, shares), line + column);
+                }
+            }
+
+            Round(sums, pixels.AsSpan(row * grid.Columns, grid.Columns));
         }
 
         return pixels;
+
+        float Mean(int first, int place)
+        {
+            var hu = shares.Count == 0 ? AirHu : 0f;
+            for (var index = 0; index < shares.Count; index++)
+            {
+                hu += shares[index] * lines[first + index][place];
+            }
+
+            return hu;
+        }
     }
 }

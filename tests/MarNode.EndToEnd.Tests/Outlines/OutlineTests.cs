@@ -47,10 +47,14 @@ public sealed class OutlineTests : IDisposable
     }
 
     [SkippableFact]
-    public async Task Orthanc_stores_the_outlines_of_a_route_and_a_late_slice_brings_new_whole_ones()
+    public async Task Orthanc_stores_the_outlines_and_reformats_of_a_route_and_a_late_slice_brings_new_whole_ones()
     {
         await using var orthanc = await Orthanc.StartAsync(_folder["orthanc"]);
-        await using var node = await new ServedNode(_folder["node"], orthanc.Port, settings => settings["Routes"]![0]!["Outlines"] = "both").StartAsync();
+        await using var node = await new ServedNode(_folder["node"], orthanc.Port, settings =>
+        {
+            settings["Routes"]![0]!["Outlines"] = "both";
+            settings["Routes"]![0]!["Reformats"] = new JsonArray("sagittal:20");
+        }).StartAsync();
         var slices = Cylinders.Series("Hip", 4);
 
         await node.SendAsync(slices[..3]);
@@ -62,6 +66,9 @@ public sealed class OutlineTests : IDisposable
         var derived = stored["CT"].Select(path => DicomFile.OpenHeader(path).Dataset).Where(image => image.IsDerived()).ToArray();
         var outlined = stored["SEG"].Select(path => derived.Count(image => !Segment(path, 1, image.GetString(DicomTag.SOPInstanceUID)!).IsEmpty));
         Assert.Equal([3, 4], outlined.Order());
+        Assert.Equal(
+            ["Hip MAR", "Hip MAR sagittal 20 mm", "Hip MAR sagittal 20 mm, 4 slices"],
+            derived.Select(image => image.GetString(DicomTag.SeriesDescription)).Distinct().Order());
         Assert.Equal(["MAR 3 slices", "MAR 4 slices"], stored["RTSTRUCT"].Select(path => DicomFile.OpenHeader(path).Dataset.GetString(DicomTag.StructureSetLabel)).Order());
     }
 
