@@ -53,7 +53,7 @@ internal sealed record CorrectionRequest(Recipe Recipe, IReadOnlyList<JobFile> S
     public IReadOnlyList<Reformat> Reformats { get; init; } = [];
 
     /// <summary>For reformats, the files of the images that earlier jobs made. Null if some are gone or damaged.</summary>
-    public IReadOnlyList<string>? EarlierImages { get; init; } = [];
+    public IReadOnlyList<string>? EarlierImages { get; init; }
 
     /// <inheritdoc cref="JobSources.EarlierSlices"/>
     public IReadOnlyList<JobSlice> EarlierSlices { get; init; } = [];

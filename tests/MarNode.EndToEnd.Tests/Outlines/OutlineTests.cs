@@ -67,8 +67,8 @@ public sealed class OutlineTests : IDisposable
         var outlined = stored["SEG"].Select(path => derived.Count(image => !Segment(path, 1, image.GetString(DicomTag.SOPInstanceUID)!).IsEmpty));
         Assert.Equal([3, 4], outlined.Order());
         Assert.Equal(
-            ["Hip MAR", "Hip MAR sagittal 20 mm", "Hip MAR sagittal 20 mm, 4 slices"],
-            derived.Select(image => image.GetString(DicomTag.SeriesDescription)).Distinct().Order());
+            ["Hip", "Hip MAR", "Hip MAR sagittal 20 mm", "Hip MAR sagittal 20 mm, 4 slices"],
+            stored["CT"].Select(path => DicomFile.OpenHeader(path).Dataset.GetString(DicomTag.SeriesDescription)).Distinct().Order());
         Assert.Equal(["MAR 3 slices", "MAR 4 slices"], stored["RTSTRUCT"].Select(path => DicomFile.OpenHeader(path).Dataset.GetString(DicomTag.StructureSetLabel)).Order());
     }
 

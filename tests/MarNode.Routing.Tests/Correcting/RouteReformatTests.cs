@@ -1,6 +1,7 @@
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
 using MarNode.Imaging.Outlines;
+using MarNode.Routing.Correcting;
 using MarNode.Routing.Operating;
 using MarNode.Routing.Storage;
 using MarNode.Routing.Tests.Rig;
@@ -78,6 +79,25 @@ public sealed class RouteReformatTests(Databases databases) : IClassFixture<Data
         await site.SettleAsync();
 
         Assert.Equal(["hip MAR: 6 x 48", "hip MAR coronal 20 mm, 6 slices: 8 x 4"], Sizes(site.Derived));
+    }
+
+    [Fact]
+    public async Task Late_slices_alone_make_none_when_an_earlier_image_is_gone()
+    {
+        await using var site = await StartAsync(LedgerKind.Sqlite, review: false);
+        await site.SendAsync(Hip[..3]);
+        await site.SettleAsync();
+        var files = await site.QueryAsync<string>("SELECT file FROM instances WHERE source_uid <> sop_uid");
+        File.Delete(site.Spool.PathOf(files[0]));
+        var wire = new StringWriter();
+        site.BeforeCorrection = (request, _) => Task.Run(() => WorkerMessages.Write(wire, request), CancellationToken.None);
+
+        await site.SendAsync(Hip[3..]);
+        await site.SettleAsync();
+
+        Assert.Contains((await site.SeriesAsync()).Corrections[0].Warnings, warning => warning.Contains("have left the spool"));
+        Assert.Equal(["hip MAR: 6 x 48", "hip MAR coronal 20 mm: 8 x 2"], Sizes(site.Derived));
+        Assert.Null(WorkerMessages.Read<CorrectionRequest>(new StringReader($"{wire}")).Single().EarlierImages);
     }
 
     private static IEnumerable<string> Sizes(IEnumerable<DicomDataset> images) =>
