@@ -22,7 +22,7 @@ internal static class MildSlices
     /// <summary>With rounding to whole HU, this stays under the 3 HU RMS by which a slice without streaks may change.</summary>
     private const float MostWithoutMetalHu = 2.8f;
 
-    /// <summary>Past the metal's end, streaks fall to about this share of those in the next slice.</summary>
+    /// <summary>An estimate of the share of the next slice's streaks that is left past the metal's end.</summary>
     private const float PastTheEndShare = 0.15f;
 
     /// <summary>Nothing proves that a slice without metal has streaks, so its whole change is scaled down to a harmless one.</summary>
