@@ -34,10 +34,10 @@ internal static class WorkLoops
     /// The collector lets garbage grow with what is live, which beside a large volume would nearly double the peak; and
     /// images hold no references, so collecting them often costs little.
     /// </summary>
-    public static void LimitGarbage()
+    public static void LimitGarbage(long largeHeapBytes = 256 << 20)
     {
-        const long largeHeapBytes = 256 << 20, garbageBytes = 16 << 20;
-        if (GC.GetTotalMemory(forceFullCollection: false) is var heap and > largeHeapBytes
+        const long garbageBytes = 16 << 20;
+        if (GC.GetTotalMemory(forceFullCollection: false) is var heap && heap > largeHeapBytes
             && heap - GC.GetGCMemoryInfo(GCKind.FullBlocking).PromotedBytes > garbageBytes)
         {
             GC.Collect();

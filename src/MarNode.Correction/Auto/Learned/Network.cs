@@ -40,6 +40,8 @@ internal sealed class Network : IDisposable
     /// <param name="space">It holds the answer.</param>
     public NetworkOutput Run(Memory<float> planes, ImageGrid grid, float[] sizesMm, Workspace space)
     {
+        // Beside a volume of rays, this is where memory peaks. A series of images stays below that size.
+        WorkLoops.LimitGarbage(largeHeapBytes: 512 << 20);
         var answer = new NetworkOutput(space.TakeUnset(NetworkOutput.PlaneCount * grid.Width * grid.Height));
         if (Math.Max(grid.Width, grid.Height) <= LargestSide)
         {

@@ -54,6 +54,7 @@ internal sealed class RayPrior(MetalSlice slice, Image inpainted)
 
         // Inpainting from the truth gives the truth again. What a correction has invented contradicts the rays beside
         // the metal, and turns into streaks along the trace's edge. Those lie in the trace, where physics finds them.
+        WorkLoops.LimitGarbage();
         var trial = InpaintFrom(tissue);
         var growth = Level(trial) / Level(tissue);
         var doubt = (float)Math.Clamp((growth - BorneOut) / (Refuted - BorneOut), inpaintedShare, 1);
