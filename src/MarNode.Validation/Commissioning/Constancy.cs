@@ -9,8 +9,8 @@ namespace MarNode.Validation.Commissioning;
 internal sealed record Constancy(ReportRecord Earlier, string[] Changes)
 {
     /// <summary>
-    /// A median has changed if it moves by this share of the way from the ideal to our tolerance. Another processor's
-    /// rounding moves it less.
+    /// A median has changed if it moves by this share of the way from the ideal to our tolerance, or to itself if
+    /// that is further. Another processor's rounding moves it less.
     /// </summary>
     public const double NoticedShare = 0.1;
 
@@ -36,7 +36,7 @@ internal sealed record Constancy(ReportRecord Earlier, string[] Changes)
             let value = Median(now, kind, image, criterion)
             let tolerance = report.Tolerances.For(criterion, kind)
             let room = Math.Abs((criterion.Default.Max ?? criterion.Default.Min!.Value) - criterion.Ideal)
-            where double.IsFinite(was) && !(Math.Abs(value - was) <= NoticedShare * room)
+            where double.IsFinite(was) && !(Math.Abs(value - was) <= NoticedShare * Math.Max(room, Math.Abs(was - criterion.Ideal)))
             let fails = tolerance.IsBrokenBy(value)
             let verdict = fails == tolerance.IsBrokenBy(was) ? "" : $", and now {(fails ? "fails" : "passes")}"
             select $"{(image == Report.Unchanged ? "The scan itself" : image)}, {kind}: {criterion.Title} went "

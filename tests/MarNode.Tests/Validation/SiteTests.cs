@@ -24,6 +24,14 @@ public sealed class SiteTests
             string.Join(' ', kinds.Where(kind => kind is SiteKind.Hips or SiteKind.Vertebra or SiteKind.Teeth).Distinct()));
     }
 
+    [SkippableTheory]
+    [InlineData("real/dental", true)]
+    [InlineData("anatomy/soft-tissue-sarcoma-08", false)]
+    public void Teeth_are_found_in_a_jaw_and_not_in_a_lower_leg(string folder, bool hasTeeth) => Assert.Equal(
+        hasTeeth,
+        Directory.GetFiles(Require.Shared(folder)).SelectMany(path => CtSeries.Read([path]).Slices)
+            .SelectMany(slice => Site.In(Read(slice))).Any(site => site.Kind == SiteKind.Teeth));
+
     [SkippableFact]
     public void Screws_run_through_bone_and_not_through_the_canal()
     {
