@@ -19,7 +19,10 @@ internal static class SeriesJobs
     public static void Schedule(LedgerSession session, SeriesRow series, JobPlan? routed, JobSchedule schedule, long? knownAs)
     {
         var jobs = Live(session, series.Id);
-        if (jobs.Exists(job => job.State == CorrectionState.Waiting && job.DueAt != schedule.DueAt))
+
+        // Slices of a burst share one due time, but the series' rank must still grow with them.
+        var hasGrown = schedule.Size % 8 == 0;
+        if (jobs.Exists(job => job.State == CorrectionState.Waiting && (hasGrown || job.DueAt != schedule.DueAt)))
         {
             JobQueue.Postpone(session, series.Id, schedule);
         }
