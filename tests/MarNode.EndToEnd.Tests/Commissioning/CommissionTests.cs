@@ -20,7 +20,7 @@ public sealed class CommissionTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [SkippableFact]
-    public async Task Real_volumes_get_a_verdict_and_a_repeat_finds_only_what_changed()
+    public async Task Real_volumes_get_a_verdict_for_each_kind_that_their_anatomy_suits()
     {
         foreach (var (slab, folder) in new[] { ("c4kc-kits-04", "pelvis"), ("hcc-tace-seg-10", "spine") })
         {
@@ -31,7 +31,8 @@ public sealed class CommissionTests : IDisposable
             }
         }
 
-        var result = await CommissionAsync("out", "--cases", "1", "--pipeline", "li", "--pipeline", "auto");
+        var result = await ProcessResult.MarNodeAsync(
+            "commission", _folder["scans"], _folder["out"], "--cases", "1", "--pipeline", "li", "--pipeline", "auto");
 
         Assert.Equal(3, result.ExitCode);
         Assert.Contains("4/4 cases", result.Output);
@@ -45,18 +46,6 @@ public sealed class CommissionTests : IDisposable
         Assert.InRange(csv["water_path_between_mm"][3], 10, 60);
         Assert.InRange(csv["lucent_line_kept"][7], 0, 0.5);
         Assert.InRange(csv["lucent_line_kept"][8], 0.7, 1.2);
-
-        Directory.Move(_folder["scans/pelvis"], _folder["scans/z"]);
-        var repeat = await CommissionAsync("again", "--against", _folder["out"], "--pipeline", "auto", "--pipeline", "li",
-            "--option", "Network=off");
-
-        Assert.Equal(4, repeat.ExitCode);
-        Assert.Matches("auto ran as .* and now as \"auto Network=off", repeat.Output);
-        Assert.Contains("auto, Two hips: Error, HU went from", repeat.Output);
-        Assert.DoesNotMatch("li, |The scan itself", repeat.Output);
-
-        Task<ProcessResult> CommissionAsync(string output, params string[] more) =>
-            ProcessResult.MarNodeAsync(["commission", _folder["scans"], _folder[output], .. more]);
     }
 
     [Fact]
@@ -107,6 +96,22 @@ public sealed class CommissionTests : IDisposable
         Assert.Contains(": no change.", repeat.Output);
         Assert.Equal(3, tight.ExitCode);
         Assert.Contains("and should be at least 0.999", tight.Output);
+    }
+
+    [Fact]
+    public async Task A_repeat_finds_what_changed_and_nothing_else()
+    {
+        // The networks take no pixels as coarse as the scanner's.
+        static void Finer(DicomDataset image) => image.Set(DicomTag.PixelSpacing, 1.4, 1.4);
+        string[] scans = ["commission", Save("empty", Without, Finer), "--with-metal", Save("full", WithMetal, Finer)];
+        await ProcessResult.MarNodeAsync([.. scans, _folder["out"], "--pipeline", "auto", "--pipeline", "li"]);
+
+        var repeat = await ProcessResult.MarNodeAsync([.. scans, _folder["again"], "--against", _folder["out"], "--option", "Network=off"]);
+
+        Assert.Equal(4, repeat.ExitCode);
+        Assert.Matches("auto ran as .* and now as \"auto Network=off", repeat.Output);
+        Assert.Matches("auto, Phantom: .* went from", repeat.Output);
+        Assert.DoesNotMatch("li, |The scan itself", repeat.Output);
     }
 
     [Fact]
