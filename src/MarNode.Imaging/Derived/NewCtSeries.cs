@@ -10,13 +10,8 @@ namespace MarNode.Imaging.Derived;
 /// <param name="Description">The Series Description.</param>
 public sealed record NewCtSeries(string Seed, string Description)
 {
-    private static readonly PixelFormat Format = new(BitsAllocated: 16, BitsStored: 16, HighBit: 15, IsSigned: true, Slope: 1, Intercept: 0);
-
-    private static readonly DicomTag[] RequiredButUnknown =
-    [
-        DicomTag.StudyDate, DicomTag.StudyTime, DicomTag.AccessionNumber, DicomTag.ReferringPhysicianName, DicomTag.PatientBirthDate,
-        DicomTag.PatientSex, DicomTag.KVP, DicomTag.StudyID, DicomTag.Laterality, DicomTag.PositionReferenceIndicator,
-    ];
+    internal static readonly PixelFormat Format =
+        new(BitsAllocated: 16, BitsStored: 16, HighBit: 15, IsSigned: true, Slope: 1, Intercept: 0);
 
     public string PatientName { get; init; } = "Phantom^MarNode";
 
@@ -41,7 +36,7 @@ public sealed record NewCtSeries(string Seed, string Description)
     public DicomFile CreateSlice(Image hu, int index)
     {
         var image = new DicomDataset();
-        Array.ForEach(RequiredButUnknown, tag => image.Set(tag, ""));
+        PatientAndStudy.Complete(image, DicomTag.KVP, DicomTag.Laterality, DicomTag.PositionReferenceIndicator);
         image.Set(DicomTag.SpecificCharacterSet, "ISO_IR 192")
             .Set(DicomTag.SOPClassUID, DicomUID.CTImageStorage)
             .Set(DicomTag.SOPInstanceUID, DicomUID.Derive("image", Seed, $"{index}"))

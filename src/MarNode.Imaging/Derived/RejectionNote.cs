@@ -20,16 +20,7 @@ public static class RejectionNote
     public static DicomFile Create(
         DicomDataset study, IReadOnlyList<(string SeriesUid, string SopClassUid, string SopUid)> objects, DateTimeOffset now)
     {
-        DicomTag[] required =
-        [
-            DicomTag.PatientName, DicomTag.PatientID, DicomTag.PatientBirthDate, DicomTag.PatientSex, DicomTag.StudyDate,
-            DicomTag.StudyTime, DicomTag.StudyID, DicomTag.AccessionNumber, DicomTag.ReferringPhysicianName,
-        ];
-        foreach (var tag in required.Where(tag => !study.Contains(tag)))
-        {
-            study.Set(tag, "");
-        }
-
+        PatientAndStudy.Complete(study);
         var evidence = new DicomDataset()
             .Set(DicomTag.StudyInstanceUID, study.GetString(DicomTag.StudyInstanceUID) ?? "")
             .SetSequence(DicomTag.ReferencedSeriesSequence, objects.GroupBy(item => item.SeriesUid).Select(series => new DicomDataset()

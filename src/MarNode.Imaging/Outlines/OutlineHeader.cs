@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
-using MarNode.Imaging.Projections;
 using static MarNode.Dicom.DicomTag;
 
 namespace MarNode.Imaging.Outlines;
@@ -10,13 +9,6 @@ namespace MarNode.Imaging.Outlines;
 /// <summary>What both kinds of object say of the patient, the study and themselves. It reads no clock, so a retry gives the same bytes.</summary>
 internal static class OutlineHeader
 {
-    /// <summary>Type 2: present even if the images lack them.</summary>
-    private static readonly DicomTag[] AlwaysPresent =
-    [
-        PatientName, PatientID, PatientBirthDate, PatientSex, StudyDate, StudyTime, StudyID, AccessionNumber, ReferringPhysicianName,
-        PositionReferenceIndicator,
-    ];
-
     /// <summary>What describes the scan, and not an object that was made from it.</summary>
     private static readonly DicomTag[] OfTheScan = [StationName, ProtocolName, BodyPartExamined, Laterality, PatientPosition];
 
@@ -29,10 +21,7 @@ internal static class OutlineHeader
         var header = new DicomDataset();
         PatientAndStudy.Copy(image, header);
         header.Remove(OfTheScan);
-        foreach (var tag in AlwaysPresent.Where(tag => !header.Contains(tag)))
-        {
-            header.Set(tag, "");
-        }
+        PatientAndStudy.Complete(header, PositionReferenceIndicator);
 
         var instanceUid = DicomUID.Derive(sopClassUid, DicomImplementation.Version, JsonSerializer.Serialize(stack.Images));
         var suffix = Encoding.ASCII.GetBytes($" outlines, {stack.Images.Count} {(stack.Images.Count == 1 ? "slice" : "slices")}");

@@ -3,7 +3,6 @@ using System.Runtime.InteropServices;
 using System.Text;
 using MarNode.Dicom;
 using MarNode.Imaging.Derived;
-using MarNode.Imaging.Pixels;
 using static MarNode.Dicom.DicomTag;
 
 namespace MarNode.Imaging.Reformats;
@@ -17,9 +16,6 @@ internal sealed class ReformatHeader
     /// <summary>The outlines have the digits before.</summary>
     private const int FirstDigit = 3;
 
-    private static readonly PixelFormat Format =
-        new(BitsAllocated: 16, BitsStored: 16, HighBit: 15, IsSigned: true, Slope: 1, Intercept: 0);
-
     /// <summary>
     /// What is true of one slice alone, or of its pixels and their scale. A viewer would shear the images by the tilt.
     /// </summary>
@@ -31,13 +27,6 @@ internal sealed class ReformatHeader
         ReconstructionTargetCenterPatient, PixelPaddingValue, PixelPaddingRangeLimit, RealWorldValueMappingSequence,
         ShutterShape, ShutterLeftVerticalEdge, ShutterRightVerticalEdge, ShutterUpperHorizontalEdge,
         ShutterLowerHorizontalEdge, CenterOfCircularShutter, RadiusOfCircularShutter, VerticesOfThePolygonalShutter,
-    ];
-
-    /// <summary>Type 2, which de-identified sources often lack.</summary>
-    private static readonly DicomTag[] RequiredButUnknown =
-    [
-        PatientName, PatientID, PatientBirthDate, PatientSex, StudyDate, StudyTime, StudyID, AccessionNumber,
-        ReferringPhysicianName, PositionReferenceIndicator, PatientPosition, Manufacturer, KVP, AcquisitionNumber,
     ];
 
     private readonly DicomDataset _shared;
@@ -74,8 +63,8 @@ internal sealed class ReformatHeader
             .Set(SliceThickness, Math.Round(Math.Max(reformat.ThicknessMm, sourceThicknessMm), 4))
             .Set(SpacingBetweenSlices, reformat.ThicknessMm)
             .Set(Rows, grid.Rows).Set(Columns, grid.Columns)
-            .Set(RescaleSlope, Format.Slope).Set(RescaleIntercept, Format.Intercept);
-        Array.ForEach([.. RequiredButUnknown.Where(tag => !_shared.Contains(tag))], tag => _shared.Set(tag, ""));
+            .Set(RescaleSlope, NewCtSeries.Format.Slope).Set(RescaleIntercept, NewCtSeries.Format.Intercept);
+        PatientAndStudy.Complete(_shared, PositionReferenceIndicator, PatientPosition, Manufacturer, KVP, AcquisitionNumber);
 
         // Viewers would else choose a window by the first image, which shows air.
         if (_shared.GetDoubles(WindowWidth) is [] && !_shared.Contains(VOILUTSequence))
@@ -95,7 +84,7 @@ internal sealed class ReformatHeader
         image.Set(SOPInstanceUID, Reformatter.ImageUid(image.GetString(SeriesInstanceUID)!, index + 1))
             .Set(InstanceNumber, index + 1)
             .Set(ImagePositionPatient, Numbers(_grid.At(index, 0, 0)));
-        Format.SetPixelData(image, MemoryMarshal.AsBytes(hu.AsSpan()).ToArray());
+        NewCtSeries.Format.SetPixelData(image, MemoryMarshal.AsBytes(hu.AsSpan()).ToArray());
         EnergyLabels.AddValueMapping(image);
         return new DicomFile(image);
     }
