@@ -35,12 +35,20 @@ internal static class Commands
 
     public static Command Samples()
     {
-        var after = new Option<string>("--after") { Description = "The first network's ONNX file, to make samples for the second." };
+        var after = new Option<string[]>("--after")
+        {
+            Description = "The ONNX files of the networks before the one that the samples are for.",
+            Arity = new(0, 2),
+            AllowMultipleArgumentsPerToken = true,
+        };
         var command = new Command("samples", "Runs auto's physics on pairs, and saves what the trainer reads.") { PairFolder, Output, Count, after, Threads };
         command.SetAction(given =>
         {
-            using var first = given.GetValue(after) is { } path ? new Network(File.ReadAllBytes(path), NetworkLayout.First) : null;
-            ForEach(given, Output, (number, name) => SampleFile.Save(Load(given, number), number, name, first));
+            var paths = given.GetValue(after) ?? [];
+            using var first = paths is [var one, ..] ? new Network(File.ReadAllBytes(one), NetworkLayout.First) : null;
+            using var second = paths is [_, var two] ? new Network(File.ReadAllBytes(two), NetworkLayout.Second) : null;
+            var sampler = new Sampler(first, second);
+            ForEach(given, Output, (number, name) => sampler.Sample(Load(given, number), number).Save(name));
         });
         return command;
     }

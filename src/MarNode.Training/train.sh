@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Trains auto's two networks and puts them into the source tree. If it is interrupted, run it again: it goes on where it stopped.
+# Trains auto's three networks and puts them into the source tree. If it is interrupted, run it again: it goes on where it stopped.
+# A network whose file is in WORK is not trained again.
 # GENERATOR names a published MarNode.Training, for a machine without the SDK. PERCENT shortens the run, for a trial.
 set -euo pipefail
 if [ $# -lt 2 ]; then
@@ -22,27 +23,46 @@ if [ -z "${GENERATOR:-}" ]; then
 fi
 
 scaled() { echo $(($1 * ${PERCENT:-100} / 100)); }
-first=$(scaled 4000) all=$(scaled 6000) checks=$(scaled 100)
 generate=(nice "$GENERATOR")
+pairs() { "${generate[@]}" pairs "$1" "${anatomy[@]}" --count "${@:2}"; }
+samples() { "${generate[@]}" samples "$1" "$2" --count "${@:3}"; }
 train() { python "$here/trainer/train.py" "$@" --check-count "$checks"; }
 
-# Each network learns while the data for the next step is made.
-"${generate[@]}" pairs check-pairs "${anatomy[@]}" --count "$checks" --seed 2 --set-aside
-"${generate[@]}" pairs pairs "${anatomy[@]}" --count "$first" --seed 11
-if [ ! -f auto-1.onnx ]; then
-  "${generate[@]}" samples check-pairs check-1 --count "$checks"
-  "${generate[@]}" samples pairs samples-1 --count "$first"
+# Each network learns while the data for its later steps, or for the next network, is made.
+if [ ! -f auto-2.onnx ]; then
+  first=$(scaled 4000) all=$(scaled 6000) checks=$(scaled 100)
+  pairs check-pairs "$checks" --seed 2 --set-aside
+  pairs pairs "$first" --seed 11
+  if [ ! -f auto-1.onnx ]; then
+    samples check-pairs check-1 "$checks"
+    samples pairs samples-1 "$first"
+  fi
+  pairs pairs "$all" --seed 11 &
+  [ -f auto-1.onnx ] || train first samples-1 check-1 first.pt auto-1.onnx --count "$first" --steps "$(scaled 16000)"
+  wait $!
+  rm -rf samples-1
+
+  samples check-pairs check-2 "$checks" --after auto-1.onnx
+  samples pairs samples-2 "$all" --after auto-1.onnx &
+  train second samples-2 check-2 second.pt auto-2.onnx --count "$all" --steps "$(scaled 45000)"
+  wait $!
+  rm -rf samples-2
 fi
-"${generate[@]}" pairs pairs "${anatomy[@]}" --count "$all" --seed 11 &
-[ -f auto-1.onnx ] || train first samples-1 check-1 first.pt auto-1.onnx --count "$first" --steps "$(scaled 16000)"
-wait $!
-rm -rf samples-1
 
-"${generate[@]}" samples check-pairs check-2 --count "$checks" --after auto-1.onnx
-"${generate[@]}" samples pairs samples-2 --count "$all" --after auto-1.onnx &
-train second samples-2 check-2 second.pt auto-2.onnx --count "$all" --steps "$(scaled 45000)"
-wait $!
+if [ ! -f auto-3.onnx ]; then
+  helices=$(scaled 440) axials=$(scaled 120) checks=$(scaled 40) after=(--after auto-1.onnx auto-2.onnx)
+  pairs check-helices "$checks" --seed 32 --scan Helix --set-aside
+  samples check-helices check-3 "$checks" "${after[@]}"
+  for eighth in {1..8}; do
+    pairs helices $((helices * eighth / 8)) --seed 31 --scan Helix
+    samples helices helices-3 $((helices * eighth / 8)) "${after[@]}"
+    pairs axials $((axials * eighth / 8)) --seed 33 --scan Axial
+    samples axials axials-3 $((axials * eighth / 8)) "${after[@]}"
+  done &
+  train third helices-3 axials-3 check-3 third.pt auto-3.onnx --count "$helices" "$axials" --steps "$(scaled 28000)"
+  wait $!
+fi
 
-sha256sum auto-1.onnx auto-2.onnx >auto.sha256
-cp auto-1.onnx auto-2.onnx auto.sha256 "$here/../MarNode.Correction/models/"
+sha256sum auto-[123].onnx >auto.sha256
+cp auto-[123].onnx auto.sha256 "$here/../MarNode.Correction/models/"
 python "$here/trainer/reference.py" "$here/../../tests/MarNode.Correction.Tests/Auto/Learned"

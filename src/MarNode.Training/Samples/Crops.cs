@@ -2,18 +2,20 @@ using MarNode.Correction.Auto;
 using MarNode.Correction.Auto.Learned;
 using MarNode.Correction.Steps;
 using MarNode.Simulation;
-using MarNode.Simulation.Patients;
 using MarNode.Tomography;
 using MarNode.Training.Pairs;
 
 namespace MarNode.Training.Samples;
 
-/// <summary>Squares of a pair's slices. Each has a network's planes, then the truth, the metal and the regions.</summary>
-internal sealed class Crops(Pair pair, Random random)
+/// <summary>
+/// Squares of a pair's slices. Each has a network's planes, then the truth, the metal and the regions. Its facts are
+/// the RMS error of the whole slice's scan, the same in bone, and the network's sizes.
+/// </summary>
+internal sealed class Crops(Pair pair, Random random, SampleFile file)
 {
     private const int Side = 160;
 
-    private const float LowestHu = -1024, HighestHu = 3071, BoneHu = 300;
+    private const float BoneHu = 300;
 
     /// <summary>The bits of the last plane.</summary>
     [Flags]
@@ -26,34 +28,26 @@ internal sealed class Crops(Pair pair, Random random)
         Padding = 16,
     }
 
-    public List<float[]> Planes { get; } = [];
-
-    /// <summary>For each crop, the RMS error of its whole slice's scan, the same in bone, and the network's sizes.</summary>
-    public List<float[]> Facts { get; } = [];
-
-    /// <summary>Adds one crop beside the metal, where most of the error lies, and others anywhere. Returns whether it found a body.</summary>
-    public bool Cut(int slice, Draft draft, NetworkPlanes input, float[] sizesMm)
+    /// <summary>Adds one crop beside the metal, where most of the error lies, and others anywhere.</summary>
+    public void Cut(int slice, Draft draft, NetworkPlanes input, float[] sizesMm)
     {
-        var (window, grid) = (draft.Window, draft.Body.Grid);
-        var (truth, metal) = (window.Cut(pair.Scans.TruthHu.Slices[slice]), window.Cut(pair.Scans.Metal.Slices[slice]));
-        var flesh = truth.AtLeast(-500).Except(draft.Body.Padding).Erode(2.5).Dilate(2.5);
-        var (body, implant) = (flesh.Or(flesh.Holes()), ScanPair.Implant(metal));
-        var rim = implant.Dilate(2 / truth.PixelMm);
-        var regions = new Image(grid);
-        Mark(body, RegionBit.Body);
-        Mark(rim, RegionBit.Within2Mm);
-        Mark(implant.Dilate(20 / truth.PixelMm), RegionBit.Within20Mm);
-        Mark(window.Cut(pair.Findings[slice]), RegionBit.Finding);
-        regions.Fill(draft.Body.Padding, (int)RegionBit.Padding);
-
-        var scored = body.Except(rim).Except(draft.Body.Padding).Indices();
+        var (answer, grid) = (new SliceAnswer(pair, slice, draft), draft.Body.Grid);
+        var (truth, metal, rim, scored) = (answer.TruthHu, answer.Metal, answer.Rim, answer.Scored.Indices());
         if (scored.Count == 0)
         {
-            return false;
+            return;
         }
 
-        float[] facts = [Error(scored), Error(scored.FindAll(i => truth.Pixels[i] > BoneHu)), .. sizesMm];
-        var beside = rim.IsEmpty ? window.Cut(new Neighbourhood(pair.Stack(), slice).Metal()).Or(draft.Body.Metal).Indices() : rim.Indices();
+        var regions = new Image(grid);
+        Mark(answer.Body, RegionBit.Body);
+        Mark(rim, RegionBit.Within2Mm);
+        Mark(answer.Near, RegionBit.Within20Mm);
+        Mark(answer.Findings, RegionBit.Finding);
+        regions.Fill(draft.Body.Padding, (int)RegionBit.Padding);
+
+        var bone = answer.Scored.Except(truth.AtMost(BoneHu));
+        float[] facts = [answer.ScanErrorHu(answer.Scored), answer.ScanErrorHu(bone), .. sizesMm];
+        var beside = (rim.IsEmpty ? draft.Body.Metal : rim).Indices();
         var planes = input.Planes.Length / truth.Pixels.Length;
         for (var crop = 0; crop < (pair.Grid.Slices == 1 ? 3 : 2); crop++)
         {
@@ -67,16 +61,10 @@ internal sealed class Crops(Pair pair, Random random)
                 Copy(source, grid.Width, left, top, square.AsSpan(plane * Side * Side, Side * Side));
             }
 
-            Planes.Add(square);
-            Facts.Add(facts);
+            file.Add(square, facts);
         }
 
-        return true;
-
         void Mark(Mask mask, RegionBit region) => mask.Indices().ForEach(index => regions.Pixels[index] += (int)region);
-
-        float Error(List<int> where) => (float)Math.Sqrt(
-            where.Sum(i => Math.Pow(Math.Clamp(input[Plane.Scan][i], LowestHu, HighestHu) - truth.Pixels[i], 2)) / (where.Count + 1));
     }
 
     /// <summary>Beyond a small image, its edge is repeated.</summary>

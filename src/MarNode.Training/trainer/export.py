@@ -64,7 +64,7 @@ def export(network: Network, planes: Tensor, sizes_mm: Tensor, path: Path) -> No
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         floats, partial = Path(folder) / "floats.onnx", path.with_suffix(".part")
-        _export_floats(network, planes[:1], sizes_mm[:1], floats)
+        export_floats(_Weighted(network), cells_of(planes[:1]), sizes_mm[:1], floats, {2: "height", 3: "width"})
         quantization.quantize_static(
             floats,
             partial,
@@ -80,6 +80,23 @@ def export(network: Network, planes: Tensor, sizes_mm: Tensor, path: Path) -> No
     partial.replace(path)
 
 
+def export_floats(
+    module: nn.Module, cells: Tensor, sizes_mm: Tensor, path: Path, sides: dict[int, str] | None = None
+) -> None:
+    """Only the named sides of the cells may differ from those of this example."""
+    with torch.no_grad():
+        torch.onnx.export(
+            module.eval(),
+            (cells, sizes_mm),
+            path,
+            input_names=["cells", "sizes_mm"],
+            output_names=["maps"],
+            dynamic_axes={"cells": sides, "maps": sides} if sides else None,
+            opset_version=17,
+            dynamo=False,
+        )
+
+
 def _bias(layer: nn.Conv2d) -> Tensor:
     assert layer.bias is not None
     return layer.bias
@@ -91,18 +108,3 @@ def _nodes_of_u(path: Path) -> list[str]:
     if missing := [part for part, nodes in parts.items() if not nodes]:
         raise SystemExit(f"The exported network has no part called '{missing[0]}'.")
     return [name for nodes in parts.values() for name in nodes]
-
-
-def _export_floats(network: Network, planes: Tensor, sizes_mm: Tensor, path: Path) -> None:
-    sides = {2: "height", 3: "width"}
-    with torch.no_grad():
-        torch.onnx.export(
-            _Weighted(network).eval(),
-            (cells_of(planes), sizes_mm),
-            path,
-            input_names=["cells", "sizes_mm"],
-            output_names=["maps"],
-            dynamic_axes={"cells": sides, "maps": sides},
-            opset_version=17,
-            dynamo=False,
-        )

@@ -4,7 +4,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from blending import KIND, Answer
-from samples import BODY, BONE_HU, FINDING, PADDING, WITHIN_2_MM, WITHIN_20_MM, Batch
+from crops import BODY, BONE_HU, FINDING, PADDING, WITHIN_2_MM, WITHIN_20_MM, Batch
 
 # Findings are rare, so the least squared error would come from fading them.
 FINDING_WEIGHT = 10.0

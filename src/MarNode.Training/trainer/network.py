@@ -1,5 +1,7 @@
 """The U-Nets of `auto`. Each blends the physical estimates of a slice pixel by pixel, and adds what they lack."""
 
+from collections.abc import Callable
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -10,6 +12,21 @@ from blending import SHARP_MAPS, Answer, Layout, blend_of, features_of
 U_PARTS = ("entry", "levels", "exit")
 
 
+class Window(nn.Conv2d):
+    """A convolution of 3 x 3. If it wraps, the last column is beside the first."""
+
+    wraps = False
+
+    def __init__(self, width: int, *, bias: bool = False) -> None:
+        super().__init__(width, width, 3, padding=1, bias=bias)
+
+    def forward(self, features: Tensor) -> Tensor:
+        if not self.wraps:
+            return super().forward(features)
+        ring = torch.cat([features[..., -1:], features, features[..., :1]], dim=3)
+        return functional.conv2d(ring, self.weight, self.bias, padding=(1, 0))
+
+
 class Block(nn.Module):
     """A residual block (He et al. 2016) that starts as the identity.
 
@@ -18,9 +35,9 @@ class Block(nn.Module):
 
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.first = nn.Conv2d(width, width, 3, padding=1, bias=False)
+        self.first = Window(width)
         self.norm = nn.BatchNorm2d(width, momentum=0.02)
-        self.second = nn.Conv2d(width, width, 3, padding=1, bias=False)
+        self.second = Window(width)
         nn.init.kaiming_normal_(self.first.weight)
         nn.init.zeros_(self.second.weight)
 
@@ -29,11 +46,11 @@ class Block(nn.Module):
         return features + change
 
 
-class Entry(nn.Conv2d):
+class Entry(Window):
     """Adds a first layer of detectors to the stem's features, which are linear."""
 
     def __init__(self, width: int) -> None:
-        super().__init__(width, width, 3, padding=1)
+        super().__init__(width, bias=True)
         nn.init.kaiming_normal_(self.weight, nonlinearity="linear")
 
     def forward(self, features: Tensor) -> Tensor:
@@ -43,12 +60,11 @@ class Entry(nn.Conv2d):
 class Level(nn.Module):
     """One step down the U and up again, with the coarser levels in between."""
 
-    def __init__(self, above: int, width: int, *below: int) -> None:
+    def __init__(self, above: int, width: int, *below: int, across: Callable[[int], nn.Module] = nn.Identity) -> None:
         super().__init__()
-        middle = Level(width, *below) if below else Block(width)
-        self.body = nn.Sequential(
-            nn.Conv2d(above, width, 2, stride=2), Block(width), middle, Block(width), nn.Conv2d(width, above, 1)
-        )
+        down = nn.Conv2d(above, width, 2, stride=2)
+        middle = Level(width, *below, across=across) if below else Block(width)
+        self.body = nn.Sequential(down, across(width), Block(width), middle, Block(width), nn.Conv2d(width, above, 1))
 
     def forward(self, features: Tensor) -> Tensor:
         return features + functional.interpolate(self.body(features), scale_factor=2.0)

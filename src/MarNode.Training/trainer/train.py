@@ -4,39 +4,38 @@ import argparse
 import math
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 
-import samples
-import validation
-from blending import LAYOUTS, Layout
-from export import export
-from loss import loss
+from blending import LAYOUTS
+from course import Course, Phase
 from muon import Muon
-from network import U_PARTS, Network
+from network import U_PARTS
+from pool import Pool
 from replay import Replay
+from slices import Slices
+from wheels import Wheels
+
+COURSES: dict[str, Course[Any]] = {**{name: Slices(layout) for name, layout in LAYOUTS.items()}, "third": Wheels()}
 
 WARM_UP_STEPS = 200
 CHECKPOINT_EVERY = 1000
-HIGHEST_RATE = 2e-3
 
 # A run starts on a share of the pairs, and has all after a share of its steps, so that they can be made meanwhile.
 FIRST_PAIRS, ALL_PAIRS_FROM = 0.25, 0.4
 
-# The last steps adapt to whole slices: they take large crops, and normalise by fixed statistics.
-SMALL_CROPS, LARGE_CROPS, LARGE_FROM = (32, 128), (24, samples.SIDE), 0.8
-CALIBRATION_CROPS = (100, 128)
+LAST_PHASE_FROM = 0.8
 
 
 class Run:
     """All that a checkpoint holds. A step's batch follows from its number, so a resumed run ends as an unbroken one."""
 
-    def __init__(self, layout: Layout, device: torch.device) -> None:
-        torch.manual_seed(1)
+    def __init__(self, network: torch.nn.Module, device: torch.device) -> None:
         self.step = 0
         self.rate, self.losses = torch.zeros((), device=device), torch.zeros((), device=device)
-        self.network = Network(layout).to(device)
+        self.network = network.to(device)
         for parameter in self.network.parameters():
             if parameter.dim() == 4:
                 parameter.data = parameter.data.contiguous(memory_format=torch.channels_last)
@@ -45,9 +44,8 @@ class Run:
         self.muon = Muon([named.pop(name) for name in inner])
         self.adam = torch.optim.Adam(named.values(), self.rate, betas=(0.9, 0.99), capturable=device.type == "cuda")
 
-    def learn(self, batch: samples.Batch) -> None:
+    def learn(self, value: torch.Tensor) -> None:
         self.network.zero_grad()
-        value = loss(self.network(batch.planes, batch.sizes_mm), batch)
         torch.autograd.backward(value)
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 1.0, foreach=True)
         self.adam.step()
@@ -73,16 +71,15 @@ def rate_share(step: int, steps: int) -> float:
     return min((step + 1) / WARM_UP_STEPS, 1, (1 - step / steps) / 0.6)
 
 
-def train_until(end: int, crops: tuple[int, int], run: Run, pool: samples.Pool, given: argparse.Namespace) -> None:
-    count, side = crops
-    picks = samples.draw(1, count, side, np.random.default_rng(0)).to(pool.device)
-    learn = Replay(lambda: run.learn(pool.cut(picks, side)), pool.device)
+def train_until(end: int, phase: Phase, run: Run, pool: Pool, given: argparse.Namespace) -> None:
+    course = COURSES[given.network]
+    picks = course.draw(pool, pool.read(FIRST_PAIRS), phase, np.random.default_rng(0)).to(pool.device)
+    learn = Replay(lambda: run.learn(course.loss(run.network, pool, picks, phase)), pool.device)
     reported, began = run.step, time.monotonic()
     while run.step < end:
         share = min(FIRST_PAIRS + (1 - FIRST_PAIRS) * run.step / (ALL_PAIRS_FROM * given.steps), 1)
-        at_hand = pool.read(math.ceil(share * given.count))
-        picks.copy_(samples.draw(at_hand, count, side, np.random.default_rng([given.steps, run.step])))
-        run.rate.fill_(HIGHEST_RATE * rate_share(run.step, given.steps))
+        picks.copy_(course.draw(pool, pool.read(share), phase, np.random.default_rng([given.steps, run.step])))
+        run.rate.fill_(course.highest_rate * rate_share(run.step, given.steps))
         learn()
         run.step += 1
         if run.step % CHECKPOINT_EVERY == 0 or run.step == end:
@@ -96,35 +93,34 @@ def train_until(end: int, crops: tuple[int, int], run: Run, pool: samples.Pool, 
 
 
 def train(given: argparse.Namespace) -> None:
-    layout, device = LAYOUTS[given.network], torch.device("cuda" if torch.cuda.is_available() else "cpu")
-    pool = samples.Pool(given.samples, given.count, layout, device)
-    check = samples.Pool(given.check, given.check_count, layout, device)
-    run = Run(layout, device)
+    course, device = COURSES[given.network], torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    pool = Pool(given.samples, given.count, course.form, device)
+    check = Pool([given.check], [given.check_count], course.form, device)
+    torch.manual_seed(1)
+    run = Run(course.network(), device)
     if given.checkpoint.exists():
         run.resume(given.checkpoint)
 
-    for crops, end in (SMALL_CROPS, int(LARGE_FROM * given.steps)), (LARGE_CROPS, given.steps):
+    for phase, end in zip(course.phases, (int(LAST_PHASE_FROM * given.steps), given.steps), strict=True):
         if run.step < end:
-            run.network.train(crops == SMALL_CROPS)
-            train_until(end, crops, run, pool, given)
-            check.read(given.check_count)
+            run.network.train(end < given.steps)
+            train_until(end, phase, run, pool, given)
+            check.read()
             with torch.backends.cudnn.flags(enabled=True, benchmark=False):
-                print(validation.report(run.network, check), flush=True)
+                print(course.report(run.network, check), flush=True)
 
-    count, side = CALIBRATION_CROPS
-    picks = samples.draw(pool.read(given.count), count, side, np.random.default_rng(1))
-    usual = pool.cut(picks.to(device), side)
-    export(run.network.cpu(), usual.planes.cpu(), usual.sizes_mm.cpu(), given.weights)
+    pool.read()
+    course.export(run.network, pool, given.weights)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("network", choices=LAYOUTS)
-    parser.add_argument("samples", type=Path, help="the folder of samples to learn from")
+    parser.add_argument("network", choices=COURSES)
+    parser.add_argument("samples", type=Path, nargs="+", help="the folders of samples to learn from")
     parser.add_argument("check", type=Path, help="the folder of samples of the patients that are set aside")
     parser.add_argument("checkpoint", type=Path)
     parser.add_argument("weights", type=Path, help="the ONNX file to write")
-    parser.add_argument("--count", type=int, required=True, help="how many pairs to learn from")
+    parser.add_argument("--count", type=int, nargs="+", required=True, help="how many pairs of each to learn from")
     parser.add_argument("--check-count", type=int, required=True, help="how many pairs to report on")
     parser.add_argument("--steps", type=int, required=True)
     parser.add_argument("--threads", type=int, default=1)

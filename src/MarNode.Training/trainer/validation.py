@@ -5,8 +5,9 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
+from crops import BONE_HU, FINDING, WITHIN_2_MM, WITHIN_20_MM, Batch, plain
 from network import Block, Network
-from samples import BONE_HU, FINDING, WITHIN_2_MM, WITHIN_20_MM, Batch, Pool
+from pool import Pool
 
 # A pair with more crops than this is a run of slices.
 CROPS_OF_ONE_SLICE = 3
@@ -27,7 +28,7 @@ def report(network: Network, pool: Pool) -> str:
     for start, end in pairwise(pool.ends):
         if end > start:
             kind = "runs" if end - start > CROPS_OF_ONE_SLICE else "slices"
-            rows[kind].append(_score(network, pool.plain(torch.arange(start, end))))
+            rows[kind].append(_score(network, plain(pool, torch.arange(start, end))))
     for hook in hooks:
         hook.remove()
 

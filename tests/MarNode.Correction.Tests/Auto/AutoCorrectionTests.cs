@@ -1,5 +1,6 @@
 using MarNode.Correction.Auto;
 using MarNode.Correction.Detection;
+using MarNode.Correction.Steps;
 using MarNode.Simulation.Phantoms;
 using MarNode.Simulation.Scanning;
 using MarNode.Tomography;
@@ -58,6 +59,48 @@ public class AutoCorrectionTests
         var among = Scans.Auto("on").Begin(Stack([0, 2, 4], withMetal: 1)).Correct(1, scan);
 
         Assert.InRange(Scans.ErrorLeft(among.Hu, scan.Hu, truth) / Scans.ErrorLeft(Scans.Correct(scan).Hu, scan.Hu, truth), 0, 0.93);
+    }
+
+    /// <summary>A helix leaves this where the metal ends: bright on one side, dark on the other, and in blades.</summary>
+    [Fact]
+    public void Streaks_that_no_ray_explains_are_removed_in_a_volume()
+    {
+        const int side = 384;
+        var scanner = new Scanner(Phantom.HipStem, new ScanSettings { Matrix = side });
+        var (scan, truth) = (scanner.Scan(), scanner.Truth());
+        var metal = truth.Where(hu => hu >= 3071).Indices();
+        var (hubX, hubY) = (metal.Average(i => i % side), metal.Average(i => i / side));
+        var windmill = new Image(scan.Grid, [.. Enumerable.Range(0, side * side).Select(i =>
+        {
+            var place = new System.Numerics.Complex(i % side - hubX, i / side - hubY);
+            var hu = 1800 * (Math.Cos(place.Phase) + 0.5 * Math.Cos(15 * place.Phase)) / (place.Magnitude + 12);
+            return Math.Abs(scan.Pixels[i]) > 900 ? 0 : (float)hu;
+        })]);
+
+        double Left(int slices)
+        {
+            var (plain, streaked, middle) = (new CtSlice(scan), new CtSlice(scan + windmill), slices / 2);
+            var stack = new CtVolume(
+                [.. Enumerable.Range(0, slices).Select(index => 2.0 * index)],
+                [.. Enumerable.Repeat(Scans.Detect(plain), slices)],
+                index => index == middle ? streaked : plain);
+            return Scans.ErrorLeft(Scans.Auto("on").Begin(stack).Correct(middle, streaked).Hu, streaked.Hu, truth);
+        }
+
+        Assert.InRange(Left(slices: 5) / Left(slices: 3), 0, 0.8);
+    }
+
+    /// <summary>It would draw a bright halo around each head.</summary>
+    [Fact]
+    public void A_volume_of_coarse_pixels_is_spared_the_third_network()
+    {
+        var scanner = new Scanner(Phantom.Hip, new ScanSettings { Matrix = 256 });
+        var scan = new CtSlice(scanner.Scan());
+        var stack = new CtVolume([0, 2, 4], [.. Enumerable.Repeat(Scans.Detect(scan), 3)], _ => scan);
+
+        var result = Scans.Auto("on").Begin(stack).Correct(0, scan).Hu;
+
+        Assert.InRange(Scans.ErrorLeft(result, scan.Hu, scanner.Truth()), 0, 0.16);
     }
 
     [Fact]

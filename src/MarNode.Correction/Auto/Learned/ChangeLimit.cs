@@ -9,6 +9,9 @@ namespace MarNode.Correction.Auto.Learned;
 /// </summary>
 internal sealed class ChangeLimit
 {
+    /// <summary>The floor of the usual scale, just under air.</summary>
+    public const float Darkest = Attenuation.Water - 1024;
+
     /// <summary>The envelope is a local mean, and a thin streak stands this many times above it.</summary>
     private const float Envelopes = 4;
 
@@ -47,7 +50,7 @@ internal sealed class ChangeLimit
         for (var i = 0; i < corrected.Length; i++)
         {
             // Nothing is darker than air, unless noise made it so in the scan.
-            var lowest = Math.Max(scan[i] - limit[i], Math.Min(scan[i], Attenuation.FromHu(-1024)));
+            var lowest = Math.Max(scan[i] - limit[i], Math.Min(scan[i], Darkest));
             corrected[i] = float.IsFinite(corrected[i]) ? Math.Clamp(corrected[i], lowest, scan[i] + limit[i]) : scan[i];
         }
     }

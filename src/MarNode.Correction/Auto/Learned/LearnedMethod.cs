@@ -1,15 +1,14 @@
-using System.Numerics.Tensors;
 using MarNode.Correction.Catalog;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto.Learned;
 
 /// <summary>
-/// Physics and a network, twice in turn. The first network outlines the metal and blends the physical estimates into a prior image.
-/// The rays through metal are fitted to that prior and to those of the neighbouring slices, and the second network makes the final
-/// image from all of them.
+/// Physics and a network, twice in turn. The first network outlines the metal and blends the physical estimates into a
+/// prior image. The rays through metal are fitted to that prior and to those of the neighbouring slices, and the second
+/// network makes the tissue from all of them. In a volume, the third removes what a helix has left.
 /// </summary>
-internal sealed class LearnedMethod(Network first, Network second)
+internal sealed class LearnedMethod(Network first, Network second, SpokeNetwork third)
 {
     private static object? _loading;
 
@@ -25,7 +24,7 @@ internal sealed class LearnedMethod(Network first, Network second)
         var weights = Weights.Read(folder);
         try
         {
-            return new LearnedMethod(new Network(weights[0], NetworkLayout.First), new Network(weights[1], NetworkLayout.Second));
+            return new(new(weights[0], NetworkLayout.First), new(weights[1], NetworkLayout.Second), new(weights[2]));
         }
         catch (Exception problem) when (problem.GetBaseException() is DllNotFoundException or BadImageFormatException)
         {
@@ -39,15 +38,16 @@ internal sealed class LearnedMethod(Network first, Network second)
     public Corrected Correct(Draft draft, Surroundings around)
     {
         using var space = new Workspace();
-        var (slice, input) = (draft.Body, new RefinedInput(draft, around, space));
-        var output = second.Run(input.Planes, slice.Grid, input.SizesMm, space);
+        var refined = new Refinement(draft, around, second, space);
+        var (slice, input, output, image) = (draft.Body, refined.Input, refined.Output, refined.Tissue);
+        if (SpokeNetwork.Serves(slice, around))
+        {
+            var streaks = space.Take(image.Pixels.Length).Span;
+            third.Draw(new SpokeInput(draft, around, refined, space), streaks);
+            refined.Remove(streaks);
+        }
 
-        // Both outline the metal. With the mean, one of them alone cannot cut a piece off.
-        TensorPrimitives.Lerp<float>(output.Metal, draft.Prior.Metal, 0.5f, output.Metal);
-        MildSlices.Shrink(slice, input, output);
-        var image = new Image(slice.Grid);
-        TensorPrimitives.Add(output.TissueHu, Attenuation.Water, image.Pixels);
-        new ChangeLimit(slice, draft.Input!, around.IsEmpty ? null : input, space).Apply(image.Pixels);
+        MeasuredRim.Restore(draft, around, output.Metal, image);
         var metal = MetalInsertion.Apply(slice, output.Metal, image);
         if (draft.Source.Metal.IsEmpty)
         {

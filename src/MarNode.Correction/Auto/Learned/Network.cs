@@ -1,14 +1,12 @@
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
-using Microsoft.ML.OnnxRuntime;
 
 namespace MarNode.Correction.Auto.Learned;
 
 /// <summary>
-/// A trained U-Net on ONNX Runtime's CPU provider, between <see cref="NetworkFeatures"/> and <see cref="NetworkBlend"/>. It works on the
-/// calling thread, and may serve many.
+/// A trained U-Net between <see cref="NetworkFeatures"/> and <see cref="NetworkBlend"/>. It may serve many threads.
 /// </summary>
-internal sealed class Network : IDisposable
+internal sealed class Network(byte[] weights, NetworkLayout layout) : IDisposable
 {
     /// <summary>Larger images are worked through in tiles, so that memory does not grow with the matrix.</summary>
     private const int LargestSide = 576;
@@ -19,20 +17,8 @@ internal sealed class Network : IDisposable
     /// <summary>The pixels at a tile's inner edges that only give context.</summary>
     private const int Overlap = 64;
 
-    private static readonly Lazy<OrtEnv> Runtime = new(StartRuntime);
-
-    private readonly InferenceSession _session;
-    private readonly NetworkLayout _layout;
-    private readonly NetworkBlend _blend;
-
-    public Network(byte[] weights, NetworkLayout layout)
-    {
-        (_layout, _blend) = (layout, new NetworkBlend(layout));
-        _ = Runtime.Value;
-        using var options = new SessionOptions { IntraOpNumThreads = 1, InterOpNumThreads = 1, EnableMemoryPattern = false };
-        options.AddSessionConfigEntry("session.use_env_allocators", "1");
-        _session = new InferenceSession(weights, options);
-    }
+    private readonly OnnxModel _model = new(weights);
+    private readonly NetworkBlend _blend = new(layout);
 
     /// <param name="planes">Every <see cref="Plane"/> of its layout.</param>
     /// <param name="grid">Their size, whose sides are multiples of <see cref="NetworkInput.SideStep"/>.</param>
@@ -54,9 +40,9 @@ internal sealed class Network : IDisposable
             foreach (var (top, height, keptFromY) in Tiles(grid.Height))
             {
                 using var passing = new Workspace();
-                var input = passing.Take(_layout.Planes * width * height);
+                var input = passing.Take(layout.Planes * width * height);
                 var output = passing.Take(NetworkOutput.PlaneCount * width * height);
-                for (var row = 0; row < _layout.Planes * height; row++)
+                for (var row = 0; row < layout.Planes * height; row++)
                 {
                     planes.Slice(Place(row / height, left, top + row % height), width).CopyTo(input[(row * width)..]);
                 }
@@ -74,23 +60,16 @@ internal sealed class Network : IDisposable
         int Place(int plane, int x, int y) => (plane * grid.Height + y) * grid.Width + x;
     }
 
-    public void Dispose() => _session.Dispose();
+    public void Dispose() => _model.Dispose();
 
     private void Run(Memory<float> planes, int width, int height, float[] sizesMm, Memory<float> answer)
     {
         using var space = new Workspace();
         var cells = width * height / Cells.Pixels;
-        var features = space.TakeUnset(_layout.Features * width * height);
+        var features = space.TakeUnset(layout.Features * width * height);
         var maps = space.TakeUnset(_blend.MapCount * cells);
-        NetworkFeatures.Of(_layout, planes.Span, width, features.Span);
-
-        var cpu = OrtMemoryInfo.DefaultInstance;
-        using var input = OrtValue.CreateTensorValueFromMemory(cpu, features, [1, _layout.Features * Cells.Pixels, height / 2, width / 2]);
-        using var size = OrtValue.CreateTensorValueFromMemory(sizesMm, [1, sizesMm.Length, 1, 1]);
-        using var output = OrtValue.CreateTensorValueFromMemory(cpu, maps, [1, _blend.MapCount, height / 2, width / 2]);
-        using var options = new RunOptions();
-        _session.Run(options, _session.InputNames, [input, size], ["maps"], [output]);
-
+        NetworkFeatures.Of(layout, planes.Span, width, features.Span);
+        _model.Run(features, width / 2, height / 2, sizesMm, maps);
         _blend.Of(planes.Span, maps.Span, width, new NetworkOutput(answer));
     }
 
@@ -100,16 +79,5 @@ internal sealed class Network : IDisposable
         var count = Math.Max(1, (int)Math.Ceiling((side - 2.0 * Overlap) / (TileSide - 2 * Overlap)));
         var step = (int)Math.Ceiling((side - 2.0 * Overlap) / count / NetworkInput.SideStep) * NetworkInput.SideStep;
         return Enumerable.Range(0, count).Select(tile => (tile * step, Math.Min(step + 2 * Overlap, side - tile * step), tile == 0 ? 0 : Overlap));
-    }
-
-    private static OrtEnv StartRuntime()
-    {
-        var runtime = OrtEnv.Instance();
-        runtime.DisableTelemetryEvents();
-
-        // One pool for all networks, which grows by what is asked of it and not by doubling.
-        using var pool = new OrtArenaCfg(0, arenaExtendStrategy: 1, -1, -1);
-        runtime.CreateAndRegisterAllocator(OrtMemoryInfo.DefaultInstance, pool);
-        return runtime;
     }
 }

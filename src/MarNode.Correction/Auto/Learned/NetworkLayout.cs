@@ -1,6 +1,6 @@
 namespace MarNode.Correction.Auto.Learned;
 
-/// <summary>What one of the two networks reads and blends.</summary>
+/// <summary>What one of the first two networks reads and blends.</summary>
 /// <param name="Planes">How many of the <see cref="Plane"/>s it reads.</param>
 /// <param name="Features">How many <see cref="NetworkFeatures"/> are made of them.</param>
 /// <param name="Estimates">The images that it blends.</param>

@@ -6,7 +6,7 @@ namespace MarNode.Correction.Auto.Learned;
 /// <summary>The scales that <see cref="NetworkFeatures"/> and <see cref="NetworkBlend"/> share.</summary>
 internal static class NetworkScale
 {
-    private const float LowestHu = -1100, HighestHu = 3071;
+    public const float LowestHu = -1100, HighestHu = 3071;
 
     /// <summary>Cuts an image to the range of a 12-bit scale, with some room for noise in air.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

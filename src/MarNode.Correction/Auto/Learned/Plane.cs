@@ -29,7 +29,7 @@ internal enum Plane
     /// <summary>The local height of the streaks, in HU.</summary>
     Envelope,
 
-    /// <summary>The scan with its rays through all metal nearby fitted to its neighbours. Only the second network reads this and the rest.</summary>
+    /// <summary>The scan with its rays through all metal nearby fitted to its neighbours. The first network stops before it.</summary>
     Between,
 
     /// <summary>The first of a plane for each neighbour, like the next two: its <see cref="Guess"/>.</summary>
