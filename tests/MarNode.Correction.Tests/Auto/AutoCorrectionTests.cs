@@ -95,12 +95,15 @@ public class AutoCorrectionTests
     public void A_volume_of_coarse_pixels_is_spared_the_third_network()
     {
         var scanner = new Scanner(Phantom.Hip, new ScanSettings { Matrix = 256 });
-        var scan = new CtSlice(scanner.Scan());
-        var stack = new CtVolume([0, 2, 4], [.. Enumerable.Repeat(Scans.Detect(scan), 3)], _ => scan);
+        var (scan, truth) = (new CtSlice(scanner.Scan()), scanner.Truth());
 
-        var result = Scans.Auto("on").Begin(stack).Correct(0, scan).Hu;
+        double Left(params double[] positionsMm)
+        {
+            var stack = new CtVolume(positionsMm, [.. Enumerable.Repeat(Scans.Detect(scan), positionsMm.Length)], _ => scan);
+            return Scans.ErrorLeft(Scans.Auto("on").Begin(stack).Correct(0, scan).Hu, scan.Hu, truth);
+        }
 
-        Assert.InRange(Scans.ErrorLeft(result, scan.Hu, scanner.Truth()), 0, 0.16);
+        Assert.InRange(Left(0, 2, 4) / Left(0, 2), 0, 1.05);
     }
 
     [Fact]
