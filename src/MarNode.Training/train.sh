@@ -12,7 +12,14 @@ here=$(dirname "$(realpath "$0")")
 anatomy=()
 for folder in "${@:2}"; do anatomy+=(--anatomy "$(realpath "$folder")"); done
 mkdir -p "$1" && cd "$1"
-trap 'jobs -p | xargs -r kill' EXIT
+
+# A job gets a process group of its own, so that the generator that it runs ends with this script.
+meanwhile() {
+  set -m
+  "$@" &
+  set +m
+}
+trap 'for job in $(jobs -p); do kill -- "-$job"; done' EXIT
 
 # Without these, most of a training step on a processor goes into asking the system for fresh memory.
 export MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=4000000000
@@ -37,28 +44,32 @@ if [ ! -f auto-2.onnx ]; then
     samples check-pairs check-1 "$checks"
     samples pairs samples-1 "$first"
   fi
-  pairs pairs "$all" --seed 11 &
+  meanwhile pairs pairs "$all" --seed 11
   [ -f auto-1.onnx ] || train first samples-1 check-1 first.pt auto-1.onnx --count "$first" --steps "$(scaled 16000)"
   wait $!
   rm -rf samples-1
 
   samples check-pairs check-2 "$checks" --after auto-1.onnx
-  samples pairs samples-2 "$all" --after auto-1.onnx &
+  meanwhile samples pairs samples-2 "$all" --after auto-1.onnx
   train second samples-2 check-2 second.pt auto-2.onnx --count "$all" --steps "$(scaled 45000)"
   wait $!
   rm -rf samples-2
 fi
 
-if [ ! -f auto-3.onnx ]; then
-  helices=$(scaled 440) axials=$(scaled 120) checks=$(scaled 40) after=(--after auto-1.onnx auto-2.onnx)
-  pairs check-helices "$checks" --seed 32 --scan Helix --set-aside
-  samples check-helices check-3 "$checks" "${after[@]}"
+volumes() {
   for eighth in {1..8}; do
     pairs helices $((helices * eighth / 8)) --seed 31 --scan Helix
     samples helices helices-3 $((helices * eighth / 8)) "${after[@]}"
     pairs axials $((axials * eighth / 8)) --seed 33 --scan Axial
     samples axials axials-3 $((axials * eighth / 8)) "${after[@]}"
-  done &
+  done
+}
+
+if [ ! -f auto-3.onnx ]; then
+  helices=$(scaled 440) axials=$(scaled 120) checks=$(scaled 40) after=(--after auto-1.onnx auto-2.onnx)
+  pairs check-helices "$checks" --seed 32 --scan Helix --set-aside
+  samples check-helices check-3 "$checks" "${after[@]}"
+  meanwhile volumes
   train third helices-3 axials-3 check-3 third.pt auto-3.onnx --count "$helices" "$axials" --steps "$(scaled 28000)"
   wait $!
 fi
