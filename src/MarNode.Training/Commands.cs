@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using MarNode.Correction.Auto.Learned;
 using MarNode.Tomography;
 using MarNode.Training.Pairs;
@@ -6,13 +7,15 @@ using MarNode.Training.Samples;
 
 namespace MarNode.Training;
 
-/// <summary><c>pairs</c> and <c>samples</c> skip the files that are there, so they go on where they stopped.</summary>
+/// <summary><c>pairs</c> and <c>samples</c> go on where they stopped, and several processes can share the work of one command.</summary>
 internal static class Commands
 {
     private static readonly Argument<string> PairFolder = new("pairs") { Description = "The folder of pairs." };
     private static readonly Argument<string> Output = new("output") { Description = "The folder to write to." };
     private static readonly Option<int> Count = new("--count") { Description = "How many pairs.", DefaultValueFactory = _ => 100 };
     private static readonly Option<int> Threads = new("--threads") { Description = "It changes no result.", DefaultValueFactory = _ => Environment.ProcessorCount };
+
+    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(10);
 
     public static Command Pairs()
     {
@@ -27,7 +30,7 @@ internal static class Commands
         command.SetAction(given =>
         {
             var generator = new PairGenerator(new AnatomyLibrary(given.GetRequiredValue(anatomy), given.GetValue(aside)), given.GetValue(seed));
-            ForEach(given, PairFolder, (number, name) =>
+            ForEach(given, PairFolder, PairFile.Extension, (number, name) =>
                 PairFile.Save(generator.Generate(number, given.GetValue(kind) ?? PairGenerator.KindOf(number)), name + PairFile.Extension));
         });
         return command;
@@ -47,8 +50,14 @@ internal static class Commands
             var paths = given.GetValue(after) ?? [];
             using var first = paths is [var one, ..] ? new Network(File.ReadAllBytes(one), NetworkLayout.First) : null;
             using var second = paths is [_, var two] ? new Network(File.ReadAllBytes(two), NetworkLayout.Second) : null;
-            var sampler = new Sampler(first, second);
-            ForEach(given, Output, (number, name) => sampler.Sample(Load(given, number), number).Save(name));
+            ForEach(given, Output, SampleFile.Extension, (number, name) => Sample(Load(given, number), number).Save(name));
+
+            SampleFile Sample(Pair pair, int number) => (first, second) switch
+            {
+                (null, _) => Sampler.ForFirst(pair, number),
+                (_, null) => Sampler.ForSecond(pair, number, first),
+                _ => Sampler.ForThird(pair, first, second),
+            };
         });
         return command;
     }
@@ -56,21 +65,33 @@ internal static class Commands
     public static Command Cases()
     {
         var command = new Command("cases", "Saves pairs as DICOM, under scan/ and truth/, to be corrected and scored.") { PairFolder, Output, Count, Threads };
-        command.SetAction(given => ForEach(given, Output, (number, _) =>
+        command.SetAction(given => WorkLoops.On(given.GetValue(Threads))(given.GetValue(Count), number =>
             CaseFiles.Save(Load(given, number), given.GetRequiredValue(Output), NameOf(number))));
         return command;
     }
 
     private static string NameOf(int number) => $"{number:D5}";
 
-    private static Pair Load(ParseResult given, int number) => PairFile.Load(Path.Combine(given.GetRequiredValue(PairFolder), NameOf(number) + PairFile.Extension));
+    /// <summary>A missing pair is waited for: it may be in the making.</summary>
+    private static Pair Load(ParseResult given, int number)
+    {
+        var path = Path.Combine(given.GetRequiredValue(PairFolder), NameOf(number) + PairFile.Extension);
+        for (var waited = Stopwatch.StartNew(); !File.Exists(path) && waited.Elapsed < LongestWait;)
+        {
+            Thread.Sleep(200);
+        }
+
+        return PairFile.Load(path);
+    }
 
     /// <summary>Makes each numbered file that is missing, from its number and its path without an ending.</summary>
-    private static void ForEach(ParseResult given, Argument<string> target, Action<int, string> make)
+    private static void ForEach(ParseResult given, Argument<string> target, string extension, Action<int, string> make)
     {
-        var folder = Directory.CreateDirectory(given.GetRequiredValue(target));
-        var present = folder.EnumerateFiles().Where(file => file.Extension != ".part").Select(file => file.Name.Split('-', '.')[0]).ToHashSet();
-        var missing = Enumerable.Range(0, given.GetValue(Count)).Where(number => !present.Contains(NameOf(number))).ToArray();
-        WorkLoops.On(given.GetValue(Threads))(missing.Length, index => make(missing[index], Path.Combine(folder.FullName, NameOf(missing[index]))));
+        var folder = Directory.CreateDirectory(given.GetRequiredValue(target)).FullName;
+        WorkLoops.On(given.GetValue(Threads))(given.GetValue(Count), number =>
+        {
+            var name = Path.Combine(folder, NameOf(number));
+            WholeFile.MakeOnce(name + extension, () => make(number, name));
+        });
     }
 }

@@ -19,7 +19,7 @@ meanwhile() {
   "$@" &
   set +m
 }
-trap 'for job in $(jobs -p); do kill -- "-$job"; done' EXIT
+trap 'for job in $(jobs -p); do kill -- "-$job" 2>/dev/null || true; done' EXIT
 
 # Without these, most of a training step on a processor goes into asking the system for fresh memory.
 export MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=4000000000
@@ -30,49 +30,44 @@ if [ -z "${GENERATOR:-}" ]; then
 fi
 
 scaled() { echo $(($1 * ${PERCENT:-100} / 100)); }
-generate=(nice "$GENERATOR")
-pairs() { "${generate[@]}" pairs "$1" "${anatomy[@]}" --count "${@:2}"; }
-samples() { "${generate[@]}" samples "$1" "$2" --count "${@:3}"; }
-train() { python "$here/trainer/train.py" "$@" --check-count "$checks"; }
+early=$(scaled 4800) all=$(scaled 9600) helices=$(scaled 400) checks=$(scaled 160)
 
-# Each network learns while the data for its later steps, or for the next network, is made.
-if [ ! -f auto-2.onnx ]; then
-  first=$(scaled 4000) all=$(scaled 6000) checks=$(scaled 100)
-  pairs check-pairs "$checks" --seed 2 --set-aside
-  pairs pairs "$first" --seed 11
-  if [ ! -f auto-1.onnx ]; then
-    samples check-pairs check-1 "$checks"
-    samples pairs samples-1 "$first"
-  fi
-  meanwhile pairs pairs "$all" --seed 11
-  [ -f auto-1.onnx ] || train first samples-1 check-1 first.pt auto-1.onnx --count "$first" --steps "$(scaled 16000)"
-  wait $!
-  rm -rf samples-1
-
-  samples check-pairs check-2 "$checks" --after auto-1.onnx
-  meanwhile samples pairs samples-2 "$all" --after auto-1.onnx
-  train second samples-2 check-2 second.pt auto-2.onnx --count "$all" --steps "$(scaled 45000)"
-  wait $!
-  rm -rf samples-2
-fi
-
-volumes() {
-  for eighth in {1..8}; do
-    pairs helices $((helices * eighth / 8)) --seed 31 --scan Helix
-    samples helices helices-3 $((helices * eighth / 8)) "${after[@]}"
-    pairs axials $((axials * eighth / 8)) --seed 33 --scan Axial
-    samples axials axials-3 $((axials * eighth / 8)) "${after[@]}"
-  done
+# Pairs are made with whatever time the rest leaves, and each step waits for the files that it needs.
+pairs() {
+  local make=(nice -n 19 "$GENERATOR" pairs "${anatomy[@]}")
+  "${make[@]}" pairs/check --count "$checks" --seed 2 --set-aside &
+  "${make[@]}" pairs/mixed --count "$all" --seed 11
+  "${make[@]}" pairs/helices --count "$helices" --seed 31 --scan Helix
 }
 
-if [ ! -f auto-3.onnx ]; then
-  helices=$(scaled 440) axials=$(scaled 120) checks=$(scaled 40) after=(--after auto-1.onnx auto-2.onnx)
-  pairs check-helices "$checks" --seed 32 --scan Helix --set-aside
-  samples check-helices check-3 "$checks" "${after[@]}"
-  meanwhile volumes
-  train third helices-3 axials-3 check-3 third.pt auto-3.onnx --count "$helices" "$axials" --steps "$(scaled 28000)"
-  wait $!
-fi
+# One process with many threads would spend much of its time collecting garbage.
+samples() {
+  seq "$1" | xargs -P 0 -I{} nice -n 5 "$GENERATOR" samples "pairs/$2" "samples/$network/$2" --threads 1 --count "$3" --after "${before[@]}"
+}
+
+# learn NETWORK STEPS KIND=COUNT...
+before=()
+learn() {
+  local network=$1 file=auto-$((${#before[@]} + 1)).onnx kind folders=() counts=() makers=()
+  if [ ! -f "$file" ]; then
+    mkdir -p "samples/$network"
+    meanwhile samples 2 check "$checks"
+    for kind in "${@:3}"; do
+      meanwhile samples "$(nproc)" "${kind%=*}" "${kind#*=}"
+      folders+=("samples/$network/${kind%=*}") counts+=("${kind#*=}") makers+=($!)
+    done
+    python "$here/trainer/train.py" "$network" "${folders[@]}" "samples/$network/check" "$network.pt" "$file" \
+      --count "${counts[@]}" --check-count "$checks" --steps "$(scaled "$2")"
+    wait "${makers[@]}"
+    rm -rf "samples/$network"
+  fi
+  before+=("$file")
+}
+
+meanwhile pairs
+learn first 24000 mixed="$early"
+learn second 56000 mixed="$all"
+learn third 50000 mixed="$all" helices="$helices"
 
 sha256sum auto-[123].onnx >auto.sha256
 cp auto-[123].onnx auto.sha256 "$here/../MarNode.Correction/models/"

@@ -56,7 +56,7 @@ public sealed class PairGeneratorTests(Patients patients) : IClassFixture<Patien
         File.WriteAllLines(folder["credit.csv"], ["folder,region,subject", .. Enumerable.Range(0, 9).Select(number => $"{number},\"neck, chest\",S{number % 4}")]);
         var library = new AnatomyLibrary([folder.Path], setAside: true);
 
-        Assert.Equal([20, 60], Enumerable.Range(0, 50).Select(seed => library.Draw(new Random(seed), jaw: false)[80, 60]).Distinct().Order());
+        Assert.Equal([20, 60], Enumerable.Range(0, 50).Select(seed => library.Patients.Draw(new Random(seed))[80, 60]).Distinct().Order());
     }
 
     [Fact]
@@ -68,7 +68,7 @@ public sealed class PairGeneratorTests(Patients patients) : IClassFixture<Patien
         IEnumerable<float> SoftTissueOf(bool setAside)
         {
             var library = new AnatomyLibrary([patients.Path], setAside);
-            return Enumerable.Range(0, 200).Select(seed => library.Draw(new NeverRare(seed), jaw: false)[80, 60]).Distinct().Order();
+            return Enumerable.Range(0, 200).Select(seed => library.Patients.Draw(new Random(seed))[80, 60]).Distinct().Order();
         }
     }
 
@@ -78,11 +78,5 @@ public sealed class PairGeneratorTests(Patients patients) : IClassFixture<Patien
         var problem = Assert.Throws<InvalidDataException>(() => new AnatomyLibrary([Path.Combine(patients.Path, "0")], setAside: false));
 
         Assert.Contains("At least 3", problem.Message, StringComparison.Ordinal);
-    }
-
-    /// <summary>It never takes a chance, so it never draws a phantom.</summary>
-    private sealed class NeverRare(int seed) : Random(seed)
-    {
-        public override double NextDouble() => 0.999;
     }
 }

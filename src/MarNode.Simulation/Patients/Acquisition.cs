@@ -37,13 +37,7 @@ internal sealed record Acquisition(Spectrum Spectrum, FanGeometry Fan, Readout R
     /// <summary>An ordinary clinical scanner, whose field is widened for a patient who would not fit.</summary>
     public static Acquisition Clinical(Patient patient, int kvp, double photons)
     {
-        const int views = 1000, channels = 888;
-        const double sourceMm = 570;
-        var fieldRadiusMm = Math.Clamp(BodyRadiusMm(patient) + 12, 250, 380);
-        var fan = new EquiangularGeometry(views, channels, sourceMm, 2 * Math.Asin(fieldRadiusMm / sourceMm) / channels)
-        {
-            CentreChannel = (channels - 1) / 2.0 + 0.25,
-        };
+        var fan = FanOf(views: 1000, channels: 888, sourceMm: 570, Math.Clamp(BodyRadiusMm(patient) + 12, 250, 380), offset: 0.25);
         return new(Tube(kvp), fan, new Readout(photons, Scatter: 0.005)
         {
             BowTie = 0.4f,
@@ -57,17 +51,15 @@ internal sealed record Acquisition(Spectrum Spectrum, FanGeometry Fan, Readout R
     /// <param name="patient">Who must fit into the field.</param>
     /// <param name="random">The source of every choice.</param>
     /// <param name="isIdeal">Gives few views and often no blur, as simple simulators have.</param>
-    public static Acquisition Draw(Patient patient, Random random, bool isIdeal = false)
+    /// <param name="fineness">Multiplies the views and the channels, as in a scanner for large matrices.</param>
+    public static Acquisition Draw(Patient patient, Random random, bool isIdeal = false, double fineness = 1)
     {
         var spectrum = Tube(random.Pick(80, 100, 100, 120, 120, 120, 120, 130, 140, 140), random.Between(4, 14));
         var views = isIdeal ? 4 * random.Next(140, 260) : random.Pick(720, 900, 984, 1000, 1000, 1000, 1160, 1440);
         var fieldRadiusMm =
             Math.Clamp(BodyRadiusMm(patient) + 12, random.Between(random.Pick(180, 250, 250), 290), 380);
         var (sourceMm, channels) = (random.Between(535, 630), random.Next(672, 940));
-        var fan = new EquiangularGeometry(views, channels, sourceMm, 2 * Math.Asin(fieldRadiusMm / sourceMm) / channels)
-        {
-            CentreChannel = (channels - 1) / 2.0 + (random.Chance(0.8) ? 0.25 : 0),
-        };
+        var fan = FanOf(4 * (int)(fineness * views / 4), (int)(fineness * channels), sourceMm, fieldRadiusMm, offset: random.Chance(0.8) ? 0.25 : 0);
         var readout = new Readout(random.LogBetween(1.5e5, 4e6), random.Chance(0.2) ? 0 : random.LogBetween(5e-4, 0.02))
         {
             BowTie = random.Chance(0.5) ? 1 : random.Between(0.15, 0.6),
@@ -110,6 +102,9 @@ internal sealed record Acquisition(Spectrum Spectrum, FanGeometry Fan, Readout R
             .Max(extent => Math.Max(-extent.Low, extent.High));
         return new ImageGrid(512, 512, Math.Clamp(widthMm, Math.Min(2 * metalMm + 20, 680), 700) / 512);
     }
+
+    private static EquiangularGeometry FanOf(int views, int channels, double sourceMm, double fieldRadiusMm, double offset) =>
+        new(views, channels, sourceMm, 2 * Math.Asin(fieldRadiusMm / sourceMm) / channels) { CentreChannel = (channels - 1) / 2.0 + offset };
 
     private static float BodyRadiusMm(Patient patient) =>
         patient.Landmarks.Body.Max(place => float.Hypot(place.X, place.Y));

@@ -1,10 +1,13 @@
 using System.Numerics;
+using MarNode.Correction;
+using MarNode.Correction.Auto;
 using MarNode.Correction.Detection;
 using MarNode.Simulation;
 using MarNode.Simulation.Implants;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Patients;
 using MarNode.Tomography;
+using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Training.Pairs;
 
@@ -14,20 +17,23 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     /// <summary>So many slices are tried for a procedure before the library is taken to have none that suits it.</summary>
     private const int Tries = 60;
 
+    /// <summary>A phantom's slices are much alike, so it is given up sooner.</summary>
+    private const int PhantomTries = 3;
+
     /// <summary>
     /// Fillings and unblurred rays cast the hardest streaks, so training gets these shares of them beyond the usual ones.
     /// The patients set aside get none.
     /// </summary>
     private const double MoreDental = 0.1, MoreUnblurred = 0.15;
 
+    /// <summary>So many single slices come from a scanner for large matrices. Unless their field is small, they are such a matrix's <see cref="CoarseCopy"/>.</summary>
+    private const double FineShare = 0.06, SmallFieldMm = 260;
+
     /// <summary>Hardware that hardly streaks, such as a ceramic crown, teaches a network to leave the tissue alone.</summary>
     private const double FaintShare = 0.06;
 
-    /// <summary>A trunk of this share of its size stands in for a head, of which archives hold no runs.</summary>
-    private const double HeadScale = 0.55;
-
     /// <summary>So many runs are placed where the hardware ends, which few would be by chance.</summary>
-    private const double EndShare = 0.4;
+    private const double EndShare = 0.5;
 
     private const int MostSlices = 16;
 
@@ -38,11 +44,13 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
         .. Enumerable.Repeat(Procedure.Osteosynthesis, 2), .. Enumerable.Repeat(Procedure.Wires, 2),
     ];
 
+    private readonly PhantomLibrary _phantoms = new();
+
     /// <summary>With these shares of the pairs, about half of the slices have neighbours.</summary>
-    public static ScanKind KindOf(int number) => (number % 20) switch
+    public static ScanKind KindOf(int number) => (number % 32) switch
     {
-        3 or 10 or 17 => ScanKind.Helix,
-        7 => ScanKind.Axial,
+        3 or 19 => ScanKind.Helix,
+        11 => ScanKind.Axial,
         _ => ScanKind.Flat,
     };
 
@@ -52,8 +60,9 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     {
         var random = new Random((int)new SplitMix(seed).For(number).Seed & int.MaxValue);
         var procedure = kind == ScanKind.Flat && IsOversampled(MoreDental, random) ? Procedure.Dental : random.Pick(Procedures);
+        var preferred = (library.IsSetAside ? null : _phantoms.Draw(random, procedure)) ?? library.Patients;
         return Enumerable.Range(0, 2 * Tries)
-            .Select(tried => Attempt(kind, tried < Tries ? procedure : Procedure.Anything, random))
+            .Select(tried => Attempt(kind, tried < PhantomTries ? preferred : library.Patients, tried < Tries ? procedure : Procedure.Anything, random))
             .FirstOrDefault(made => made is not null)
             ?? throw new InvalidDataException("No slice shows a body that hardware could be placed in. "
                 + "A volume also needs even slices, up to 5 mm apart.");
@@ -73,11 +82,37 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
             .Helix(rows, rowMm, pitch: random.Between(0.65, 1.4), WorkLoops.OnThisThread);
     }
 
-    private Pair? Attempt(ScanKind kind, Procedure procedure, Random random)
+    private static ScanPair Fan(Patient patient, Acquisition acquisition, double fineness, Random random)
+    {
+        var (scanner, grid) = (new PatientScanner(patient, acquisition, new SplitMix(random.Next())), Acquisition.DrawImage(patient, random));
+        var large = new ImageGrid((int)(fineness * grid.Width), (int)(fineness * grid.Height), grid.PixelMm / fineness);
+        return grid.Width * grid.PixelMm > SmallFieldMm && CoarseCopy.For(large) is { } coarse
+            ? Copy(scanner.Fan(large), coarse, acquisition.Scale)
+            : scanner.Fan(grid);
+    }
+
+    private static ScanPair Copy(ScanPair large, CoarseCopy coarse, (float FloorHu, float CeilingHu) scale)
+    {
+        var (scan, truth) = (Of(large.ScanHu), Of(large.TruthHu));
+        var grid = large.ScanHu.Grid with { Plane = scan.Hu.Grid };
+        var metal = large.Metal.Slices[0].Resample(grid.Plane).Map(share => Math.Clamp(share, 0, 1));
+        return new(Stored(scan), Stored(truth), new(grid, [metal]), scan.Padding);
+
+        CtSlice Of(Volume hu) => coarse.Of(new CtSlice(hu.Slices[0], large.Padding, scale.FloorHu, scale.CeilingHu));
+
+        Volume Stored(CtSlice slice)
+        {
+            var hu = slice.Hu.Map(MathF.Round);
+            slice.Padding?.Paint(hu.Pixels, ScanPair.PaddingHu);
+            return new(grid, [hu]);
+        }
+    }
+
+    private Pair? Attempt(ScanKind kind, Anatomy anatomy, Procedure procedure, Random random)
     {
         var isFlat = kind == ScanKind.Flat;
-        var patient = isFlat ? Operated(Slice(procedure, random), procedure, random, anywhere: false)
-            : Run(procedure, kind == ScanKind.Axial ? random.Next(2, 5) : MostSlices, random);
+        var patient = isFlat ? Operated(Slice(anatomy, random), procedure, random, anywhere: false)
+            : Run(anatomy, procedure, kind == ScanKind.Axial ? random.Next(2, 5) : MostSlices, random);
         if (patient is null)
         {
             return null;
@@ -92,10 +127,10 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
         }
 
         var planted = Lesions.Plant(patient, random);
-        var acquisition = Acquisition.Draw(patient, random, kind != ScanKind.Helix && (random.Chance(0.15) || IsOversampled(MoreUnblurred, random)));
-        var scans = kind == ScanKind.Helix
-            ? Helix(patient, acquisition, random)
-            : new PatientScanner(patient, acquisition, new SplitMix(random.Next())).Fan(Acquisition.DrawImage(patient, random));
+        var isIdeal = kind != ScanKind.Helix && (random.Chance(0.15) || IsOversampled(MoreUnblurred, random));
+        var fineness = isFlat && IsOversampled(FineShare, random) ? random.Pick(1.5, 2) : 1;
+        var acquisition = Acquisition.Draw(patient, random, isIdeal, fineness);
+        var scans = kind == ScanKind.Helix ? Helix(patient, acquisition, random) : Fan(patient, acquisition, fineness, random);
         var grid = scans.ScanHu.Grid.Plane;
         var findings = Array.ConvertAll(planted, mask =>
             grid == patient.Grid.Plane ? mask : mask.ToImage(patient.Grid.Plane).Resample(grid).Where(share => share >= 0.3f));
@@ -103,13 +138,15 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     }
 
     /// <summary>The thinnest have no partial volume, like the slices of a simulator in two dimensions.</summary>
-    private Patient Slice(Procedure procedure, Random random) => new(
-        Variation.InPlane([library.Draw(random, jaw: procedure == Procedure.Dental)], random),
-        random.Pick(0.1, 0.1, 0.1, 0.1, 0.5, 0.6, 1, 1, 1.25, 2, 3, 5));
-
-    private Patient? Run(Procedure procedure, int mostSlices, Random random)
+    private static Patient Slice(Anatomy anatomy, Random random)
     {
-        if (library.DrawRun(random, mostSlices) is not var (slices, spacingMm))
+        var slices = Variation.InPlane([anatomy.Draw(random)], random);
+        return new(random.Chance(0.5) ? Variation.Reframed(slices, zoom: 1, random) : slices, random.Pick(0.1, 0.1, 0.1, 0.1, 0.5, 0.6, 1, 1, 1.25, 2, 3, 5));
+    }
+
+    private Patient? Run(Anatomy anatomy, Procedure procedure, int mostSlices, Random random)
+    {
+        if (anatomy.DrawRun(random, mostSlices) is not var (slices, spacingMm))
         {
             return null;
         }
@@ -122,8 +159,8 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
         }
 
         (slices, spacingMm) = Variation.Along(slices, spacingMm, random);
-        slices = Variation.InPlane(slices, random, procedure == Procedure.Dental ? HeadScale : 1);
-        slices = random.Chance(0.6) ? Variation.Reframed(slices, random) : slices;
+        slices = Variation.InPlane(slices, random, procedure == Procedure.Dental ? anatomy.HeadScale : 1);
+        slices = random.Chance(0.6) ? Variation.Reframed(slices, Variation.Zoom(random), random) : slices;
         var (plan, halfMm) = (random.Next(), slices.Length * spacingMm / 2);
         var patient = At(random.Between(-halfMm, halfMm) / 2);
         if (patient is null || !random.Chance(EndShare))

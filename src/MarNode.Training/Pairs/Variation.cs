@@ -30,12 +30,20 @@ internal static class Variation
         });
     }
 
-    /// <summary>Turned a little, and reconstructed in a smaller or a larger field.</summary>
-    public static Image[] Reframed(Image[] slices, Random random)
+    /// <summary>How much smaller a field the slices might have been reconstructed in. Planning scans have the largest.</summary>
+    public static float Zoom(Random random) => random.NextDouble() switch
     {
-        var zoom = random.Chance(0.8) ? random.Between(0.8, 1.25) : random.Between(1.25, 2);
+        < 0.2 => random.Between(0.58, 0.8),
+        < 0.8 => random.Between(0.8, 1.25),
+        _ => random.Between(1.25, 2),
+    };
+
+    /// <summary>Turned a little, flatter or rounder, and with pixels that are smaller by the zoom.</summary>
+    public static Image[] Reframed(Image[] slices, float zoom, Random random)
+    {
         var middle = new Vector2(slices[0].Width - 1, slices[0].Height - 1) / 2;
-        var toSource = Matrix3x2.CreateRotation(random.Between(-0.2, 0.2), middle) * Matrix3x2.CreateScale(1 / zoom, middle);
+        var shrinking = new Vector2(random.Between(0.97, 1.12), random.Between(0.92, 1.12));
+        var toSource = Matrix3x2.CreateRotation(random.Between(-0.2, 0.2), middle) * Matrix3x2.CreateScale(shrinking / zoom, middle);
         return Array.ConvertAll(slices, source =>
         {
             var hu = new Image(source.Grid with { PixelMm = source.PixelMm / zoom });

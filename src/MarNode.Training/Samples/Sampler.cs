@@ -7,47 +7,65 @@ using MarNode.Training.Pairs;
 
 namespace MarNode.Training.Samples;
 
-/// <summary>Takes exactly what <c>auto</c> gives to the network that follows those at hand.</summary>
-internal sealed class Sampler(Network? first, Network? second)
+/// <summary>Takes exactly what <c>auto</c> gives to each network.</summary>
+internal static class Sampler
 {
     /// <summary>The first network sees no neighbours, which are much alike, so it gets only this share of a run's slices.</summary>
-    private const double ShareOfRun = 0.5;
+    private const double ShareOfRun = 0.35;
 
-    public SampleFile Sample(Pair pair, int number)
+    public static SampleFile ForFirst(Pair pair, int number)
     {
-        var (stack, random, file) = (pair.Stack(), new Random(2 * number + (first is null ? 0 : 1)), new SampleFile());
+        var (stack, random, file) = (pair.Stack(), new Random(2 * number), new SampleFile());
         var crops = new Crops(pair, random, file);
-        var drafts = first is null ? null : new Drafts(stack, first);
-        for (var index = 0; index < stack.Metal.Count; index++)
+        foreach (var index in WithMetal(stack).Where(_ => stack.Metal.Count == 1 || random.Chance(ShareOfRun)))
         {
             using var space = new Workspace();
-            var (slice, metal) = (stack.Read(index), stack.Metal[index]);
-            if (drafts is null && metal.PixelCount > 0 && (stack.Metal.Count == 1 || random.Chance(ShareOfRun)))
-            {
-                using var draft = new Draft(new MetalSlice(slice, metal.ToMask()), first: null);
-                crops.Cut(index, draft, new NetworkInput(draft.Body, space), [(float)pair.Grid.Plane.PixelMm]);
-            }
-            else if (second is null ? metal.PixelCount > 0 : new Neighbourhood(stack, index).HasMetal)
-            {
-                drafts?.Use(index, slice, (draft, around) => draft.Input is not null && Take(index, draft, around, space));
-            }
+            using var draft = new Draft(new MetalSlice(stack.Read(index), stack.Metal[index].ToMask()), first: null);
+            crops.Cut(index, draft, new NetworkInput(draft.Body, space), [(float)pair.Grid.Plane.PixelMm]);
         }
 
         return file;
+    }
 
-        bool Take(int index, Draft draft, Surroundings around, Workspace space)
+    public static SampleFile ForSecond(Pair pair, int number, Network first)
+    {
+        var (stack, file) = (pair.Stack(), new SampleFile());
+        var crops = new Crops(pair, new Random(2 * number + 1), file);
+        EachDraft(stack, WithMetal(stack), first, (index, draft, around, space) =>
         {
-            if (second is null)
-            {
-                var input = new RefinedInput(draft, around, space);
-                crops.Cut(index, draft, input, input.SizesMm);
-            }
-            else if (!around.IsEmpty)
-            {
-                Wheels.Cut(pair, index, draft, around, new Refinement(draft, around, second, space), file);
-            }
+            var input = new RefinedInput(draft, around, space);
+            crops.Cut(index, draft, input, input.SizesMm);
+        });
+        return file;
+    }
 
-            return true;
+    public static SampleFile ForThird(Pair pair, Network first, Network second)
+    {
+        var (stack, file) = (pair.Stack(), new SampleFile());
+        var wheels = new Wheels(pair, stack, file);
+        var nearMetal = Enumerable.Range(0, stack.Metal.Count).Where(index => stack.Metal.Count > 2 && new Neighbourhood(stack, index).HasMetal);
+        EachDraft(stack, nearMetal, first, (index, draft, around, space) => wheels.Cut(index, draft, around, new Refinement(draft, around, second, space)));
+        return file;
+    }
+
+    private static IEnumerable<int> WithMetal(CtVolume stack) => Enumerable.Range(0, stack.Metal.Count).Where(index => stack.Metal[index].PixelCount > 0);
+
+    /// <summary>Passes over the slices on which the networks would not be used.</summary>
+    private static void EachDraft(CtVolume stack, IEnumerable<int> slices, Network first, Action<int, Draft, Surroundings, Workspace> take)
+    {
+        var drafts = new Drafts(stack, first);
+        foreach (var index in slices)
+        {
+            drafts.Use(index, stack.Read(index), (draft, around) =>
+            {
+                using var space = new Workspace();
+                if (draft.Input is not null)
+                {
+                    take(index, draft, around, space);
+                }
+
+                return true;
+            });
         }
     }
 }

@@ -10,9 +10,9 @@ namespace MarNode.Training.Samples;
 
 /// <summary>
 /// The rings around each hub of a slice: the third network's planes, the truth of the slice and of its neighbours, the
-/// error that is left, and how much that counts. The facts are the RMS error of the scan, and the network's sizes.
+/// error that is left, and how much that counts. The facts are the RMS error of the scan, whether it has metal, and the network's sizes.
 /// </summary>
-internal static class Wheels
+internal sealed class Wheels(Pair pair, CtVolume stack, SampleFile file)
 {
     /// <summary>Against 1 for the body. Errors at the rim are far larger than any others.</summary>
     private const float AirWeight = 0.1f, NearWeight = 2, RimWeight = 0.3f;
@@ -20,20 +20,19 @@ internal static class Wheels
     /// <summary>Findings are rare, so the least error would come from fading them.</summary>
     private const float FindingFactor = 6;
 
-    public static void Cut(Pair pair, int slice, Draft draft, Surroundings around, Refinement refined, SampleFile file)
+    private readonly Lazy<Image>[] _truths = [.. pair.Scans.TruthHu.Slices.Select(hu => new Lazy<Image>(() => Attenuation.FromHu(SliceAnswer.Stored(hu))))];
+
+    public void Cut(int slice, Draft draft, Surroundings around, Refinement refined)
     {
         var answer = new SliceAnswer(pair, slice, draft);
-        if (answer.Scored.IsEmpty)
+        if (answer.Scored.IsEmpty || around.IsEmpty)
         {
             return;
         }
 
         using var space = new Workspace();
         var input = new SpokeInput(draft, around, refined, space);
-        var truths = new Neighbourhood(pair.Stack(), slice).Slices.Prepend(slice)
-            .Select(other => SliceAnswer.Stored(pair.Scans.TruthHu.Slices[other ?? slice]))
-            .Select(hu => draft.Window.Cut(Attenuation.FromHu(hu)))
-            .ToArray();
+        var truths = new Neighbourhood(stack, slice).Slices.Prepend(slice).Select(other => draft.Window.Cut(_truths[other ?? slice].Value)).ToArray();
         var (error, weights) = (refined.Tissue - truths[0], Weights(answer, draft.Body.Padding));
         var product = space.TakeUnset(error.Pixels.Length).Span;
         foreach (var hub in input.Hubs)
@@ -57,7 +56,7 @@ internal static class Wheels
                 mean[i] = weight[i] > 0 ? mean[i] / weight[i] : 0;
             }
 
-            file.Add(planes, [answer.ScanErrorHu(answer.Scored), .. input.SizesMm]);
+            file.Add(planes, [answer.ScanErrorHu(answer.Scored), draft.Source.Metal.IsEmpty ? 0 : 1, .. input.SizesMm]);
         }
     }
 

@@ -37,7 +37,7 @@ class Layout(NamedTuple):
 
 LAYOUTS = {
     "first": Layout(BETWEEN, 14, 5, 1, (32, 48, 64, 96)),
-    "second": Layout(PLANES, 15 + 3 * NEIGHBOURS, 6 + NEIGHBOURS, 1 + NEIGHBOURS, (48, 64, 96, 128)),
+    "second": Layout(PLANES, 15 + 3 * NEIGHBOURS, 6 + NEIGHBOURS, 1 + NEIGHBOURS, (32, 48, 96, 160)),
 }
 
 

@@ -10,28 +10,30 @@ from torch import Tensor, nn
 from pool import Format, Pool
 
 
-class Phase(NamedTuple):
-    """So many samples of such a width make a batch."""
+class Picks(NamedTuple):
+    """All that is random about some entries of a batch, in a row of integers for each."""
 
-    batch: int
-    side: int
+    sources: Tensor
+    """The samples that an entry is made of."""
+    ways: Tensor
+    """How it is made of them."""
 
 
 class Course[N: nn.Module](ABC):
     form: Format
     highest_rate: float
-    phases: tuple[Phase, Phase]
-    """The second is for the last steps, which normalise by fixed statistics, as the product does."""
+    batch: int
 
     @abstractmethod
     def network(self) -> N: ...
 
     @abstractmethod
-    def draw(self, pool: Pool, at_hand: int, phase: Phase, random: np.random.Generator) -> Tensor:
-        """All that is random about a batch of the first samples, in a row of integers for each entry."""
+    def draw(self, facts: Tensor, count: int, progress: float, random: np.random.Generator) -> Picks:
+        """Chooses among the samples with these facts, for a run that has done this share of its steps."""
 
     @abstractmethod
-    def loss(self, network: N, pool: Pool, picks: Tensor, phase: Phase) -> Tensor: ...
+    def loss(self, network: N, samples: Tensor, facts: Tensor, ways: Tensor) -> Tensor:
+        """The samples and the facts are those of the sources."""
 
     @abstractmethod
     def report(self, network: N, pool: Pool) -> str: ...

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from blending import HIGHEST_HU, NEIGHBOUR_TISSUE, NEIGHBOURS, SCAN
+from course import Picks
 from pool import Pool, orders
 
 SIDE = 160
@@ -44,33 +45,35 @@ class Batch:
         return self.planes[:, SCAN : SCAN + 1].clamp(LOWEST_SCORED_HU, HIGHEST_HU) - self.truth
 
 
-def cut(pool: Pool, picks: Tensor, side: int) -> Batch:
-    """Each pick is a row of `draw`."""
-    crop, top, left, is_mirrored, is_upturned, is_transposed, is_reversed = picks[:, :, None, None].unbind(1)
-    steps = torch.arange(side, device=pool.device)
+def cut(samples: Tensor, facts: Tensor, ways: Tensor, side: int) -> Batch:
+    """A square of each sample, in the ways of `draw`."""
+    top, left, is_mirrored, is_upturned, is_transposed, is_reversed = ways[:, :, None, None].unbind(1)
+    crop = torch.arange(len(samples), device=samples.device)[:, None, None]
+    steps = torch.arange(side, device=samples.device)
     across = torch.where(is_mirrored > 0, side - 1 - steps, steps)
     down = torch.where(is_upturned > 0, side - 1 - steps[:, None], steps[:, None])
     rows, columns = torch.where(is_transposed > 0, across, down), torch.where(is_transposed > 0, down, across)
-    order = _orders(pool.samples, NEIGHBOUR_TISSUE)[is_reversed.flatten()][:, :, None, None]
-    crops = pool.samples[crop[:, None], order, (top + rows)[:, None], (left + columns)[:, None]].float()
-    planes, truth, metal, regions = torch.split(crops, [pool.samples.size(1) - 3, 1, 1, 1], dim=1)
-    facts = pool.facts[crop[:, 0], _orders(pool.facts, 3)[is_reversed.flatten()]][:, :, None, None]
+    order = _orders(samples, NEIGHBOUR_TISSUE)[is_reversed.flatten()][:, :, None, None]
+    crops = samples[crop[:, None], order, (top + rows)[:, None], (left + columns)[:, None]].float()
+    planes, truth, metal, regions = torch.split(crops, [samples.size(1) - 3, 1, 1, 1], dim=1)
+    facts = facts[crop[:, 0], _orders(facts, 3)[is_reversed.flatten()]][:, :, None, None]
     error, bone_error = facts[:, :2].square().chunk(2, dim=1)
     truth = truth.clamp(LOWEST_SCORED_HU, HIGHEST_HU)
     return Batch(planes, truth, metal, regions.to(torch.uint8), error, bone_error, facts[:, 2:])
 
 
-def plain(pool: Pool, crops: Tensor) -> Batch:
+def plain(pool: Pool, crops: slice) -> Batch:
     """Some crops, whole and as they were saved."""
-    return cut(pool, torch.nn.functional.pad(crops[:, None], (0, 6)).to(pool.device), SIDE)
+    samples = pool.samples[crops]
+    return cut(samples, pool.facts[crops], samples.new_zeros(len(samples), 6, dtype=torch.long), SIDE)
 
 
-def draw(crops: int, count: int, side: int, random: np.random.Generator) -> Tensor:
+def draw(crops: int, count: int, side: int, random: np.random.Generator) -> Picks:
     """For each entry of a batch: a crop, a corner in it, three ways to turn it, and whether its stack is reversed."""
-    places = random.integers([crops, SIDE - side + 1, SIDE - side + 1], size=(count, 3))
+    places = random.integers(SIDE - side + 1, size=(count, 2))
     # Patients mostly lie on their backs, which is worth knowing. So only some crops are turned.
     ways = random.random((count, 4)) < [0.5, 0.3, 0.3, 0.5]
-    return torch.from_numpy(np.hstack([places, ways]))
+    return Picks(torch.tensor(random.integers(crops, size=(count, 1))), torch.tensor(np.hstack([places, ways])))
 
 
 def _orders(rows: Tensor, first: int) -> Tensor:

@@ -84,17 +84,19 @@ def export_floats(
     module: nn.Module, cells: Tensor, sizes_mm: Tensor, path: Path, sides: dict[int, str] | None = None
 ) -> None:
     """Only the named sides of the cells may differ from those of this example."""
+    partial = path.with_suffix(".part")
     with torch.no_grad():
         torch.onnx.export(
             module.eval(),
             (cells, sizes_mm),
-            path,
+            partial,
             input_names=["cells", "sizes_mm"],
             output_names=["maps"],
             dynamic_axes={"cells": sides, "maps": sides} if sides else None,
             opset_version=17,
             dynamo=False,
         )
+    partial.replace(path)
 
 
 def _bias(layer: nn.Conv2d) -> Tensor:

@@ -11,25 +11,30 @@ WEIGHT_DECAY = 0.05
 
 
 class Muon:
+    """Layers of one shape are taken together, which a GPU does in the time of one."""
+
     def __init__(self, weights: list[nn.Parameter]) -> None:
-        self.weights = weights
-        self.momenta = [torch.zeros_like(weight) for weight in weights]
+        shapes = sorted({weight.shape for weight in weights})
+        self.groups = [[weight for weight in weights if weight.shape == shape] for shape in shapes]
+        self.momenta = [group[0].new_zeros(len(group), len(group[0]), group[0][0].numel()) for group in self.groups]
 
     @torch.no_grad()
     def step(self, rate: Tensor) -> None:
-        for weight, momentum in zip(self.weights, self.momenta, strict=True):
-            assert weight.grad is not None
-            momentum.lerp_(weight.grad, 1 - MOMENTUM)
-            matrix = weight.grad.lerp(momentum, MOMENTUM).flatten(1)
+        kept = 1 - rate * WEIGHT_DECAY
+        for weights, momenta in zip(self.groups, self.momenta, strict=True):
+            slopes = torch.stack([weight.grad for weight in weights if weight.grad is not None]).flatten(2)
+            momenta.lerp_(slopes, 1 - MOMENTUM)
             # This gives the update about the size of Adam's, so that both can share a rate (Liu et al. 2025).
-            scale = 0.2 * max(matrix.shape) ** 0.5
-            weight.mul_(1 - rate * WEIGHT_DECAY).sub_(_orthogonalised(matrix).view(weight.shape) * (rate * scale))
+            scale = 0.2 * max(slopes.shape[1:]) ** 0.5
+            updates = _orthogonalised(slopes.lerp(momenta, MOMENTUM)) * (rate * scale)
+            for weight, update in zip(weights, updates, strict=True):
+                weight.mul_(kept).sub_(update.view(weight.shape))
 
 
-def _orthogonalised(matrix: Tensor) -> Tensor:
-    """Five quintic Newton-Schulz steps, which bring all singular values near 1."""
-    matrix = matrix / (matrix.norm() + 1e-12)
+def _orthogonalised(stack: Tensor) -> Tensor:
+    """Five quintic Newton-Schulz steps, which bring all singular values of each matrix near 1."""
+    stack = stack / (stack.norm(dim=(1, 2), keepdim=True) + 1e-12)
     for _ in range(5):
-        gram = matrix @ matrix.T
-        matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), matrix, beta=3.4445)
-    return matrix
+        gram = stack @ stack.mT
+        stack = torch.baddbmm(stack, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), stack, beta=3.4445)
+    return stack

@@ -8,7 +8,7 @@ from torch.nn import functional
 
 from blending import SHARP_MAPS, Answer, Layout, blend_of, features_of
 
-# The parts of a Network between its stem and its heads.
+# The parts of a UNet between its stem and its heads.
 U_PARTS = ("entry", "levels", "exit")
 
 
@@ -76,15 +76,27 @@ def scales_of(sizes_mm: Tensor) -> Tensor:
     return torch.where(is_pixel, sizes_mm.log(), sizes_mm.rsqrt())
 
 
-class Network(nn.Module):
-    def __init__(self, layout: Layout) -> None:
+class UNet(nn.Module):
+    """What all three networks have between a stem and a head of their own."""
+
+    def __init__(self, widths: tuple[int, ...], across: Callable[[int], nn.Module] = nn.Identity) -> None:
         super().__init__()
+        self.entry = Entry(widths[0])
+        self.levels = Level(*widths, across=across)
+        self.exit = Block(widths[0])
+
+    def through_u(self, features: Tensor) -> Tensor:
+        with torch.autocast(features.device.type, torch.bfloat16, enabled=features.is_cuda, cache_enabled=False):
+            result: Tensor = self.exit(self.levels(self.entry(features)))
+        return result
+
+
+class Network(UNet):
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout.widths)
         width = layout.widths[0]
         self.stem = nn.Conv2d(layout.features, width, 2, stride=2)
         self.sizes = nn.Conv2d(layout.sizes, width, 1, bias=False)
-        self.entry = Entry(width)
-        self.levels = Level(*layout.widths)
-        self.exit = Block(width)
         self.smooth_head = nn.Conv2d(width, layout.smooth_maps, 1)
         self.sharp_head = nn.Conv2d(width, SHARP_MAPS, 1)
         for parameter in (*self.smooth_head.parameters(), *self.sharp_head.parameters()):
@@ -94,11 +106,5 @@ class Network(nn.Module):
         given = features_of(planes)
         if torch.is_grad_enabled():
             given = given.contiguous(memory_format=torch.channels_last)
-        features = self.stem(given) + self.sizes(scales_of(sizes_mm))
-        with torch.autocast(planes.device.type, torch.bfloat16, enabled=planes.is_cuda, cache_enabled=False):
-            features = self.through_u(features).float()
+        features = self.through_u(self.stem(given) + self.sizes(scales_of(sizes_mm)))
         return blend_of(planes, torch.cat([self.smooth_head(features), self.sharp_head(features)], dim=1))
-
-    def through_u(self, features: Tensor) -> Tensor:
-        result: Tensor = self.exit(self.levels(self.entry(features)))
-        return result

@@ -21,7 +21,7 @@ class Format(NamedTuple):
 
     shape: tuple[int, int, int]
     facts: int
-    per_pair: int
+    per_pair: float
     """On average, a pair gives at most so many."""
 
 
@@ -38,22 +38,22 @@ class Pool:
         self._paths = [path for _, path in sorted(turns)]
         self.ends = [0]
         """The number of samples in the first so many pairs."""
-        room = form.per_pair * len(turns) + SPARE_SAMPLES
+        room = int(form.per_pair * len(turns)) + SPARE_SAMPLES
         self.samples = _reserve(room * math.prod(form.shape), folders[0], device).view(room, *form.shape)
         self.facts = torch.zeros(room, form.facts, device=device)
         self.device = device
 
-    def read(self, share: float = 1) -> int:
-        """Returns how many samples the first share of the pairs has."""
+    def read(self, share: float = 1) -> Tensor:
+        """Returns the facts of the samples that the first share of the pairs has."""
         pairs = math.ceil(share * len(self._paths))
         while (number := len(self.ends) - 1) < pairs:
             path, start = _awaited(self._paths[number]), self.ends[-1]
-            rows, facts = torch.from_numpy(np.load(path)), torch.from_numpy(np.load(path.parent / "facts" / path.name))
-            self.ends.append(end := min(start + len(rows), len(self.samples)))
+            facts = torch.from_numpy(np.load(path.parent / "facts" / path.name))
+            self.ends.append(end := min(start + len(facts), len(self.samples)))
             if end > start:
-                self.samples[start:end] = rows[: end - start].to(self.device).view_as(self.samples[start:end])
+                self.samples[start:end].flatten(1).copy_(torch.from_numpy(np.load(path, "c")[: end - start]))
                 self.facts[start:end] = facts[: end - start]
-        return self.ends[pairs]
+        return self.facts[: self.ends[pairs]].cpu()
 
 
 def orders(count: int, first: int, groups: int, device: torch.device) -> Tensor:

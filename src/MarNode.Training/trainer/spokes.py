@@ -3,7 +3,6 @@
 Those of a helix differ on the two sides of the metal, so no error of a ray explains them. In rings they are columns.
 """
 
-import copy
 import math
 
 import torch
@@ -11,7 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from blending import NEIGHBOURS
-from network import Block, Entry, Level, Window, scales_of
+from network import UNet, Window, scales_of
 
 # As in MarNode.Correction's PolarGrid.
 RINGS, ANGLES, WIDENING = 80, 384, 34.0
@@ -21,7 +20,7 @@ TISSUE, SCAN, PRIOR, BETWEEN, NEIGHBOUR_TISSUE = range(5)
 NEIGHBOUR_SCAN, NEIGHBOUR_METAL, METAL = (NEIGHBOUR_TISSUE + k * NEIGHBOURS for k in (1, 2, 3))
 ERROR, INSIDE, PLANES = METAL + 1, METAL + 2, METAL + 3
 
-FEATURES, WIDTHS = 24, (16, 32, 56, 80)
+FEATURES, WIDTHS = 24, (32, 48, 80, 112)
 
 # No answer is larger than so many units.
 MOST_UNITS = 8.0
@@ -47,15 +46,15 @@ class Opposite(nn.Conv2d):
         return features + super().forward(torch.cat(features.chunk(2, dim=3)[::-1], dim=3))
 
 
-class SpokeNetwork(nn.Module):
+class SpokeNetwork(UNet):
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(WIDTHS, Opposite)
+        for layer in self.modules():
+            if isinstance(layer, Window):
+                layer.wraps = True
         width = WIDTHS[0]
         self.stem = nn.Conv2d(FEATURES, width, 2, stride=2, bias=False)
         self.facts = nn.Sequential(nn.Linear(2 + 2 * NEIGHBOURS, 48), nn.ReLU(), nn.Linear(48, FEATURES + width + 1))
-        self.entry = Entry(width)
-        self.levels = Level(*WIDTHS, across=Opposite)
-        self.exit = Block(width)
         self.head = nn.Conv2d(width, 4, 1, bias=False)
         with torch.no_grad():
             self.head.weight.mul_(0.05)
@@ -74,18 +73,9 @@ class SpokeNetwork(nn.Module):
         cells = functional.pixel_unshuffle(_features(planes, unit), 2).flatten(2)
         features = (cells.transpose(1, 2) @ weights.transpose(1, 2)).view(-1, RINGS // 2, ANGLES // 2, WIDTHS[0])
         features = features.permute(0, 3, 1, 2) + bias
-        units = functional.pixel_shuffle(self.head(self.exit(self.levels(self.entry(features)))), 2)
+        units = functional.pixel_shuffle(self.head(self.through_u(features)), 2)
         answer: Tensor = unit * MOST_UNITS * (units * (0.5 / MOST_UNITS * log_scale.exp())).tanh()
         return answer
-
-
-def closed(network: SpokeNetwork) -> SpokeNetwork:
-    """A copy that sees across the place where the rings close. Training does without, which is faster."""
-    network = copy.deepcopy(network).eval()
-    for layer in network.modules():
-        if isinstance(layer, Window):
-            layer.wraps = True
-    return network
 
 
 def _features(planes: Tensor, unit: Tensor) -> Tensor:

@@ -3,14 +3,16 @@
 import argparse
 import math
 import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from blending import LAYOUTS
-from course import Course, Phase
+from course import Course, Picks
 from muon import Muon
 from network import U_PARTS
 from pool import Pool
@@ -21,12 +23,13 @@ from wheels import Wheels
 COURSES: dict[str, Course[Any]] = {**{name: Slices(layout) for name, layout in LAYOUTS.items()}, "third": Wheels()}
 
 WARM_UP_STEPS = 200
-CHECKPOINT_EVERY = 1000
+DRAWN_AT_ONCE, CHECKPOINT_EVERY, REPORTS = 50, 2000, 4
 
 # A run starts on a share of the pairs, and has all after a share of its steps, so that they can be made meanwhile.
-FIRST_PAIRS, ALL_PAIRS_FROM = 0.25, 0.4
+FIRST_PAIRS, ALL_PAIRS_FROM = 0.15, 0.7
 
-LAST_PHASE_FROM = 0.8
+# So many are enough to compile the loss.
+EARLIEST_PAIRS = 0.01
 
 
 class Run:
@@ -71,25 +74,33 @@ def rate_share(step: int, steps: int) -> float:
     return min((step + 1) / WARM_UP_STEPS, 1, (1 - step / steps) / 0.6)
 
 
-def train_until(end: int, phase: Phase, run: Run, pool: Pool, given: argparse.Namespace) -> None:
-    course = COURSES[given.network]
-    picks = course.draw(pool, pool.read(FIRST_PAIRS), phase, np.random.default_rng(0)).to(pool.device)
-    learn = Replay(lambda: run.learn(course.loss(run.network, pool, picks, phase)), pool.device)
-    reported, began = run.step, time.monotonic()
-    while run.step < end:
-        share = min(FIRST_PAIRS + (1 - FIRST_PAIRS) * run.step / (ALL_PAIRS_FROM * given.steps), 1)
-        picks.copy_(course.draw(pool, pool.read(share), phase, np.random.default_rng([given.steps, run.step])))
-        run.rate.fill_(course.highest_rate * rate_share(run.step, given.steps))
+def prepare(course: Course[Any], run: Run, pool: Pool) -> Callable[[Tensor, Tensor], None]:
+    """Returns what takes one step on some `Picks`. For a GPU it is compiled, while the first samples are being made."""
+    first = course.draw(pool.read(EARLIEST_PAIRS), course.batch, 0, np.random.default_rng(0))
+    picks = Picks(*(part.to(pool.device) for part in first))
+    compiled = torch.compile(course.loss, dynamic=False, disable=pool.device.type == "cpu")
+
+    def loss() -> Tensor:
+        return compiled(run.network, pool.samples[picks.sources], pool.facts[picks.sources], picks.ways)
+
+    torch.autograd.backward(loss())
+    learn = Replay(lambda: run.learn(loss()), pool.device)
+
+    def step(sources: Tensor, ways: Tensor) -> None:
+        picks.sources.copy_(sources)
+        picks.ways.copy_(ways)
         learn()
-        run.step += 1
-        if run.step % CHECKPOINT_EVERY == 0 or run.step == end:
-            mean = run.losses.item() / (run.step - reported)
-            if not math.isfinite(mean):
-                raise SystemExit(f"The loss is {mean} at step {run.step}.")
-            run.save(given.checkpoint)
-            print(f"step {run.step}: loss {mean:.3f} after {time.monotonic() - began:.0f} s", flush=True)
-            run.losses.zero_()
-            reported = run.step
+
+    return step
+
+
+def draw(course: Course[Any], pool: Pool, step: int, steps: int) -> Iterator[tuple[Tensor, Tensor]]:
+    """The `Picks` of the next few steps."""
+    facts = pool.read(min(FIRST_PAIRS + (1 - FIRST_PAIRS) * step / (ALL_PAIRS_FROM * steps), 1))
+    count = min(DRAWN_AT_ONCE, steps - step) * course.batch
+    picks = course.draw(facts, count, step / steps, np.random.default_rng([steps, step]))
+    sources, ways = (torch.split(part.to(pool.device), course.batch) for part in picks)
+    return zip(sources, ways, strict=True)
 
 
 def train(given: argparse.Namespace) -> None:
@@ -97,19 +108,29 @@ def train(given: argparse.Namespace) -> None:
     pool = Pool(given.samples, given.count, course.form, device)
     check = Pool([given.check], [given.check_count], course.form, device)
     torch.manual_seed(1)
-    run = Run(course.network(), device)
+    run, began = Run(course.network(), device), time.monotonic()
+    step = prepare(course, run, pool)
     if given.checkpoint.exists():
         run.resume(given.checkpoint)
 
-    for phase, end in zip(course.phases, (int(LAST_PHASE_FROM * given.steps), given.steps), strict=True):
-        if run.step < end:
-            run.network.train(end < given.steps)
-            train_until(end, phase, run, pool, given)
+    while run.step < given.steps:
+        start, end = run.step, min(run.step + CHECKPOINT_EVERY, given.steps)
+        while run.step < end:
+            for picks in draw(course, pool, run.step, given.steps):
+                run.rate.fill_(course.highest_rate * rate_share(run.step, given.steps))
+                step(*picks)
+                run.step += 1
+        if not math.isfinite(mean := run.losses.item() / (end - start)):
+            raise SystemExit(f"The loss is {mean} at step {end}.")
+        run.losses.zero_()
+        run.save(given.checkpoint)
+        print(f"{given.network}, step {end}: loss {mean:.3f} after {time.monotonic() - began:.0f} s", flush=True)
+        if REPORTS * end // given.steps > REPORTS * start // given.steps:
             check.read()
             with torch.backends.cudnn.flags(enabled=True, benchmark=False):
                 print(course.report(run.network, check), flush=True)
+            run.network.train()
 
-    pool.read()
     course.export(run.network, pool, given.weights)
 
 

@@ -28,7 +28,7 @@ def report(network: Network, pool: Pool) -> str:
     for start, end in pairwise(pool.ends):
         if end > start:
             kind = "runs" if end - start > CROPS_OF_ONE_SLICE else "slices"
-            rows[kind].append(_score(network, plain(pool, torch.arange(start, end))))
+            rows[kind].append(_score(network, plain(pool, slice(start, end))))
     for hook in hooks:
         hook.remove()
 
