@@ -30,7 +30,7 @@ if [ -z "${GENERATOR:-}" ]; then
 fi
 
 scaled() { echo $(($1 * ${PERCENT:-100} / 100)); }
-early=$(scaled 4800) all=$(scaled 9600) helices=$(scaled 400) checks=$(scaled 160)
+early=$(scaled 4800) all=$(scaled 9600) helices=$(scaled 540) checks=$(scaled 160)
 
 # Pairs are made with whatever time the rest leaves, and each step waits for the files that it needs.
 pairs() {
@@ -66,8 +66,8 @@ learn() {
 
 meanwhile pairs
 learn first 24000 mixed="$early"
-learn second 56000 mixed="$all"
-learn third 50000 mixed="$all" helices="$helices"
+learn second 66000 mixed="$all"
+learn third 62000 mixed="$all" helices="$helices"
 
 sha256sum auto-[123].onnx >auto.sha256
 cp auto-[123].onnx auto.sha256 "$here/../MarNode.Correction/models/"
