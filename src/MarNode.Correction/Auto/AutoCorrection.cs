@@ -48,12 +48,6 @@ internal sealed class AutoCorrection : StackCorrection
 
         var (source, result) =
             _drafts.Use(index, _coarse?.Of(slice) ?? slice, (draft, around) => (draft.Source, AutoMethod.Finish(draft, around, _method)));
-        if (_coarse is null)
-        {
-            return (source, result);
-        }
-
-        var fine = large.Metal.IsEmpty ? large.IfBetter(null) : AutoMethod.AtItsSize(large, _method);
-        return (large, _coarse.Join(large, fine, source, result));
+        return _coarse is null ? (source, result) : (large, AutoMethod.Enlarge(large, _coarse, source, result, _method!));
     }
 }

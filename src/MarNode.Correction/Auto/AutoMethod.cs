@@ -10,21 +10,20 @@ internal static class AutoMethod
     /// <summary>Corrects a slice from its own pixels alone.</summary>
     public static Corrected Correct(MetalSlice slice, LearnedMethod? learned)
     {
-        var corrected = AtItsSize(slice, learned);
         if (learned is null || CoarseCopy.For(slice.Image.Grid) is not { } coarse)
         {
-            return corrected;
+            return AtItsSize(slice, learned);
         }
 
         var copy = coarse.Of(slice);
-        return coarse.Join(slice, corrected, copy, AtItsSize(copy, learned));
+        return Enlarge(slice, coarse, copy, AtItsSize(copy, learned), learned);
     }
 
-    /// <summary>The same without a <see cref="CoarseCopy"/>.</summary>
-    public static Corrected AtItsSize(MetalSlice slice, LearnedMethod? learned)
+    /// <summary>Corrects a large slice with the help of its copy's correction.</summary>
+    public static Corrected Enlarge(MetalSlice large, CoarseCopy coarse, MetalSlice copy, Corrected ofCopy, LearnedMethod learned)
     {
-        using var draft = new Draft(slice, learned?.First);
-        return Finish(draft, Surroundings.None(slice.Metal), learned);
+        var fine = large.Metal.IsEmpty ? large.IfBetter(null) : AtItsSize(large, learned, draft => coarse.Guide(draft, copy, ofCopy));
+        return coarse.Join(large, fine, copy, ofCopy);
     }
 
     public static Corrected Finish(Draft draft, Surroundings around, LearnedMethod? learned)
@@ -42,5 +41,12 @@ internal static class AutoMethod
         return draft.Unfamiliar is { } reason
             ? corrected with { Action = $"{corrected.Action} (without the network: {reason})", Settings = WithoutNetwork }
             : corrected;
+    }
+
+    private static Corrected AtItsSize(MetalSlice slice, LearnedMethod? learned, Action<Draft>? guide = null)
+    {
+        using var draft = new Draft(slice, learned?.First);
+        guide?.Invoke(draft);
+        return Finish(draft, Surroundings.None(slice.Metal), learned);
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MarNode.Correction.Auto.Learned;
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
 using MarNode.Tomography;
@@ -7,7 +8,7 @@ namespace MarNode.Correction.Auto;
 
 /// <summary>
 /// A large image at the size that the networks were trained on. In more pixels, a dark band is wider than they can see
-/// across. So what the copy can show is taken from its correction, and only the finer detail from the large image's own.
+/// across. So the copy's correction guides the large image's own, and the two are then mixed, since they err differently.
 /// </summary>
 internal sealed class CoarseCopy
 {
@@ -15,6 +16,9 @@ internal sealed class CoarseCopy
 
     /// <summary>This close to the metal, the copy mixes it into the tissue.</summary>
     private const double BlurPixels = 1;
+
+    /// <summary>The copy's share in the large image's prior, and in what both results can show.</summary>
+    private const float ShareOfPrior = 0.7f, ShareOfResult = 0.4f;
 
     private readonly ImageGrid _large, _grid;
 
@@ -41,9 +45,20 @@ internal sealed class CoarseCopy
         var image = Attenuation.Of(slice);
         var (lowest, highest) = (TensorPrimitives.Min(image.Pixels), TensorPrimitives.Max(image.Pixels));
         var copy = image.Resample(_grid).Map(value => Math.Clamp(value, lowest, highest));
-        copy.Fill(Share(image.AtMost(lowest), 0.4f), lowest);
+        copy.Fill(Share(image.AtMost(lowest), 0.95f), lowest);
         copy.Fill(Share(image.AtLeast(highest), 0.5f), highest);
         return slice with { Hu = Attenuation.ToHu(copy), Padding = slice.Padding is null ? null : Share(slice.Padding, 0.1f) };
+    }
+
+    /// <summary>Draws the prior of a large slice's draft toward the correction of its copy.</summary>
+    public void Guide(Draft draft, MetalSlice copy, Corrected coarse)
+    {
+        if (!coarse.IsUnchanged && coarse.Settings is null && Guess.Of(draft) is { } guess)
+        {
+            var more = coarse.Image - guess.Tissue.Resample(_grid);
+            more.Fill(copy.Metal.Or(coarse.Metal ?? copy.Metal).Dilate(1.5 * BlurPixels), 0);
+            TensorPrimitives.MultiplyAdd(draft.Window.Cut(more.Resample(_large)).Pixels, ShareOfPrior, draft.Prior.TissueHu, draft.Prior.TissueHu);
+        }
     }
 
     /// <param name="slice">The large slice.</param>
@@ -61,6 +76,7 @@ internal sealed class CoarseCopy
         var touched = (coarse.Image - copy.Image).Where(hu => Math.Abs(hu) > 1e-3f).Except(Of(fine.Metal ?? slice.Metal).Dilate(BlurPixels));
         var more = coarse.Image - (fine.IsUnchanged ? copy.Image : fine.Image.Resample(_grid));
         TensorPrimitives.Multiply(more.Pixels, Blur.Gaussian(touched.Erode(1).ToImage(_grid), 0.7).Pixels, more.Pixels);
+        TensorPrimitives.Multiply(more.Pixels, fine.IsUnchanged ? 1 : ShareOfResult, more.Pixels);
         return slice.IfBetter(fine with { Image = slice.With(fine.Image - slice.Image + more.Resample(_large)), Action = coarse.Action });
     }
 

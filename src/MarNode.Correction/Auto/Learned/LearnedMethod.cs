@@ -39,8 +39,8 @@ internal sealed class LearnedMethod(Network first, Network second, SpokeNetwork 
     {
         using var space = new Workspace();
         var refined = new Refinement(draft, around, second, space);
-        var (slice, input, output, image) = (draft.Body, refined.Input, refined.Output, refined.Tissue);
-        if (SpokeNetwork.Serves(slice, around))
+        var (slice, output, image) = (draft.Body, refined.Output, refined.Tissue);
+        if (SpokeNetwork.Serves(around))
         {
             var streaks = space.Take(image.Pixels.Length).Span;
             third.Draw(new SpokeInput(draft, around, refined, space), streaks);
@@ -51,7 +51,7 @@ internal sealed class LearnedMethod(Network first, Network second, SpokeNetwork 
         var metal = MetalInsertion.Apply(slice, output.Metal, image);
         if (draft.Source.Metal.IsEmpty)
         {
-            MildSlices.Bound(slice, input, image);
+            MildSlices.Bound(slice, image);
         }
 
         return new Corrected(image, "corrected with the network", metal) { Estimate = NetworkRegions.Estimate(slice, output, image, metal) };

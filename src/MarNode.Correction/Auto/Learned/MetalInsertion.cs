@@ -7,7 +7,7 @@ namespace MarNode.Correction.Auto.Learned;
 internal static class MetalInsertion
 {
     /// <summary>A pixel keeps its value if it is metal with at least this probability.</summary>
-    private const float KeptFrom = 0.15f;
+    public const float KeptFrom = 0.15f;
 
     /// <summary>No glare is this thick, so whatever lies deeper in a saturated area stays.</summary>
     private const double ThickestGlareMm = 7;

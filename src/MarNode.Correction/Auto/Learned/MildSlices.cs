@@ -22,19 +22,16 @@ internal static class MildSlices
     /// <summary>With rounding to whole HU, this stays under the 3 HU RMS by which a slice without streaks may change.</summary>
     private const float MostWithoutMetalHu = 2.8f;
 
-    /// <summary>An estimate of the share of the next slice's streaks that is left past the metal's end.</summary>
-    private const float PastTheEndShare = 0.15f;
-
-    /// <summary>Nothing proves that a slice without metal has streaks, so its whole change is scaled down to a harmless one.</summary>
-    public static void Bound(MaskedSlice slice, RefinedInput input, Image corrected)
+    /// <summary>
+    /// The networks may expect streaks in a slice without metal from its neighbours alone, and no measure of the slice tells
+    /// that from finding them. So its whole change is scaled down to a harmless one.
+    /// </summary>
+    public static void Bound(MaskedSlice slice, Image corrected)
     {
-        var flesh = slice.Image.AtLeast(Attenuation.FromHu(-500));
-        var nextHu = Math.Max(StreaksHu(input, 1, flesh), StreaksHu(input, 2, flesh));
-        var mostHu = Math.Min(PastTheEndShare * nextHu, MostWithoutMetalHu);
-        var changeHu = (float)flesh.RmsBetween(corrected.Pixels, slice.Image.Pixels);
-        if (changeHu > mostHu)
+        var changeHu = (float)slice.Image.AtLeast(Attenuation.FromHu(-500)).RmsBetween(corrected.Pixels, slice.Image.Pixels);
+        if (changeHu > MostWithoutMetalHu)
         {
-            TensorPrimitives.Lerp<float>(slice.Image.Pixels, corrected.Pixels, mostHu / changeHu, corrected.Pixels);
+            TensorPrimitives.Lerp<float>(slice.Image.Pixels, corrected.Pixels, MostWithoutMetalHu / changeHu, corrected.Pixels);
         }
     }
 
@@ -47,12 +44,5 @@ internal static class MildSlices
         {
             TensorPrimitives.Lerp<float>(output.TissueHu, input[Plane.Hardening], LargestShare * Math.Min(mildness, 1), output.TissueHu);
         }
-    }
-
-    /// <summary>What the first network took from a neighbour, away from its metal.</summary>
-    private static float StreaksHu(RefinedInput input, int neighbour, Mask flesh)
-    {
-        var away = flesh.Except(input[Plane.NeighbourMetal + neighbour].Above(flesh.Width, 0.1f).Dilate(3));
-        return away.IsEmpty ? 0 : (float)away.RmsBetween(input[Plane.NeighbourScan + neighbour], input[Plane.NeighbourTissue + neighbour]);
     }
 }

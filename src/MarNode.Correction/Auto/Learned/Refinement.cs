@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MarNode.Correction.Steps;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Auto.Learned;
@@ -6,6 +7,9 @@ namespace MarNode.Correction.Auto.Learned;
 /// <summary>The second network's work on a draft. A slice without metal goes past it, and keeps its own pixels.</summary>
 internal sealed class Refinement
 {
+    /// <summary>The fit to the rays wears thin bone down, so only what is broad and moderate in its difference counts.</summary>
+    private const float BroadSigmaPixels = 4, MostDimmedHu = 120;
+
     /// <param name="draft">It must have its <see cref="Draft.Input"/>.</param>
     /// <param name="around">Its neighbours.</param>
     /// <param name="second">The network.</param>
@@ -23,6 +27,11 @@ internal sealed class Refinement
 
         // Both outline the metal. With the mean, one of them alone cannot cut a piece off.
         TensorPrimitives.Lerp<float>(Output.Metal, draft.Prior.Metal, 0.5f, Output.Metal);
+        if (around.IsEmpty)
+        {
+            Dim(slice, space);
+        }
+
         MildSlices.Shrink(slice, Input, Output);
         TensorPrimitives.Add(Output.TissueHu, Attenuation.Water, Tissue.Pixels);
         new ChangeLimit(slice, draft.Input!, around.IsEmpty ? null : Input, space).Apply(Tissue.Pixels);
@@ -45,5 +54,20 @@ internal sealed class Refinement
             tissue[i] -= streak;
             unlimited[i] -= streak;
         }
+    }
+
+    /// <summary>
+    /// The networks learned that dark bone beside metal is the worse fault, so in doubt they brighten it. Where no neighbour
+    /// tells them better, the tissue is drawn toward the image that differs from the scan by ray errors alone.
+    /// </summary>
+    private void Dim(MaskedSlice slice, Workspace space)
+    {
+        var lack = space.TakeUnset(Tissue.Pixels.Length).Span;
+        TensorPrimitives.Subtract(Input[Plane.Inpainted], Output.TissueHu, lack);
+        Output.Metal.Above(slice.Grid.Width, MetalInsertion.KeptFrom).Or(slice.Unreadable).Paint(lack, 0);
+        TensorPrimitives.Clamp(lack, -MostDimmedHu, MostDimmedHu, lack);
+        GaussianFilter.Apply(lack, slice.Grid.Width, BroadSigmaPixels, lack);
+        TensorPrimitives.Min(lack, 0, lack);
+        TensorPrimitives.Add(Output.TissueHu, lack, Output.TissueHu);
     }
 }

@@ -10,14 +10,10 @@ namespace MarNode.Correction.Auto.Learned;
 /// </summary>
 internal sealed class SpokeNetwork(byte[] weights) : IDisposable
 {
-    /// <summary>Nine in ten of its training runs had finer pixels. With coarser ones it adds error.</summary>
-    private const double CoarsestMm = 1.05;
-
     private readonly OnnxModel _model = new(weights);
 
     /// <summary>It needs a far neighbour: in a shorter stack, a helix's streaks cannot be told from anatomy.</summary>
-    public static bool Serves(MaskedSlice slice, Surroundings around) =>
-        slice.PixelMm <= CoarsestMm && (around.Neighbours[0] ?? around.Neighbours[^1]) is not null;
+    public static bool Serves(Surroundings around) => (around.Neighbours[0] ?? around.Neighbours[^1]) is not null;
 
     /// <summary>Adds the streaks to an image of the input's size.</summary>
     public void Draw(SpokeInput input, Span<float> streaksHu)
