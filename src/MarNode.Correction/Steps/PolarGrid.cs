@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Steps;
@@ -9,7 +10,7 @@ namespace MarNode.Correction.Steps;
 /// Cells in rings around a point of an image. What radiates from the point runs straight down a column. Rings start
 /// one pixel wide and widen outward, as such streaks do. Lengths are in pixels.
 /// </summary>
-internal sealed class PolarGrid
+internal sealed class PolarGrid(Vector2 centre, ImageGrid grid)
 {
     public const int Rings = 80, Angles = 384, Cells = Rings * Angles;
 
@@ -22,85 +23,124 @@ internal sealed class PolarGrid
     /// <summary>Over so many of the outermost rings, what is drawn fades to nothing.</summary>
     private const float FadingRings = 4;
 
-    private readonly Vector2 _centre;
-    private readonly int _width;
-    private readonly List<Point> _points = [];
+    private const int Sector = 16;
 
-    /// <summary>For each cell, where its points end.</summary>
-    private readonly int[] _ends = new int[Cells];
+    /// <summary>For each ring, the points of one cell after the other, from the centre.</summary>
+    private static readonly Vector2[][] Points = [.. Enumerable.Range(0, Rings).Select(PointsOf)];
 
-    public PolarGrid(Vector2 centre, ImageGrid grid)
+    /// <summary>Sets each cell to the mean of an image over it, for one plane after the other. Beyond the image lie zeros.</summary>
+    public void Average(ReadOnlySpan<float> planes, Span<float> cells)
     {
-        (_centre, _width) = (centre, grid.Width);
-        for (var ring = 0; ring < Rings; ring++)
+        for (var first = 0; first < cells.Length / Cells; first += Vector128<float>.Count)
         {
-            var along = (int)Math.Ceiling((RadiusOf(ring + 1) - RadiusOf(ring)) / PointSpacing);
-            var around = (int)Math.Ceiling(RadiusOf(ring + 1) * float.Tau / Angles / PointSpacing);
-            var radii = Enumerable.Range(0, along).Select(step => RadiusOf(ring + (step + 0.5f) / along)).ToArray();
-            for (var step = 0; step < Angles * around; step++)
-            {
-                var (sin, cos) = float.SinCosPi((2f * step + 1) / (Angles * around));
-                foreach (var radius in radii)
-                {
-                    Add(centre + radius * new Vector2(cos, sin), 1f / (along * around), grid.Height);
-                }
-
-                _ends[ring * Angles + step / around] = _points.Count;
-            }
-        }
-    }
-
-    /// <summary>Sets each cell to the mean of an image over it. Beyond the image lie zeros.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Average(ReadOnlySpan<float> pixels, Span<float> cells)
-    {
-        var points = CollectionsMarshal.AsSpan(_points);
-        for (int cell = 0, next = 0; cell < Cells; cell++)
-        {
-            var sum = Vector2.Zero;
-            for (; next < _ends[cell]; next++)
-            {
-                var (pixel, above, below) = points[next];
-                sum += above * new Vector2(pixels.Slice(pixel, 2)) + below * new Vector2(pixels.Slice(pixel + _width, 2));
-            }
-
-            cells[cell] = sum.X + sum.Y;
+            AverageFour(planes[(first * grid.Width * grid.Height)..], cells[(first * Cells)..]);
         }
     }
 
     /// <summary>Adds the cells' values to an image, each pixel in its share.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(ReadOnlySpan<float> cells, ReadOnlySpan<float> shares, Span<float> pixels)
     {
-        for (var i = 0; i < pixels.Length; i++)
+        Span<float> rings = new float[grid.Width + Vector<float>.Count], angles = new float[rings.Length];
+        for (int y = 0, i = 0; y < grid.Height; y++)
         {
-            var offset = new Vector2(i % _width, i / _width) - _centre;
-            var ring = Math.Max(Widening * MathF.Log(1 + offset.Length() / Widening) - 0.5f, 0);
-            if (ring < Rings - 1)
+            Locate(y, rings, angles);
+            for (var x = 0; x < grid.Width; x++, i++)
             {
-                var angle = MathF.Atan2(offset.Y, offset.X) * (Angles / float.Tau) + (Angles - 0.5f);
-                var (left, right) = ((int)angle % Angles, ((int)angle + 1) % Angles);
-                var rows = cells[((int)ring * Angles)..];
-                var value = float.Lerp(
-                    float.Lerp(rows[left], rows[right], angle - (int)angle),
-                    float.Lerp(rows[Angles + left], rows[Angles + right], angle - (int)angle),
-                    ring - (int)ring);
-                pixels[i] += shares[i] * Math.Min((Rings - 1 - ring) / FadingRings, 1) * value;
+                var (ring, angle) = (rings[x], angles[x]);
+                if (ring < Rings - 1)
+                {
+                    var (left, right) = ((int)angle % Angles, ((int)angle + 1) % Angles);
+                    var rows = cells[((int)ring * Angles)..];
+                    var value = float.Lerp(
+                        float.Lerp(rows[left], rows[right], angle - (int)angle),
+                        float.Lerp(rows[Angles + left], rows[Angles + right], angle - (int)angle),
+                        ring - (int)ring);
+                    pixels[i] += shares[i] * float.MinNative((Rings - 1 - ring) / FadingRings, 1) * value;
+                }
             }
         }
     }
 
     private static float RadiusOf(float ring) => Widening * (MathF.Exp(ring / Widening) - 1);
 
-    private void Add(Vector2 at, float weight, int height)
+    private static Vector2[] PointsOf(int ring)
     {
-        if (at.X >= 0 && at.Y >= 0 && at.X < _width - 1 && at.Y < height - 1)
+        var along = (int)Math.Ceiling((RadiusOf(ring + 1) - RadiusOf(ring)) / PointSpacing);
+        var around = Angles * (int)Math.Ceiling(RadiusOf(ring + 1) * float.Tau / Angles / PointSpacing);
+        var points = new Vector2[around * along];
+        for (var i = 0; i < points.Length; i++)
         {
-            var (right, down) = (at.X - (int)at.X, at.Y - (int)at.Y);
-            var across = weight * new Vector2(1 - right, right);
-            _points.Add(new((int)at.Y * _width + (int)at.X, (1 - down) * across, down * across));
+            var (sin, cos) = float.SinCosPi((2f * (i / along) + 1) / around);
+            points[i] = RadiusOf(ring + (i % along + 0.5f) / along) * new Vector2(cos, sin);
+        }
+
+        return points;
+    }
+
+    /// <summary>The four pixels around a point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Square(ReadOnlySpan<float> pixels, int first, int width)
+    {
+        ref var start = ref Unsafe.As<float, byte>(ref MemoryMarshal.GetReference(pixels.Slice(first, width + 2)));
+        return Vector128.Create(Unsafe.ReadUnaligned<double>(ref start), Unsafe.ReadUnaligned<double>(ref Unsafe.Add(ref start, width * sizeof(float)))).AsSingle();
+    }
+
+    /// <summary>Up to four planes share the work on each point. More would push each other out of the cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AverageFour(ReadOnlySpan<float> planes, Span<float> cells)
+    {
+        var (width, pixels, last, hub) = (grid.Width, grid.Width * grid.Height, new Vector2(grid.Width - 1, grid.Height - 1), centre);
+        var more = Math.Min(cells.Length / Cells - 1, 3);
+        var (second, third) = (Math.Min(more, 1), Math.Min(more, 2));
+        for (var turn = 0; turn < Cells; turn++)
+        {
+            // Sector by sector, so that the next ring finds its pixels in the cache.
+            var (ring, angle) = (turn / Sector % Rings, turn / (Sector * Rings) * Sector + turn % Sector);
+            var count = Points[ring].Length / Angles;
+            Vector128<float> a = default, b = default, c = default, d = default;
+            foreach (var point in Points[ring].AsSpan(angle * count, count))
+            {
+                var at = hub + point;
+                if (Vector2.GreaterThanOrEqualAll(at, Vector2.Zero) && Vector2.LessThanAll(at, last))
+                {
+                    var (whole, place) = (Vector2.Truncate(at), Vector128.ConvertToInt32Native(at.AsVector128()));
+                    var (part, pixel) = ((at - whole).AsVector128(), place[1] * width + place[0]);
+                    var weights = Vector128.Abs(Vector128.Create(1f, 0, 1, 0) - Vector128.Create(part[0]))
+                        * Vector128.Abs(Vector128.Create(1f, 1, 0, 0) - Vector128.Create(part[1]));
+                    a += weights * Square(planes, pixel, width);
+                    b += weights * Square(planes, pixel + second * pixels, width);
+                    c += weights * Square(planes, pixel + third * pixels, width);
+                    d += weights * Square(planes, pixel + more * pixels, width);
+                }
+            }
+
+            var (cell, share) = (ring * Angles + angle, 1f / count);
+            cells[cell] = share * Vector128.Sum(a);
+            cells[cell + second * Cells] = share * Vector128.Sum(b);
+            cells[cell + third * Cells] = share * Vector128.Sum(c);
+            cells[cell + more * Cells] = share * Vector128.Sum(d);
         }
     }
 
-    /// <summary>The first of the four pixels around a point, and the weights of the upper and the lower two.</summary>
-    private readonly record struct Point(int Pixel, Vector2 Above, Vector2 Below);
+    /// <summary>The fractional ring and angle of each pixel in a row. An angle may be one turn too large.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Locate(int y, Span<float> rings, Span<float> angles)
+    {
+        var down = new Vector<float>(y - centre.Y);
+        for (var x = 0; x < grid.Width; x += Vector<float>.Count)
+        {
+            var across = Vector<float>.Indices + new Vector<float>(x - centre.X);
+            var radius = Vector.SquareRoot(across * across + down * down);
+            Vector.MaxNative(Widening * Vector.Log(Vector<float>.One + radius / Widening) - new Vector<float>(0.5f), default).CopyTo(rings[x..]);
+
+            // The tangent of a quarter of the angle, where a short series gives the arc to a hundredth of a cell.
+            var half = down / (radius + Vector.Abs(across) + new Vector<float>(1e-6f));
+            var tangent = half / (Vector<float>.One + Vector.SquareRoot(Vector<float>.One + half * half));
+            var square = tangent * tangent;
+            var arc = 4 * tangent * (Vector<float>.One - square * (new Vector<float>(1 / 3f) - square * (new Vector<float>(1 / 5f) - square / 7)));
+            arc = Vector.ConditionalSelect(Vector.LessThan(across, default), new Vector<float>(float.Pi) - arc, arc);
+            (arc * (Angles / float.Tau) + new Vector<float>(Angles - 0.5f)).CopyTo(angles[x..]);
+        }
+    }
 }

@@ -50,11 +50,7 @@ internal sealed class SpokeInput
     /// <summary>Sets the cells of all planes, one plane after the other.</summary>
     public void Around(Hub hub, Span<float> cells)
     {
-        for (var plane = 0; plane < Planes; plane++)
-        {
-            hub.Cells.Average(From(plane)[.._pixels], cells.Slice(plane * PolarGrid.Cells, PolarGrid.Cells));
-        }
-
+        hub.Cells.Average(_planes.Span, cells[..(Planes * PolarGrid.Cells)]);
         var images = cells[..(Images * PolarGrid.Cells)];
         TensorPrimitives.Subtract(images, Attenuation.Water, images);
     }
