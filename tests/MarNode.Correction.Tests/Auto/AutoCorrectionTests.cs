@@ -90,9 +90,9 @@ public class AutoCorrectionTests
         Assert.InRange(Left(slices: 5) / Left(slices: 3), 0, 0.8);
     }
 
-    /// <summary>It would draw a bright halo around each head.</summary>
+    /// <summary>Trained on fine pixels alone, it draws a bright halo around each head.</summary>
     [Fact]
-    public void A_volume_of_coarse_pixels_is_spared_the_third_network()
+    public void The_third_network_does_no_harm_to_coarse_pixels()
     {
         var scanner = new Scanner(Phantom.Hip, new ScanSettings { Matrix = 256 });
         var (scan, truth) = (new CtSlice(scanner.Scan()), scanner.Truth());
@@ -140,7 +140,7 @@ public class AutoCorrectionTests
         }
     }
 
-    /// <summary>Corrected at its own size alone, it keeps 0.19 of its error, with black bands beside the heads.</summary>
+    /// <summary>Corrected at its own size alone, it keeps 0.17 of its error.</summary>
     [Fact]
     public void A_large_image_of_two_hips_keeps_no_dark_band()
     {
@@ -149,7 +149,7 @@ public class AutoCorrectionTests
 
         var result = Scans.Correct(new CtSlice(scan)).Hu;
 
-        Assert.InRange(Scans.ErrorLeft(result, scan, truth), 0, 0.155);
+        Assert.InRange(Scans.ErrorLeft(result, scan, truth), 0, 0.136);
         Assert.InRange(result.Where(hu => hu < -400).And(truth.Where(hu => hu > -150)).Erode(1).Count, 0, 20);
     }
 

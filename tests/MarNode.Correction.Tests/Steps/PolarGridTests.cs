@@ -21,6 +21,36 @@ public class PolarGridTests
         Assert.Equal(0, cells[40 * PolarGrid.Angles + PolarGrid.Angles / 2]);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(7)]
+    public void Each_of_several_planes_is_read_as_if_it_were_alone(int count)
+    {
+        var (rings, together) = (new PolarGrid(Centre, Grid), new float[count * PolarGrid.Cells]);
+        var planes = Enumerable.Range(1, count).Select(k => Blades().Map(hu => k * hu + k).Pixels).ToArray();
+
+        rings.Average([.. planes.SelectMany(pixels => pixels)], together);
+
+        Assert.All(planes.Zip(together.Chunk(PolarGrid.Cells)), plane =>
+        {
+            var alone = new float[PolarGrid.Cells];
+            rings.Average(plane.First, alone);
+            Assert.Equal(alone, plane.Second);
+        });
+    }
+
+    [Fact]
+    public void Cells_are_drawn_in_their_places_on_every_side_of_the_centre()
+    {
+        var (centre, drawn) = (new Vector2(200.5f, 120), new Image(Grid));
+        float[] cells = [.. Enumerable.Range(0, PolarGrid.Cells).Select(cell => 100 * MathF.Sin(16 * (cell + 0.5f) * float.Tau / PolarGrid.Angles))];
+
+        new PolarGrid(centre, Grid).Draw(cells, drawn.Map(_ => 1).Pixels, drawn.Pixels);
+
+        Assert.All(drawn.Pixels.Index(), pixel =>
+            Assert.Equal(100 * MathF.Sin(16 * MathF.Atan2(pixel.Index / Grid.Width - centre.Y, pixel.Index % Grid.Width - centre.X)), pixel.Item, 1.5));
+    }
+
     [Fact]
     public void Cells_are_drawn_where_they_were_read_and_not_beyond_the_last_ring()
     {

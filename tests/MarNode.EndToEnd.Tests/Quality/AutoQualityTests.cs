@@ -19,9 +19,9 @@ public sealed partial class AutoQualityTests : IDisposable
 
         var scores = await CsvColumns.ScoreAsync(Require.Shared("cases"), _folder["cases"], "--findings", Require.Shared("findings"), "--corrected-findings", _folder["findings"]);
 
-        Assert.InRange(scores["error"][^1], 0, 0.29);
+        Assert.InRange(scores["error"][^1], 0, 0.266);
         Assert.InRange(scores["error"].Max(), 0, 0.6);
-        Assert.InRange(scores["bone"][^1], 0, 0.5);
+        Assert.InRange(scores["bone"][^1], 0, 0.46);
         Assert.InRange(scores["harm%"][^1], 0, 0.7);
         Assert.InRange(scores["ssim"][^1], 0.85, 1);
         Assert.InRange(scores["metal%"][^1], 99, 100);
@@ -34,8 +34,8 @@ public sealed partial class AutoQualityTests : IDisposable
     {
         var scores = await ScoreAsync("other-scanner");
 
-        Assert.InRange(scores["near"][^1], 0, 0.26);
-        Assert.InRange(scores["metal%"][^1], 98, 100);
+        Assert.InRange(scores["near"][^1], 0, 0.23);
+        Assert.InRange(scores["metal%"][^1], 99, 100);
     }
 
     [SkippableFact]

@@ -16,13 +16,13 @@ public sealed class HelicalQualityTests : IDisposable
 
         var scores = await ScoreAsync("score_volumes.py", Require.Shared("helical"), _folder.Path);
 
-        Assert.InRange(scores["error"][^1], 0, 0.292);
-        Assert.InRange(scores["near"][^1], 0, 0.234);
-        Assert.InRange(scores["bone"][^1], 0, 0.5);
-        Assert.InRange(scores["bone"].Max(), 0, 1);
-        Assert.InRange(scores["ends"][^1], 0, 0.84);
-        Assert.InRange(scores["steps"][^1], 0, 0.35);
-        Assert.InRange(scores["harm%"][^1], 0, 0.5);
+        Assert.InRange(scores["error"][^1], 0, 0.26);
+        Assert.InRange(scores["near"][^1], 0, 0.21);
+        Assert.InRange(scores["bone"][^1], 0, 0.41);
+        Assert.InRange(scores["bone"].Max(), 0, 0.7);
+        Assert.InRange(scores["ends"][^1], 0, 0.76);
+        Assert.InRange(scores["steps"][^1], 0, 0.32);
+        Assert.InRange(scores["harm%"][^1], 0, 0.3);
         Assert.InRange(scores["metal%"][^1], 99, 100);
     }
 
@@ -37,8 +37,8 @@ public sealed class HelicalQualityTests : IDisposable
 
         var scores = await ScoreAsync("score_loosening.py", ProcessResult.MarNodePath, _folder.Path);
 
-        Assert.InRange(scores["kept"][0], 0.77, 1.1);
-        Assert.InRange(scores["false%"][0], 0, 6.4);
+        Assert.InRange(scores["kept"][0], 0.9, 1.1);
+        Assert.InRange(scores["false%"][0], 0, 2);
     }
 
     /// <summary>The tool's table by column, with the mean last.</summary>
