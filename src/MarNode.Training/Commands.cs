@@ -72,11 +72,12 @@ internal static class Commands
 
     private static string NameOf(int number) => $"{number:D5}";
 
-    /// <summary>A missing pair is waited for: it may be in the making.</summary>
+    /// <summary>A pair that is missing from its folder is waited for: it may be in the making.</summary>
     private static Pair Load(ParseResult given, int number)
     {
-        var path = Path.Combine(given.GetRequiredValue(PairFolder), NameOf(number) + PairFile.Extension);
-        for (var waited = Stopwatch.StartNew(); !File.Exists(path) && waited.Elapsed < LongestWait;)
+        var folder = given.GetRequiredValue(PairFolder);
+        var path = Path.Combine(folder, NameOf(number) + PairFile.Extension);
+        for (var waited = Stopwatch.StartNew(); Directory.Exists(folder) && !File.Exists(path) && waited.Elapsed < LongestWait;)
         {
             Thread.Sleep(200);
         }

@@ -4,7 +4,7 @@
 # GENERATOR names a published MarNode.Training, for a machine without the SDK. PERCENT shortens the run, for a trial.
 set -euo pipefail
 if [ $# -lt 2 ]; then
-  echo "Usage: $0 WORK ANATOMY..., with a folder that has 120 GB of room, and folders of CT without metal." >&2
+  echo "Usage: $0 WORK ANATOMY..., with a folder that has 80 GB of room, and folders of CT without metal." >&2
   exit 2
 fi
 
@@ -13,10 +13,10 @@ anatomy=()
 for folder in "${@:2}"; do anatomy+=(--anatomy "$(realpath "$folder")"); done
 mkdir -p "$1" && cd "$1"
 
-# A job gets a process group of its own, so that the generator that it runs ends with this script.
+# A job gets a process group of its own, so that the generator that it runs ends with this script. Its failure ends the script.
 meanwhile() {
   set -m
-  "$@" &
+  { "$@" || kill $$; } &
   set +m
 }
 trap 'for job in $(jobs -p); do kill -- "-$job" 2>/dev/null || true; done' EXIT
@@ -35,9 +35,9 @@ early=$(scaled 4800) all=$(scaled 9600) helices=$(scaled 540) checks=$(scaled 16
 # Pairs are made with whatever time the rest leaves, and each step waits for the files that it needs.
 pairs() {
   local make=(nice -n 19 "$GENERATOR" pairs "${anatomy[@]}")
-  "${make[@]}" pairs/check --count "$checks" --seed 2 --set-aside &
-  "${make[@]}" pairs/mixed --count "$all" --seed 11
-  "${make[@]}" pairs/helices --count "$helices" --seed 31 --scan Helix
+  "${make[@]}" pairs/check --count "$checks" --seed 2 --set-aside &&
+    "${make[@]}" pairs/mixed --count "$all" --seed 11 &&
+    "${make[@]}" pairs/helices --count "$helices" --seed 31 --scan Helix
 }
 
 # One process with many threads would spend much of its time collecting garbage.
@@ -64,6 +64,7 @@ learn() {
   before+=("$file")
 }
 
+mkdir -p pairs/{check,mixed,helices}
 meanwhile pairs
 learn first 24000 mixed="$early"
 learn second 66000 mixed="$all"

@@ -14,6 +14,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from blending import features_of
+from exact import make_sums_exact
 from network import U_PARTS, Network, scales_of
 
 # Features beyond this percentile are clipped, or a few at the metal would make the steps coarse for all.
@@ -77,6 +78,7 @@ def export(network: Network, planes: Tensor, sizes_mm: Tensor, path: Path) -> No
             calibrate_method=quantization.CalibrationMethod.Percentile,
             extra_options={"CalibPercentile": COVERED_PERCENT},
         )
+    make_sums_exact(partial)
     partial.replace(path)
 
 

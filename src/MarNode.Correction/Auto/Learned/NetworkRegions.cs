@@ -10,7 +10,7 @@ internal static class NetworkRegions
 {
     private const float ImplantFrom = 0.75f;
 
-    private const float DoubtfulAboveHu = 48;
+    private const float DoubtfulAboveHu = 38;
 
     /// <param name="slice">The slice.</param>
     /// <param name="output">The networks' answer.</param>
