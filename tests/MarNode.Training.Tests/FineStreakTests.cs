@@ -17,8 +17,8 @@ namespace MarNode.Training.Tests;
 public class FineStreakTests(ITestOutputHelper output)
 {
     [SkippableTheory]
-    [InlineData("02.dcm", 85, 12, 0.17)]
-    [InlineData("09.dcm", 30, 4, 0.4)]
+    [InlineData("02.dcm", 85, 12, 0.15)]
+    [InlineData("09.dcm", 30, 4, 0.37)]
     public void Auto_removes_most_of_the_fan_in_a_patient_that_was_set_aside(
         string file, float xMm, float radiusMm, double most)
     {

@@ -83,8 +83,8 @@ public sealed class OutlineTests : IDisposable
         var scores = JsonNode.Parse((await ProcessResult.RunAsync(python, script, Require.Shared("cases/truth"), _folder.Path)).Succeeded().Output)!;
 
         Assert.InRange((double)scores["dice"]!, 0.88, 1);
-        Assert.InRange((double)scores["held"]!, 0.95, 1);
-        Assert.InRange((double)scores["covered"]!, 0, 0.042);
+        Assert.InRange((double)scores["held"]!, 0.97, 1);
+        Assert.InRange((double)scores["covered"]!, 0, 0.037);
     }
 
     private static Mask Segment(string path, int number, string imageUid)
