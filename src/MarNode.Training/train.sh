@@ -13,7 +13,7 @@ anatomy=()
 for folder in "${@:2}"; do anatomy+=(--anatomy "$(realpath "$folder")"); done
 mkdir -p "$1" && cd "$1"
 
-# A job gets a process group of its own, so that the generator that it runs ends with this script. Its failure ends the script.
+# A job gets a process group of its own, so that all that it runs ends with this script. Its failure ends the script.
 meanwhile() {
   set -m
   { "$@" || kill $$; } &
@@ -30,7 +30,10 @@ if [ -z "${GENERATOR:-}" ]; then
 fi
 
 scaled() { echo $(($1 * ${PERCENT:-100} / 100)); }
-early=$(scaled 4800) all=$(scaled 9600) helices=$(scaled 540) checks=$(scaled 160)
+early=$(scaled 4800) all=$(scaled 9600) helices=$(scaled 540)
+
+# The fourth pair is the first helix, which the third network's report needs.
+checks=$((4 + $(scaled 156)))
 
 # Pairs are made with whatever time the rest leaves, and each step waits for the files that it needs.
 pairs() {
@@ -56,9 +59,9 @@ learn() {
       meanwhile samples "$(nproc)" "${kind%=*}" "${kind#*=}"
       folders+=("samples/$network/${kind%=*}") counts+=("${kind#*=}") makers+=($!)
     done
-    python "$here/trainer/train.py" "$network" "${folders[@]}" "samples/$network/check" "$network.pt" "$file" \
+    meanwhile python "$here/trainer/train.py" "$network" "${folders[@]}" "samples/$network/check" "$network.pt" "$file" \
       --count "${counts[@]}" --check-count "$checks" --steps "$(scaled "$2")"
-    wait "${makers[@]}"
+    wait "${makers[@]}" $!
     rm -rf "samples/$network"
   fi
   before+=("$file")
