@@ -99,6 +99,9 @@ public sealed class CommitmentTests(Databases databases) : IClassFixture<Databas
         var archive = new CommittingPeer { Loses = Scans.Report("a").Uid(), Reason = CommitmentFailure.ProcessingFailure };
         await using var listener = archive.Listen(0);
         site.SetDestination("pacs", Site.Destination("PACS", listener.Port) with { RequireCommitment = true });
+
+        // This archive never calls back, so a report that misses its association must be asked for again.
+        site.Settings = site.Settings with { Delivery = site.Settings.Delivery with { CommitmentTimeoutSeconds = 5 } };
         await site.StartAsync();
 
         await site.SendAsync([Scans.Report("a")]);
