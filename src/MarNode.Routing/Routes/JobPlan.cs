@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using MarNode.Imaging.Derived;
 using MarNode.Imaging.Outlines;
@@ -8,21 +7,18 @@ namespace MarNode.Routing.Routes;
 /// <summary>How a series is corrected, and where the result goes.</summary>
 internal sealed record JobPlan(Recipe Recipe, IReadOnlyList<string> Destinations)
 {
-    public OutputPlan Output { get; init; } = new();
+    public OutputPlan Output { get; init => field = value ?? new(); } = new();
 
     public static JobPlan FromColumns(string recipe, string destinations, string? output) =>
-        new(Recipe.FromJson(recipe), JsonSerializer.Deserialize<string[]>(destinations)!)
-        {
-            Output = JsonSerializer.Deserialize<OutputPlan>(output ?? "{}")!,
-        };
+        new(Recipe.FromJson(recipe), PlanJson.Read<IReadOnlyList<string>>(destinations)) { Output = PlanJson.Read<OutputPlan>(output ?? "{}") };
 }
 
 /// <summary>What a route asks of a corrected series that changes none of its pixels. The ledger stores it as JSON.</summary>
 internal sealed record OutputPlan
 {
-    public SeriesNaming Naming { get; init; } = SeriesNaming.Default;
+    public SeriesNaming Naming { get; init => field = value ?? SeriesNaming.Default; } = SeriesNaming.Default;
 
-    [JsonConverter(typeof(JsonStringEnumConverter))]
+    [JsonConverter(typeof(JsonStringEnumConverter<OutlineFormat>))]
     public OutlineFormat Outlines { get; init; }
 
     /// <summary>As the route spells them. Null for none.</summary>

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using MarNode.Correction.Catalog;
 using MarNode.Routing.Settings;
@@ -29,7 +28,7 @@ internal sealed record Recipe(string Pipeline, IReadOnlyDictionary<string, strin
             thresholdHu);
     }
 
-    public static Recipe FromJson(string json) => JsonSerializer.Deserialize<Recipe>(json)!;
+    public static Recipe FromJson(string json) => PlanJson.Read<Recipe>(json);
 
     /// <summary>Another pipeline changes nothing about which series the route allows to be corrected.</summary>
     public Recipe ReplacedBy(Recipe other) => other with { CorrectMeasuredSeries = CorrectMeasuredSeries };

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using MarNode.Imaging.Derived;
 using MarNode.Routing.Settings;
 
@@ -7,7 +6,7 @@ namespace MarNode.Routing.Routes;
 /// <summary>What a route does, with its defaults filled in. The ledger stores it as JSON with each series that takes it.</summary>
 internal sealed record Route(string Name, int Priority, IReadOnlyList<string> ForwardTo)
 {
-    public OutputPlan Output { get; init; } = new();
+    public OutputPlan Output { get; init => field = value ?? new(); } = new();
 
     /// <summary>Null if the route only forwards.</summary>
     public JobPlan? Plan { get; init; }
@@ -39,7 +38,7 @@ internal sealed record Route(string Name, int Priority, IReadOnlyList<string> Fo
     /// </summary>
     public static Route OfPull(string destination) => new($"pulled from {destination}", Priority: 0, ForwardTo: []) { PulledFrom = destination };
 
-    public static Route FromJson(string json) => JsonSerializer.Deserialize<Route>(json)!;
+    public static Route FromJson(string json) => PlanJson.Read<Route>(json);
 
     public string ToJson() => PlanJson.Of(this);
 }

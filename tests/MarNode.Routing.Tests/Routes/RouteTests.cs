@@ -2,6 +2,7 @@ using System.Net;
 using MarNode.Correction.Catalog;
 using MarNode.Dicom;
 using MarNode.Dicom.Network;
+using MarNode.Imaging.Outlines;
 using MarNode.Routing.Routes;
 using MarNode.Routing.Settings;
 
@@ -84,6 +85,30 @@ public sealed class RouteTests
             new(new MarNodeSettings { Routes = [new() { Match = new Dictionary<string, IReadOnlyList<string>> { ["CalledAeTitle"] = [pattern] } }] });
 
         Assert.Equal((false, true), (Table("!A").AnswersTo("B"), Table("A|B").AnswersTo("B")));
+    }
+
+    [Fact]
+    public void A_route_keeps_its_stored_JSON_and_what_an_older_one_lacks_has_its_default()
+    {
+        const string output = """{"Naming":{"Suffix":"M\u00C4R","NumberOffset":1000},"Outlines":"Both","Reformats":["coronal:2"],"Review":false}""";
+        const string plan = """{"Recipe":{"Pipeline":"li","Options":{},"ThresholdHu":2800},"Destinations":["pacs"]""";
+        var settings = new RouteSettings
+        {
+            Name = "ct",
+            Pipeline = "li",
+            ForwardTo = ["pacs"],
+            SendCorrectedTo = ["pacs"],
+            SeriesDescriptionSuffix = "MÄR",
+            Outlines = OutlineFormat.Both,
+            Reformats = ["coronal:2"],
+        };
+
+        var json = Route.Of(settings, 0, new DetectionSettings()).ToJson();
+        var older = Route.FromJson($$$"""{"Name":"ct","ForwardTo":[],"Plan":{{{plan}}}}}""");
+
+        Assert.Equal($$"""{"Name":"ct","Priority":0,"ForwardTo":["pacs"],"Output":{{output}},"Plan":{{plan}},"Output":{{output}}},"PulledFrom":null}""", json);
+        Assert.Equal(json, Route.FromJson(json).ToJson());
+        Assert.All([older.Output, older.Plan!.Output, JobPlan.FromColumns("{}", "[]", output: null).Output], read => Assert.Equal(new OutputPlan(), read));
     }
 
     [Fact]
