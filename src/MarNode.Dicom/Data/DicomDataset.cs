@@ -11,12 +11,14 @@ namespace MarNode.Dicom;
 public sealed class DicomDataset : IEnumerable<DicomElement>
 {
     private readonly Dictionary<DicomTag, DicomElement> _elements = [];
+    private DicomCharacterSet? _ownCharacterSet;
 
     public int Count => _elements.Count;
 
     /// <summary>The character set of this data set's text: its own, or that of the data set it was read within.</summary>
-    public DicomCharacterSet CharacterSet =>
-        Contains(DicomTag.SpecificCharacterSet) ? DicomCharacterSet.FromTerms(Terms()) : Parent?.CharacterSet ?? DicomCharacterSet.Default;
+    public DicomCharacterSet CharacterSet => Contains(DicomTag.SpecificCharacterSet)
+        ? _ownCharacterSet ??= DicomCharacterSet.FromTerms(Terms())
+        : Parent?.CharacterSet ?? DicomCharacterSet.Default;
 
     internal DicomDataset? Parent { get; init; }
 
@@ -57,6 +59,7 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
     public DicomDataset Set(DicomElement element)
     {
         _elements[element.Tag] = element;
+        _ownCharacterSet = null;
         return this;
     }
 

@@ -25,8 +25,8 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
     /// <exception cref="DicomNetworkException">The destination cannot be reached.</exception>
     public async Task OpenAsync(IEnumerable<OutgoingObject> objects, CancellationToken cancellation)
     {
-        var needed = objects.SelectMany(ContextsOf).Distinct().ToList();
-        if (_association is { IsOpen: true } && !needed.Except(_proposed).Any())
+        var needed = objects.SelectMany(ContextsOf);
+        if (_association is { IsOpen: true } && needed.All(_proposed.Contains))
         {
             return;
         }

@@ -2,6 +2,16 @@ namespace MarNode.Dicom.Tests.Data;
 
 public sealed class DicomCharacterSetTests
 {
+    [Fact]
+    public void Text_follows_a_character_set_that_is_replaced_or_removed()
+    {
+        var dataset = new DicomDataset().Set(DicomTag.SpecificCharacterSet, "ISO_IR 144").SetBytes(DicomTag.PatientName, DicomVR.PN, "ü"u8.ToArray());
+
+        Assert.Equal("УМ", dataset.GetString(DicomTag.PatientName));
+        Assert.Equal("ü", dataset.Set(DicomTag.SpecificCharacterSet, "ISO_IR 192").GetString(DicomTag.PatientName));
+        Assert.Equal("Ã¼", dataset.Remove(DicomTag.SpecificCharacterSet).GetString(DicomTag.PatientName));
+    }
+
     [Theory]
     [InlineData("ISO_IR 100", "48FC667465", "Hüfte")]
     [InlineData("ISO_IR 144", "B1D5D4E0DE", "Бедро")]

@@ -70,6 +70,11 @@ internal sealed record ObjectHistory(List<ObjectVersion> Versions)
     /// </summary>
     public ObjectHistory Of(Arrival arrival)
     {
+        if (Versions.Count == 0)
+        {
+            return this;
+        }
+
         var places = Received.DistinctBy(version => (version.SeriesId, version.PositionMm)).CountBy(version => version.SeriesId)
             .ToDictionary();
         return new ObjectHistory(Versions.FindAll(version => version.JobId is not null || !IsOtherSlice(version)));

@@ -1,4 +1,3 @@
-using System.Collections.Frozen;
 using System.Text;
 
 namespace MarNode.Routing.Storage;
@@ -9,8 +8,8 @@ namespace MarNode.Routing.Storage;
 /// </summary>
 internal static class SearchSpelling
 {
-    private static readonly FrozenDictionary<char, string> Plain = new (string Plain, string Marked)[]
-    {
+    private static readonly (string Plain, string Marked)[] Letters =
+    [
         ("a", "àáâãäåāăąǎǟǡǻȁȃȧḁạảấầẩẫậắằẳẵặ"), ("b", "ḃḅḇ"), ("c", "çćĉċčḉ"), ("d", "ďḋḍḏḑḓđð"),
         ("e", "èéêëēĕėęěȅȇȩḕḗḙḛḝẹẻẽếềểễệ"), ("f", "ḟ"), ("g", "ĝğġģǧǵḡ"), ("h", "ĥȟḣḥḧḩḫẖħ"),
         ("i", "ìíîïĩīĭįǐȉȋḭḯỉịıİ"), ("j", "ĵǰ"), ("k", "ķǩḱḳḵ"), ("l", "ĺļľḷḹḻḽłŀ"), ("m", "ḿṁṃ"),
@@ -20,7 +19,9 @@ internal static class SearchSpelling
         ("ι", "ΐίϊ"), ("ο", "ό"), ("σ", "ς"), ("υ", "ΰϋύ"), ("ω", "ώ"), ("г", "ѓ"), ("е", "ѐё"), ("и", "йѝ"),
         ("к", "ќ"), ("у", "ў"), ("і", "ї"), ("ae", "æǣǽ"), ("oe", "œ"), ("ss", "ßẞ"), ("th", "þ"), ("ij", "ĳ"),
         ("'", "‘’ʼ´`"),
-    }.SelectMany(entry => entry.Marked.Select(letter => KeyValuePair.Create(letter, entry.Plain))).ToFrozenDictionary();
+    ];
+
+    private static readonly Dictionary<int, string> Plain = ByLetter();
 
     /// <summary>How systems that keep to ASCII write German and Nordic names.</summary>
     private static readonly (string Letter, string Pair)[] Digraphs =
@@ -45,5 +46,19 @@ internal static class SearchSpelling
             name.ToLowerInvariant(), (text, digraph) => text.Replace(digraph.Letter, digraph.Pair));
         string[] forms = [Fold(name), Fold(spelt)];
         return forms.Concat(forms.Select(form => form.Replace("'", ""))).Distinct();
+    }
+
+    private static Dictionary<int, string> ByLetter()
+    {
+        Dictionary<int, string> table = [];
+        foreach (var (plain, marked) in Letters)
+        {
+            foreach (var letter in marked)
+            {
+                table.Add(letter, plain);
+            }
+        }
+
+        return table;
     }
 }

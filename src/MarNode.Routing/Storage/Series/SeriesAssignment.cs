@@ -37,9 +37,8 @@ internal sealed class SeriesAssignment
     public SeriesRow? FindOrCreate()
     {
         // A prior's MAR series must bear the names that its archive has by now.
-        var fitting = _candidates.Where(series => _arrival.IsPulled ? Agrees(series) : Fits(series));
-        return fitting.OrderBy(series => series.Identity.Match(Identity) == IdentityMatch.Same).ThenBy(HoldsObject)
-                .ThenBy(series => series.Route == _arrival.Route?.Name).LastOrDefault()
+        var fitting = _candidates.FindAll(series => _arrival.IsPulled ? Agrees(series) : Fits(series));
+        return (fitting.Count > 1 ? Best(fitting) : fitting.FirstOrDefault())
             ?? (_candidates.FindLast(CanBeFilledIn) is { } incomplete ? FillIn(incomplete) : null)
             ?? (_arrival.Route is { } route ? Create(route) : null);
     }
@@ -90,6 +89,12 @@ internal sealed class SeriesAssignment
         var other = SeriesRow.Read(_session, version.SeriesId);
         return Fits(other) ? null : other;
     }
+
+    private SeriesRow Best(List<SeriesRow> fitting) => fitting
+        .OrderBy(series => series.Identity.Match(Identity) == IdentityMatch.Same)
+        .ThenBy(HoldsObject)
+        .ThenBy(series => series.Route == _arrival.Route?.Name)
+        .Last();
 
     private bool HoldsObject(SeriesRow series) => History.In(series.Id).Exists(version => version.IsLatest);
 
