@@ -29,9 +29,10 @@ public sealed class DicomFile
     public static DicomFile OpenHeader(string path) => OpenUndamaged(path, headerOnly: true);
 
     /// <summary>Reads a file up to its pixel data or the first damage in its data set, which <paramref name="problem"/> then describes.</summary>
-    public static DicomFile OpenHeader(string path, out string? problem)
+    /// <remarks>A caller that has the file's <paramref name="contents"/> in memory saves the reading.</remarks>
+    public static DicomFile OpenHeader(string path, out string? problem, Stream? contents = null)
     {
-        var file = Open(path, headerOnly: true, out var damage);
+        var file = Open(path, contents, headerOnly: true, out var damage);
         problem = damage?.Message;
         return file;
     }
@@ -78,15 +79,15 @@ public sealed class DicomFile
 
     private static DicomFile OpenUndamaged(string path, bool headerOnly)
     {
-        var file = Open(path, headerOnly, out var damage);
+        var file = Open(path, contents: null, headerOnly, out var damage);
         return damage is null ? file : throw damage;
     }
 
-    private static DicomFile Open(string path, bool headerOnly, out DicomFormatException? damage)
+    private static DicomFile Open(string path, Stream? contents, bool headerOnly, out DicomFormatException? damage)
     {
-        using var stream = OpenRead(path);
+        using var stream = contents ?? OpenRead(path);
         var meta = DicomFileMeta.Read(stream);
-        var stored = new StoredDataset(stream.Name, stream.Position, meta.TransferSyntax.IsDeflated);
+        var stored = new StoredDataset(Path.GetFullPath(path), stream.Position, meta.TransferSyntax.IsDeflated);
         var dataset = new DicomDataset();
         try
         {

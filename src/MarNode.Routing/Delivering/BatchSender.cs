@@ -8,7 +8,7 @@ using MarNode.Routing.Storage;
 namespace MarNode.Routing.Delivering;
 
 /// <summary>Takes claimed deliveries from the spool to their destination, and words the results for the ledger.</summary>
-internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spool spool) : IAsyncDisposable
+internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spool spool, RecentObjects recent) : IAsyncDisposable
 {
     private DestinationSettings? _settings;
     private IDestination? _destination;
@@ -26,7 +26,8 @@ internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spoo
             foreach (var delivery in batch)
             {
                 await destination.OpenAsync(kinds, cancellation);
-                var damage = CheckFile(delivery);
+                using var room = recent.Take(delivery.File);
+                var damage = room is null ? CheckFile(delivery) : null;
                 var (isWanted, isOvertaken) = delivery.MarId is null ? (true, false) : ledger.Read(session => Outbox.Recheck(session, delivery));
                 if (isOvertaken && results.Count > 0)
                 {
@@ -36,7 +37,8 @@ internal sealed class BatchSender(Destinations destinations, Ledger ledger, Spoo
                 if (isWanted)
                 {
                     onTheWire = delivery;
-                    results.Add(damage ?? Word(delivery, await destination.StoreAsync(Outgoing(delivery), cancellation)));
+                    var item = Outgoing(delivery) with { Room = room };
+                    results.Add(damage ?? Word(delivery, await destination.StoreAsync(item, cancellation)));
                     onTheWire = null;
                 }
             }

@@ -24,6 +24,9 @@ internal sealed record OutgoingObject(string Path, DicomFileMeta Meta)
     /// <summary>Where its data set starts. Null if that is to be read from the file.</summary>
     public long? DataOffset { get; init; }
 
+    /// <summary>Holds the file, if it is still in memory.</summary>
+    public RecentObjects.Room? Room { get; init; }
+
     /// <summary>Set after <see cref="DeliveryFailure.OddLength"/>.</summary>
     public bool MustPad { get; init; }
 
@@ -31,9 +34,9 @@ internal sealed record OutgoingObject(string Path, DicomFileMeta Meta)
     public bool Replaces { get; init; }
 
     /// <summary>The file, at the first byte of its data set.</summary>
-    public FileStream OpenDataset()
+    public Stream OpenDataset()
     {
-        var file = Spool.OpenRead(Path);
+        var file = (Stream?)Room?.Open() ?? Spool.OpenRead(Path);
         try
         {
             if (DataOffset is { } offset)

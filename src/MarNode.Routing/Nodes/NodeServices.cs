@@ -28,7 +28,7 @@ internal static class NodeServices
         new ServiceCollection()
             .AddSingleton(settings).AddSingleton(ledger).AddSingleton(runner).AddSingleton(clock).AddSingleton(logger)
             .AddSingleton(parts => new Spool(directory, parts.GetRequiredService<NodeIdentity>().Id, clock))
-            .AddSingleton<SpoolDisk>().AddSingleton<LiveRoutes>()
+            .AddSingleton<SpoolDisk>().AddSingleton<RecentObjects>().AddSingleton<LiveRoutes>()
             .AddSingleton<IDicomSender>(new DicomSender()).AddSingleton<DicomWebClients>().AddSingleton<Peers>()
             .AddSingleton<NodeIdentity>().AddSingleton<NodeMetrics>().AddSingleton<Loops>().AddSingleton<Leases>()
             .AddSingleton<Membership>().AddSingleton<ClockWatch>().AddSingleton<AuditTrail>().AddSingleton<AuditKeeper>()

@@ -96,7 +96,7 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         if (roles.Contains(NodeRole.Receive))
         {
             Identity.Listener = Listen(_live.Current.Listener);
-            _loops.Add(PullAsync());
+            _loops.Add(Part<PullDispatcher>().RunAsync(Identity.Draining));
         }
 
         if (roles.Contains(NodeRole.Correct))
@@ -176,12 +176,6 @@ public sealed class RoutingNode : IHostedService, IAsyncDisposable
         {
             _logger.LogWarning("What expired from the ledger is still in its file. {Reason}", exception.Message);
         }
-    }
-
-    private async Task PullAsync()
-    {
-        await Part<PullDispatcher>().RunAsync(Identity.Draining);
-        Part<Intake>().SenderLeft();
     }
 
     private DicomListener Listen(ListenerSettings settings)

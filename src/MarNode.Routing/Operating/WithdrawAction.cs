@@ -120,6 +120,6 @@ internal sealed class WithdrawAction(ActionRunner actions, Ledger ledger, Spool 
         var title = routes.Current.Settings.Listener.AeTitle;
         var route = new Route(NoteRoute, Priority: 0, ForwardTo: [objects.Key]);
         var arrival = ArrivalReader.Read(file.Path, stored, new DicomPeer(title, title, IPAddress.Loopback), routes.Current, _ => route);
-        return (arrival, spool.Keep(file, moved: () => { }));
+        return (arrival, spool.Keep(file));
     }
 }

@@ -16,7 +16,7 @@ internal static class ArrivalReader
     /// asked first, with the Series Instance UID.
     /// </summary>
     public static Arrival Read(
-        string path, StoredObject received, DicomPeer sender, RouteTable routes, Func<string, Route?> pullRouteOf)
+        string path, StoredObject received, DicomPeer sender, RouteTable routes, Func<string, Route?> pullRouteOf, Stream? contents = null)
     {
         var stored = received with
         {
@@ -26,7 +26,7 @@ internal static class ArrivalReader
         };
         try
         {
-            var file = DicomFile.OpenHeader(path, out var problem);
+            var file = DicomFile.OpenHeader(path, out var problem, contents);
             return Create(file.Dataset, problem is null ? WhyNot(file) : Unreadable(problem));
         }
         catch (Exception exception) when (exception is not (IOException or LedgerException))

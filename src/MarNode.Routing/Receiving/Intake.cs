@@ -21,14 +21,13 @@ internal sealed class Intake(
     Ledger ledger,
     Spool spool,
     SpoolDisk disk,
+    RecentObjects recent,
     LiveRoutes routes,
     MovedObjects moved,
     NodeMetrics metrics,
     AuditTrail trail,
     ILogger logger)
 {
-    private readonly PreallocatedFile _next = new(spool);
-
     /// <summary>After any exception, be it from <paramref name="dataset"/> or the disk, the sender must keep its object.</summary>
     /// <exception cref="LedgerException">The database is unavailable.</exception>
     public Task<IntakeOutcome> TakeAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, CancellationToken cancellation) =>
@@ -38,23 +37,18 @@ internal sealed class Intake(
     public Task TakePulledAsync(DicomPeer sender, DicomFileMeta meta, Stream dataset, Route route, CancellationToken cancellation) =>
         TakeAsync(sender, meta, dataset, _ => route, cancellation);
 
-    /// <summary>Lets go of the file that was made ready for a sender's next object.</summary>
-    public void SenderLeft() => _ = _next.DiscardAsync();
-
     private async Task<IntakeOutcome> TakeAsync(
         DicomPeer sender, DicomFileMeta meta, Stream dataset, Func<string, Route?> pullRouteOf, CancellationToken cancellation)
     {
         GuardDisk();
-        using var file = await _next.TakeAsync();
-        StoredObject stored;
-        using (var writer = new ObjectWriter(file.Stream, meta))
-        {
-            stored = await writer.CopyAsync(dataset, GuardDisk, cancellation);
-        }
-
+        using var file = new WorkFile(spool.NewWorkPath());
+        using var room = recent.Reserve();
+        using var writer = new ObjectWriter(file.Stream, meta, room);
+        var stored = await writer.CopyAsync(dataset, GuardDisk, cancellation);
         StableStorage.BeginWriting(file.Stream.SafeFileHandle);
-        var arrival = ArrivalReader.Read(file.Path, stored, sender, routes.Current, pullRouteOf) with { SpoolHolds = spool.Holds };
-        var name = spool.Keep(file, moved: _next.Prepare);
+        var arrival = ArrivalReader.Read(file.Path, stored, sender, routes.Current, pullRouteOf, room?.Open()) with { SpoolHolds = spool.Holds };
+        var name = spool.Keep(file);
+        recent.Offer(room, name, arrival.Route?.ForwardTo.Count ?? 0);
         if (await RecordAsync(arrival, name) is not Receipt.Recorded receipt)
         {
             spool.Remove([name]);

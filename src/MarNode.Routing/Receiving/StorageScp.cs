@@ -34,7 +34,6 @@ internal sealed class StorageScp(Intake intake, RefusalLog refusals, LiveSetting
 
     public void AssociationEnded(DicomPeer peer, DicomNetworkException? failure)
     {
-        intake.SenderLeft();
         switch (failure?.Kind)
         {
             case DicomNetworkFailure.AssociationRejected:

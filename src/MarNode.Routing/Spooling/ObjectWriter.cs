@@ -14,16 +14,21 @@ internal sealed class ObjectWriter : IDisposable
     private readonly DicomFileMeta _meta;
     private readonly int _dataOffset;
     private readonly XxHash128 _digest = new();
-    private readonly byte[] _buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
+    private readonly ArraySegment<byte> _buffer;
+    private readonly RecentObjects.Room? _room;
     private int _buffered;
+    private int _digested;
 
     /// <param name="file">Empty. It stays open.</param>
     /// <param name="meta">The header.</param>
-    public ObjectWriter(FileStream file, DicomFileMeta meta)
+    /// <param name="room">A file that fits into it is left there too, and written past the system's cache.</param>
+    public ObjectWriter(FileStream file, DicomFileMeta meta, RecentObjects.Room? room = null)
     {
         var header = meta.ToBytes();
-        (_file, _meta, _dataOffset) = (file, meta, header.Length);
-        file.Write(header);
+        (_file, _meta, _dataOffset, _room) = (file, meta, header.Length, room);
+        _buffer = room?.Memory ?? ArrayPool<byte>.Shared.Rent(BufferBytes);
+        header.CopyTo(_buffer.AsSpan());
+        _buffered = _digested = header.Length;
     }
 
     /// <summary>
@@ -53,16 +58,30 @@ internal sealed class ObjectWriter : IDisposable
         return Describe();
     }
 
-    public void Dispose() => ArrayPool<byte>.Shared.Return(_buffer);
+    public void Dispose()
+    {
+        if (_room is null)
+        {
+            ArrayPool<byte>.Shared.Return(_buffer.Array!);
+        }
+    }
 
     private bool Add(int count)
     {
         _buffered += count;
-        if (count == 0 || _buffered == _buffer.Length)
+        if (count == 0 || _buffered == _buffer.Count)
         {
-            _digest.Append(_buffer.AsSpan(0, _buffered));
-            _file.Write(_buffer, 0, _buffered);
-            _buffered = 0;
+            var bytes = _buffer.AsSpan(0, _buffered);
+            _digest.Append(bytes[_digested..]);
+            if (count == 0 && _room is not null && _file.Position == 0)
+            {
+                _room.Length = bytes.Length;
+                _file.Position = StableStorage.WritePastCache(_file.SafeFileHandle, bytes);
+                bytes = bytes[(int)_file.Position..];
+            }
+
+            _file.Write(bytes);
+            _buffered = _digested = 0;
         }
 
         return count > 0;

@@ -86,11 +86,10 @@ internal sealed class Spool(DataDirectory directory, string nodeId, TimeProvider
         }
     });
 
-    /// <summary>The same for a file that is still open. <paramref name="moved"/> is called before the wait for the disk.</summary>
-    public string Keep(WorkFile file, Action moved) => Keep(1, paths =>
+    /// <summary>The same for a file that is still open.</summary>
+    public string Keep(WorkFile file) => Keep(1, paths =>
     {
         file.MoveTo(paths[0]);
-        moved();
         StableStorage.Sync(file.Stream.SafeFileHandle);
     })[0];
 

@@ -7,8 +7,31 @@ namespace MarNode.Routing.Spooling;
 /// <summary>Makes writes survive a power cut.</summary>
 internal static class StableStorage
 {
+    /// <summary>No usual disk has larger sectors.</summary>
+    public const int BlockBytes = 4096;
+
     private const int Interrupted = 4;
     private const int NotSupportedHere = 22;
+
+    /// <summary>
+    /// Begins an empty file with the whole blocks of <paramref name="bytes"/>, which lie at a block's border in memory. Leaving out the
+    /// system's cache saves most of the processor time. Returns how many were written: none where that cannot be done.
+    /// </summary>
+    public static int WritePastCache(SafeFileHandle file, ReadOnlySpan<byte> bytes)
+    {
+        const int setFlags = 4;
+        var direct = RuntimeInformation.ProcessArchitecture switch { Architecture.X64 => 0x4000, Architecture.Arm64 => 0x10000, _ => 0 };
+        var count = bytes.Length / BlockBytes * BlockBytes;
+        if (!OperatingSystem.IsLinux() || count == 0 || Control(file, setFlags, direct) != 0)
+        {
+            return 0;
+        }
+
+        // After a failure, an ordinary write either succeeds or names the cause.
+        var written = WriteAt(file, in bytes[0], count, offset: 0);
+        _ = Control(file, setFlags, 0);
+        return written == count ? count : 0;
+    }
 
     /// <summary>
     /// Starts writing a file to the disk and does not wait, so that a later <see cref="Sync"/> is shorter. It promises
@@ -60,6 +83,12 @@ internal static class StableStorage
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int Open(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "fcntl")]
+    private static extern int Control(SafeFileHandle file, int command, int flags);
+
+    [DllImport("libc", EntryPoint = "pwrite64")]
+    private static extern nint WriteAt(SafeFileHandle file, in byte first, nint count, long offset);
 
     [DllImport("libc", EntryPoint = "sync_file_range")]
     private static extern int SyncFileRange(SafeFileHandle file, long offset, long length, uint flags);

@@ -18,8 +18,6 @@ internal sealed class WorkFile(string path) : IDisposable
     public void Dispose()
     {
         Stream.Dispose();
-
-        // Even looking for a name that is gone waits while another file is being created in the folder.
         if (!_isMoved)
         {
             Spool.Discard(path);

@@ -1,6 +1,7 @@
 using System.Runtime.Versioning;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using MarNode.Dicom;
 using MarNode.EndToEnd.Tests.Network;
 
 namespace MarNode.EndToEnd.Tests.Serving;
@@ -27,10 +28,11 @@ public sealed class SyncOrderTests : IDisposable
     [SkippableFact]
     public async Task The_file_its_name_and_its_record_are_synced_before_each_answer()
     {
-        const int objects = 3;
+        int[] pixelBytes = [256, 512 << 10, 2 << 20];
+        var objects = pixelBytes.Length;
         await using var node = await new ServedNode(_folder["node"], Loopback.FreePort(), OnlyReceive) { Program = Traced() }.StartAsync();
 
-        await node.SendAsync([.. Enumerable.Range(1, objects).Select(number => Objects.Capture($"1.{number}"))]);
+        await node.SendAsync([.. pixelBytes.Select(bytes => Objects.Capture($"1.{bytes}").SetBytes(DicomTag.PixelData, DicomVR.OB, new byte[bytes]))]);
 
         await Loopback.UntilAsync(() => Task.FromResult(StepsTaken().Count(step => step == "answer") == objects), "the trace of each answer");
         Assert.All(

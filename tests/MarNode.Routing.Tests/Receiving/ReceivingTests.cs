@@ -56,27 +56,12 @@ public sealed class ReceivingTests(Databases databases) : IClassFixture<Database
             await scanner.StoreAsync(DicomUID.CTImageStorage, "1.2.1", new byte[100]);
             await scanner.SendAsync(Wire.Message(1, Wire.StoreRequest(DicomUID.CTImageStorage, "1.2.2")));
             await scanner.SendAsync(Wire.Pdu(Wire.Data, Wire.Pdv(1, isCommand: false, isLast: false, new byte[100])));
-            await Site.UntilAsync(() => new DirectoryInfo(site.Spool.WorkFolder).GetFiles() is [{ Length: > 0 }], "the second object to be under way");
+            await Site.UntilAsync(() => Directory.GetFiles(site.Spool.WorkFolder).Length == 1, "the second object to be under way");
         }
 
         await Site.UntilAsync(() => Directory.GetFiles(site.Spool.WorkFolder).Length == 0, "the part to be removed");
         await site.DeliveredAsync();
         Assert.Equal(["1.2.1"], site.Stored.Select(stored => stored.SopInstanceUid));
-        Assert.Single(site.SpoolFiles);
-    }
-
-    [Fact]
-    public async Task The_file_made_ready_for_a_next_object_goes_with_the_association()
-    {
-        await using var site = new Site();
-        await site.StartAsync();
-        using (var scanner = await ScriptedPeer.AssociateAsync(site.Node.Port!.Value, DicomUID.CTImageStorage))
-        {
-            await scanner.StoreAsync(DicomUID.CTImageStorage, "1.2.1", new byte[100]);
-            await Site.UntilAsync(() => new DirectoryInfo(site.Spool.WorkFolder).GetFiles() is [{ Length: 0 }], "an empty file to be ready");
-        }
-
-        await Site.UntilAsync(() => Directory.GetFiles(site.Spool.WorkFolder).Length == 0, "that file to be removed");
         Assert.Single(site.SpoolFiles);
     }
 

@@ -25,7 +25,11 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
         try
         {
             await AddAsync(new Fragment(command.Context.Id, IsCommand: true, IsLast: true, command.ToBytes()), cancellation);
-            if (dataset is not null)
+            if (dataset is MemoryStream memory && memory.TryGetBuffer(out var bytes) && !command.Context.TransferSyntax.IsDeflated)
+            {
+                await AddAsync(new Fragment(command.Context.Id, IsCommand: false, IsLast: true, bytes[(int)memory.Position..]), cancellation);
+            }
+            else if (dataset is not null)
             {
                 await AddDatasetAsync(command.Context, dataset, cancellation);
             }
