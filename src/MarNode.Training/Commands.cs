@@ -44,13 +44,18 @@ internal static class Commands
             Arity = new(0, 2),
             AllowMultipleArgumentsPerToken = true,
         };
-        var command = new Command("samples", "Runs auto's physics on pairs, and saves what the trainer reads.") { PairFolder, Output, Count, after, Threads };
+        var wait = new Option<bool>("--wait") { Description = "Wait up to ten minutes for each pair that is still being made." };
+        var command = new Command("samples", "Runs auto's physics on pairs, and saves what the trainer reads.")
+        {
+            PairFolder, Output, Count, after, wait, Threads,
+        };
         command.SetAction(given =>
         {
             var paths = given.GetValue(after) ?? [];
             using var first = paths is [var one, ..] ? new Network(File.ReadAllBytes(one), NetworkLayout.First) : null;
             using var second = paths is [_, var two] ? new Network(File.ReadAllBytes(two), NetworkLayout.Second) : null;
-            ForEach(given, Output, SampleFile.Extension, (number, name) => Sample(Load(given, number), number).Save(name));
+            ForEach(given, Output, SampleFile.Extension, (number, name) =>
+                Sample(Load(given, number, given.GetValue(wait) ? LongestWait : TimeSpan.Zero), number).Save(name));
 
             SampleFile Sample(Pair pair, int number) => (first, second) switch
             {
@@ -66,18 +71,16 @@ internal static class Commands
     {
         var command = new Command("cases", "Saves pairs as DICOM, under scan/ and truth/, to be corrected and scored.") { PairFolder, Output, Count, Threads };
         command.SetAction(given => WorkLoops.On(given.GetValue(Threads))(given.GetValue(Count), number =>
-            CaseFiles.Save(Load(given, number), given.GetRequiredValue(Output), NameOf(number))));
+            CaseFiles.Save(Load(given, number, TimeSpan.Zero), given.GetRequiredValue(Output), NameOf(number))));
         return command;
     }
 
     private static string NameOf(int number) => $"{number:D5}";
 
-    /// <summary>A pair that is missing from its folder is waited for: it may be in the making.</summary>
-    private static Pair Load(ParseResult given, int number)
+    private static Pair Load(ParseResult given, int number, TimeSpan patience)
     {
-        var folder = given.GetRequiredValue(PairFolder);
-        var path = Path.Combine(folder, NameOf(number) + PairFile.Extension);
-        for (var waited = Stopwatch.StartNew(); Directory.Exists(folder) && !File.Exists(path) && waited.Elapsed < LongestWait;)
+        var path = Path.Combine(given.GetRequiredValue(PairFolder), NameOf(number) + PairFile.Extension);
+        for (var waited = Stopwatch.StartNew(); !File.Exists(path) && waited.Elapsed < patience;)
         {
             Thread.Sleep(200);
         }

@@ -45,7 +45,7 @@ pairs() {
 
 # One process with many threads would spend much of its time collecting garbage.
 samples() {
-  seq "$1" | xargs -P 0 -I{} nice -n 5 "$GENERATOR" samples "pairs/$2" "samples/$network/$2" --threads 1 --count "$3" --after "${before[@]}"
+  seq "$1" | xargs -P 0 -I{} nice -n 5 "$GENERATOR" samples "pairs/$2" "samples/$network/$2" --wait --threads 1 --count "$3" --after "${before[@]}"
 }
 
 # learn NETWORK STEPS KIND=COUNT...
