@@ -1,13 +1,12 @@
 namespace MarNode.Dicom;
 
 /// <summary>Buffered forward reading with look-ahead, from a seekable stream or one that is being inflated.</summary>
-internal sealed class DatasetInput(Stream stream)
+internal sealed class DatasetInput(Stream stream, int bufferSize = 8192)
 {
-    private const int BufferSize = 8192;
     private const int MaxPeek = 256;
 
     private readonly long _length = stream.CanSeek ? stream.Length - stream.Position : DicomLimits.MaxInflatedBytes;
-    private readonly byte[] _buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, MaxPeek, BufferSize) : BufferSize];
+    private readonly byte[] _buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, MaxPeek, bufferSize) : bufferSize];
     private int _start;
     private int _end;
 

@@ -16,7 +16,7 @@ public sealed record DicomFileMeta(string SopClassUid, string SopInstanceUid, Di
     public static DicomFileMeta Read(Stream stream)
     {
         var origin = stream.Position;
-        var input = new DatasetInput(stream);
+        var input = new DatasetInput(stream, bufferSize: 512);
         var marked = SkipPrefix(input);
         var meta = new DatasetReader(input, stored: null, headerOnly: true).ReadMetaGroup();
         var syntax = meta.GetString(DicomTag.TransferSyntaxUID) is { } uid ? DicomTransferSyntax.FromUid(uid) : Infer(input.Peek(8), marked);

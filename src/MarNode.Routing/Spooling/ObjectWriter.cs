@@ -17,7 +17,6 @@ internal sealed class ObjectWriter : IDisposable
     private readonly ArraySegment<byte> _buffer;
     private readonly RecentObjects.Room? _room;
     private int _buffered;
-    private int _digested;
 
     /// <param name="file">Empty. It stays open.</param>
     /// <param name="meta">The header.</param>
@@ -28,7 +27,7 @@ internal sealed class ObjectWriter : IDisposable
         (_file, _meta, _dataOffset, _room) = (file, meta, header.Length, room);
         _buffer = room?.Memory ?? ArrayPool<byte>.Shared.Rent(BufferBytes);
         header.CopyTo(_buffer.AsSpan());
-        _buffered = _digested = header.Length;
+        _buffered = header.Length;
     }
 
     /// <summary>
@@ -68,11 +67,11 @@ internal sealed class ObjectWriter : IDisposable
 
     private bool Add(int count)
     {
+        _digest.Append(_buffer.AsSpan(_buffered, count));
         _buffered += count;
         if (count == 0 || _buffered == _buffer.Count)
         {
             var bytes = _buffer.AsSpan(0, _buffered);
-            _digest.Append(bytes[_digested..]);
             if (count == 0 && _room is not null && _file.Position == 0)
             {
                 _room.Length = bytes.Length;
@@ -81,7 +80,7 @@ internal sealed class ObjectWriter : IDisposable
             }
 
             _file.Write(bytes);
-            _buffered = _digested = 0;
+            _buffered = 0;
         }
 
         return count > 0;

@@ -8,7 +8,7 @@ namespace MarNode.Routing.Spooling;
 /// </summary>
 internal sealed class RecentObjects(Spool spool, TimeProvider clock)
 {
-    public const int MaxRooms = 32;
+    public const int MaxRooms = 48;
 
     /// <summary>A slice of 512 pixels takes half of it.</summary>
     public const int RoomBytes = 1 << 20;

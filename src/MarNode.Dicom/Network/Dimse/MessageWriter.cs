@@ -7,7 +7,10 @@ namespace MarNode.Dicom.Network;
 [SuppressMessage("Design", "CA1001", Justification = "A semaphore whose wait handle is never asked for holds nothing to release.")]
 internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
 {
-    private const int BatchSize = 256 << 10;
+    private const int ChunkSize = 256 << 10;
+
+    /// <summary>So much is still in the processor's cache when the system copies it.</summary>
+    private const int WriteSize = 128 << 10;
 
     private readonly int _fragmentSize = FragmentSize(peerMaxPduLength);
     private readonly SemaphoreSlim _turn = new(1);
@@ -21,7 +24,7 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
     public async ValueTask SendAsync(DimseCommand command, Stream? dataset, CancellationToken cancellation)
     {
         await _turn.WaitAsync(cancellation);
-        (_batch, _batched) = (ArrayPool<byte>.Shared.Rent(dataset is null ? 4096 : 2 * BatchSize), 0);
+        (_batch, _batched) = (ArrayPool<byte>.Shared.Rent(dataset is null ? 4096 : WriteSize), 0);
         try
         {
             await AddAsync(new Fragment(command.Context.Id, IsCommand: true, IsLast: true, command.ToBytes()), cancellation);
@@ -48,7 +51,7 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
     /// </summary>
     private static int FragmentSize(uint maxPduLength) => maxPduLength switch
     {
-        0 or > BatchSize => BatchSize - PduEncoder.DataOverhead,
+        0 or > WriteSize => WriteSize - PduEncoder.DataOverhead,
         < 8 => 1,
         < 32 => (int)maxPduLength - Fragment.HeaderSize & ~1,
         _ => (int)maxPduLength - PduEncoder.DataOverhead & ~1,
@@ -56,8 +59,8 @@ internal sealed class MessageWriter(UpperLayer link, uint peerMaxPduLength)
 
     private async ValueTask AddDatasetAsync(AcceptedContext context, Stream dataset, CancellationToken cancellation)
     {
-        var chunk = ArrayPool<byte>.Shared.Rent(BatchSize);
-        var size = (BatchSize - 2) / _fragmentSize * _fragmentSize;
+        var chunk = ArrayPool<byte>.Shared.Rent(ChunkSize);
+        var size = (ChunkSize - 2) / _fragmentSize * _fragmentSize;
         try
         {
             // One byte is read ahead, to know which fragment is the last.
