@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 
@@ -56,7 +57,7 @@ public sealed class DicomSender : IDicomSender
             Transport? transport = null;
             await Transport.GuardAsync($"connecting to {destination}", destination.Timeouts.Association, async token =>
             {
-                await socket.ConnectAsync(destination.Host, destination.Port, token);
+                await ConnectAsync(socket, destination, token);
                 transport = new Transport(socket, destination.Timeouts.BlockingRead);
             }, cancellation);
             return transport!;
@@ -65,6 +66,29 @@ public sealed class DicomSender : IDicomSender
         {
             socket.Dispose();
             throw;
+        }
+    }
+
+    /// <summary>
+    /// Waits on a thread of its own. Once a socket has waited asynchronously, each packet wakes several threads of the runtime, even if
+    /// a blocking read takes it.
+    /// </summary>
+    private static async Task ConnectAsync(Socket socket, DicomDestination destination, CancellationToken cancellation)
+    {
+        var addresses = IPAddress.TryParse(destination.Host, out var address) ? [address] : await Dns.GetHostAddressesAsync(destination.Host, cancellation);
+        await using var interruption = cancellation.Register(socket.Dispose);
+        try
+        {
+            await Task.Factory.StartNew(
+                () => socket.Connect(addresses, destination.Port),
+                cancellation,
+                TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+                TaskScheduler.Default);
+        }
+        catch (SocketException exception)
+        {
+            // Its message would repeat the address.
+            throw new SocketException((int)exception.SocketErrorCode);
         }
     }
 
