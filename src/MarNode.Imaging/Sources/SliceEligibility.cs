@@ -26,7 +26,8 @@ internal static partial class SliceEligibility
     /// <summary>Null if the image can be corrected or, with <paramref name="correctedToo"/>, measured.</summary>
     public static Exclusion? Of(DicomDataset image, bool correctedToo)
     {
-        if (WhyNotASlice(image) is { } kind)
+        var type = Words.Of(image, DicomTag.ImageType);
+        if (WhyNotASlice(image, type) is { } kind)
         {
             return Exclusion.NotASlice(kind);
         }
@@ -46,7 +47,7 @@ internal static partial class SliceEligibility
             return Exclusion.Defect("it has no size or no pixel spacing");
         }
 
-        if (!correctedToo && IsReformatted(image, geometry.TiltDegrees))
+        if (!correctedToo && IsReformatted(image, type, geometry.TiltDegrees))
         {
             return Exclusion.OtherContent(Reformatted);
         }
@@ -55,10 +56,13 @@ internal static partial class SliceEligibility
     }
 
     /// <summary>What speaks against an image of which any attribute may be unknown.</summary>
-    public static string? WhyNotByLabels(DicomDataset image) =>
-        WhyNotItsType(Words.Of(image, DicomTag.ImageType))
-        ?? WhyAlreadyReduced(image)
-        ?? (IsReformatted(image, SliceGeometry.TiltDegreesOf(image)) ? Reformatted : null);
+    public static string? WhyNotByLabels(DicomDataset image)
+    {
+        var type = Words.Of(image, DicomTag.ImageType);
+        return WhyNotItsType(type)
+            ?? WhyAlreadyReduced(image)
+            ?? (IsReformatted(image, type, SliceGeometry.TiltDegreesOf(image)) ? Reformatted : null);
+    }
 
     private static string? WhyAlreadyReduced(DicomDataset image) =>
         ScannerCorrection.Evidence(image) is { } evidence ? $"the scanner has already reduced its metal artifacts ({evidence})" : null;
@@ -66,10 +70,8 @@ internal static partial class SliceEligibility
     private static string? WhyNotItsType(string type) =>
         Localizer().IsMatch(type) ? "it is a localizer" : ScreenSave().IsMatch(type) ? Page : null;
 
-    private static string? WhyNotASlice(DicomDataset image)
+    private static string? WhyNotASlice(DicomDataset image, string type)
     {
-        var type = Words.Of(image, DicomTag.ImageType);
-
         // Some scanners store a page of text as a CT image, and give it no term of its own.
         var isPage = type.StartsWith(@"DERIVED\SECONDARY", StringComparison.Ordinal)
             && !EnhancedFrames.Holds(image)
@@ -78,12 +80,12 @@ internal static partial class SliceEligibility
     }
 
     /// <summary>Whether the rays did not lie in this plane. Scanners mark their own reformats ORIGINAL too.</summary>
-    private static bool IsReformatted(DicomDataset image, double tiltDegrees)
+    private static bool IsReformatted(DicomDataset image, string type, double tiltDegrees)
     {
         var steepestDegrees = image.GetDouble(DicomTag.GantryDetectorTilt) is { } gantryTilt
             ? Math.Min(Math.Abs(gantryTilt) + TiltToleranceDegrees, MaxGantryTiltDegrees)
             : MaxGantryTiltDegrees;
-        return tiltDegrees > steepestDegrees || Rendering().IsMatch(Words.Of(image, DicomTag.ImageType));
+        return tiltDegrees > steepestDegrees || Rendering().IsMatch(type);
     }
 
     private static string? PixelDefect(DicomDataset image)

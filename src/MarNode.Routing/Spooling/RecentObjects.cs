@@ -8,7 +8,8 @@ namespace MarNode.Routing.Spooling;
 /// </summary>
 internal sealed class RecentObjects(Spool spool, TimeProvider clock)
 {
-    public const int MaxRooms = 48;
+    /// <summary>More than a fast sender fills while a forwarder gathers its next batch.</summary>
+    public const int MaxRooms = 64;
 
     /// <summary>A slice of 512 pixels takes half of it.</summary>
     public const int RoomBytes = 1 << 20;
