@@ -40,6 +40,14 @@ internal sealed class ForwardingBenchmark : IBenchmark
                 orthancRates.Add(await RateAsync(orthanc.Port, Orthanc.AeTitle));
             }
 
+            // Whichever build comes second finds more files just deleted, which slows some file systems.
+            await (round % 2 == 1 ? OtherBuildAsync(round) : Task.CompletedTask);
+            await ThisBuildAsync(round);
+            await (round % 2 == 0 ? OtherBuildAsync(round) : Task.CompletedTask);
+        }
+
+        async Task OtherBuildAsync(int round)
+        {
             if (options.Text("against") is { } program)
             {
                 await using var other = await new ServedNode(folder[$"other{round}"], pacs.Port) { Program = program }.StartAsync();
@@ -47,7 +55,10 @@ internal sealed class ForwardingBenchmark : IBenchmark
                 otherCosts.Add(otherCost);
                 Console.WriteLine($"round {round}: the other build {otherRate:0} slices/s at {otherCost:0.00} ms of processor time each");
             }
+        }
 
+        async Task ThisBuildAsync(int round)
+        {
             await using var started = await new ServedNode(folder[$"node{round}"], pacs.Port).StartAsync();
             var (rate, cost) = await FirstSeriesAsync(started);
             firstRates.Add(rate);
