@@ -54,7 +54,7 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
             await using var original = item.OpenDataset();
             hasOddLength = (original.Length - original.Position) % 2 == 1;
             var status = isConverted || item.MustPad
-                ? await StoreReencodedAsync(association, item.Path, syntax, cancellation)
+                ? await StoreReencodedAsync(association, item.Read(), syntax, cancellation)
                 : await association.StoreAsync(item.Meta, original, cancellation);
             return new StoreResult(FailureOf(status)) { Syntax = syntax, Status = status };
         }
@@ -98,9 +98,8 @@ internal sealed class DimseDestination(IDicomSender sender, Func<DicomDestinatio
 
     /// <summary>Encoding pads each value to an even length, so an object that keeps its syntax is only padded.</summary>
     private async Task<DicomStatus> StoreReencodedAsync(
-        IDicomAssociation association, string path, DicomTransferSyntax syntax, CancellationToken cancellation)
+        IDicomAssociation association, DicomFile source, DicomTransferSyntax syntax, CancellationToken cancellation)
     {
-        var source = DicomFile.Open(path);
         var reencoded = syntax == source.TransferSyntax
             ? new DicomFile(source.Dataset, syntax)
             : Transcoder.Transcode(source, syntax);

@@ -24,7 +24,7 @@ internal sealed record OutgoingObject(string Path, DicomFileMeta Meta)
     /// <summary>Where its data set starts. Null if that is to be read from the file.</summary>
     public long? DataOffset { get; init; }
 
-    /// <summary>Holds the file, if it is still in memory.</summary>
+    /// <summary>Holds the file, if it is still in memory. The one on the disk has then not been checked.</summary>
     public RecentObjects.Room? Room { get; init; }
 
     /// <summary>Set after <see cref="DeliveryFailure.OddLength"/>.</summary>
@@ -32,6 +32,9 @@ internal sealed record OutgoingObject(string Path, DicomFileMeta Meta)
 
     /// <summary>Whether it is to take the place of another version, which the destination may hold.</summary>
     public bool Replaces { get; init; }
+
+    /// <summary>The object, parsed for a conversion.</summary>
+    public DicomFile Read() => Room?.Open() is { } contents ? DicomFile.Open(contents) : DicomFile.Open(Path);
 
     /// <summary>The file, at the first byte of its data set.</summary>
     public Stream OpenDataset()

@@ -122,7 +122,7 @@ internal sealed class StowDestination(Func<DicomWebClient> connect, Func<WorkFil
         DicomWebClient client, OutgoingObject item, CancellationToken cancellation)
     {
         using var copy = newWorkFile();
-        Transcoder.Transcode(DicomFile.Open(item.Path), Fallback).Save(copy.Stream);
+        Transcoder.Transcode(item.Read(), Fallback).Save(copy.Stream);
         copy.Stream.Position = 0;
         return await SendAsync(client, DicomFileMeta.Read(copy.Stream), copy.Stream, item.Replaces, cancellation);
     }

@@ -22,7 +22,7 @@ internal static class StableStorage
         const int setFlags = 4;
         var direct = RuntimeInformation.ProcessArchitecture switch { Architecture.X64 => 0x4000, Architecture.Arm64 => 0x10000, _ => 0 };
         var count = bytes.Length / BlockBytes * BlockBytes;
-        if (!OperatingSystem.IsLinux() || count == 0 || Control(file, setFlags, direct) != 0)
+        if (!OperatingSystem.IsLinux() || direct == 0 || count == 0 || Control(file, setFlags, direct) != 0)
         {
             return 0;
         }
@@ -87,7 +87,7 @@ internal static class StableStorage
     [DllImport("libc", EntryPoint = "fcntl")]
     private static extern int Control(SafeFileHandle file, int command, int flags);
 
-    [DllImport("libc", EntryPoint = "pwrite64")]
+    [DllImport("libc", EntryPoint = "pwrite")]
     private static extern nint WriteAt(SafeFileHandle file, in byte first, nint count, long offset);
 
     [DllImport("libc", EntryPoint = "sync_file_range")]

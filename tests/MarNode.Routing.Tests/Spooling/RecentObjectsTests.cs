@@ -100,6 +100,27 @@ public sealed class RecentObjectsTests : IDisposable
         Assert.Empty(pacs.Received);
     }
 
+    [Fact]
+    public async Task An_object_in_memory_is_converted_from_there_and_not_from_a_file_that_has_decayed_unnoticed()
+    {
+        await using var site = new Site();
+        site.Pacs.Accepts = (_, _) => false;
+        await site.StartAsync();
+        var slice = Scans.Ct("hip", 1)[0];
+        await site.SendAsync([slice]);
+        await site.UntilCountAsync("destinations WHERE failing_since IS NOT NULL", 1);
+        var (path, writtenAt) = (site.SpoolFiles[0], File.GetLastWriteTimeUtc(site.SpoolFiles[0]));
+
+        var bytes = await File.ReadAllBytesAsync(path);
+        bytes[^100] ^= 1;
+        await File.WriteAllBytesAsync(path, bytes);
+        File.SetLastWriteTimeUtc(path, writtenAt);
+        site.Pacs.Accepts = (_, syntax) => syntax == Wire.Implicit;
+
+        await Site.UntilAsync(() => site.Stored.Count > 0, "the converted slice");
+        Assert.Equal(slice.Dataset.GetBytes(DicomTag.PixelData).ToArray(), Scans.Parse(site.Stored[0]).GetBytes(DicomTag.PixelData).ToArray());
+    }
+
     private static byte[] Noise(int length)
     {
         var bytes = new byte[length];
