@@ -53,7 +53,7 @@ internal sealed class CoarseCopy
     /// <summary>Draws the prior of a large slice's draft toward the correction of its copy.</summary>
     public void Guide(Draft draft, MetalSlice copy, Corrected coarse)
     {
-        if (!coarse.IsUnchanged && coarse.Settings is null && Guess.Of(draft) is { } guess)
+        if (IsByNetworks(coarse) && Guess.Of(draft) is { } guess)
         {
             var more = coarse.Image - guess.Tissue.Resample(_grid);
             more.Fill(copy.Metal.Or(coarse.Metal ?? copy.Metal).Dilate(1.5 * BlurPixels), 0);
@@ -67,7 +67,7 @@ internal sealed class CoarseCopy
     /// <param name="coarse">The copy's correction.</param>
     public Corrected Join(MetalSlice slice, Corrected fine, MetalSlice copy, Corrected coarse)
     {
-        if (coarse.IsUnchanged || fine.Settings is not null || coarse.Settings is not null)
+        if (!IsByNetworks(coarse) || fine.Settings is not null)
         {
             return fine;
         }
@@ -79,6 +79,8 @@ internal sealed class CoarseCopy
         TensorPrimitives.Multiply(more.Pixels, fine.IsUnchanged ? 1 : ShareOfResult, more.Pixels);
         return slice.IfBetter(fine with { Image = slice.With(fine.Image - slice.Image + more.Resample(_large)), Action = coarse.Action });
     }
+
+    private static bool IsByNetworks(Corrected result) => !result.IsUnchanged && result.Settings is null;
 
     /// <summary>The copy's pixels of which a mask covers so much.</summary>
     private Mask Share(Mask mask, float least) => mask.ToImage(_large).Resample(_grid).AtLeast(least);

@@ -1,13 +1,10 @@
 using System.Numerics;
-using MarNode.Correction;
-using MarNode.Correction.Auto;
 using MarNode.Correction.Detection;
 using MarNode.Simulation;
 using MarNode.Simulation.Implants;
 using MarNode.Simulation.Materials;
 using MarNode.Simulation.Patients;
 using MarNode.Tomography;
-using MarNode.Tomography.ConeBeam;
 
 namespace MarNode.Training.Pairs;
 
@@ -26,8 +23,8 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     /// </summary>
     private const double MoreDental = 0.1, MoreUnblurred = 0.15;
 
-    /// <summary>So many single slices come from a scanner for large matrices. Unless their field is small, they are such a matrix's <see cref="CoarseCopy"/>.</summary>
-    private const double FineShare = 0.06, SmallFieldMm = 260;
+    /// <summary>So many single slices come from a scanner for large matrices.</summary>
+    private const double FineShare = 0.06;
 
     /// <summary>Hardware that hardly streaks, such as a ceramic crown, teaches a network to leave the tissue alone.</summary>
     private const double FaintShare = 0.06;
@@ -72,42 +69,6 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
     private static Patient? Operated(Patient patient, Procedure procedure, Random random, bool anywhere) =>
         new Surgery(patient, random, anywhere).Perform(procedure) && patient.InSight.Count > 0 ? patient : null;
 
-    private static ScanPair Helix(Patient patient, Acquisition acquisition, Random random)
-    {
-        var spacingMm = patient.Grid.SliceSpacingMm;
-        acquisition = acquisition with { Overlap = spacingMm < 2.2 && random.Chance(0.4) ? random.Between(1.2, 2) : 1 };
-        var rowMm = Math.Min(random.Pick(0.6, 0.625, 0.625, 0.75, 1, 1.25, 1.25, 1.5, 2.5), spacingMm * acquisition.Overlap);
-        var rows = rowMm < 0.7 ? random.Pick(32, 32, 64) : rowMm < 1.3 ? random.Pick(16, 16, 32) : random.Pick(8, 16);
-        return new PatientScanner(patient, acquisition, new SplitMix(random.Next()))
-            .Helix(rows, rowMm, pitch: random.Between(0.65, 1.4), WorkLoops.OnThisThread);
-    }
-
-    private static ScanPair Fan(Patient patient, Acquisition acquisition, double fineness, Random random)
-    {
-        var (scanner, grid) = (new PatientScanner(patient, acquisition, new SplitMix(random.Next())), Acquisition.DrawImage(patient, random));
-        var large = new ImageGrid((int)(fineness * grid.Width), (int)(fineness * grid.Height), grid.PixelMm / fineness);
-        return grid.Width * grid.PixelMm > SmallFieldMm && CoarseCopy.For(large) is { } coarse
-            ? Copy(scanner.Fan(large), coarse, acquisition.Scale)
-            : scanner.Fan(grid);
-    }
-
-    private static ScanPair Copy(ScanPair large, CoarseCopy coarse, (float FloorHu, float CeilingHu) scale)
-    {
-        var (scan, truth) = (Of(large.ScanHu), Of(large.TruthHu));
-        var grid = large.ScanHu.Grid with { Plane = scan.Hu.Grid };
-        var metal = large.Metal.Slices[0].Resample(grid.Plane).Map(share => Math.Clamp(share, 0, 1));
-        return new(Stored(scan), Stored(truth), new(grid, [metal]), scan.Padding);
-
-        CtSlice Of(Volume hu) => coarse.Of(new CtSlice(hu.Slices[0], large.Padding, scale.FloorHu, scale.CeilingHu));
-
-        Volume Stored(CtSlice slice)
-        {
-            var hu = slice.Hu.Map(MathF.Round);
-            slice.Padding?.Paint(hu.Pixels, ScanPair.PaddingHu);
-            return new(grid, [hu]);
-        }
-    }
-
     private Pair? Attempt(ScanKind kind, Anatomy anatomy, Procedure procedure, Random random)
     {
         var isFlat = kind == ScanKind.Flat;
@@ -130,7 +91,7 @@ internal sealed class PairGenerator(AnatomyLibrary library, int seed)
         var isIdeal = kind != ScanKind.Helix && (random.Chance(0.15) || IsOversampled(MoreUnblurred, random));
         var fineness = isFlat && IsOversampled(FineShare, random) ? random.Pick(1.5, 2) : 1;
         var acquisition = Acquisition.Draw(patient, random, isIdeal, fineness);
-        var scans = kind == ScanKind.Helix ? Helix(patient, acquisition, random) : Fan(patient, acquisition, fineness, random);
+        var scans = kind == ScanKind.Helix ? PairScans.Helix(patient, acquisition, random) : PairScans.Fan(patient, acquisition, fineness, random);
         var grid = scans.ScanHu.Grid.Plane;
         var findings = Array.ConvertAll(planted, mask =>
             grid == patient.Grid.Plane ? mask : mask.ToImage(patient.Grid.Plane).Resample(grid).Where(share => share >= 0.3f));
