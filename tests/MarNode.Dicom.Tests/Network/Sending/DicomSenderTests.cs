@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using MarNode.Dicom.Network;
 using static MarNode.Dicom.Tests.Samples;
 
@@ -140,6 +142,35 @@ public sealed class DicomSenderTests
 
         thaw.SetResult();
         Assert.Equal($"Timed out after 1 s while {step}.", failure.Message);
+    }
+
+    [SkippableFact]
+    public async Task Peer_that_drops_connections_unanswered_times_out_and_one_that_is_gone_is_named()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "Only Linux leaves a connection unanswered when a listener's queue is full.");
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start(backlog: 0);
+        var port = ((IPEndPoint)listener.LocalEndpoint).Port;
+        using var queued = new TcpClient("127.0.0.1", port);
+        var pacs = new DicomDestination("PACS", "127.0.0.1", port) { Timeouts = new DicomTimeouts { Association = 5 * Brief } };
+        async Task<string> FailureAsync() => (await Assert.ThrowsAsync<DicomNetworkException>(
+            () => new DicomSender().ConnectAsync(pacs, [Context], default).WaitAsync(TimeSpan.FromMinutes(1)))).Message;
+
+        Assert.Equal($"Timed out after 1 s while connecting to {pacs}.", await FailureAsync());
+        listener.Stop();
+        Assert.Equal($"Failed while connecting to {pacs}: Connection refused.", await FailureAsync());
+    }
+
+    [Fact]
+    public async Task Peer_is_reached_by_name_and_gets_a_data_set_from_memory_whole()
+    {
+        using var pacs = new ScriptedPacs();
+        var bytes = Noise(600_010);
+        await using var association = await new DicomSender().ConnectAsync(new DicomDestination("PACS", "localhost", pacs.Port), [Context], default);
+
+        await association.StoreAsync(Meta, new MemoryStream(bytes, 4, 600_000, writable: false, publiclyVisible: true) { Position = 100 }, default);
+
+        Assert.Equal(bytes[104..600_004], Assert.Single(pacs.Received).Dataset);
     }
 
     [Fact]
