@@ -6,10 +6,9 @@ namespace MarNode.Imaging.Sources;
 /// <summary>Tells from a header whether an image's rescaled values are HU.</summary>
 internal static partial class HounsfieldUnits
 {
-    /// <summary>Null if they are.</summary>
-    public static string? WhyNot(DicomDataset image)
+    /// <summary>Null if they are. <paramref name="type"/> is the <see cref="Words"/> of Image Type.</summary>
+    public static string? WhyNot(DicomDataset image, string type)
     {
-        var type = Words.Of(image, DicomTag.ImageType);
         Match[] matches = [MaterialMap().Match(type), IodineValue().Match(type), MaterialMap().Match(Words.Of(image, DicomTag.SeriesDescription))];
         if (Array.Find(matches, match => match.Success) is { } map)
         {

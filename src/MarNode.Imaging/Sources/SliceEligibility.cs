@@ -32,7 +32,7 @@ internal static partial class SliceEligibility
             return Exclusion.NotASlice(kind);
         }
 
-        if (HounsfieldUnits.WhyNot(image) is { } unit)
+        if (HounsfieldUnits.WhyNot(image, type) is { } unit)
         {
             return Exclusion.OtherContent(unit);
         }

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using MarNode.Dicom;
 using MarNode.Routing.Spooling;
+using Microsoft.Extensions.Time.Testing;
 
 namespace MarNode.Routing.Tests.Spooling;
 
@@ -9,7 +10,7 @@ public sealed class RecentObjectsTests : IDisposable
     private static readonly DicomFileMeta Meta = new(DicomUID.CTImageStorage, "1.2.3", DicomTransferSyntax.ExplicitVRLittleEndian);
 
     private readonly TempFolder _folder = new();
-    private readonly SteppedClock _clock = new();
+    private readonly FakeTimeProvider _clock = new();
     private readonly Spool _spool;
     private readonly RecentObjects _recent;
 
@@ -57,7 +58,7 @@ public sealed class RecentObjectsTests : IDisposable
         Assert.Null(_recent.Take(names[5]));
 
         Assert.Null(_recent.Reserve());
-        _clock.Step(TimeSpan.FromSeconds(3));
+        _clock.Advance(TimeSpan.FromSeconds(3));
         Assert.NotNull(_recent.Reserve());
     }
 
@@ -69,7 +70,7 @@ public sealed class RecentObjectsTests : IDisposable
 
         for (var others = 0; others < 2 * RecentObjects.MaxRooms; others++)
         {
-            _clock.Step(TimeSpan.FromMinutes(1));
+            _clock.Advance(TimeSpan.FromMinutes(1));
             Receive(Noise(20_000));
         }
 
@@ -139,16 +140,5 @@ public sealed class RecentObjectsTests : IDisposable
         var name = _spool.Keep(file);
         _recent.Offer(room, name, destinations);
         return (name, stored);
-    }
-
-    private sealed class SteppedClock : TimeProvider
-    {
-        private long _ticks;
-
-        public override long TimestampFrequency => TimeSpan.TicksPerSecond;
-
-        public override long GetTimestamp() => _ticks;
-
-        public void Step(TimeSpan time) => _ticks += time.Ticks;
     }
 }

@@ -48,6 +48,7 @@ internal static class SearchSpelling
         return forms.Concat(forms.Select(form => form.Replace("'", ""))).Distinct();
     }
 
+    /// <summary>The first series waits for this, so it uses only code that is compiled ahead of time.</summary>
     private static Dictionary<int, string> ByLetter()
     {
         Dictionary<int, string> table = [];
