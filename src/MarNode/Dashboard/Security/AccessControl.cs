@@ -130,6 +130,13 @@ internal sealed class AccessControl(RequestDelegate next, Logins logins, AuditRe
     private static void RedirectToLogin(HttpContext context)
     {
         var request = context.Request;
+        if (request.Headers["Sec-Fetch-Dest"] == "image")
+        {
+            // A browser asks for /favicon.ico unbidden. A second form fetched so could replace the cookie of the one on the screen.
+            context.Response.StatusCode = StatusCodes.Status401Unauthorized;
+            return;
+        }
+
         if (!IsReading(request) && request.Path != "/logout")
         {
             Notices.Set(context, ActionOutcome.Refused("You were no longer signed in, so nothing was done."));

@@ -20,15 +20,14 @@ internal sealed class LoginLimits(TimeProvider clock)
     private const int MaxPerAddress = 20;
     private const int MaxPerName = 50;
 
-    private readonly List<(LoginAttempt Attempt, DateTimeOffset At)> _failures = [];
+    private readonly List<(LoginAttempt Attempt, long At)> _failures = [];
 
     public bool IsLockedOut(LoginAttempt attempt)
     {
         List<LoginAttempt> failed;
         lock (_failures)
         {
-            var now = clock.GetUtcNow();
-            _failures.RemoveAll(failure => now - failure.At >= Window);
+            _failures.RemoveAll(failure => clock.GetElapsedTime(failure.At) >= Window);
             failed = _failures.ConvertAll(failure => failure.Attempt);
         }
 
@@ -41,7 +40,7 @@ internal sealed class LoginLimits(TimeProvider clock)
     {
         lock (_failures)
         {
-            _failures.Add((attempt, clock.GetUtcNow()));
+            _failures.Add((attempt, clock.GetTimestamp()));
         }
     }
 

@@ -81,11 +81,13 @@ public sealed class OverviewPageTests(Chromium chromium) : IClassFixture<Chromiu
             settings["Dashboard"]!["Users"] = TestNode.Users;
         });
         var page = await chromium.OpenAsync(node.Host.DashboardUrl!, "/health");
-        foreach (var password in Enumerable.Repeat("wrong", LoginLimits.MaxPerAddressAndName).Append(TestNode.Password))
+        for (var guess = 0; guess < LoginLimits.MaxPerAddressAndName; guess++)
         {
-            await SignInAsync("198.51.100.7", password);
+            await SignInAsync("198.51.100.7", "wrong");
+            await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("The name or the password is wrong.");
         }
 
+        await SignInAsync("198.51.100.7", TestNode.Password);
         await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Too many wrong attempts.");
         await SignInAsync("198.51.100.8", TestNode.Password);
         await Expect(page.Locator("h1")).ToHaveTextAsync("All is well");

@@ -27,6 +27,17 @@ public sealed class AccessControlTests
     }
 
     [Fact]
+    public async Task A_picture_that_a_browser_asks_for_does_not_fetch_a_second_login_form()
+    {
+        await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Users"] = TestNode.Users);
+        node.Http.DefaultRequestHeaders.Add("Sec-Fetch-Dest", "image");
+
+        using var answer = await node.Http.GetAsync("/favicon.ico");
+
+        Assert.Equal((HttpStatusCode.Unauthorized, false), (answer.StatusCode, answer.Headers.Contains("Set-Cookie")));
+    }
+
+    [Fact]
     public async Task A_program_signs_in_with_each_request_and_its_actions_bear_its_name()
     {
         await using var node = await TestNode.StartForwardingAsync(settings => settings["Dashboard"]!["Users"] = TestNode.Users);
