@@ -45,11 +45,7 @@ internal sealed class Intake(
         using var room = recent.Reserve();
         using var writer = new ObjectWriter(file.Stream, meta, room);
         var stored = await writer.CopyAsync(dataset, GuardDisk, cancellation);
-        if (room is not { Length: > 0 })
-        {
-            StableStorage.BeginWriting(file.Stream.SafeFileHandle);
-        }
-
+        StableStorage.BeginWriting(file.Stream.SafeFileHandle);
         var arrival = ArrivalReader.Read(file.Path, stored, sender, routes.Current, pullRouteOf, room?.Open()) with { SpoolHolds = spool.Holds };
         var name = spool.Keep(file);
         recent.Offer(room, name, arrival.Route?.ForwardTo.Count ?? 0);

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace MarNode.Routing.Spooling;
 
 /// <summary>
@@ -76,11 +74,9 @@ internal sealed class RecentObjects(Spool spool, TimeProvider clock)
     /// <summary>The system gives a room its memory only when it is first used.</summary>
     private static List<Room> CreateRooms()
     {
-        const int block = StableStorage.BlockBytes;
-        var bytes = GC.AllocateUninitializedArray<byte>(MaxRooms * RoomBytes + block, pinned: true);
-        var start = block - (int)(Marshal.UnsafeAddrOfPinnedArrayElement(bytes, 0) % block);
+        var memory = StableStorage.AllocateForDisk(MaxRooms * RoomBytes);
         List<Room> rooms = [];
-        rooms.AddRange(Enumerable.Range(0, MaxRooms).Select(index => new Room(new(bytes, start + index * RoomBytes, RoomBytes), rooms)));
+        rooms.AddRange(Enumerable.Range(0, MaxRooms).Select(index => new Room(memory.Slice(index * RoomBytes, RoomBytes), rooms)));
         return rooms;
     }
 

@@ -14,6 +14,24 @@ internal static class StableStorage
     private const int NotSupportedHere = 22;
 
     /// <summary>
+    /// Memory for <see cref="WritePastCache"/>. Where the system gives it in huge pages, a slice goes to the disk in one piece and not
+    /// in a hundred, which a virtual disk takes much sooner.
+    /// </summary>
+    public static ArraySegment<byte> AllocateForDisk(int count)
+    {
+        const int hugePage = 2 << 20;
+        const int wantHugePages = 14;
+        var bytes = GC.AllocateUninitializedArray<byte>(count + hugePage, pinned: true);
+        var start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(bytes, 0) & (hugePage - 1));
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Advise(in bytes[start], count, wantHugePages);
+        }
+
+        return new(bytes, start, count);
+    }
+
+    /// <summary>
     /// Begins an empty file with the whole blocks of <paramref name="bytes"/>, which lie at a block's border in memory. Leaving out the
     /// system's cache saves most of the processor time. Returns how many were written: none where that cannot be done.
     /// </summary>
@@ -83,6 +101,9 @@ internal static class StableStorage
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int Open(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "madvise")]
+    private static extern int Advise(in byte first, nint count, int advice);
 
     [DllImport("libc", EntryPoint = "fcntl")]
     private static extern int Control(SafeFileHandle file, int command, int flags);
