@@ -98,11 +98,14 @@ internal sealed class ForwardingBenchmark : IBenchmark
         var clock = Stopwatch.StartNew();
         (await Dcmtk.StoreAsync(sink.Port, StoreScp.AeTitle, series)).Succeeded();
         var (sending, slice) = (Slices / clock.Elapsed.TotalSeconds, File.ReadAllBytes(Directory.GetFiles(series)[0]));
+        var memory = StableStorage.AllocateForDisk(2 * RecentObjects.RoomBytes)[..slice.Length];
+        slice.CopyTo(memory.AsSpan());
         clock.Restart();
         for (var i = 0; i < Slices; i++)
         {
             using var file = File.OpenHandle(Path.Combine(folder, $"{i}"), FileMode.CreateNew, FileAccess.Write);
-            RandomAccess.Write(file, slice, 0);
+            var written = StableStorage.WritePastCache(file, memory);
+            RandomAccess.Write(file, memory[written..], written);
             StableStorage.Sync(file);
             StableStorage.SyncFolder(folder);
         }
