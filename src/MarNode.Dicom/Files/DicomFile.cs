@@ -9,7 +9,7 @@ public sealed class DicomFile
     {
     }
 
-    private DicomFile(DicomDataset dataset, DicomFileMeta meta) => (Dataset, Meta) = (dataset, meta);
+    private DicomFile(DicomDataset dataset, DicomFileMeta meta) => (Dataset, Meta, TransferSyntax) = (dataset, meta, meta.TransferSyntax);
 
     public DicomDataset Dataset { get; }
 
@@ -20,7 +20,7 @@ public sealed class DicomFile
         SopInstanceUid = Dataset.GetString(DicomTag.SOPInstanceUID) ?? field.SopInstanceUid,
     };
 
-    public DicomTransferSyntax TransferSyntax => Meta.TransferSyntax;
+    public DicomTransferSyntax TransferSyntax { get; }
 
     /// <summary>Reads a file. Pixel data and other large values stay in it until they are used, so it must stay in place; no handle is kept.</summary>
     public static DicomFile Open(string path) => OpenUndamaged(path, headerOnly: false);

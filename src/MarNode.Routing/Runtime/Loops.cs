@@ -7,7 +7,7 @@ namespace MarNode.Routing.Runtime;
 internal sealed class Loops(Ledger ledger, TimeProvider clock, ILogger logger)
 {
     /// <summary>Work that trickles in is gathered for this long, so that the ledger is not asked once for each object.</summary>
-    public static readonly TimeSpan GatheringTime = TimeSpan.FromMilliseconds(150);
+    public static readonly TimeSpan GatheringTime = TimeSpan.FromMilliseconds(75);
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
 

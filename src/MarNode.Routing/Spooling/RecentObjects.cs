@@ -9,8 +9,8 @@ internal sealed class RecentObjects(Spool spool, TimeProvider clock)
     /// <summary>More than a fast sender fills while a forwarder gathers its next batch.</summary>
     public const int MaxRooms = 64;
 
-    /// <summary>A slice of 512 pixels takes half of it.</summary>
-    public const int RoomBytes = 1 << 20;
+    /// <summary>For a slice of 512 pixels and a long header. Fresh memory is dear, so it is no larger.</summary>
+    public const int RoomBytes = 576 << 10;
 
     /// <summary>A destination that has not come for an object by then is down, or another node serves it.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);

@@ -98,7 +98,7 @@ internal sealed class ForwardingBenchmark : IBenchmark
         var clock = Stopwatch.StartNew();
         (await Dcmtk.StoreAsync(sink.Port, StoreScp.AeTitle, series)).Succeeded();
         var (sending, slice) = (Slices / clock.Elapsed.TotalSeconds, File.ReadAllBytes(Directory.GetFiles(series)[0]));
-        var memory = StableStorage.AllocateForDisk(2 * RecentObjects.RoomBytes)[..slice.Length];
+        var memory = StableStorage.AllocateForDisk(RecentObjects.MaxRooms * RecentObjects.RoomBytes)[..slice.Length];
         slice.CopyTo(memory.AsSpan());
         clock.Restart();
         for (var i = 0; i < Slices; i++)
