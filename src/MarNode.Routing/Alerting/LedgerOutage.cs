@@ -14,7 +14,7 @@ namespace MarNode.Routing.Alerting;
 internal sealed class LedgerOutage(
     Spool spool, LiveSettings live, NodeIdentity identity, TimeProvider clock, ILogger logger)
 {
-    private DateTimeOffset? _since;
+    private long? _since;
     private (Alert Alert, List<string> Channels)? _owed;
     private (DateTime Touched, int Looks) _untouched;
 
@@ -23,12 +23,12 @@ internal sealed class LedgerOutage(
     public async Task SeeAsync(Problem problem, TimeSpan after, CancellationToken stopping)
     {
         var now = clock.GetUtcNow();
-        _since ??= now;
+        var lasted = clock.GetElapsedTime(_since ??= clock.GetTimestamp());
         _untouched = default;
         var channels = AlertChannel.Of(live.Current.Alerts);
-        if (!TryTouch(now) && _owed is null && now - _since >= after)
+        if (!TryTouch(now) && _owed is null && lasted >= after)
         {
-            var alert = new Alert(AlertStatus.Firing, $"{problem.Severity}", problem.Summary, identity.Name, _since.Value);
+            var alert = new Alert(AlertStatus.Firing, $"{problem.Severity}", problem.Summary, identity.Name, now - lasted);
             _owed = IsFirstToRaise(alert) ? (alert, [.. channels.Select(channel => channel.Name)]) : null;
         }
 

@@ -10,24 +10,23 @@ internal sealed class Throttle(TimeProvider clock)
 
     private static readonly TimeSpan FirstUnstatedPause = TimeSpan.FromSeconds(1);
 
-    private long _endTicks;
+    private volatile Pause? _pause;
 
     /// <summary>Returns whether the response asks for a pause.</summary>
     /// <param name="response">Any answer.</param>
     /// <param name="earlierPauses">Of the same request. Each doubles a pause that has no stated length.</param>
     public bool Note(HttpResponseMessage response, int earlierPauses)
     {
-        var now = clock.GetUtcNow();
         TimeSpan? asked = (response.StatusCode, response.Headers.RetryAfter) switch
         {
             (HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable, { } retry) =>
-                retry.Delta ?? retry.Date!.Value - (response.Headers.Date ?? now),
+                retry.Delta ?? retry.Date!.Value - (response.Headers.Date ?? clock.GetUtcNow()),
             (HttpStatusCode.TooManyRequests, null) => FirstUnstatedPause * (1 << earlierPauses),
             _ => null,
         };
         if (asked is { } pause)
         {
-            Volatile.Write(ref _endTicks, now.UtcTicks + Math.Clamp(pause.Ticks, 0, LongestPause.Ticks));
+            _pause = new Pause(clock.GetTimestamp(), pause < LongestPause ? pause : LongestPause);
         }
 
         return asked is not null;
@@ -36,11 +35,10 @@ internal sealed class Throttle(TimeProvider clock)
     /// <exception cref="DicomWebException">The pause lasts longer than <paramref name="patience"/>.</exception>
     public async Task WaitAsync(TimeSpan patience, CancellationToken cancellation)
     {
-        var end = new DateTimeOffset(Volatile.Read(ref _endTicks), TimeSpan.Zero);
-        var rest = end - clock.GetUtcNow();
+        var rest = _pause is var (since, length) ? length - clock.GetElapsedTime(since) : TimeSpan.Zero;
         if (rest > patience)
         {
-            throw new DicomWebException($"The destination is busy, and has asked for a pause until {end:HH:mm:ss} UTC.");
+            throw new DicomWebException($"The destination is busy, and has asked for a pause until {clock.GetUtcNow() + rest:HH:mm:ss} UTC.");
         }
 
         if (rest > TimeSpan.Zero)
@@ -48,4 +46,6 @@ internal sealed class Throttle(TimeProvider clock)
             await Task.Delay(rest, clock, cancellation);
         }
     }
+
+    private sealed record Pause(long Since, TimeSpan Length);
 }

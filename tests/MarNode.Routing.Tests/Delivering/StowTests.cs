@@ -112,7 +112,7 @@ public sealed class StowTests
         await site.SendAsync([Scans.Report("a"), Scans.Report("b")]);
         await site.UntilCountAsync("deliveries WHERE id = 1 AND failures > 2 AND reason LIKE '%asked for a pause%'", 1);
         Assert.Single(pacs.Received);
-        await site.AdvanceAsync(TimeSpan.FromSeconds(900));
+        site.Skip(TimeSpan.FromSeconds(900));
 
         await site.UntilCountAsync("deliveries WHERE state = 'Delivered'", 2);
         Assert.Equal(3, pacs.Received.Count(request => request.Method == "POST"));

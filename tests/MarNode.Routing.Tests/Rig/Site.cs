@@ -16,7 +16,7 @@ namespace MarNode.Routing.Tests.Rig;
 internal sealed class Site : IAsyncDisposable
 {
     private readonly List<RoutingNode> _nodes = [];
-    private readonly ShiftedClock _clock;
+    private readonly FastClock _clock;
     private readonly LogLines _log = new();
 
     /// <param name="postgreSql">Null for SQLite.</param>
@@ -24,7 +24,7 @@ internal sealed class Site : IAsyncDisposable
     /// <param name="gathersWork">False spares the nodes their short pauses, in which work that trickles in is gathered.</param>
     public Site(string? postgreSql = null, int timerSpeed = 1, bool gathersWork = true)
     {
-        _clock = new ShiftedClock(timerSpeed, gathersWork);
+        _clock = new FastClock(timerSpeed, gathersWork);
         Settings = new MarNodeSettings
         {
             DataDirectory = Folder["data"],
@@ -135,6 +135,9 @@ internal sealed class Site : IAsyncDisposable
             $"CREATE OR REPLACE FUNCTION now_ms() RETURNS BIGINT LANGUAGE sql STABLE AS 'SELECT (extract(epoch FROM statement_timestamp()) * 1000)::BIGINT + {(long)_clock.Shift.TotalMilliseconds}'"));
     }
 
+    /// <summary>Lets time pass for what a node measures without the time of day.</summary>
+    public void Skip(TimeSpan time) => _clock.Skipped += time;
+
     /// <summary>The ledger rounds its end up to a tenth of a second.</summary>
     public Task PassQuietTimeAsync() => AdvanceAsync(TimeSpan.FromSeconds(Settings.Series.QuietSeconds + 0.1));
 
@@ -167,13 +170,11 @@ internal sealed class Site : IAsyncDisposable
         Folder.Dispose();
     }
 
-    private sealed class ShiftedClock(int speed, bool gathersWork) : TimeProvider
+    private sealed class FastClock(int speed, bool gathersWork) : ShiftedClock
     {
-        public TimeSpan Shift { get; set; }
+        public TimeSpan Skipped { get; set; }
 
-        public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Shift;
-
-        public override long GetTimestamp() => base.GetTimestamp() * speed;
+        public override long GetTimestamp() => base.GetTimestamp() * speed + (long)(Skipped.TotalSeconds * TimestampFrequency);
 
         public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
         {

@@ -44,6 +44,21 @@ public sealed class LoginsTests : IDisposable
     }
 
     [Fact]
+    public void Setting_the_clock_does_not_lift_the_limit()
+    {
+        var clock = new ShiftedClock();
+        var (limits, attempt) = (new LoginLimits(clock), new LoginAttempt("admin", IPAddress.Loopback));
+        for (var guess = 0; guess < LoginLimits.MaxPerAddressAndName; guess++)
+        {
+            limits.NoteFailure(attempt);
+        }
+
+        clock.Shift = TimeSpan.FromHours(1);
+
+        Assert.True(limits.IsLockedOut(attempt));
+    }
+
+    [Fact]
     public async Task The_command_hashes_a_piped_password_and_refuses_a_short_one()
     {
         var hashed = await HashAsync("pässword with spaces");
