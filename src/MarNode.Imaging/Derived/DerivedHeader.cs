@@ -62,7 +62,7 @@ internal static class DerivedHeader
             .Set(SeriesInstanceUID, seriesUid)
             .Set(ImageType, ["DERIVED", "SECONDARY", "AXIAL", .. EnergyLabels.ImageTypeValues(image)])
             .Set(RescaleType, "HU")
-            .Set(SeriesNumber, naming.NumberAfter(image.GetInt32(SeriesNumber) ?? 0))
+            .Set(SeriesNumber, naming.NumberAfter(naming.SourceNumber ?? image.GetInt32(SeriesNumber) ?? 0))
             .SetBytes(SeriesDescription, DicomVR.LO, Description(image, Encoding.ASCII.GetBytes($" {naming.Suffix}")));
         if (sourceSyntax.MayBeLossy && image.GetString(LossyImageCompression) is null)
         {

@@ -39,13 +39,15 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         var reports = report.Slices.ToArray();
         var cache = job.CacheFolder is { } folder ? new CorrectionCache(folder, method) : null;
         var seriesUid = DerivedHeader.SeriesUid([.. slices.Select(slice => slice.Source)], _settings);
+        var naming = job.Naming(seriesUid);
+        naming = naming with { SourceNumber = naming.SourceNumber ?? slices.Min(slice => slice.Source.SeriesNumber) };
         job.Run(SeriesStage.Correcting, pending.Length, turn => CorrectSlice(pending[turn]), cancellation);
         return report with { Outcome = SeriesOutcome.Corrected, Slices = reports, DerivedSeriesInstanceUid = pending.Length > 0 ? seriesUid : null };
 
         void CorrectSlice(int index)
         {
             var task = slices[index];
-            var (image, correction) = Derive(task.Source, seriesUid, job.Naming(seriesUid), slice =>
+            var (image, correction) = Derive(task.Source, seriesUid, naming, slice =>
                 (task.IsWorkedOn ? cache?.Find(task, slice) : null) ?? task.Correct(slice));
             job.Store(image);
             reports[index] = reports[index] with

@@ -15,6 +15,7 @@ public sealed class SourceSlice
         Frame = frame;
         SopInstanceUid = image.GetString(DicomTag.SOPInstanceUID) ?? "";
         InstanceNumber = image.GetInt32(DicomTag.InstanceNumber);
+        SeriesNumber = image.GetInt32(DicomTag.SeriesNumber);
         AcquisitionNumber = image.GetInt32(DicomTag.AcquisitionNumber);
         TimePoint = image.GetInt32(DicomTag.TemporalPositionIdentifier);
         Identity = SeriesIdentity.Of(image);
@@ -36,6 +37,8 @@ public sealed class SourceSlice
 
     /// <summary>The distance along the slice's normal.</summary>
     public double PositionMm => Geometry.PositionMm;
+
+    internal int? SeriesNumber { get; }
 
     internal int? AcquisitionNumber { get; }
 

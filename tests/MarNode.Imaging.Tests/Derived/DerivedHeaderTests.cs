@@ -60,6 +60,15 @@ public class DerivedHeaderTests
         Assert.Equal(expected, Derive(image => image.Set(SeriesNumber, source)).GetString(SeriesNumber));
 
     [Fact]
+    public void Sources_that_differ_in_their_series_number_give_images_that_do_not()
+    {
+        var number = 9;
+        using var scan = Scan.WithMetal(image => image.Set(SeriesNumber, number++));
+
+        Assert.All(scan.Correct().Derived, image => Assert.Equal(1009, image.GetInt32(SeriesNumber)));
+    }
+
+    [Fact]
     public void Comments_say_that_tissue_is_estimated_and_name_the_original_series_before_the_sources_own()
     {
         var derived = Derive(image => image.Set(SpecificCharacterSet, "ISO_IR 100")

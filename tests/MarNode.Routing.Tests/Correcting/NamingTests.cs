@@ -66,6 +66,20 @@ public sealed class NamingTests(Databases databases) : IClassFixture<Databases>
     }
 
     [Fact]
+    public async Task A_series_whose_number_changes_half_way_gets_one_number_also_for_late_slices()
+    {
+        await using var site = new Site();
+        await site.StartAsync();
+
+        await site.SendAsync([Hip[0], Hip[1].With(DicomTag.SeriesNumber, "6")]);
+        await site.SettleAsync();
+        await site.SendAsync([Hip[2].With(DicomTag.SeriesNumber, "8")]);
+        await site.SettleAsync();
+
+        Assert.Equal([(1007, "Hip MAR", 3)], SeriesList(site));
+    }
+
+    [Fact]
     public async Task A_prior_avoids_the_numbers_of_series_that_were_not_pulled()
     {
         await using var site = new Site();
