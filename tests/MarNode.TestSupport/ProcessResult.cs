@@ -7,6 +7,9 @@ public sealed record ProcessResult(int ExitCode, string Output, string Error)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
+    /// <summary>On a busy machine, a command that gives way may get a twentieth of a core.</summary>
+    private static readonly TimeSpan PatienceWhenGivingWay = TimeSpan.FromMinutes(12);
+
     /// <summary>The <c>marnode</c> executable beside a test project that references it, or the one that MARNODE_PROGRAM names.</summary>
     public static string MarNodePath { get; } =
         Environment.GetEnvironmentVariable("MARNODE_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "marnode.exe" : "marnode");
@@ -28,7 +31,7 @@ public sealed record ProcessResult(int ExitCode, string Output, string Error)
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         try
         {
-            await process.WaitForExitAsync().WaitAsync(Patience);
+            await process.WaitForExitAsync().WaitAsync(start.FileName == "nice" ? PatienceWhenGivingWay : Patience);
         }
         finally
         {
