@@ -77,7 +77,9 @@ public sealed class ParkingTests(Databases databases) : IClassFixture<Databases>
         await using var site = await Site.StartAsync(databases, kind);
         var (good, newer) = (Scans.Report("good"), Scans.Report("amended", content: "the newer"));
         site.Pacs.Answer = request => request.SopInstanceUid == good.Uid() || request.Dataset.SequenceEqual(newer.Bytes()) ? 0 : 0xA900;
-        await site.SendAsync([Scans.Report("amended"), Scans.Report("bad"), good, newer]);
+
+        // The good one comes last, since only its passing after a refusal parks. A claim skips a row that an arrival is changing.
+        await site.SendAsync([Scans.Report("amended"), Scans.Report("bad"), newer, good]);
         await site.DeliveredAsync();
         Assert.Equal(["Withdrawn", "Parked", "Delivered", "Delivered"], await site.QueryAsync<string>("SELECT state FROM deliveries ORDER BY id"));
 
