@@ -17,12 +17,12 @@ public sealed record ProcessResult(int ExitCode, string Output, string Error)
     /// <summary>A command that only computes gives way a little, or it would starve the correction in another test's node.</summary>
     public static Task<ProcessResult> MarNodeAsync(params string[] arguments) =>
         OperatingSystem.IsLinux() && arguments is ["correct" or "detect" or "evaluate" or "reconstruct" or "simulate", ..]
-            ? RunAsync("nice", ["-n", "6", MarNodePath, .. arguments])
+            ? RunAsync(new ProcessStartInfo("nice", ["-n", "6", MarNodePath, .. arguments]), PatienceWhenGivingWay)
             : RunAsync(MarNodePath, arguments);
 
     public static Task<ProcessResult> RunAsync(string program, params string[] arguments) => RunAsync(new ProcessStartInfo(program, arguments));
 
-    public static async Task<ProcessResult> RunAsync(ProcessStartInfo start)
+    public static async Task<ProcessResult> RunAsync(ProcessStartInfo start, TimeSpan? patience = null)
     {
         start.RedirectStandardOutput = start.RedirectStandardError = true;
         // Without this, DCMTK waits some 40 ms for each delayed acknowledgement.
@@ -31,7 +31,7 @@ public sealed record ProcessResult(int ExitCode, string Output, string Error)
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         try
         {
-            await process.WaitForExitAsync().WaitAsync(start.FileName == "nice" ? PatienceWhenGivingWay : Patience);
+            await process.WaitForExitAsync().WaitAsync(patience ?? Patience);
         }
         finally
         {
