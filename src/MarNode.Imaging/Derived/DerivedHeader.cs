@@ -39,14 +39,12 @@ internal static class DerivedHeader
     /// <param name="image">The source's header, already holding the corrected pixel data.</param>
     /// <param name="sourceSyntax">The transfer syntax that the source came in.</param>
     /// <param name="frame">The source's frame, if it has several.</param>
-    /// <param name="seriesUid">What <see cref="SeriesUid"/> gave for the source's series.</param>
+    /// <param name="series">What all images of the derived series share.</param>
     /// <param name="settings">Everything beside the source that decides the result.</param>
-    /// <param name="naming">The series' number and description.</param>
-    public static void Apply(
-        DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, string seriesUid, string settings, SeriesNaming naming)
+    public static void Apply(DicomDataset image, DicomTransferSyntax sourceSyntax, int? frame, DerivedSeries series, string settings)
     {
         var pixels = Convert.ToHexString(SHA256.HashData(image.GetBytes(PixelData).Span));
-        var instanceUid = DicomUID.Derive([seriesUid, $"{frame}", pixels, .. Identity.Select(tag => image.GetString(tag) ?? "")]);
+        var instanceUid = DicomUID.Derive([series.Uid, $"{frame}", pixels, .. Identity.Select(tag => image.GetString(tag) ?? "")]);
 
         Provenance.ReferToSource(image, image.GetString(SOPClassUID)!, image.GetString(SOPInstanceUID) ?? "", frame);
         var sourceDerivation = EnergyLabels.Derivation(image);
@@ -59,11 +57,11 @@ internal static class DerivedHeader
             .Remove([.. image.Select(element => element.Tag).Where(tag => tag.Element == 0 || tag.Group < SOPClassUID.Group)])
             .Set(SOPClassUID, DicomUID.CTImageStorage)
             .Set(SOPInstanceUID, instanceUid)
-            .Set(SeriesInstanceUID, seriesUid)
+            .Set(SeriesInstanceUID, series.Uid)
             .Set(ImageType, ["DERIVED", "SECONDARY", "AXIAL", .. EnergyLabels.ImageTypeValues(image)])
             .Set(RescaleType, "HU")
-            .Set(SeriesNumber, naming.NumberAfter(naming.SourceNumber ?? image.GetInt32(SeriesNumber) ?? 0))
-            .SetBytes(SeriesDescription, DicomVR.LO, Description(image, Encoding.ASCII.GetBytes($" {naming.Suffix}")));
+            .Set(SeriesNumber, series.Number)
+            .SetBytes(SeriesDescription, DicomVR.LO, Description(image, Encoding.ASCII.GetBytes($" {series.Suffix}")));
         if (sourceSyntax.MayBeLossy && image.GetString(LossyImageCompression) is null)
         {
             image.Set(LossyImageCompression, "01");

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace MarNode.Imaging.Derived;
 
 /// <summary>How a derived series differs from its source in a list of series.</summary>
@@ -8,10 +6,6 @@ namespace MarNode.Imaging.Derived;
 public sealed record SeriesNaming(string Suffix, int NumberOffset)
 {
     public static SeriesNaming Default { get; } = new("MAR", 1000);
-
-    /// <summary>The source's Series Number, once it is known. It holds for all images, even if their sources differ in it.</summary>
-    [JsonIgnore]
-    public int? SourceNumber { get; init; }
 
     /// <summary>The Series Number of an outline or a reformat: that of its corrected series, followed by a digit.</summary>
     internal static int NumberBeside(int corrected, int digit) => Math.Abs(corrected % 100_000_000) * 10 + digit;

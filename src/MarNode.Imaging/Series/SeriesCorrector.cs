@@ -40,14 +40,15 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         var cache = job.CacheFolder is { } folder ? new CorrectionCache(folder, method) : null;
         var seriesUid = DerivedHeader.SeriesUid([.. slices.Select(slice => slice.Source)], _settings);
         var naming = job.Naming(seriesUid);
-        naming = naming with { SourceNumber = naming.SourceNumber ?? slices.Min(slice => slice.Source.SeriesNumber) };
+        var sourceNumber = job.SourceNumber ?? slices.Min(slice => slice.Source.SeriesNumber) ?? 0;
+        var series = new DerivedSeries(seriesUid, naming.NumberAfter(sourceNumber), naming.Suffix);
         job.Run(SeriesStage.Correcting, pending.Length, turn => CorrectSlice(pending[turn]), cancellation);
         return report with { Outcome = SeriesOutcome.Corrected, Slices = reports, DerivedSeriesInstanceUid = pending.Length > 0 ? seriesUid : null };
 
         void CorrectSlice(int index)
         {
             var task = slices[index];
-            var (image, correction) = Derive(task.Source, seriesUid, naming, slice =>
+            var (image, correction) = Derive(task.Source, series, slice =>
                 (task.IsWorkedOn ? cache?.Find(task, slice) : null) ?? task.Correct(slice));
             job.Store(image);
             reports[index] = reports[index] with
@@ -85,7 +86,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
     }
 
     private (DerivedImage Image, SliceCorrection Correction) Derive(
-        SourceSlice source, string seriesUid, SeriesNaming naming, Func<CtSlice, SliceCorrection> correct)
+        SourceSlice source, DerivedSeries series, Func<CtSlice, SliceCorrection> correct)
     {
         var file = source.Open();
         var (image, pixels) = file.Read(source.Frame);
@@ -97,7 +98,7 @@ public sealed class SeriesCorrector(Pipeline pipeline, MetalDetector detector)
         }
 
         var whatRan = Provenance.WhatRan(pipeline, detector, correction);
-        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, seriesUid, whatRan, naming);
+        DerivedHeader.Apply(image, file.TransferSyntax, source.Frame, series, whatRan);
         return (new DerivedImage(source, new DicomFile(image)), correction);
     }
 }

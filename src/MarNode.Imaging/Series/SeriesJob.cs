@@ -29,6 +29,9 @@ public sealed record SeriesJob(IReadOnlyList<string> Paths, Action<DerivedImage>
     /// <summary>Names the derived series, given its Series Instance UID.</summary>
     public Func<string, SeriesNaming> Naming { get; init; } = _ => SeriesNaming.Default;
 
+    /// <summary>The Series Number that the derived one is counted from. Null for the lowest among the slices.</summary>
+    public int? SourceNumber { get; init; }
+
     /// <summary>Is told after each slice, from the loop's threads.</summary>
     public Action<SeriesProgress>? Progress { get; init; }
 

@@ -109,6 +109,7 @@ internal sealed class CorrectionEngine(int threads) : ICorrectionRunner
             Continues = request.Continues,
             CacheFolder = request.CacheFolder,
             Naming = request.Uids.Naming,
+            SourceNumber = request.Uids.Names?.SourceNumber,
             Progress = step => progress(Fraction(step)),
         };
         var (pipeline, detector) = (PipelineOf(request.Recipe), DetectorOf(request.Recipe));

@@ -19,7 +19,7 @@ internal sealed record DerivedUids(string? BegunSeriesUid = null, string? Change
     public SeriesNaming Naming(string ownSeriesUid) => NamingOf(SeriesUid(ownSeriesUid));
 
     public SeriesNaming NamingOf(string seriesUid) => Names?.For(seriesUid) is { } name
-        ? new SeriesNaming(name.Suffix, name.NumberOffset) { SourceNumber = Names.SourceNumber }
+        ? new SeriesNaming(name.Suffix, name.NumberOffset)
         : SeriesNaming.Default;
 
     public DicomFile Apply(DicomFile image)
