@@ -28,6 +28,9 @@ internal sealed class LedgerSession(Database database, DbConnection connection, 
 
     public int Execute(string sql, object? parameters = null) => connection.Execute(sql, parameters, transaction);
 
+    /// <summary>Inserts one row, and returns its ID.</summary>
+    public long Insert(string sql, object parameters) => database.Insert(this, connection, sql, parameters);
+
     /// <summary>For a migration, which may have to read a whole ledger.</summary>
     public void ExecuteWithoutTimeLimit(string sql) => connection.Execute(sql, transaction: transaction, commandTimeout: 0);
 

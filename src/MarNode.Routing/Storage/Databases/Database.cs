@@ -30,6 +30,10 @@ internal abstract class Database : IAsyncDisposable
     /// <param name="synced">Whether the commit waits for stable storage.</param>
     public abstract DbTransaction Begin(DbConnection writer, bool synced);
 
+    /// <inheritdoc cref="LedgerSession.Insert"/>
+    public virtual long Insert(LedgerSession session, DbConnection writer, string sql, object parameters) =>
+        session.First<long>($"{sql} RETURNING id", parameters);
+
     /// <summary>Throws unless the commit is as durable as <see cref="Begin"/> was asked for.</summary>
     public virtual void Commit(DbConnection writer, DbTransaction transaction) => transaction.Commit();
 

@@ -41,6 +41,13 @@ internal sealed class SqliteDatabase : Database
 
     public override DbTransaction Begin(DbConnection writer, bool synced) => ((SqliteWriter)writer).Begin(synced);
 
+    /// <summary>RETURNING would build a temporary table for each row.</summary>
+    public override long Insert(LedgerSession session, DbConnection writer, string sql, object parameters)
+    {
+        session.Execute(sql, parameters);
+        return SQLitePCL.raw.sqlite3_last_insert_rowid(((SqliteConnection)writer).Handle);
+    }
+
     /// <summary>
     /// The writer overwrites what it deletes, but a row that has moved between pages leaves copies in their free space. Those go when
     /// the tables that describe patients are written anew.
@@ -82,7 +89,8 @@ internal sealed class SqliteDatabase : Database
 
     private SqliteConnection Open(SqliteConnection connection)
     {
-        connection.CreateFunction("now_ms", () => _clock.GetUtcNow().ToUnixTimeMilliseconds());
+        // As on PostgreSQL, the time holds for a whole statement.
+        connection.CreateFunction("now_ms", () => _clock.GetUtcNow().ToUnixTimeMilliseconds(), isDeterministic: true);
         connection.Open();
         return connection;
     }

@@ -1,4 +1,5 @@
 using System.Data;
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Data.Sqlite;
 
 namespace MarNode.Routing.Storage;
@@ -12,9 +13,11 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
     /// <summary>Far more than the node has, so that only statements with changing texts can fill it.</summary>
     private const int MaxCompiled = 256;
 
-    private const string Setup = "PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; ";
+    /// <summary>Each object changes a row or two on a dozen pages, which are logged whole. Their size holds for a new ledger.</summary>
+    private const string Setup = "PRAGMA page_size = 2048; PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; ";
 
     private readonly Dictionary<string, SqliteCommand> _compiled = [];
+    private WriterCommand? _command;
     private bool? _synced;
 
     /// <summary>
@@ -41,8 +44,14 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
         return BeginTransaction();
     }
 
-    public override SqliteCommand CreateCommand() =>
-        new WriterCommand(this) { Connection = this, Transaction = Transaction };
+    /// <summary>Always the same one, which is free again once it has been executed.</summary>
+    public override SqliteCommand CreateCommand()
+    {
+        _command ??= new WriterCommand(this) { Connection = this };
+        _command.Parameters.Clear();
+        _command.Transaction = Transaction;
+        return _command;
+    }
 
     private SqliteCommand Compiled(string sql)
     {
@@ -63,8 +72,18 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
             var command = writer.Compiled(CommandText);
             command.Transaction = Transaction;
             command.Parameters.Clear();
-            command.Parameters.AddRange(Parameters.Cast<SqliteParameter>());
+            for (var i = 0; i < Parameters.Count; i++)
+            {
+                // A bare name would be looked up with each of SQLite's prefixes.
+                command.Parameters.Add(Parameters[i]).ParameterName = $"@{Parameters[i].ParameterName}";
+            }
+
             return command.ExecuteReader(behavior);
+        }
+
+        [SuppressMessage("Usage", "CA2215", Justification = "It compiles nothing, and serves as long as its connection.")]
+        protected override void Dispose(bool disposing)
+        {
         }
     }
 }

@@ -105,7 +105,7 @@ internal static class SeriesJobs
         """
         SELECT j.state, j.recipe, j.destinations, j.output, j.mar_id, j.seen_id, j.due_at FROM jobs j
         WHERE j.series_id = @seriesId AND (
-            j.state IN ('Waiting', 'Running', 'NoMetal') OR (SELECT state FROM mar_series WHERE id = j.mar_id) = 'Current')
+            j.finished_at IS NULL OR j.state = 'NoMetal' OR (SELECT state FROM mar_series WHERE id = j.mar_id) = 'Current')
         ORDER BY j.id
         """,
         new { seriesId });

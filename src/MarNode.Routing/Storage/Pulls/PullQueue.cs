@@ -15,13 +15,12 @@ internal static class PullQueue
               AND coalesce(pipeline, '') = @pipelineOrEmpty
             """,
             new { pull.SeriesUid, pull.Destination, pipelineOrEmpty = pull.Pipeline ?? "" })
-        ?? session.First<long>(
+        ?? session.Insert(
             """
             INSERT INTO pulls (destination, route, study_uid, series_uid, accession_number, description, pipeline, requested_by,
                                patient_name, patient_id, study_date, state, expected, due_at, created_at)
             VALUES (@Destination, @Route, @StudyUid, @SeriesUid, @AccessionNumber, @Description, @Pipeline, @RequestedBy,
                     @PatientName, @PatientId, @StudyDate, 'Waiting', @Expected, now_ms(), now_ms())
-            RETURNING id
             """,
             pull);
 

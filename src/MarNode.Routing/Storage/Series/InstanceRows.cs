@@ -43,13 +43,12 @@ internal static class InstanceRows
     public static void SetContents(LedgerSession session, List<(long Id, string? Content)> contents) => session.Execute(
         "UPDATE instances SET content = @Content WHERE id = @Id", contents.ConvertAll(row => new { row.Id, row.Content }));
 
-    public static long Add(LedgerSession session, InstanceRow row) => session.First<long>(
+    public static long Add(LedgerSession session, InstanceRow row) => session.Insert(
         """
         INSERT INTO instances (series_id, sop_class_uid, sop_uid, transfer_syntax, file, bytes, data_offset, digest, calling_ae, revision,
                                why_not, stack, position_mm, instance_number, content, job_id, source_uid, source_frame, received_at)
         VALUES (@SeriesId, @SopClassUid, @SopUid, @TransferSyntax, @File, @Bytes, @DataOffset, @Digest, @CallingAe, @Revision,
                 @WhyNot, @Stack, @PositionMm, @InstanceNumber, @Content, @JobId, @SourceUid, @SourceFrame, now_ms())
-        RETURNING id
         """,
         new
         {

@@ -43,6 +43,12 @@ internal sealed record ObjectHistory(List<ObjectVersion> Versions)
 
     public static ObjectHistory Read(LedgerSession session, string sopUid)
     {
+        // Most objects are new, and even an empty result costs for each of its columns.
+        if (session.First<long?>("SELECT id FROM instances WHERE sop_uid = @sopUid LIMIT 1", new { sopUid }) is null)
+        {
+            return new ObjectHistory([]);
+        }
+
         var versions = session.Query<ObjectVersion>(
             """
             SELECT i.id, i.series_id, s.uid AS series_uid, s.instance_count AS series_objects, i.sop_uid, i.digest, i.file, i.bytes,
@@ -50,11 +56,6 @@ internal sealed record ObjectHistory(List<ObjectVersion> Versions)
             FROM instances i JOIN series s ON s.id = i.series_id WHERE i.sop_uid = @sopUid ORDER BY i.id
             """,
             new { sopUid });
-        if (versions.Count == 0)
-        {
-            return new ObjectHistory(versions);
-        }
-
         var deliveries = session.Query<DeliveryRow>(
             $"SELECT {DeliveryRow.Columns} FROM instances i JOIN deliveries d ON d.instance_id = i.id WHERE i.sop_uid = @sopUid",
             new { sopUid }).ToLookup(delivery => delivery.InstanceId);

@@ -21,8 +21,9 @@ internal sealed record PatientIdentity(
     private string?[] Values =>
         [PatientId, StudyUid, PatientName.TrimEnd('^', '=', ' ').ToUpperInvariant(), AccessionNumber, Issuer, BirthDate, Sex];
 
-    public IdentityMatch Match(PatientIdentity arriving) =>
-        Values.Zip(arriving.Values, (known, given) => (known, given) switch
+    public IdentityMatch Match(PatientIdentity arriving) => this == arriving
+        ? IdentityMatch.Same
+        : Values.Zip(arriving.Values, (known, given) => (known, given) switch
         {
             _ when known is null || given is null || known == given => IdentityMatch.Same,
             (_, "") => IdentityMatch.Lacks,
