@@ -17,6 +17,7 @@ internal sealed class Transport : IDisposable
     private byte[] _buffer = ArrayPool<byte>.Shared.Rent(4096);
     private int _start;
     private int _end;
+    private bool _owesAcknowledgement;
 
     public Transport(Socket socket, TimeSpan blockingWait)
     {
@@ -83,8 +84,11 @@ internal sealed class Transport : IDisposable
 
     public void Consume(int count) => _start += count;
 
-    public ValueTask WriteAsync(ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation) =>
-        GuardAsync("sending", timeout, token => _stream.WriteAsync(bytes, token), cancellation);
+    public ValueTask WriteAsync(ReadOnlyMemory<byte> bytes, TimeSpan timeout, CancellationToken cancellation)
+    {
+        _owesAcknowledgement = false;
+        return GuardAsync("sending", timeout, token => _stream.WriteAsync(bytes, token), cancellation);
+    }
 
     /// <summary>
     /// Ends sending and waits for the peer to close. Closing with input unread would reset the connection and lose the last
@@ -114,14 +118,18 @@ internal sealed class Transport : IDisposable
             while (_end - _start < count && _stream is NetworkStream && !cancellation.IsCancellationRequested
                 && patience - Stopwatch.GetElapsedTime(began) is { Ticks: > 0 } rest)
             {
-                AcknowledgeAtOnce();
+                if (_owesAcknowledgement)
+                {
+                    AcknowledgeAtOnce();
+                }
+
                 var read = _socket.Poll(rest, SelectMode.SelectRead) ? _socket.Receive(_buffer.AsSpan(_end), SocketFlags.None, out _) : 0;
                 if (read <= 0)
                 {
                     return;
                 }
 
-                _end += read;
+                Take(read);
             }
         }
         catch (Exception exception) when (exception is SocketException or ObjectDisposedException)
@@ -135,9 +143,11 @@ internal sealed class Transport : IDisposable
         {
             AcknowledgeAtOnce();
             var read = await _stream.ReadAsync(_buffer.AsMemory(_end), cancellation);
-            _end += read > 0 ? read : throw new EndOfStreamException();
+            Take(read > 0 ? read : throw new EndOfStreamException());
         }
     }
+
+    private void Take(int count) => (_end, _owesAcknowledgement) = (_end + count, true);
 
     /// <summary>
     /// A peer that leaves Nagle's algorithm on, as DCMTK does, would wait 40 ms in every message for a delayed
