@@ -54,8 +54,15 @@ public sealed class DicomCharacterSet
 
     internal static DicomCharacterSet FromTerms(string[] terms)
     {
-        var known = terms.Select(Normalize).Select(term => Array.Find(CodeElement.All, element => element.Term == term));
-        return known.FirstOrDefault(element => element is { IsLowHalf: false }) is { } high ? new DicomCharacterSet(high) : Default;
+        foreach (var term in Array.ConvertAll(terms, Normalize))
+        {
+            if (Array.Find(CodeElement.All, element => element.Term == term) is { IsLowHalf: false } high)
+            {
+                return new DicomCharacterSet(high);
+            }
+        }
+
+        return Default;
     }
 
     /// <summary>Encodes without code extensions; a character outside the first repertoire becomes a question mark.</summary>

@@ -98,7 +98,12 @@ public sealed class DicomDataset : IEnumerable<DicomElement>
     public DicomDataset Clone() => CloneWithin(Parent);
 
     /// <summary>Enumerates a snapshot, so the data set may be changed meanwhile.</summary>
-    public IEnumerator<DicomElement> GetEnumerator() => _elements.Values.OrderBy(element => element.Tag.Number).GetEnumerator();
+    public IEnumerator<DicomElement> GetEnumerator()
+    {
+        List<DicomElement> snapshot = [.. _elements.Values];
+        snapshot.Sort((first, second) => first.Tag.Number.CompareTo(second.Tag.Number));
+        return snapshot.GetEnumerator();
+    }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace MarNode.Dicom;
@@ -67,10 +68,28 @@ internal static class NumberValues
         TextValues.Encode(string.Join('\\', Array.ConvertAll(numbers.ToArray(), format)), vr, DicomCharacterSet.Default);
 
     private static double[] Widen<T>(DicomValue value)
-        where T : struct, INumber<T> =>
-        Array.ConvertAll(MemoryMarshal.Cast<byte, T>(value.Buffer.ToMemory().Span).ToArray(), double.CreateTruncating);
+        where T : struct, INumber<T>
+    {
+        var values = MemoryMarshal.Cast<byte, T>(value.Buffer.ToMemory().Span);
+        var numbers = new double[values.Length];
+        for (var i = 0; i < values.Length; i++)
+        {
+            numbers[i] = double.CreateTruncating(values[i]);
+        }
+
+        return numbers;
+    }
 
     private static byte[] Narrow<T>(ReadOnlySpan<double> numbers)
-        where T : struct, INumber<T> =>
-        MemoryMarshal.AsBytes(Array.ConvertAll(numbers.ToArray(), T.CreateChecked).AsSpan()).ToArray();
+        where T : struct, INumber<T>
+    {
+        var bytes = new byte[numbers.Length * Unsafe.SizeOf<T>()];
+        var values = MemoryMarshal.Cast<byte, T>(bytes.AsSpan());
+        for (var i = 0; i < numbers.Length; i++)
+        {
+            values[i] = T.CreateChecked(numbers[i]);
+        }
+
+        return bytes;
+    }
 }

@@ -6,7 +6,7 @@ internal static class TextValues
     public static string[] Decode(DicomValue value, DicomCharacterSet characterSet)
     {
         var text = characterSet.Decode(value.Buffer.ToMemory().Span.TrimEnd(" \0"u8));
-        return text == "" ? [] : value.VR.IsSingleText() ? [text] : Array.ConvertAll(text.Split('\\'), part => part.Trim(' ', '\0'));
+        return text == "" ? [] : value.VR.IsSingleText() ? [text] : text.Contains('\\') ? Array.ConvertAll(text.Split('\\'), Trim) : [Trim(text)];
     }
 
     public static byte[] Encode(string text, DicomVR vr, DicomCharacterSet characterSet)
@@ -14,4 +14,6 @@ internal static class TextValues
         var bytes = (vr.UsesCharacterSet() ? characterSet : DicomCharacterSet.Default).Encode(text);
         return bytes.Length % 2 == 0 ? bytes : [.. bytes, vr.Padding()];
     }
+
+    private static string Trim(string part) => part.Trim(' ', '\0');
 }

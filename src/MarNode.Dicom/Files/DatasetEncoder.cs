@@ -29,11 +29,20 @@ internal static class DatasetEncoder
         return bytes.WrittenSpan.ToArray();
     }
 
-    /// <summary>Encodes a command set or file meta information, which begin with their group length.</summary>
+    /// <summary>Encodes a command set or file meta information: short values in little endian, behind their group length.</summary>
     public static byte[] ToGroup(ushort group, DicomDataset dataset, DicomTransferSyntax syntax)
     {
-        var body = ToBytes(dataset, syntax);
-        return [.. ElementHeader.Encode(new DicomTag(group, 0), DicomVR.UL, 4, syntax), .. NumberValues.Encode([body.Length], DicomVR.UL), .. body];
+        var body = new ArrayBufferWriter<byte>();
+        foreach (DicomValue value in dataset)
+        {
+            var bytes = value.Buffer.ToMemory().Span;
+            body.Write(ElementHeader.Encode(value.Tag, value.VR, (uint)(bytes.Length + bytes.Length % 2), syntax));
+            body.Write(bytes);
+            body.Write(bytes.Length % 2 == 1 ? [value.VR.Padding()] : []);
+        }
+
+        var length = NumberValues.Encode([body.WrittenCount], DicomVR.UL);
+        return [.. ElementHeader.Encode(new DicomTag(group, 0), DicomVR.UL, 4, syntax), .. length, .. body.WrittenSpan];
     }
 
     /// <summary>Group lengths are retired (PS3.5 7.2) and would be wrong after any change, so they are left out.</summary>

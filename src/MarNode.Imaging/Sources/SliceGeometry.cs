@@ -46,7 +46,7 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
         var corner = image.GetDoubles(DicomTag.ImagePositionPatient);
         var hasPosition = corner.Length == 3;
         var position = hasPosition
-            ? corner.Zip(Normal(orientation), (a, b) => a * b).Sum()
+            ? Dot(corner, Normal(orientation))
             : image.GetDouble(DicomTag.SliceLocation) ?? (image.GetInt32(DicomTag.InstanceNumber) ?? 0) * thickness;
         return new SliceGeometry(grid, orientation, image.GetString(DicomTag.FrameOfReferenceUID), position, thickness)
         {
@@ -74,10 +74,22 @@ internal sealed record SliceGeometry(ImageGrid Grid, double[] Orientation, strin
     private bool HasOrientationOf(SliceGeometry other) =>
         Orientation.Zip(other.Orientation).All(pair => Math.Abs(pair.First - pair.Second) < RoundingTolerance);
 
-    private static bool IsOrientation(double[] cosines) => cosines.Length == 6 && Normal(cosines).Sum(c => c * c) is > 0.9 and < 1.1;
+    private static bool IsOrientation(double[] cosines) =>
+        cosines.Length == 6 && Normal(cosines) is var normal && Dot(normal, normal) is > 0.9 and < 1.1;
 
     private static double TiltOf(double[] orientation) =>
         double.RadiansToDegrees(Math.Acos(Math.Min(1, Math.Abs(Normal(orientation)[2]))));
+
+    private static double Dot(double[] a, double[] b)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
 
     private static double[] Normal(double[] o) => [(o[1] * o[5]) - (o[2] * o[4]), (o[2] * o[3]) - (o[0] * o[5]), (o[0] * o[4]) - (o[1] * o[3])];
 }

@@ -86,7 +86,7 @@ internal sealed record DimseCommand(AcceptedContext Context, DicomDataset Fields
                 Shorten(string.Concat(comment.Select(c => c is >= ' ' and <= '~' and not '\\' ? c : '?'))));
         }
 
-        foreach (var type in Fields.Where(field => field.Tag == DicomTag.ActionTypeID || field.Tag == DicomTag.EventTypeID))
+        if ((Fields[DicomTag.ActionTypeID] ?? Fields[DicomTag.EventTypeID]) is DicomValue type)
         {
             response.Set(type);
         }

@@ -9,7 +9,7 @@ public sealed class DicomSender : IDicomSender
     public async Task<IDicomAssociation> ConnectAsync(
         DicomDestination destination, IReadOnlyCollection<DicomContext> contexts, CancellationToken cancellation)
     {
-        var proposed = contexts.Distinct().Select((context, index) => (Id: (byte)(2 * index + 1), Context: context)).ToList();
+        var proposed = contexts.Distinct().Select((context, index) => new Proposal((byte)(2 * index + 1), context)).ToList();
         ArgumentOutOfRangeException.ThrowIfZero(proposed.Count, nameof(contexts));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(proposed.Count, IDicomSender.MaxContexts, nameof(contexts));
 
@@ -92,7 +92,7 @@ public sealed class DicomSender : IDicomSender
         }
     }
 
-    private static AssociatePdu Request(DicomDestination destination, List<(byte Id, DicomContext Context)> proposed) => new(
+    private static AssociatePdu Request(DicomDestination destination, List<Proposal> proposed) => new(
         PduType.AssociateRequest,
         destination.AeTitle,
         destination.CallingAeTitle,
@@ -123,4 +123,6 @@ public sealed class DicomSender : IDicomSender
         CertificateChainPolicy = shared.CertificateChainPolicy?.Clone(),
         RemoteCertificateValidationCallback = shared.RemoteCertificateValidationCallback,
     };
+
+    private sealed record Proposal(byte Id, DicomContext Context);
 }
