@@ -29,16 +29,16 @@ internal static class DatasetEncoder
         return bytes.WrittenSpan.ToArray();
     }
 
-    /// <summary>Encodes a command set or file meta information: short values in little endian, behind their group length.</summary>
+    /// <summary>Encodes a command set or file meta information: plain values, behind their group length.</summary>
     public static byte[] ToGroup(ushort group, DicomDataset dataset, DicomTransferSyntax syntax)
     {
         var body = new ArrayBufferWriter<byte>();
         foreach (DicomValue value in dataset)
         {
-            var bytes = value.Buffer.ToMemory().Span;
-            body.Write(ElementHeader.Encode(value.Tag, value.VR, (uint)(bytes.Length + bytes.Length % 2), syntax));
-            body.Write(bytes);
-            body.Write(bytes.Length % 2 == 1 ? [value.VR.Padding()] : []);
+            foreach (var piece in Value(value.Tag, value.VR, value.Buffer, syntax))
+            {
+                body.Write(piece.Span);
+            }
         }
 
         var length = NumberValues.Encode([body.WrittenCount], DicomVR.UL);

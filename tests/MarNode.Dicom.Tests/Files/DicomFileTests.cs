@@ -66,6 +66,15 @@ public sealed class DicomFileTests : IDisposable
         Assert.Equal(meta.ToBytes().Length, stream.Position);
     }
 
+    [Fact]
+    public void Meta_information_holds_a_uid_that_is_too_long_for_a_length_of_16_bits()
+    {
+        var meta = new DicomFileMeta("1.3", new string('9', 70_001), DicomTransferSyntax.ImplicitVRLittleEndian);
+        using var stream = new MemoryStream(meta.ToBytes());
+
+        Assert.Equal(meta, DicomFileMeta.Read(stream));
+    }
+
     [Theory]
     [InlineData("1.2.840.10008.1.2.1")]
     [InlineData("1.2.840.10008.1.2.1.99")]

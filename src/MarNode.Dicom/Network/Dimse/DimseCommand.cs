@@ -86,7 +86,7 @@ internal sealed record DimseCommand(AcceptedContext Context, DicomDataset Fields
                 Shorten(string.Concat(comment.Select(c => c is >= ' ' and <= '~' and not '\\' ? c : '?'))));
         }
 
-        if ((Fields[DicomTag.ActionTypeID] ?? Fields[DicomTag.EventTypeID]) is DicomValue type)
+        if (Fields[Operation == CommandField.Action ? DicomTag.ActionTypeID : DicomTag.EventTypeID] is DicomValue type)
         {
             response.Set(type);
         }

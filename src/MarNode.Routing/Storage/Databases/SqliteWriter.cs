@@ -13,7 +13,7 @@ internal sealed class SqliteWriter(string connectionString) : SqliteConnection(c
     /// <summary>Far more than the node has, so that only statements with changing texts can fill it.</summary>
     private const int MaxCompiled = 256;
 
-    /// <summary>Each object changes a row or two on a dozen pages, which are logged whole. Their size holds for a new ledger.</summary>
+    /// <summary>An object changes a dozen pages, which are logged whole, so a new ledger gets small ones.</summary>
     private const string Setup = "PRAGMA page_size = 2048; PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; ";
 
     private readonly Dictionary<string, SqliteCommand> _compiled = [];
