@@ -5,7 +5,7 @@ namespace MarNode.EndToEnd.Tests.Soak;
 
 /// <summary>
 /// An archive of earlier studies, and somebody who asks for one after another, by C-MOVE and C-GET in turn. The archive stops in the
-/// middle of each, so that every mishap meets a pull under way.
+/// middle of each, so that every mishap meets a pull of its own. Earlier pulls go on: a node gives up one that is cut short six times.
 /// </summary>
 internal sealed class PriorRequests : IDisposable
 {
@@ -18,7 +18,7 @@ internal sealed class PriorRequests : IDisposable
     private readonly ServedNode[] _nodes;
     private readonly DicomFile[][] _series;
     private readonly HashSet<string> _owed;
-    private volatile Hold _hold = new();
+    private volatile Hold _hold = new("");
     private int _asked;
     private int _moves;
 
@@ -29,12 +29,12 @@ internal sealed class PriorRequests : IDisposable
         _nodes = nodes;
         _owed = [.. objects.Select(item => item.Meta.SopInstanceUid)];
         _series = [.. objects.GroupBy(item => item.SeriesUid, item => Open(item.Meta, item.Dataset)).Select(series => series.ToArray())];
-        new ScriptedArchive(_series.SelectMany(series => series))
+        var script = new ScriptedArchive(_series.SelectMany(series => series))
         {
             MovesAs = AeTitle,
             MovePort = () => nodes[Interlocked.Increment(ref _moves) % nodes.Length].Port,
-            Decide = (_, index) => index == HeldSlice ? _hold.EnterAsync() : Task.FromResult(Fate.Sent),
         }.Serve(_archive);
+        script.Decide = (retrieval, index) => index == HeldSlice ? _hold.EnterAsync(script.SeriesOf(retrieval)) : Task.FromResult(Fate.Sent);
         foreach (var node in nodes)
         {
             foreach (var method in Methods)
@@ -50,8 +50,9 @@ internal sealed class PriorRequests : IDisposable
     /// <summary>Asks for the next study, and returns once half of a series has been sent.</summary>
     public async Task BeginAsync()
     {
-        _hold = new Hold();
-        var request = new JsonObject { ["studyUid"] = _series[_asked][0].Dataset.GetString(DicomTag.StudyInstanceUID) };
+        var slice = _series[_asked][0].Dataset;
+        _hold = new Hold(slice.GetString(DicomTag.SeriesInstanceUID)!);
+        var request = new JsonObject { ["studyUid"] = slice.GetString(DicomTag.StudyInstanceUID) };
         var path = $"/api/destinations/{Methods[_asked % Methods.Length]}/pull";
         var node = _nodes[_asked++ % _nodes.Length];
         await Loopback.UntilAsync(() => IsTakenAsync(node, path, request.ToJsonString()), "a node to take a pull");
@@ -89,18 +90,22 @@ internal sealed class PriorRequests : IDisposable
         }
     }
 
-    private sealed class Hold
+    private sealed class Hold(string heldSeries)
     {
         private readonly TaskCompletionSource<Fate> _fate = new(TaskCreationOptions.RunContinuationsAsynchronously);
         private volatile bool _isReached;
 
         public bool IsReached => _isReached;
 
-        public Task<Fate> EnterAsync()
+        public Task<Fate> EnterAsync(string? series)
         {
-            var fate = _fate.Task.IsCompleted ? Task.FromResult(Fate.Sent) : _fate.Task;
+            if (series != heldSeries || _fate.Task.IsCompleted)
+            {
+                return Task.FromResult(Fate.Sent);
+            }
+
             _isReached = true;
-            return fate;
+            return _fate.Task;
         }
 
         public void Release(Fate fate) => _fate.SetResult(fate);

@@ -124,8 +124,10 @@ public class SoakTests(ITestOutputHelper output)
             output.WriteLine($"Seed {Seed}: {string.Join(", ", mishaps.CountBy(mishap => mishap).Select(kind => $"{kind.Value} x {kind.Key}"))}, {pacs.Outages} PACS outages.");
             output.WriteLine($"{sent.Length} originals and {derived} derived images are at the PACS. {repeats} came twice, {resumed} corrections were taken over, {scanners.FailedTries} tries to send failed.");
 
+            // A lone node dies during every pull. Among several, at least those are repeated that lack a slice.
             var repeatedPulls = site.Ledger.Count("SELECT count(*) FROM pulls WHERE tries > 1");
-            Assert.NotEqual(0, repeatedPulls);
+            Assert.InRange(repeatedPulls, nodes == 1 ? mishaps.Length : mishaps.Length / 3, mishaps.Length);
+            Assert.Equal(0, site.Ledger.Count("SELECT count(*) FROM pulls WHERE state = 'Failed'"));
             output.WriteLine($"{mishaps.Length} priors came back as {priors.Verify()} derived images. {repeatedPulls} pulls were repeated.");
             if (drill is not null)
             {

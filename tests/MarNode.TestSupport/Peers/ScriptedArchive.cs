@@ -26,6 +26,7 @@ public sealed class ScriptedArchive(IEnumerable<DicomFile> files)
 {
     private const int Store = 0x01, Get = 0x10, Find = 0x20, Move = 0x21, Cancel = 0xFFF;
 
+    private readonly ConcurrentDictionary<int, DicomDataset> _identifiers = new();
     private int _retrievals;
 
     /// <summary>The port that C-MOVE sends to. Null for a title that the archive does not know.</summary>
@@ -49,6 +50,8 @@ public sealed class ScriptedArchive(IEnumerable<DicomFile> files)
     public int Retrievals => Volatile.Read(ref _retrievals);
 
     public ConcurrentQueue<DicomDataset> Queries { get; } = new();
+
+    public string? SeriesOf(int retrieval) => _identifiers[retrieval].GetString(DicomTag.SeriesInstanceUID);
 
     public ScriptedArchive Serve(ScriptedPacs pacs)
     {
@@ -155,9 +158,10 @@ public sealed class ScriptedArchive(IEnumerable<DicomFile> files)
     private async Task<bool> RetrieveAsync(ScriptedPeer peer, WireMessage request, ScriptedPeer target, byte context)
     {
         var retrieval = Interlocked.Increment(ref _retrievals) - 1;
+        var identifier = _identifiers[retrieval] = Parse(request.Dataset);
         (int, object)[] originator = NamesMoveOriginator && target != peer ? [(0x1030, "MARNODE")] : [];
         var (completed, failed) = (0, 0);
-        foreach (var (index, file) in Matching(Parse(request.Dataset)).Index())
+        foreach (var (index, file) in Matching(identifier).Index())
         {
             Fate fate;
             while ((fate = await Decide(retrieval, index)) == Fate.Pending)
