@@ -102,7 +102,8 @@ internal sealed class LedgerBenchmark : IBenchmark
 
     private static async Task<double> ClaimAsync(Ledger ledger)
     {
-        await EnterAsync(ledger, DicomUID.Generate(), quietMs: 0);
+        // Due times are rounded up, so a job without quiet time would not be due yet.
+        await EnterAsync(ledger, DicomUID.Generate(), quietMs: -1000);
         var (lease, clock) = (Guid.NewGuid().ToString(), Stopwatch.StartNew());
         var batch = await ledger.WriteLazilyAsync(session => Outbox.Claim(session, "pacs", lease, 60_000, 32));
         var job = await ledger.WriteLazilyAsync(session => JobQueue.Claim(session, "node", lease, 60_000, new SeriesSettings { GapSeconds = 0 }));
