@@ -31,9 +31,13 @@ internal sealed class PolarGrid(Vector2 centre, ImageGrid grid)
     /// <summary>Sets each cell to the mean of an image over it, for one plane after the other. Beyond the image lie zeros.</summary>
     public void Average(ReadOnlySpan<float> planes, Span<float> cells)
     {
+        using var space = new Workspace();
+        var woven = MemoryMarshal.Cast<float, Vector128<float>>(space.TakeUnset(Vector128<float>.Count * grid.Width * grid.Height).Span);
         for (var first = 0; first < cells.Length / Cells; first += Vector128<float>.Count)
         {
-            AverageFour(planes[(first * grid.Width * grid.Height)..], cells[(first * Cells)..]);
+            var count = Math.Min(cells.Length / Cells - first, Vector128<float>.Count);
+            Weave(planes.Slice(first * woven.Length, count * woven.Length), woven);
+            Average(woven, cells.Slice(first * Cells, count * Cells));
         }
     }
 
@@ -78,21 +82,22 @@ internal sealed class PolarGrid(Vector2 centre, ImageGrid grid)
         return points;
     }
 
-    /// <summary>The four pixels around a point.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Square(ReadOnlySpan<float> pixels, int first, int width)
+    /// <summary>Gives each of up to four planes a lane, so that they share the work on each point and its cache lines.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Weave(ReadOnlySpan<float> planes, Span<Vector128<float>> woven)
     {
-        ref var start = ref Unsafe.As<float, byte>(ref MemoryMarshal.GetReference(pixels.Slice(first, width + 2)));
-        return Vector128.Create(Unsafe.ReadUnaligned<double>(ref start), Unsafe.ReadUnaligned<double>(ref Unsafe.Add(ref start, width * sizeof(float)))).AsSingle();
+        var (pixels, last) = (woven.Length, planes.Length - woven.Length);
+        ReadOnlySpan<float> second = planes.Slice(Math.Min(pixels, last), pixels), third = planes.Slice(Math.Min(2 * pixels, last), pixels);
+        for (var i = 0; i < woven.Length; i++)
+        {
+            woven[i] = Vector128.Create(planes[i], second[i], third[i], planes[last + i]);
+        }
     }
 
-    /// <summary>Up to four planes share the work on each point. More would push each other out of the cache.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AverageFour(ReadOnlySpan<float> planes, Span<float> cells)
+    private void Average(ReadOnlySpan<Vector128<float>> woven, Span<float> cells)
     {
-        var (width, pixels, last, hub) = (grid.Width, grid.Width * grid.Height, new Vector2(grid.Width - 1, grid.Height - 1), centre);
-        var more = Math.Min(cells.Length / Cells - 1, 3);
-        var (second, third) = (Math.Min(more, 1), Math.Min(more, 2));
+        var (width, last, hub) = (grid.Width, new Vector2(grid.Width - 1, grid.Height - 1), centre);
         for (var turn = 0; turn < Cells; turn++)
         {
             // Sector by sector, so that the next ring finds its pixels in the cache.
@@ -102,24 +107,23 @@ internal sealed class PolarGrid(Vector2 centre, ImageGrid grid)
             foreach (var point in Points[ring].AsSpan(angle * count, count))
             {
                 var at = hub + point;
-                if (Vector2.GreaterThanOrEqualAll(at, Vector2.Zero) && Vector2.LessThanAll(at, last))
+                if (at.X >= 0 && at.Y >= 0 && at.X < last.X && at.Y < last.Y)
                 {
-                    var (whole, place) = (Vector2.Truncate(at), Vector128.ConvertToInt32Native(at.AsVector128()));
-                    var (part, pixel) = ((at - whole).AsVector128(), place[1] * width + place[0]);
-                    var weights = Vector128.Abs(Vector128.Create(1f, 0, 1, 0) - Vector128.Create(part[0]))
-                        * Vector128.Abs(Vector128.Create(1f, 1, 0, 0) - Vector128.Create(part[1]));
-                    a += weights * Square(planes, pixel, width);
-                    b += weights * Square(planes, pixel + second * pixels, width);
-                    c += weights * Square(planes, pixel + third * pixels, width);
-                    d += weights * Square(planes, pixel + more * pixels, width);
+                    var (x, y) = (float.ConvertToIntegerNative<int>(at.X), float.ConvertToIntegerNative<int>(at.Y));
+                    var (right, down) = (Vector128.Create(at.X - x), Vector128.Create(at.Y - y));
+                    var (left, up, pixel) = (Vector128<float>.One - right, Vector128<float>.One - down, y * width + x);
+                    a += left * up * woven[pixel];
+                    b += right * up * woven[pixel + 1];
+                    c += left * down * woven[pixel + width];
+                    d += right * down * woven[pixel + width + 1];
                 }
             }
 
-            var (cell, share) = (ring * Angles + angle, 1f / count);
-            cells[cell] = share * Vector128.Sum(a);
-            cells[cell + second * Cells] = share * Vector128.Sum(b);
-            cells[cell + third * Cells] = share * Vector128.Sum(c);
-            cells[cell + more * Cells] = share * Vector128.Sum(d);
+            var means = 1f / count * (a + b + (c + d));
+            for (var plane = 0; plane < cells.Length / Cells; plane++)
+            {
+                cells[plane * Cells + ring * Angles + angle] = means[plane];
+            }
         }
     }
 
