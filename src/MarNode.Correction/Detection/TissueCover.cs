@@ -15,6 +15,12 @@ internal static class TissueCover
     /// <summary>Flesh is level, to within so many HU in a millimetre. The glow around metal falls more steeply.</summary>
     private const double SteepestHuPerMm = 90;
 
+    /// <summary>At the skin, values fall by so much more in this distance than just before. Glow flattens instead.</summary>
+    private const double SkinMm = 1.5, SkinStepHu = 500;
+
+    /// <summary>A streak's edge can pass for skin, so more directions must agree where that counts as cover.</summary>
+    private const int DirectionsWithSkin = 24;
+
     /// <summary>Metal in tissue may lie just under the skin.</summary>
     private static readonly Demand InTissue = new(CoverMm: 3, Directions: 21);
 
@@ -36,9 +42,21 @@ internal static class TissueCover
         var demand = kind == PatchKind.Solid || 2 * touching > Directions ? InTissue : InAir;
         var covered = Array.ConvertAll(rays, ray => IsCovered(ray, slice.Hu.PixelMm, demand));
 
-        // A bright streak in the air covers one direction alone.
-        return Enumerable.Range(0, Directions).Count(k => covered[k] && (covered[(k + 1) % Directions] || covered[(k + Directions - 1) % Directions]))
-            >= demand.Directions;
+        // Streaks leave no level flesh around solid metal in a thin limb, but the skin is still a step.
+        return Count(covered) >= demand.Directions
+            || (kind == PatchKind.Solid
+                && Count([.. rays.Select((ray, k) => covered[k] || CrossesSkin([.. ray], slice.Hu.PixelMm))]) >= DirectionsWithSkin);
+    }
+
+    /// <summary>A direction does not count alone, since a bright streak in the air can cover it.</summary>
+    private static int Count(bool[] covered) =>
+        Enumerable.Range(0, Directions).Count(k => covered[k] && (covered[(k + 1) % Directions] || covered[(k + Directions - 1) % Directions]));
+
+    private static bool CrossesSkin(float[] ray, double pixelMm)
+    {
+        var step = Math.Max((int)Math.Round(SkinMm / pixelMm), 2);
+        return ray.Zip(ray.Skip(step), ray.Skip(2 * step)).Any(hu =>
+            hu is ( > TissueAboveHu, > TissueAboveHu, <= TissueAboveHu) && hu.Second - hu.Third - (hu.First - hu.Second) > SkinStepHu);
     }
 
     /// <summary>Where the field of view cuts the body, what is cut off counts as cover.</summary>

@@ -1,5 +1,9 @@
 using MarNode.Correction.Detection;
 using MarNode.Correction.Steps;
+using MarNode.Simulation.Materials;
+using MarNode.Simulation.Phantoms;
+using MarNode.Simulation.Scanning;
+using MarNode.Simulation.Shapes;
 using MarNode.Tomography;
 
 namespace MarNode.Correction.Tests.Detection;
@@ -141,6 +145,24 @@ public class MetalDetectorTests
     [Fact]
     public void A_rod_in_a_thin_limb_is_inside_the_body_although_its_dark_streaks_look_like_air() =>
         Assert.True(Detect(Body((0, 0, 200, -1000), (0, 0, 15, 40), (0, 0, 8, -1000), (0, 0, 4, 3071))).HasMetal);
+
+    [Theory]
+    [InlineData(6.5f, false, "metal lies inside the body")]
+    [InlineData(6.5f, true, "metal lies inside the body")]
+    [InlineData(15.5f, false, "the only metal lies outside the body")]
+    [InlineData(15.5f, true, "the only metal lies outside the body")]
+    public void Rods_whose_streaks_fill_a_thin_limb_are_told_from_rods_on_its_skin(float fromAxisMm, bool isExtended, string finding)
+    {
+        var limb = new Phantom("limb", "three rods of 5 mm and a limb of 26", 64, Material.Copper, slice =>
+        {
+            slice.Fill(Mixture.Of(Material.Pmma), Ellipse.Circle(0, 0, 13));
+            slice.Metal(Enumerable.Range(0, 3).Select(rod => Ellipse.Circle(fromAxisMm * float.SinPi(rod / 1.5f), fromAxisMm * float.CosPi(rod / 1.5f), 2.5f)));
+        });
+
+        var scan = new Scanner(limb, new ScanSettings { Matrix = 256, ExtendedScale = isExtended }).Scan();
+
+        Assert.Equal(finding, Detect(new CtSlice(scan)).Finding);
+    }
 
     [Fact]
     public void A_marker_in_a_lung_that_the_field_of_view_cuts_is_inside_the_body() => Assert.True(Detect(Body((0, 0, 200, -850), (10, 10, 1, 3071))).HasMetal);
